@@ -1,0 +1,99 @@
+import { ConvolverError, invalidArgument } from './error.js';
+import { MAX_PORTS, MAX_TAPS } from './limits.js';
+import type { Steps } from './steps.js';
+import type { Route } from './types.js';
+
+/** A value as an error message shows it. */
+export function shown(value: unknown): string {
+  if (typeof value === 'string') return JSON.stringify(value);
+  return typeof value === 'object' && value !== null ? 'an object' : String(value);
+}
+
+/** Returns `value` if it is a whole number in `min..max`. */
+export function checkInteger(name: string, value: number, min: number, max: number): number {
+  if (Number.isInteger(value) && value >= min && value <= max) return value;
+  throw invalidArgument(`${name} is ${shown(value)}. Use a whole number from ${min} to ${max}.`);
+}
+
+/** Returns `value` if it is a finite number of seconds that is not negative. */
+export function checkSeconds(name: string, value: number): number {
+  if (Number.isFinite(value) && value >= 0) return value;
+  throw invalidArgument(`${name} is ${shown(value)}. Use a finite number of seconds, 0 or more.`);
+}
+
+/** Returns `value` if it is one of `choices`. */
+export function checkChoice<Choice>(name: string, value: Choice, choices: readonly Choice[]): Choice {
+  if (choices.includes(value)) return value;
+  throw invalidArgument(`${name} is ${shown(value)}. Use one of ${choices.map(shown).join(', ')}.`);
+}
+
+/** Returns `taps` if an impulse may be that long. */
+export function checkTapCount(taps: number): number {
+  if (taps > MAX_TAPS) {
+    throw new ConvolverError(
+      'too-large',
+      `The impulse has ${taps} frames, and the limit is ${MAX_TAPS} (2^23) per channel. Shorten it.`,
+    );
+  }
+  return checkInteger('taps', taps, 1, MAX_TAPS);
+}
+
+/** Checks the shape of an impulse's channels at once, and returns the length of the longest. */
+export function checkChannels(channels: readonly Float32Array[]): number {
+  // The tag, unlike instanceof, also knows an array from another frame.
+  if (!Array.isArray(channels) || channels.some((channel) => channel?.[Symbol.toStringTag] !== 'Float32Array')) {
+    throw invalidArgument("An impulse's channels must be an array of Float32Array, one for each channel.");
+  }
+  if (channels.length === 0 || channels.some((channel) => channel.length === 0)) {
+    throw invalidArgument('The impulse is empty. Give it at least one channel, with at least one tap in each.');
+  }
+  return checkTapCount(channels.reduce((longest, channel) => Math.max(longest, channel.length), 0));
+}
+
+const TAPS_PER_STEP = 2 ** 17;
+
+/** Checks that every tap is finite. */
+export function* checkTapsFinite(channels: readonly Float32Array[]): Steps<void> {
+  for (const [index, channel] of channels.entries()) {
+    for (let from = 0; from < channel.length; from += TAPS_PER_STEP) {
+      const frame = firstNonFinite(channel, from, Math.min(from + TAPS_PER_STEP, channel.length));
+      if (frame >= 0) {
+        throw invalidArgument(
+          `The impulse has ${channel[frame]} at frame ${frame} of channel ${index}. Every tap must be a finite number.`,
+        );
+      }
+      yield (index + from / channel.length) / channels.length;
+    }
+  }
+}
+
+function firstNonFinite(samples: Float32Array, from: number, to: number): number {
+  for (let frame = from; frame < to; frame++) if (!Number.isFinite(samples[frame])) return frame;
+  return -1;
+}
+
+/** Checks routes against an impulse's channel count and the convolver's ports, and returns copies with their gains. */
+export function checkRoutes(
+  routes: readonly Route[],
+  channels: number,
+  inputs = MAX_PORTS,
+  outputs = MAX_PORTS,
+): Required<Route>[] {
+  if (!Array.isArray(routes) || routes.length === 0) {
+    throw invalidArgument('routes must be an array of at least one { input, output, channel }.');
+  }
+  return Array.from(routes, (route: Route | undefined, index) => {
+    const name = `routes[${index}]`;
+    if (!route) throw invalidArgument(`${name} is ${shown(route)}. Use { input, output, channel }.`);
+    const { gain = 1 } = route;
+    if (typeof gain !== 'number' || !Number.isFinite(Math.fround(gain))) {
+      throw invalidArgument(`${name}.gain is ${shown(gain)}. Use a finite number.`);
+    }
+    return {
+      input: checkInteger(`${name}.input`, route.input, 0, inputs - 1),
+      output: checkInteger(`${name}.output`, route.output, 0, outputs - 1),
+      channel: checkInteger(`${name}.channel`, route.channel, 0, channels - 1),
+      gain,
+    };
+  });
+}

@@ -1,0 +1,53 @@
+/** An impulse response: the taps of each channel, and the rate they were sampled at. */
+export interface Impulse {
+  channels: Float32Array[];
+  sampleRate: number;
+}
+
+/** One path through the convolver: `input`, filtered by the impulse's `channel`, is added to `output`. */
+export interface Route {
+  input: number;
+  output: number;
+  channel: number;
+  /** A linear factor. Default 1. */
+  gain?: number;
+}
+
+/** `zero-latency` partitions the impulse and adds no delay. `single-fft` uses one large FFT and waits for its block. */
+export type Mode = 'zero-latency' | 'single-fft';
+
+/** How to scale an impulse: not at all, to unit energy gain, or to a highest response of 0 dB. */
+export type Level = 'none' | 'energy' | 'peak-response';
+
+/** How the engine cuts up one impulse. */
+export interface Plan {
+  mode: Mode;
+  /** The delay that the engine adds. */
+  latencyFrames: number;
+  /** The engine's memory, for its routes. */
+  bytes: number;
+  /** Each stage runs overlap-save every `hop` frames, on `partitions` pieces of the impulse from tap `offset` on. */
+  stages: { fftSize: number; hop: number; partitions: number; offset: number }[];
+}
+
+/** The shape of a convolver. */
+export interface EngineOptions {
+  /** Input channels, 1 to 32, fixed for life. */
+  inputs?: number;
+  /** Output channels, 1 to 32, fixed for life. */
+  outputs?: number;
+  /** Default: one channel filters every input, n channels filter one input each, n x n channels are a full matrix. */
+  routes?: Route[];
+  /** Default `'zero-latency'`. */
+  mode?: Mode;
+  /** For `single-fft` only: a power of two. Default: the cheapest in 4M..8M for M taps, and at least 256. */
+  fftSize?: number;
+}
+
+/** Watches and stops a long job. */
+export interface Progress {
+  /** An abort rejects the job's promise with `signal.reason`. */
+  signal?: AbortSignal;
+  /** Called with a fraction that rises to 1. */
+  onProgress?: (fraction: number) => void;
+}

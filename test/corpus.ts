@@ -1,0 +1,12 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const folder = process.env.CORPUS_DIR ?? fileURLToPath(new URL('../../shared/corpus', import.meta.url));
+
+/** The corpus of real files is other people's work and lives outside the project. Its tests skip without it. */
+export const hasCorpus = existsSync(join(folder, 'manifest.json'));
+
+export function corpusPath(file: string): string {
+  return join(folder, file);
+}

@@ -1,0 +1,18 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+const source = (path: string): string => fileURLToPath(new URL(`src/${path}`, import.meta.url));
+
+export default defineConfig({
+  // Relative addresses let the built site work from any sub-path.
+  base: './',
+  resolve: {
+    // The page imports the package by name, as any other app would.
+    alias: [
+      { find: /^worklet-convolver$/, replacement: source('index.ts') },
+      { find: /^worklet-convolver\/(core|impulse|compat)$/, replacement: source('$1.ts') },
+    ],
+  },
+  build: { outDir: 'site' },
+  test: { include: ['{src,worklet}/**/*.test.ts'], testTimeout: 120_000 },
+});
