@@ -1,0 +1,35 @@
+import { checkChannels, checkTapsFinite, shown } from '../common/checks.js';
+import { invalidArgument } from '../common/error.js';
+import { runNow } from '../common/steps.js';
+import type { Impulse } from '../common/types.js';
+
+// Every rate that Web Audio allows lies between these. The floor also catches a rate given in kHz.
+export const MIN_SAMPLE_RATE = 1000;
+export const MAX_SAMPLE_RATE = 768_000;
+
+/** The most taps in all the channels of one impulse together: 512 MiB of float32. */
+export const MAX_TOTAL_TAPS = 2 ** 27;
+
+export function isSampleRate(value: number): boolean {
+  return typeof value === 'number' && value >= MIN_SAMPLE_RATE && value <= MAX_SAMPLE_RATE;
+}
+
+/** Returns `value` if it is a sample rate. It need not be whole. */
+export function checkSampleRate(name: string, value: number): number {
+  if (isSampleRate(value)) return value;
+  throw invalidArgument(`${name} is ${shown(value)}. Use a rate from ${MIN_SAMPLE_RATE} to ${MAX_SAMPLE_RATE} Hz.`);
+}
+
+/** Checks an impulse's rate and shape at once, and returns the length of its longest channel. */
+export function checkImpulseShape(impulse: Impulse): number {
+  const frames = checkChannels(impulse?.channels);
+  checkSampleRate("The impulse's sampleRate", impulse.sampleRate);
+  return frames;
+}
+
+/** As {@link checkImpulseShape}, and also checks every tap. */
+export function checkImpulse(impulse: Impulse): number {
+  const frames = checkImpulseShape(impulse);
+  runNow(checkTapsFinite(impulse.channels));
+  return frames;
+}

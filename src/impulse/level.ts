@@ -1,0 +1,48 @@
+import { checkChoice, checkTapsFinite } from '../common/checks.js';
+import { asPart, runNow, type Steps } from '../common/steps.js';
+import type { Impulse, Level, Route } from '../common/types.js';
+import { checkImpulseShape } from './checks.js';
+import { loudestGainSteps, pathsByOutput } from './gain.js';
+import { inSlices, mapSteps } from './slices.js';
+import { unshared } from './taps.js';
+
+const LEVELS: readonly Level[] = ['none', 'energy', 'peak-response'];
+
+/** Says which channels reach the same output. */
+export interface LevelOptions {
+  /** Default: each channel is its own output. */
+  routes?: Route[];
+}
+
+/**
+ * Scales all channels by one gain, so that the loudest output has unit energy gain or a highest response of 0 dB.
+ * Padding makes no difference, and a silent impulse stays silent.
+ *
+ * @example
+ * const safe = normalizeImpulse(equaliser, 'peak-response');
+ */
+export function normalizeImpulse(impulse: Impulse, level: Level, options?: LevelOptions): Impulse {
+  return unshared(runNow(normalizeSteps(impulse, level, options?.routes)), impulse);
+}
+
+/** {@link normalizeImpulse} as a job. For 'none' the result shares the impulse's arrays, and no tap is looked at. */
+export function* normalizeSteps(impulse: Impulse, level: Level, routes?: readonly Route[]): Steps<Impulse> {
+  checkImpulseShape(impulse);
+  checkChoice('The level', level, LEVELS);
+  const { channels, sampleRate } = impulse;
+  const outputs = pathsByOutput(channels, routes);
+  if (level === 'none') return { channels, sampleRate };
+
+  yield* asPart(checkTapsFinite(channels), 0, 0.1);
+  const loudest = yield* asPart(loudestGainSteps(outputs, level), 0.1, 0.9);
+  const scaling = mapSteps(channels, function* (taps): Steps<Float32Array> {
+    const scaled = new Float32Array(taps.length);
+    yield* inSlices(taps.length, (from, to) => divide(taps, loudest || 1, scaled, from, to));
+    return scaled;
+  });
+  return { channels: yield* asPart(scaling, 0.9, 1), sampleRate };
+}
+
+function divide(taps: Float32Array, divisor: number, scaled: Float32Array, from: number, to: number): void {
+  for (let frame = from; frame < to; frame++) scaled[frame] = taps[frame] / divisor;
+}

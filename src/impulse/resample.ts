@@ -1,0 +1,63 @@
+import { checkTapsFinite } from '../common/checks.js';
+import { ConvolverError } from '../common/error.js';
+import { MAX_TAPS } from '../common/limits.js';
+import { asPart, runInTurns, type Steps } from '../common/steps.js';
+import type { Impulse, Progress } from '../common/types.js';
+import { checkImpulseShape, checkSampleRate, MAX_TOTAL_TAPS } from './checks.js';
+import { leadInSteps } from './lead-in.js';
+import { designSteps, filterSteps, reachFrames } from './polyphase.js';
+import { mapSteps } from './slices.js';
+import { soundingSpan, unshared } from './taps.js';
+
+/** An impulse at a new sample rate. */
+export interface ResampledImpulse extends Impulse {
+  /** Frames, at the new rate, by which every channel was delayed. Zero unless the impulse starts near its peak. */
+  leadInFrames: number;
+}
+
+/**
+ * The same filter at another sample rate: its gain is kept within 0.01 dB up to 90% of the lower Nyquist frequency.
+ * An impulse that starts at or near its peak gets the least lead-in that keeps its response within 0.1 dB.
+ *
+ * @example
+ * const { channels, leadInFrames } = await resampleImpulse(cabinet, 48000);
+ */
+export async function resampleImpulse(
+  impulse: Impulse,
+  sampleRate: number,
+  progress?: Progress,
+): Promise<ResampledImpulse> {
+  return unshared(await runInTurns(resampleSteps(impulse, sampleRate), progress ?? {}), impulse);
+}
+
+/** {@link resampleImpulse} as a job. At equal rates the result shares the impulse's arrays, and no tap is looked at. */
+export function* resampleSteps(impulse: Impulse, sampleRate: number): Steps<ResampledImpulse> {
+  const inputFrames = checkImpulseShape(impulse);
+  checkSampleRate('sampleRate', sampleRate);
+  const { channels, sampleRate: fromRate } = impulse;
+  if (sampleRate === fromRate) return { channels, sampleRate, leadInFrames: 0 };
+
+  const resampled = (frames: number): number => Math.ceil((frames * sampleRate) / fromRate);
+  const reach = reachFrames(fromRate, sampleRate);
+  const earlyFrames = resampled(reach);
+  // The last tap rings on as well, unless the impulse ends in enough silence to hold that.
+  const frames = earlyFrames + resampled(Math.max(inputFrames, soundingSpan(channels).to + reach));
+  const maxFrames = Math.min(MAX_TAPS, Math.floor(MAX_TOTAL_TAPS / channels.length));
+  if (frames > maxFrames) {
+    throw new ConvolverError(
+      'too-large',
+      `At ${sampleRate} Hz the impulse would have ${frames} frames, and the limit is ${maxFrames}. Shorten it.`,
+    );
+  }
+
+  yield* asPart(checkTapsFinite(channels), 0, 0.02);
+  const filter = yield* asPart(designSteps(fromRate, sampleRate), 0.02, 0.05);
+  const filtering = mapSteps(channels, (taps) => filterSteps(filter, taps, earlyFrames, frames));
+  const filtered = yield* asPart(filtering, 0.05, 0.9);
+  const leadInFrames = yield* asPart(leadInSteps(filtered, earlyFrames, sampleRate / fromRate), 0.9, 1);
+  for (const [index, taps] of filtered.entries()) {
+    filtered[index] = taps.slice(earlyFrames - leadInFrames);
+    yield 1;
+  }
+  return { channels: filtered, sampleRate, leadInFrames };
+}
