@@ -1,5 +1,6 @@
 import { checkChannels, checkTapsFinite, shown } from '../common/checks.js';
-import { invalidArgument } from '../common/error.js';
+import { ConvolverError, invalidArgument } from '../common/error.js';
+import { MAX_TAPS } from '../common/limits.js';
 import { runNow } from '../common/steps.js';
 import type { Impulse } from '../common/types.js';
 
@@ -32,4 +33,23 @@ export function checkImpulse(impulse: Impulse): number {
   const frames = checkImpulseShape(impulse);
   runNow(checkTapsFinite(impulse.channels));
   return frames;
+}
+
+/** Checks two impulses that are to be combined, and returns the length of each. */
+export function checkPair(first: Impulse, second: Impulse): [number, number] {
+  const frames: [number, number] = [checkImpulse(first), checkImpulse(second)];
+  if (first.sampleRate === second.sampleRate) return frames;
+  throw invalidArgument(
+    `The impulses have rates of ${first.sampleRate} and ${second.sampleRate} Hz. Match them with resampleImpulse.`,
+  );
+}
+
+/** Refuses a result past the limits, before it is allocated. */
+export function checkResultSize(channels: number, frames: number): void {
+  const maxFrames = Math.min(MAX_TAPS, Math.floor(MAX_TOTAL_TAPS / channels));
+  if (frames <= maxFrames) return;
+  throw new ConvolverError(
+    'too-large',
+    `The result would have ${frames} frames, and the limit is ${maxFrames}. Shorten the impulse.`,
+  );
 }

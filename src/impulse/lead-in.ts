@@ -1,13 +1,17 @@
 import { asPart, type Steps } from '../common/steps.js';
 import { PASSBAND } from './polyphase.js';
-import { mapSteps } from './slices.js';
+import { inSlices, mapSteps } from './slices.js';
 import { magnitude, powerOfTwoFrom, spectrumSteps } from './spectrum.js';
+import { peakOf } from './taps.js';
 
 /** Just inside 0.1 dB, to leave room for the low-pass filter's own error. */
 const TOLERANCE = 10 ** (0.097 / 20) - 1;
 
 /** A notch has no level to keep, so anything more than 60 dB below the highest response is judged as at that depth. */
 const FLOOR = 1e-3;
+
+/** A channel that starts 40 dB or more below its peak starts with noise, which is not worth a delay. */
+const NEAR_PEAK = 1e-2;
 
 /**
  * A band-limited peak rings before it happens, and cutting that off at time zero changes the response.
@@ -20,7 +24,13 @@ export function* leadInSteps(channels: Float32Array[], earlyFrames: number, rate
   const binCount = Math.ceil((PASSBAND * size) / 2 / stretch) + 1;
 
   yield* mapSteps(channels, function* (taps): Steps<void> {
-    if (taps.subarray(0, earlyFrames).every((tap) => tap === 0)) return;
+    let peak = 0;
+    const scanning = inSlices(taps.length, (from, to) => {
+      peak = Math.max(peak, peakOf(taps.subarray(from, to)));
+    });
+    yield* asPart(scanning, 0, 0);
+    if (peakOf(taps.subarray(0, 2 * earlyFrames)) <= NEAR_PEAK * peak) return;
+
     const bins = yield* asPart(spectrumSteps([{ taps, gain: 1 }], size, 0), 0, 0.5);
     const levels = new Float64Array(binCount).map((_, bin) => magnitude(bins[2 * bin], bins[2 * bin + 1]));
     const floor = FLOOR * Math.max(...levels);

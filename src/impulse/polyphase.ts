@@ -1,6 +1,7 @@
 import type { Steps } from '../common/steps.js';
 import { windowedSinc } from './sinc.js';
 import { inSlices } from './slices.js';
+import { filterTiles, LANES, makeTile, TILE_FRAMES, type Tile } from './tiles.js';
 
 /** The fraction of the lower Nyquist frequency up to which the gain is kept. From 1 on, everything is removed. */
 export const PASSBAND = 0.9;
@@ -15,19 +16,24 @@ const FINE_PHASES = 640;
 
 const MULTIPLIES_PER_STEP = 2 ** 17;
 
-/** Outputs that share one pass over a row of weights. */
-const LANES = 4;
-
 /**
- * A low-pass filter, tabulated at fractional delays. Output frame n lies at `n * advance / phases` input frames.
- * Row p holds the weights of the `2 * reach` inputs around a point `p / phases` past a whole frame.
+ * A low-pass filter, tabulated at fractional delays. Output frame n lies at `(n - earlyFrames) * advance / phases`
+ * input frames. Row p holds the weights of the `2 * reach` inputs around a point `p / phases` past a whole frame.
  * For the usual rates `advance` is whole, and each output has its exact row. Otherwise it lies between two.
  */
-export interface Polyphase {
+interface Table {
   rows: Float64Array[];
   reach: number;
   phases: number;
   advance: number;
+  earlyFrames: number;
+}
+
+/** A table, and the way to make one block of output from the window of input around it. */
+export interface Polyphase extends Table {
+  blockFrames: number;
+  /** `start` is where the first output lies past the window's frame `reach - 1`, in phases. */
+  filterBlock(window: Float64Array, block: Float64Array, start: number): void;
 }
 
 /** How many input frames the filter looks to each side. */
@@ -35,7 +41,8 @@ export function reachFrames(fromRate: number, toRate: number): number {
   return Math.ceil(REACH_FRAMES * Math.max(1, fromRate / toRate));
 }
 
-export function* designSteps(fromRate: number, toRate: number): Steps<Polyphase> {
+/** The filter for an output whose first `earlyFrames` frames come before time zero. */
+export function* designSteps(fromRate: number, toRate: number, earlyFrames: number): Steps<Polyphase> {
   const narrowing = Math.min(1, toRate / fromRate);
   const finePhases = Math.ceil(FINE_PHASES * narrowing);
   let phases = 1;
@@ -50,79 +57,55 @@ export function* designSteps(fromRate: number, toRate: number): Steps<Polyphase>
     rows.push(new Float64Array(2 * reach).map((_, tap) => gain * lowPass(tap + 1 - reach - phase / phases)));
     yield phase / phases;
   }
-  return { rows, reach, phases, advance: (phases * fromRate) / toRate };
+  const table = { rows, reach, phases, advance: (phases * fromRate) / toRate, earlyFrames };
+  const stepFrames = Math.ceil(MULTIPLIES_PER_STEP / (2 * reach));
+  if (Number.isInteger(table.advance)) return yield* tiledSteps(table, stepFrames);
+  return { ...table, blockFrames: stepFrames, filterBlock: (...block) => filterBetweenRows(table, ...block) };
 }
 
-/** Resamples one channel to `frames` frames, of which the first `earlyFrames` come before time zero. */
-export function* filterSteps(
-  filter: Polyphase,
-  input: Float32Array,
-  earlyFrames: number,
-  frames: number,
-): Steps<Float32Array> {
-  const { reach, phases, advance } = filter;
+/** Exact phases repeat, so every lane of every block can use the same tiles. */
+function* tiledSteps(table: Table, stepFrames: number): Steps<Polyphase> {
+  const { rows, phases, advance, earlyFrames } = table;
+  let laneFrames = phases;
+  while (laneFrames % TILE_FRAMES !== 0 || LANES * laneFrames < stepFrames) laneFrames += phases;
+  const start = phases - 1 - ((earlyFrames * advance - 1) % phases);
+  const tiles: Tile[] = [];
+  for (let frame = 0; frame < laneFrames; frame += TILE_FRAMES) {
+    tiles.push(makeTile(rows, start + frame * advance, advance));
+    yield 1;
+  }
+  const laneInputs = (laneFrames * advance) / phases;
+  return {
+    ...table,
+    blockFrames: LANES * laneFrames,
+    filterBlock: (window, block) => filterTiles(tiles, laneInputs, window, block),
+  };
+}
+
+/** Resamples one channel to `frames` frames. */
+export function* filterSteps(filter: Polyphase, input: Float32Array, frames: number): Steps<Float32Array> {
+  const { reach, phases, advance, earlyFrames, blockFrames } = filter;
   const output = new Float32Array(frames);
-  const isExact = Number.isInteger(advance);
-  // Exact phases repeat every `phases` outputs, so a block of LANES periods uses each row LANES times.
-  const period = isExact ? phases : 1;
-  const laneFrames = period * Math.ceil(MULTIPLIES_PER_STEP / (2 * reach * LANES * period));
-  const blockFrames = LANES * laneFrames;
   const block = new Float64Array(blockFrames);
   const window = new Float64Array(Math.ceil((blockFrames * advance) / phases) + 2 * reach + 1);
-
-  const filterBlock = (from: number, to: number): void => {
+  const fillBlock = (from: number, to: number): void => {
     const position = (from - earlyFrames) * advance;
     const frame = Math.floor(position / phases);
     // The copy pads both ends with zeros, which keeps every test out of the inner loops.
     const first = frame + 1 - reach;
     window.fill(0).set(input.subarray(Math.max(0, first), Math.max(0, first + window.length)), Math.max(0, -first));
-    (isExact ? filterExact : filterBetweenRows)(filter, window, Math.max(0, position - frame * phases), block);
+    filter.filterBlock(window, block, Math.max(0, position - frame * phases));
     output.set(block.subarray(0, to - from), from);
   };
-  yield* inSlices(frames, filterBlock, blockFrames);
+  yield* inSlices(frames, fillBlock, blockFrames);
   return output;
 }
 
-/** Works on the four quarters of a block at once: they need the same rows, so each weight is loaded once. */
-function filterExact(
-  { rows, phases, advance }: Polyphase,
-  window: Float64Array,
-  start: number,
-  block: Float64Array,
-): void {
-  const laneFrames = block.length / LANES;
-  const laneInputs = ((laneFrames * advance) / phases) | 0;
-  for (let frame = 0; frame < laneFrames; frame++) {
-    const position = (start + frame * advance) | 0;
-    const row = rows[position % phases];
-    const at0 = (position / phases) | 0;
-    const at1 = at0 + laneInputs;
-    const at2 = at1 + laneInputs;
-    const at3 = at2 + laneInputs;
-    let sum0 = 0;
-    let sum1 = 0;
-    let sum2 = 0;
-    let sum3 = 0;
-    // `| 0` spares an overflow check on each index.
-    for (let tap = 0; tap < row.length; tap++) {
-      const weight = row[tap];
-      sum0 += weight * window[(at0 + tap) | 0];
-      sum1 += weight * window[(at1 + tap) | 0];
-      sum2 += weight * window[(at2 + tap) | 0];
-      sum3 += weight * window[(at3 + tap) | 0];
-    }
-    block[frame] = sum0;
-    block[frame + laneFrames] = sum1;
-    block[frame + 2 * laneFrames] = sum2;
-    block[frame + 3 * laneFrames] = sum3;
-  }
-}
-
 function filterBetweenRows(
-  { rows, phases, advance }: Polyphase,
+  { rows, phases, advance }: Table,
   window: Float64Array,
-  start: number,
   block: Float64Array,
+  start: number,
 ): void {
   for (let frame = 0; frame < block.length; frame++) {
     const position = start + frame * advance;

@@ -1,9 +1,7 @@
 import { checkTapsFinite } from '../common/checks.js';
-import { ConvolverError } from '../common/error.js';
-import { MAX_TAPS } from '../common/limits.js';
 import { asPart, runInTurns, type Steps } from '../common/steps.js';
 import type { Impulse, Progress } from '../common/types.js';
-import { checkImpulseShape, checkSampleRate, MAX_TOTAL_TAPS } from './checks.js';
+import { checkImpulseShape, checkResultSize, checkSampleRate } from './checks.js';
 import { leadInSteps } from './lead-in.js';
 import { designSteps, filterSteps, reachFrames } from './polyphase.js';
 import { mapSteps } from './slices.js';
@@ -42,17 +40,11 @@ export function* resampleSteps(impulse: Impulse, sampleRate: number): Steps<Resa
   const earlyFrames = resampled(reach);
   // The last tap rings on as well, unless the impulse ends in enough silence to hold that.
   const frames = earlyFrames + resampled(Math.max(inputFrames, soundingSpan(channels).to + reach));
-  const maxFrames = Math.min(MAX_TAPS, Math.floor(MAX_TOTAL_TAPS / channels.length));
-  if (frames > maxFrames) {
-    throw new ConvolverError(
-      'too-large',
-      `At ${sampleRate} Hz the impulse would have ${frames} frames, and the limit is ${maxFrames}. Shorten it.`,
-    );
-  }
+  checkResultSize(channels.length, frames);
 
   yield* asPart(checkTapsFinite(channels), 0, 0.02);
-  const filter = yield* asPart(designSteps(fromRate, sampleRate), 0.02, 0.05);
-  const filtering = mapSteps(channels, (taps) => filterSteps(filter, taps, earlyFrames, frames));
+  const filter = yield* asPart(designSteps(fromRate, sampleRate, earlyFrames), 0.02, 0.05);
+  const filtering = mapSteps(channels, (taps) => filterSteps(filter, taps, frames));
   const filtered = yield* asPart(filtering, 0.05, 0.9);
   const leadInFrames = yield* asPart(leadInSteps(filtered, earlyFrames, sampleRate / fromRate), 0.9, 1);
   for (const [index, taps] of filtered.entries()) {

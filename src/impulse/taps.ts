@@ -22,3 +22,18 @@ export function unshared<Result extends Impulse>(result: Result, { channels }: I
     channels: result.channels.map((taps, index) => (taps === channels[index] ? taps.slice() : taps)),
   };
 }
+
+export function peakOf(taps: Float32Array): number {
+  let peak = 0;
+  for (let frame = 0; frame < taps.length; frame++) if (Math.abs(taps[frame]) > peak) peak = Math.abs(taps[frame]);
+  return peak;
+}
+
+/** The first frame at which any channel comes within 20 dB of the highest tap, as in ISO 3382-1. Zero for silence. */
+export function onsetFrame(channels: readonly Float32Array[]): number {
+  const threshold = Math.fround(0.1 * channels.reduce((peak, taps) => Math.max(peak, peakOf(taps)), 0));
+  return channels.reduce((onset, taps) => {
+    const frame = taps.findIndex((tap) => Math.abs(tap) >= threshold);
+    return frame < 0 ? onset : Math.min(onset, frame);
+  }, Infinity);
+}

@@ -63,3 +63,17 @@ export function checkDataFits(kind: string, statedBytes: number, availableBytes:
     throw cutOff(kind, `it states ${statedBytes} bytes of samples and holds ${Math.max(0, availableBytes)}`);
   }
 }
+
+/** The first chunk of each of `ids`, in that order. */
+export function findChunks(kind: string, reader: ByteReader, start: number, style: ChunkStyle, ids: string[]): Chunk[] {
+  const found = new Map<string, Chunk>();
+  for (const chunk of chunksOf(reader, start, style)) {
+    if (ids.includes(chunk.id) && !found.has(chunk.id)) found.set(chunk.id, chunk);
+    if (found.size === ids.length) break;
+  }
+  return ids.map((id) => {
+    const chunk = found.get(id);
+    if (!chunk) throw cutOff(kind, `it has no "${id}" chunk`);
+    return chunk;
+  });
+}

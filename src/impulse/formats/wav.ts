@@ -1,7 +1,7 @@
 import { checkStated } from './audio.js';
 import { type ByteReader, hasTag, readerOf, tagAt, viewOf } from './bytes.js';
-import { type Chunk, type ChunkStyle, checkDataFits, chunkStart, chunksOf, isChunkId } from './chunks.js';
-import { cutOff, damaged, unsupported } from './errors.js';
+import { type Chunk, type ChunkStyle, checkDataFits, chunkStart, chunksOf, findChunks, isChunkId } from './chunks.js';
+import { damaged, unsupported } from './errors.js';
 import { bytesPerSample, linearEncoding, type PcmEncoding, type PcmLayout } from './pcm.js';
 
 const RIFF: ChunkStyle = { idBytes: 4, sizeBytes: 4, little: true, alignment: 2 };
@@ -21,24 +21,20 @@ export function isWav(start: Uint8Array): boolean {
 export function parseWav(reader: ByteReader): PcmLayout {
   const magic = tagAt(reader.read(0, 4), 0);
   const style = magic === 'riff' ? WAVE64 : magic === 'RIFX' ? RIFX : RIFF;
-  let format: Chunk | undefined;
-  let data: Chunk | undefined;
-  let ds64DataBytes: number | undefined;
-  for (const chunk of chunksOf(reader, style === WAVE64 ? 40 : 12, style)) {
-    if (chunk.id === 'ds64') ds64DataBytes = Number(viewOf(chunkStart('WAV', reader, chunk, 16)).getBigUint64(8, true));
-    if (chunk.id === 'fmt ') format ??= chunk;
-    if (chunk.id === 'data') data ??= chunk;
-    if (format && data) break;
-  }
-  if (!format || !data) throw cutOff('WAV', `it has no "${format ? 'data' : 'fmt'}" chunk`);
-
+  const [format, data] = findChunks('WAV', reader, style === WAVE64 ? 40 : 12, style, ['fmt ', 'data']);
   const { sampleRate, channels, encoding: stated, isLoose } = parseFormat(reader, format, style.little);
   const bytesPerFrame = channels * bytesPerSample(stated);
-  const size = data.size === 0xffffffff ? (ds64DataBytes ?? data.size) : data.size;
+  const size = data.size === 0xffffffff && magic.endsWith('64') ? ds64DataBytes(reader) : data.size;
   const dataBytes = dataLength(reader, { ...data, size }, bytesPerFrame, style);
   const encoding = isLoose ? loose24BitEncoding(reader, data.offset, dataBytes) : stated;
   const frames = Math.floor(dataBytes / bytesPerFrame);
   return { sampleRate, channels, frames, dataOffset: data.offset, bytesPerFrame, encoding };
+}
+
+/** RF64 keeps its sizes, in 64 bits, in a chunk of their own. */
+function ds64DataBytes(reader: ByteReader): number {
+  const [sizes] = findChunks('WAV', reader, 12, RIFF, ['ds64']);
+  return Number(viewOf(chunkStart('WAV', reader, sizes, 16)).getBigUint64(8, true));
 }
 
 interface Format extends Pick<PcmLayout, 'sampleRate' | 'channels' | 'encoding'> {

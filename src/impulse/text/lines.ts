@@ -1,0 +1,110 @@
+import { ConvolverError } from '../../common/error.js';
+import type { Steps } from '../../common/steps.js';
+import type { TextEncoding } from './encoding.js';
+
+/** A line, or one piece of a very long one, with its comment set apart. */
+export interface Line {
+  /** Counted from 1. The pieces of a long line share it. */
+  number: number;
+  code: string;
+  comment: string;
+}
+
+/** One pass over a file's lines, which ends early if `visit` returns true. No pass keeps the text in memory. */
+export type LinePass = (visit: (line: Line) => unknown) => Steps<void>;
+
+const BYTES_PER_STEP = 2 ** 13;
+const MAX_PIECE_LENGTH = 2 ** 13;
+const LINE_END = /\r\n|[\n\r\v\f\u0085\u2028\u2029]/;
+const UNUSUAL = /[^\t -~]/;
+
+// A spreadsheet's "#N/A" and C's "1.#INF" are failed values, not comments.
+const COMMENT_START =
+  /\/\/|\/\*|^[\s"]*(?:[*%!]|;+\s*(?=[a-z]{2})(?!nan|inf))|(?<!\d\.)#(?!N\/A|[A-Z/0]+[!?]|NV|#+[\s,;]*$)|^#(?=#)|\s%\s*(?=[a-z])/i;
+
+export function lineError(line: Pick<Line, 'number'>, cause: string, remedy: string): ConvolverError {
+  return new ConvolverError('damaged-file', `On line ${line.number}, ${cause}. ${remedy}.`);
+}
+
+/** Text as an error message shows it. */
+export function quoted(text: string): string {
+  const trimmed = text.trim();
+  return JSON.stringify(trimmed.length > 40 ? `${trimmed.slice(0, 40)}...` : trimmed);
+}
+
+export function linesOf(bytes: Uint8Array, encoding: TextEncoding): LinePass {
+  return function* (visit): Steps<void> {
+    const decoder = new TextDecoder(encoding);
+    const toLine = commentSplitter();
+    let number = 1;
+    let rest = '';
+    for (let at = 0; at < bytes.length; at += BYTES_PER_STEP) {
+      const isLast = at + BYTES_PER_STEP >= bytes.length;
+      const text = rest + decoder.decode(bytes.subarray(at, at + BYTES_PER_STEP), { stream: !isLast });
+      // A carriage return waits for the line feed that may follow it.
+      const held = !isLast && text.endsWith('\r') ? '\r' : '';
+      const lines = text.slice(0, text.length - held.length).split(LINE_END);
+      rest = isLast ? '' : (lines.pop() ?? '');
+      for (const line of lines) if (visit(toLine(line, number++)) === true) return;
+      if (rest.length > MAX_PIECE_LENGTH) {
+        const cut = pieceLength(rest);
+        const piece = toLine(rest.slice(0, cut), number);
+        if (cut === rest.length && /[\d.,]$/.test(piece.code) && !/[\s;|,]$/.test(piece.code)) {
+          throw lineError(piece, 'thousands of characters have no separator', 'Put one tap on each line');
+        }
+        if (visit(piece) === true) return;
+        rest = rest.slice(cut);
+      }
+      rest += held;
+      yield at / bytes.length;
+    }
+  };
+}
+
+/** Cuts after a separator. A comma comes last, as it may be inside a number. */
+function pieceLength(text: string): number {
+  const after = (separator: string): number => text.lastIndexOf(separator) + 1;
+  const cut = Math.max(...[';', '\t', '|', ' '].map(after));
+  return cut > text.length / 2 ? cut : after(',') || cut || text.length;
+}
+
+/** Splits successive lines, and remembers a comment that is still open. */
+function commentSplitter(): (text: string, number: number) => Line {
+  let inBlock = false;
+  let commentedLine = 0;
+  return (raw, number) => {
+    let text = UNUSUAL.test(raw) ? plainText(raw) : raw;
+    if (commentedLine === number) return { number, code: '', comment: text };
+    let code = '';
+    let comment = '';
+    while (text !== '') {
+      if (inBlock) {
+        const end = text.indexOf('*/');
+        inBlock = end < 0;
+        comment += inBlock ? text : text.slice(0, end);
+        text = inBlock ? '' : ` ${text.slice(end + 2)}`;
+        continue;
+      }
+      const start = COMMENT_START.exec(text);
+      code += text.slice(0, start?.index);
+      if (!start) break;
+      text = text.slice(start.index + start[0].length);
+      inBlock = start[0] === '/*';
+      if (!inBlock) {
+        commentedLine = number;
+        return { number, code, comment: comment + text };
+      }
+    }
+    return { number, code, comment };
+  };
+}
+
+/** Undoes what word processors and web pages do to minus signs, spaces and quotes. */
+function plainText(text: string): string {
+  return text
+    .replaceAll('\x1a', '')
+    .replace(/[\u200b-\u200f\u2060\ufeff]/g, '')
+    .replace(/[\u2010-\u2013\u2212]/g, '-')
+    .replace(/[\u2018-\u201e]/g, '"')
+    .replace(/[^\S\t]/g, ' ');
+}
