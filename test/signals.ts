@@ -48,3 +48,40 @@ export function errorDb(actual: ArrayLike<number>, expected: ArrayLike<number>):
   }
   return error === 0 ? -Infinity : 10 * Math.log10(error / signal);
 }
+
+/** Up to about `count` frames from 0 to `frames`: the first and last few, and the rest at an odd stride. */
+export function sampledFrames(frames: number, count: number): number[] {
+  const stride = Math.ceil(frames / count) | 1;
+  const picked: number[] = [];
+  for (let frame = 0; frame < frames; frame += frame < 8 || frame + stride >= frames - 8 ? 1 + (stride >> 4) : stride)
+    picked.push(frame);
+  return picked;
+}
+
+/** One path of a matrix, as the oracle takes it. */
+export interface Path {
+  x: ArrayLike<number>;
+  h: ArrayLike<number>;
+  gain?: number;
+}
+
+/** `errorDb` of an output against the sum of its paths, delayed by `latency`, at sampled frames. */
+export function sampledErrorDb(actual: ArrayLike<number>, paths: Path[], latency = 0, count = 400): number {
+  const frames = sampledFrames(actual.length - latency, count);
+  return errorDb(
+    frames.map((frame) => actual[frame + latency]),
+    frames.map((frame) => paths.reduce((sum, { x, h, gain = 1 }) => sum + gain * directAt(x, h, frame), 0)),
+  );
+}
+
+/** The largest magnitude, or NaN if there is one. */
+export function peak(samples: ArrayLike<number>): number {
+  let largest = 0;
+  for (let frame = 0; frame < samples.length; frame++) largest = Math.max(largest, Math.abs(samples[frame]));
+  return largest;
+}
+
+/** The largest change from one frame to the next. */
+export function largestStep(samples: Float32Array): number {
+  return peak(samples.subarray(1).map((sample, frame) => sample - samples[frame]));
+}

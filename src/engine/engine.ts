@@ -1,0 +1,161 @@
+import type { Block } from '../kernels/heap.js';
+import type { Blueprint } from '../plan/blueprint.js';
+import type { Filter } from './filter.js';
+import { Stage } from './stage.js';
+
+/**
+ * Runs one impulse by any plan. Nothing after the constructor allocates.
+ *
+ *   inputs -> inlets -> scrub -> rings -> stage -+-> outlets -> outputs
+ *                                     \-> stage -+
+ */
+export class Engine implements Filter {
+  readonly latencyFrames: number;
+  readonly tailFrames: number;
+  private readonly block: Block;
+  private readonly stages: Stage[];
+  private readonly inputs: number;
+  private readonly outputs: number;
+  private readonly blockFrames: number;
+  private readonly tickFrames: number;
+  private readonly bufferFrames: number;
+  private readonly portFrames: number;
+  private readonly ringFrames: number;
+  private readonly inlets: number;
+  private readonly outlets: number;
+  private readonly rings: number;
+  private outletViews: Float32Array[] = [];
+
+  /** Where the rings are written next, and how many frames before that are real. */
+  private head = 0;
+  private heardFrames = 0;
+  /** Frames in the inlets that do not make a whole tick yet. The outlets hold `bufferFrames` less that many. */
+  private waitingFrames = 0;
+  /** How much longer the output may sound if the input stays silent. */
+  private ringingFrames = 0;
+
+  /** `block` holds the blueprint's constants, then zeros. The engine owns it from here on. */
+  constructor(blueprint: Blueprint, block: Block) {
+    const { layout } = blueprint;
+    // Numbers that were sent between threads may arrive as doubles. `| 0` keeps the fields small integers.
+    this.latencyFrames = blueprint.plan.latencyFrames | 0;
+    this.tailFrames = (this.latencyFrames + blueprint.taps - 1) | 0;
+    this.block = block;
+    this.stages = layout.stages.map((_, index) => new Stage(blueprint, index, block));
+    this.inputs = blueprint.inputs | 0;
+    this.outputs = blueprint.outputs | 0;
+    this.blockFrames = blueprint.blockFrames | 0;
+    this.tickFrames = blueprint.tickFrames | 0;
+    this.bufferFrames = blueprint.bufferFrames | 0;
+    this.portFrames = layout.portFrames | 0;
+    this.ringFrames = layout.ringFrames | 0;
+    this.inlets = layout.inlets | 0;
+    this.outlets = layout.outlets | 0;
+    this.rings = layout.rings | 0;
+    block.onMove = () => {
+      this.outletViews = Array.from({ length: this.outputs }, (_, output) => {
+        const at = this.outlets + output * this.portFrames;
+        return block.floats.subarray(at, at + this.blockFrames);
+      });
+    };
+    block.onMove();
+  }
+
+  get ringing(): boolean {
+    return this.ringingFrames > 0;
+  }
+
+  process(inputs: readonly Float32Array[], outputs: readonly Float32Array[]): boolean {
+    if (this.takeIn(inputs)) this.ringingFrames = this.tailFrames;
+    else if (this.ringingFrames > 0) this.ringingFrames -= this.blockFrames;
+    else {
+      if (this.heardFrames + this.waitingFrames > 0) this.reset();
+      for (let output = 0; output < outputs.length; output++) outputs[output].fill(0);
+      return false;
+    }
+
+    const frames = this.waitingFrames + this.blockFrames;
+    const readyFrames = this.bufferFrames - this.waitingFrames;
+    let done = 0;
+    for (; done + this.tickFrames <= frames; done += this.tickFrames) this.tick(done, readyFrames + done);
+    for (let output = 0; output < outputs.length; output++) outputs[output].set(this.outletViews[output]);
+    if (this.bufferFrames > 0) {
+      this.waitingFrames = frames - done;
+      this.shiftPorts(this.inlets, this.inputs, done, this.waitingFrames);
+      this.shiftPorts(this.outlets, this.outputs, this.blockFrames, this.bufferFrames - this.waitingFrames);
+    }
+    return true;
+  }
+
+  readDry(input: number, target: Float32Array): void {
+    const { floats } = this.block;
+    const ring = this.rings + input * this.ringFrames;
+    let age = this.latencyFrames + this.blockFrames - this.waitingFrames;
+    for (let frame = 0; frame < this.blockFrames; frame++, age--) {
+      const position = age > this.head ? this.head - age + this.ringFrames : this.head - age;
+      target[frame] = age > this.heardFrames ? 0 : floats[ring + position];
+    }
+  }
+
+  reset(): void {
+    this.heardFrames = 0;
+    this.waitingFrames = 0;
+    this.ringingFrames = 0;
+    if (this.bufferFrames > 0) {
+      this.shiftPorts(this.inlets, this.inputs, 0, 0);
+      this.shiftPorts(this.outlets, this.outputs, 0, 0);
+    }
+    for (let index = 0; index < this.stages.length; index++) this.stages[index].restart();
+  }
+
+  dispose(): void {
+    this.block.freed = true;
+  }
+
+  /** Copies a block to the inlets, and tells whether they hold any sound. */
+  private takeIn(inputs: readonly Float32Array[]): boolean {
+    const { floats, kernels, base } = this.block;
+    for (let input = 0; input < this.inputs; input++) {
+      floats.set(inputs[input], this.inlets + input * this.portFrames + this.waitingFrames);
+    }
+    return kernels.scrub(base + this.inlets, this.inputs * this.portFrames) !== 0;
+  }
+
+  private tick(inletFrame: number, outletFrame: number): void {
+    const { tickFrames, portFrames, ringFrames, outputs } = this;
+    const { kernels, base } = this.block;
+    kernels.copy(
+      base + this.rings + this.head,
+      ringFrames,
+      base + this.inlets + inletFrame,
+      portFrames,
+      this.inputs,
+      tickFrames,
+    );
+    this.head = this.head + tickFrames === ringFrames ? 0 : this.head + tickFrames;
+    this.heardFrames = Math.min(this.heardFrames + tickFrames, ringFrames);
+
+    const outlet = this.outlets + outletFrame;
+    for (let index = 0; index < this.stages.length; index++) {
+      const stage = this.stages[index];
+      const result = stage.tick(this.head);
+      if (result === 0) {
+        if (index === 0) this.silenceOutlets(outlet);
+      } else if (index === 0) kernels.copy(base + outlet, portFrames, result, stage.resultStride, outputs, tickFrames);
+      else kernels.add(base + outlet, portFrames, result, stage.resultStride, outputs, tickFrames);
+    }
+  }
+
+  private silenceOutlets(outlet: number): void {
+    for (let output = 0, at = outlet; output < this.outputs; output++, at += this.portFrames) {
+      this.block.floats.fill(0, at, at + this.tickFrames);
+    }
+  }
+
+  /** Moves `frames` frames from `from` to the front of each port, and clears the rest. */
+  private shiftPorts(ports: number, count: number, from: number, frames: number): void {
+    for (let port = 0, at = ports; port < count; port++, at += this.portFrames) {
+      this.block.floats.copyWithin(at, at + from, at + from + frames).fill(0, at + frames, at + this.portFrames);
+    }
+  }
+}

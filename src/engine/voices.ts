@@ -1,0 +1,151 @@
+import type { Filter } from './filter.js';
+import { Ramp } from './ramp.js';
+
+/** How one impulse gives way to the next: its tail decays by itself, or the two outputs fade across. */
+export type Transition = 'ring-out' | 'crossfade';
+
+/** When and how a new filter comes in. */
+export interface Change {
+  /** `cut` replaces everything at once. It is for a node's first impulse. */
+  transition: Transition | 'cut';
+  fadeFrames: number;
+  /** The earliest frame for the fade, or -1 for as soon as may be. */
+  startFrame: number;
+}
+
+/** A filter between two gains. Ring-out moves the first, and crossfade the second. */
+export class Voice {
+  readonly filter: Filter;
+  readonly inputGain = new Ramp(1);
+  readonly outputGain = new Ramp(1);
+  /** Set once it is fading out to make room. */
+  evicted = false;
+
+  constructor(filter: Filter) {
+    this.filter = filter;
+  }
+}
+
+/** Three voices may sound. A fourth has a place while the oldest fades out. */
+const MAX_SOUNDING = 3;
+const EVICTION_FRAMES = 1024;
+
+/** A change waits for a fade that ends within this many frames, so a turning knob gives whole fades. */
+const SHORT_FADE_FRAMES = 4096;
+
+/** The voices that sound, and the one that waits its turn. Only the constructor and `request` allocate. */
+export class Voices {
+  /** The first `count` sound, oldest first. */
+  readonly slots: Voice[];
+  count = 1;
+  /** The waiting voice, while it listens to the input with its output muted. */
+  listening: Voice | undefined;
+  private readonly blockFrames: number;
+  private waiting: Voice | undefined;
+  private change: Change = { transition: 'cut', fadeFrames: 0, startFrame: -1 };
+  /** How much more input the waiting voice must hear before its output is right. */
+  private missingFrames = 0;
+  private fadeFramesLeft = 0;
+
+  constructor(filter: Filter, blockFrames: number) {
+    this.slots = new Array<Voice>(MAX_SOUNDING + 1).fill(new Voice(filter));
+    this.blockFrames = blockFrames;
+  }
+
+  get hasWaiting(): boolean {
+    return this.waiting !== undefined;
+  }
+
+  /** Whether one voice plays at full gain, and no other needs the input. */
+  get settled(): boolean {
+    return this.count === 1 && this.fadeFramesLeft === 0 && this.listening === undefined;
+  }
+
+  /** Makes `filter` the one that waits. `started` says whether any frame before `frame` was rendered. */
+  request(filter: Filter, change: Change, frame: number, started: boolean): void {
+    // A change that was due at once still happens if the new one is for later.
+    if (change.startFrame > frame) this.startIfDue(frame);
+    this.waiting?.filter.dispose();
+    this.waiting = new Voice(filter);
+    this.listening = undefined;
+    this.change = change;
+    this.missingFrames = filter.tailFrames;
+    if (change.transition === 'cut' || (!started && change.startFrame <= frame)) this.cutTo(this.waiting);
+  }
+
+  /** Before a block: starts the waiting voice listening, or its fade, if the time has come. */
+  prepare(frame: number, started: boolean): void {
+    const { waiting } = this;
+    if (waiting && !this.listening && this.needsHistory(waiting)) {
+      if (frame + this.blockFrames + waiting.filter.tailFrames <= this.change.startFrame) return;
+      this.listening = waiting;
+      // A voice that hears the first frame has missed nothing.
+      if (!started) this.missingFrames = 0;
+    }
+    this.startIfDue(frame);
+  }
+
+  /** After a block: moves the gains on, and drops the voices that have fallen silent for good. */
+  advance(): void {
+    const { slots, blockFrames } = this;
+    if (this.listening) this.missingFrames = Math.max(0, this.missingFrames - blockFrames);
+    this.fadeFramesLeft = Math.max(0, this.fadeFramesLeft - blockFrames);
+    let kept = 0;
+    for (let index = 0; index < this.count; index++) {
+      const voice = slots[index];
+      voice.inputGain.advance(blockFrames);
+      voice.outputGain.advance(blockFrames);
+      if (voice.outputGain.restsAt(0) || (voice.inputGain.restsAt(0) && !voice.filter.ringing)) voice.filter.dispose();
+      else slots[kept++] = voice;
+    }
+    this.count = kept;
+    for (let index = kept; index < slots.length; index++) slots[index] = slots[0];
+  }
+
+  dispose(): void {
+    this.waiting?.filter.dispose();
+    for (let index = 0; index < this.count; index++) this.slots[index].filter.dispose();
+  }
+
+  private keepsLatency(voice: Voice): boolean {
+    return voice.filter.latencyFrames === this.slots[this.count - 1].filter.latencyFrames;
+  }
+
+  private needsHistory(voice: Voice): boolean {
+    return this.change.transition === 'crossfade' && this.keepsLatency(voice);
+  }
+
+  private startIfDue(frame: number): void {
+    const { waiting, change } = this;
+    if (!waiting || frame < change.startFrame || this.count > MAX_SOUNDING) return;
+    if (this.needsHistory(waiting) && this.missingFrames > 0) return;
+    if (change.startFrame < 0 && this.fadeFramesLeft > 0 && this.fadeFramesLeft <= SHORT_FADE_FRAMES) return;
+
+    // Where the latency changes, the old output fades now, and the new input's fade is heard after its own delay.
+    const ringsOut = change.transition === 'ring-out' && this.keepsLatency(waiting);
+    for (let index = 0; index < this.count; index++) {
+      const voice = this.slots[index];
+      if (ringsOut) voice.inputGain.moveTo(0, change.fadeFrames);
+      else if (!voice.evicted) voice.outputGain.moveTo(0, change.fadeFrames);
+    }
+    const rising = this.needsHistory(waiting) ? waiting.outputGain : waiting.inputGain;
+    rising.moveTo(0, 0);
+    rising.moveTo(1, change.fadeFrames);
+    if (this.count === MAX_SOUNDING && !this.slots[0].evicted) {
+      this.slots[0].evicted = true;
+      this.slots[0].outputGain.moveTo(0, EVICTION_FRAMES);
+    }
+    this.slots[this.count++] = waiting;
+    this.fadeFramesLeft = change.fadeFrames;
+    this.waiting = undefined;
+    this.listening = undefined;
+  }
+
+  private cutTo(voice: Voice): void {
+    this.waiting = undefined;
+    this.dispose();
+    this.slots.fill(voice);
+    this.count = 1;
+    this.fadeFramesLeft = 0;
+  }
+}

@@ -1,0 +1,113 @@
+import { ConvolverError } from '../common/error.js';
+import { TILE_FLOATS } from './geometry.js';
+import type { Backend, Kernels } from './kernels.js';
+import { ScalarKernels } from './scalar/index.js';
+
+const PAGE_BYTES = 65536;
+
+/** A run of floats, and the kernels that can reach it. Its contents start out undefined. */
+export interface Block {
+  readonly backend: Backend;
+  readonly kernels: Kernels;
+  /** What to add to an index of `floats` to get an address for the kernels. */
+  readonly base: number;
+  /** Replaced whenever the memory grows, so never keep it across an allocation. */
+  floats: Float32Array;
+  /** Called after `floats` was replaced. */
+  onMove?: () => void;
+  /** Set it to give the block back. That is a plain store, so the audio thread may do it at any time. */
+  freed: boolean;
+}
+
+/** A WebAssembly memory with its kernels, and its blocks in order of address. */
+interface Arena {
+  memory: WebAssembly.Memory;
+  kernels: Kernels;
+  blocks: Block[];
+}
+
+/**
+ * Hands out blocks of one WebAssembly memory, because Chromium allows a process only about 120 memories.
+ * Without WebAssembly, each block is an array of its own with scalar kernels.
+ */
+export class Heap {
+  private readonly module: WebAssembly.Module | undefined;
+  /** The memory is held only by its blocks, so it can be collected once they are all dropped. */
+  private arena: WeakRef<Arena> | undefined;
+
+  /** With no `simdBinary`, or one that may not be compiled here, the heap is scalar. */
+  constructor(simdBinary?: Uint8Array<ArrayBuffer>) {
+    try {
+      this.module = simdBinary && new WebAssembly.Module(simdBinary);
+    } catch {
+      // Blocked by a content security policy, or no SIMD.
+    }
+  }
+
+  get backend(): Backend {
+    return this.module ? 'simd' : 'scalar';
+  }
+
+  /** The size of the WebAssembly memory. */
+  get bytes(): number {
+    return this.arena?.deref()?.memory.buffer.byteLength ?? 0;
+  }
+
+  allocate(floatCount: number): Block {
+    const length = Math.ceil(floatCount / TILE_FLOATS) * TILE_FLOATS;
+    try {
+      const arena = this.arena?.deref() ?? this.openArena();
+      if (arena) return allocateIn(arena, length);
+      const floats = new Float32Array(length);
+      return { backend: 'scalar', kernels: new ScalarKernels(floats), base: 0, floats, freed: false };
+    } catch (cause) {
+      const message = `There is no room for another ${Math.ceil(length / 2 ** 18)} MiB. Dispose of other convolvers, or use a shorter impulse.`;
+      throw new ConvolverError('too-large', message, { cause });
+    }
+  }
+
+  private openArena(): Arena | undefined {
+    if (!this.module) return undefined;
+    try {
+      const { exports } = new WebAssembly.Instance(this.module);
+      const arena = {
+        memory: exports.memory as WebAssembly.Memory,
+        kernels: exports as unknown as Kernels,
+        blocks: [],
+      };
+      this.arena = new WeakRef(arena);
+      return arena;
+    } catch {
+      // The process has used up its memories.
+      return undefined;
+    }
+  }
+}
+
+/** First fit. Address 0 is never given out, so kernels can take it to mean none. */
+function allocateIn(arena: Arena, length: number): Block {
+  const { memory, kernels } = arena;
+  arena.blocks = arena.blocks.filter((block) => !block.freed);
+  let base = TILE_FLOATS;
+  let index = 0;
+  for (const block of arena.blocks) {
+    if (block.base - base >= length) break;
+    base = block.base + block.floats.length;
+    index++;
+  }
+
+  const missingBytes = 4 * (base + length) - memory.buffer.byteLength;
+  if (missingBytes > 0) {
+    const lengths = arena.blocks.map((block) => block.floats.length);
+    memory.grow(Math.ceil(missingBytes / PAGE_BYTES));
+    arena.blocks.forEach((block, at) => {
+      block.floats = new Float32Array(memory.buffer, 4 * block.base, lengths[at]);
+      block.onMove?.();
+    });
+  }
+
+  const floats = new Float32Array(memory.buffer, 4 * base, length);
+  const block: Block & { arena: Arena } = { backend: 'simd', kernels, base, floats, freed: false, arena };
+  arena.blocks.splice(index, 0, block);
+  return block;
+}

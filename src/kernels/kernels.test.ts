@@ -1,0 +1,128 @@
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { heaps } from '../../test/engines.js';
+import { errorDb, noise } from '../../test/signals.js';
+import { runNow } from '../common/steps.js';
+import { passCount, twiddleFloats } from './geometry.js';
+import { Heap } from './heap.js';
+import { simdBinary } from './shared-heap.js';
+import { writeTwiddles } from './twiddles.js';
+
+const FLOATS = 2 ** 15;
+const [A, B, C, D] = [1, 2, 3, 4].map((part) => part * 6144);
+
+/** Runs the same calls on both kernel sets, over the same noise, and compares all of the memory. */
+function expectTwinsAgree(seed, call) {
+  const [simd, scalar] = [heaps.simd, heaps.scalar].map((heap) => {
+    const block = heap.allocate(FLOATS);
+    block.floats.set(noise(FLOATS, seed));
+    call(block.kernels, block.base, block);
+    block.freed = true;
+    return block.floats.slice();
+  });
+  expect(errorDb(simd, noise(FLOATS, seed))).toBeGreaterThan(-60);
+  expect(errorDb(simd, scalar)).toBeLessThan(-130);
+}
+
+const check = (...args) => fc.assert(fc.property(...args), { seed: 1, numRuns: 60 });
+const range = (count) =>
+  fc
+    .uniqueArray(fc.integer({ min: 0, max: count }), { minLength: 2, maxLength: 2 })
+    .map((ends) => ends.sort((a, b) => a - b));
+
+describe('the SIMD kernels equal their scalar twins', () => {
+  test('the two heaps really differ', () => {
+    expect([heaps.simd.allocate(1).backend, heaps.scalar.allocate(1).backend]).toEqual(['simd', 'scalar']);
+  });
+
+  test.each([16, 32, 64, 128, 256, 512, 1024])('any slice of a transform of %i bins', (bins) => {
+    check(range((passCount(bins) * bins) / 16), fc.boolean(), ([from, to], forward) => {
+      expectTwinsAgree(bins, (kernels, base, block) => {
+        runNow(writeTwiddles(block, B, bins));
+        expect(twiddleFloats(bins)).toBeLessThan(C - B);
+        if (forward) kernels.forward(base + A, bins, base + B, base + C, 96, from, to);
+        else kernels.inverse(base + A, bins, base + B, from, to);
+      });
+    });
+  });
+
+  test('packing across the end of a ring, and unpacking', () => {
+    check(range(16), fc.nat(23), fc.nat(16), ([from, to], start, silent) => {
+      expectTwinsAgree(1, (kernels, base) => {
+        kernels.pack(base + A, 128, base + B, 384, 16 * start, 16 * silent, 16 * from, 16 * to);
+        kernels.unpack(base + C, 128, base + D, 16 * from, 16 * to);
+        kernels.copy(base + 32, 256, base + 2048, 512, 3, 32);
+        kernels.add(base + 1024, 256, base + 4096, 512, 3, 64);
+      });
+    });
+  });
+
+  test('products of rows at any slot and fill', () => {
+    check(fc.integer({ min: 2, max: 19 }), fc.nat(), fc.nat(), fc.nat(1), (partitions, slot, fill, adding) => {
+      expectTwinsAgree(2, (kernels, base) => {
+        kernels.multiplyRows(
+          base + A,
+          base + B,
+          base + C,
+          base + D,
+          partitions,
+          slot % partitions,
+          1 + (fill % partitions),
+          base + 5,
+          adding,
+          3,
+        );
+        kernels.multiply(base + 1024, adding && base + 2048, base + C, base + D, 32 * partitions, base + 6, 3);
+      });
+    });
+  });
+
+  test.each(['simd', 'scalar'])('%s scrub keeps sound and zeroes the rest', (backend) => {
+    const { floats, kernels, base } = heaps[backend].allocate(32);
+    const bad = [Number.NaN, Infinity, -Infinity, 1e30, -5e9, 1e-40, -1e-20];
+    const good = [1, -32768, 2 ** 32, 2 ** -60, -1e-15];
+    floats.fill(0).set(bad);
+    expect(kernels.scrub(base, 32)).toBe(0);
+    floats.set([...bad, ...good]);
+    expect(kernels.scrub(base, 32)).toBe(1);
+    expect(floats.slice(0, 12)).toEqual(Float32Array.of(...bad.map(() => 0), ...good));
+  });
+});
+
+describe('the heap', () => {
+  test('keeps every block whole and apart through growth and reuse', () => {
+    const heap = new Heap(simdBinary());
+    let live = [];
+    for (const [round, size] of noise(300, 3).entries()) {
+      const block = heap.allocate(1 + Math.floor(Math.abs(size) * 50_000));
+      block.floats.fill(round);
+      live.push({ block, round });
+      if (size < 0) live[round % live.length].block.freed = true;
+      live = live.filter((entry) => !entry.block.freed);
+    }
+    for (const { block, round } of live)
+      expect(block.floats.length > 0 && block.floats.every((value) => value === round)).toBe(true);
+  });
+
+  test('joins freed neighbours and uses them again', () => {
+    const heap = new Heap(simdBinary());
+    const blocks = [0, 1, 2].map(() => heap.allocate(100_000));
+    const { bytes } = heap;
+    blocks[0].freed = blocks[1].freed = true;
+    expect(heap.allocate(200_000).base).toBe(blocks[0].base);
+    expect(heap.bytes).toBe(bytes);
+  });
+
+  test('fails one allocation when it runs out, and keeps the others', () => {
+    const heap = new Heap(simdBinary());
+    const block = heap.allocate(32);
+    block.floats.fill(7);
+    expect(() => heap.allocate(2 ** 30)).toThrow(expect.objectContaining({ code: 'too-large' }));
+    expect(heap.allocate(2 ** 20).backend).toBe('simd');
+    expect(block.floats[31]).toBe(7);
+  });
+
+  test('falls back to the scalar kernels when the binary is refused', () => {
+    expect(new Heap(Uint8Array.of(1, 2, 3)).allocate(1).backend).toBe('scalar');
+  });
+});

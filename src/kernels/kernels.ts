@@ -1,0 +1,88 @@
+/**
+ * The inner loops, written twice: `assembly/` in WebAssembly SIMD, and `scalar/` as its reference and fallback.
+ * Kernels own nothing. An address counts floats from the start of the memory, so it is always a small integer.
+ *
+ * A window of N real frames becomes N/2 complex bins: its older half is the real part, its newer half the imaginary
+ * part. Transforms work modulo x^bins - i, so a product of spectra is a convolution whose wrap is negated. Nothing is
+ * ever bit-reversed, and no bin is special.
+ *
+ *   group   re re re re im im im im           four bins
+ *   tile    group group group group           sixteen bins
+ *   row     tile tile ... tile                the same sixteen bins of every partition
+ */
+export interface Kernels {
+  /** Zeroes every sample that is not finite, or is huge or tiny. Returns 1 if any sample is left that is not zero. */
+  scrub(at: number, count: number): number;
+
+  /** Copies `frames` frames of each of `channels` channels, which lie a stride apart. */
+  copy(
+    target: number,
+    targetStride: number,
+    source: number,
+    sourceStride: number,
+    channels: number,
+    frames: number,
+  ): void;
+
+  /** As `copy`, but adds to what is there. */
+  add(
+    target: number,
+    targetStride: number,
+    source: number,
+    sourceStride: number,
+    channels: number,
+    frames: number,
+  ): void;
+
+  /** Fills frames `from..to` of a window from a ring in which it begins at `start`. Its first `silent` frames are zero. */
+  pack(
+    work: number,
+    bins: number,
+    ring: number,
+    ringFrames: number,
+    start: number,
+    silent: number,
+    from: number,
+    to: number,
+  ): void;
+
+  /** Writes frames `from..to` of a window to `target` and on. */
+  unpack(work: number, bins: number, target: number, from: number, to: number): void;
+
+  /**
+   * Runs steps `from..to` of a transform, where step `pass * tiles + tile` is one tile's worth of one pass.
+   * All passes but the last work in place. The last writes its tiles to `target`, a stride apart.
+   */
+  forward(work: number, bins: number, twiddles: number, target: number, stride: number, from: number, to: number): void;
+
+  /** Undoes `forward` in place, but for a factor of `bins`. */
+  inverse(work: number, bins: number, twiddles: number, from: number, to: number): void;
+
+  /** sum = addend + gain x h, over `tiles` tiles. The tiles of x and h lie a stride apart. An `addend` of 0 is none. */
+  multiply(sum: number, addend: number, x: number, h: number, stride: number, gain: number, tiles: number): void;
+
+  /**
+   * One pass over `tiles` rows that serves two blocks, because long impulses are bound by memory:
+   *
+   *   sum   = gain (x[0] h[0] + x[1] h[1] + ...)   this block
+   *   ahead = gain (x[0] h[1] + x[1] h[2] + ...)   all of the next block that is known yet
+   *
+   * x[0] is in slot `newest` of its row and older spectra follow, wrapping. Only the first `filled` count.
+   * If `adding` is 1, both results add to what is there.
+   */
+  multiplyRows(
+    sum: number,
+    ahead: number,
+    x: number,
+    h: number,
+    partitions: number,
+    newest: number,
+    filled: number,
+    gain: number,
+    adding: number,
+    tiles: number,
+  ): void;
+}
+
+/** Which set of kernels runs. */
+export type Backend = 'simd' | 'scalar';

@@ -1,0 +1,156 @@
+import { binOffset, frameOffset, LARGEST_SAMPLE, SMALLEST_SAMPLE, TILE_BINS, TILE_FLOATS } from '../geometry.js';
+import type { Kernels } from '../kernels.js';
+import { forward, inverse } from './transform.js';
+
+/** The kernels in plain TypeScript, over one array. */
+export class ScalarKernels implements Kernels {
+  private readonly floats: Float32Array;
+
+  constructor(floats: Float32Array) {
+    this.floats = floats;
+  }
+
+  scrub(at: number, count: number): number {
+    return scrubInto(this.floats, this.floats, at, at + count) ? 1 : 0;
+  }
+
+  copy(
+    target: number,
+    targetStride: number,
+    source: number,
+    sourceStride: number,
+    channels: number,
+    frames: number,
+  ): void {
+    for (let channel = 0; channel < channels; channel++) {
+      const from = source + channel * sourceStride;
+      this.floats.copyWithin(target + channel * targetStride, from, from + frames);
+    }
+  }
+
+  add(
+    target: number,
+    targetStride: number,
+    source: number,
+    sourceStride: number,
+    channels: number,
+    frames: number,
+  ): void {
+    const f = this.floats;
+    for (let channel = 0; channel < channels; channel++) {
+      const to = target + channel * targetStride;
+      const from = source + channel * sourceStride;
+      for (let frame = 0; frame < frames; frame++) f[to + frame] += f[from + frame];
+    }
+  }
+
+  pack(
+    work: number,
+    bins: number,
+    ring: number,
+    ringFrames: number,
+    start: number,
+    silent: number,
+    from: number,
+    to: number,
+  ): void {
+    const f = this.floats;
+    for (let frame = from; frame < to; frame++) {
+      const position = start + frame < ringFrames ? start + frame : start + frame - ringFrames;
+      f[work + frameOffset(frame, bins)] = frame < silent ? 0 : f[ring + position];
+    }
+  }
+
+  unpack(work: number, bins: number, target: number, from: number, to: number): void {
+    const f = this.floats;
+    for (let frame = from; frame < to; frame++) f[target + frame - from] = f[work + frameOffset(frame, bins)];
+  }
+
+  forward(
+    work: number,
+    bins: number,
+    twiddles: number,
+    target: number,
+    stride: number,
+    from: number,
+    to: number,
+  ): void {
+    forward(this.floats, work, bins, twiddles, target, stride, from, to);
+  }
+
+  inverse(work: number, bins: number, twiddles: number, from: number, to: number): void {
+    inverse(this.floats, work, bins, twiddles, from, to);
+  }
+
+  multiply(sum: number, addend: number, x: number, h: number, stride: number, gain: number, tiles: number): void {
+    const f = this.floats;
+    for (let bin = 0; bin < tiles * TILE_BINS; bin++) {
+      const at = binOffset(bin);
+      const inRow = (bin >> 4) * stride + (at & (TILE_FLOATS - 1));
+      const xRe = f[x + inRow],
+        xIm = f[x + inRow + 4],
+        hRe = f[h + inRow],
+        hIm = f[h + inRow + 4];
+      f[sum + at] = (addend ? f[addend + at] : 0) + f[gain] * (xRe * hRe - xIm * hIm);
+      f[sum + at + 4] = (addend ? f[addend + at + 4] : 0) + f[gain] * (xRe * hIm + xIm * hRe);
+    }
+  }
+
+  multiplyRows(
+    sum: number,
+    ahead: number,
+    x: number,
+    h: number,
+    partitions: number,
+    newest: number,
+    filled: number,
+    gain: number,
+    adding: number,
+    tiles: number,
+  ): void {
+    const f = this.floats;
+    for (let bin = 0; bin < tiles * TILE_BINS; bin++) {
+      const at = binOffset(bin);
+      const inRow = (bin >> 4) * partitions * TILE_FLOATS + (at & (TILE_FLOATS - 1));
+      let sumRe = 0,
+        sumIm = 0,
+        aheadRe = 0,
+        aheadIm = 0;
+      let hRe = f[h + inRow],
+        hIm = f[h + inRow + 4];
+      for (let age = 0, slot = newest; age < filled; age++) {
+        const xRe = f[x + inRow + slot * TILE_FLOATS];
+        const xIm = f[x + inRow + slot * TILE_FLOATS + 4];
+        sumRe += xRe * hRe - xIm * hIm;
+        sumIm += xRe * hIm + xIm * hRe;
+        if (age + 1 === partitions) break;
+        hRe = f[h + inRow + (age + 1) * TILE_FLOATS];
+        hIm = f[h + inRow + (age + 1) * TILE_FLOATS + 4];
+        aheadRe += xRe * hRe - xIm * hIm;
+        aheadIm += xRe * hIm + xIm * hRe;
+        if (++slot === partitions) slot = 0;
+      }
+      f[sum + at] = (adding ? f[sum + at] : 0) + f[gain] * sumRe;
+      f[sum + at + 4] = (adding ? f[sum + at + 4] : 0) + f[gain] * sumIm;
+      f[ahead + at] = (adding ? f[ahead + at] : 0) + f[gain] * aheadRe;
+      f[ahead + at + 4] = (adding ? f[ahead + at + 4] : 0) + f[gain] * aheadIm;
+    }
+  }
+}
+
+/** The `scrub` kernel from one array to another. */
+export function scrubInto(target: Float32Array, source: Float32Array, from: number, to: number): boolean {
+  let anyKept = false;
+  for (let index = from; index < to; index++) {
+    const kept = isSound(source, index);
+    target[index] = kept ? source[index] : 0;
+    anyKept ||= kept;
+  }
+  return anyKept;
+}
+
+/** Whether a sample is one that `scrub` leaves, and so not zero. */
+export function isSound(samples: Float32Array, index: number): boolean {
+  const magnitude = Math.abs(samples[index]);
+  return magnitude >= SMALLEST_SAMPLE && magnitude <= LARGEST_SAMPLE;
+}

@@ -1,0 +1,41 @@
+import { shown } from '../common/checks.js';
+import { invalidArgument } from '../common/error.js';
+import { powerOfTwoBelow } from '../engine/spectra.js';
+
+/** Checked samples, and a power of two near their peak. Dividing by it makes data of any scale safe in float32. */
+export interface Signal {
+  samples: ArrayLike<number>;
+  level: number;
+}
+
+/** Checks that `samples` is a run of finite numbers. `name` is the argument's, for the message. */
+export function checkSignal(name: string, samples: ArrayLike<number>): Signal {
+  if (typeof samples !== 'object' || !Number.isInteger(samples?.length)) {
+    throw invalidArgument(`${name} is ${shown(samples)}. Pass an array of numbers.`);
+  }
+  if (samples.length === 0) throw invalidArgument(`${name} is empty. Pass at least one sample.`);
+  // Two kinds of array, and no more, keep every loop over them quick.
+  const typed = samples instanceof Float32Array || samples instanceof Float64Array ? samples : toFloat64(name, samples);
+  let peak = 0;
+  for (let index = 0; index < typed.length; index++) {
+    const magnitude = Math.abs(typed[index]);
+    if (!(magnitude <= peak)) {
+      if (!Number.isFinite(magnitude)) throw notFinite(name, index, typed[index]);
+      peak = magnitude;
+    }
+  }
+  return { samples: typed, level: powerOfTwoBelow(peak) };
+}
+
+function toFloat64(name: string, samples: ArrayLike<number>): Float64Array {
+  const typed = new Float64Array(samples.length);
+  for (let index = 0; index < typed.length; index++) {
+    if (typeof samples[index] !== 'number') throw notFinite(name, index, samples[index]);
+    typed[index] = samples[index];
+  }
+  return typed;
+}
+
+function notFinite(name: string, index: number, value: unknown): Error {
+  return invalidArgument(`${name}[${index}] is ${shown(value)}. Every sample must be a finite number.`);
+}

@@ -1,0 +1,79 @@
+import { TILE_FLOATS, twiddleFloats } from '../kernels/geometry.js';
+import { type Routing, used } from './routes.js';
+import type { StageChoice } from './stages.js';
+
+/** Where one stage's data lies. Lists are indexed by channel or input, with holes for those that no route uses. */
+export interface StageLayout extends StageChoice {
+  twiddles: number;
+  /** The rows of each impulse channel's spectra. */
+  spectra: number[];
+  /** The rows of each input's past spectra. */
+  delayLines: number[];
+  /** One window, which the inputs and outputs use in turn. */
+  work: number;
+  /** Half a spectrum for each output: the part of the next block that is already summed. */
+  ahead: number;
+  /** Two hops for each output: one being written while the other plays. */
+  results: number;
+}
+
+/** Where an engine's data lies in its block, in floats. Constants come first, then state. */
+export interface Layout {
+  gains: number;
+  stages: StageLayout[];
+  constantFloats: number;
+  /** Each input's frames on their way in, and each output's on their way out. */
+  inlets: number;
+  outlets: number;
+  portFrames: number;
+  /** Each input's recent past. */
+  rings: number;
+  ringFrames: number;
+  totalFloats: number;
+}
+
+export function layOut(
+  choices: readonly StageChoice[],
+  routing: Routing,
+  blockFrames: number,
+  tickFrames: number,
+): Layout {
+  const { inputs, outputs, routes } = routing;
+  let top = 0;
+  const take = (floats: number): number => {
+    const at = top;
+    top += Math.ceil(floats / TILE_FLOATS) * TILE_FLOATS;
+    return at;
+  };
+  const takeRows = (stage: StageChoice, part: 'channel' | 'input'): number[] => {
+    const addresses: number[] = [];
+    for (const index of used(routes, part)) addresses[index] = take(stage.fftSize * stage.partitions);
+    return addresses;
+  };
+
+  const gains = take(routes.length);
+  const constants = choices.map((stage) => ({
+    twiddles: take(twiddleFloats(stage.fftSize / 2)),
+    spectra: takeRows(stage, 'channel'),
+  }));
+  const constantFloats = top;
+
+  const stages = choices.map((stage, index) => ({
+    ...stage,
+    ...constants[index],
+    delayLines: takeRows(stage, 'input'),
+    work: take(stage.fftSize),
+    ahead: take(stage.partitions > 1 ? (outputs * stage.fftSize) / 2 : 0),
+    results: take(outputs * 2 * stage.hop),
+  }));
+  // A block that is not whole ticks leaves up to a tick waiting at each port.
+  const portFrames =
+    blockFrames % tickFrames === 0 ? blockFrames : (Math.ceil(blockFrames / tickFrames) + 1) * tickFrames;
+  // A window must stay in the ring while its work is spread out, and the dry signal for a block past its delay.
+  const last = choices[choices.length - 1];
+  const ringFrames = last.fftSize + last.spreadTicks * tickFrames + portFrames;
+  const inlets = take(inputs * portFrames);
+  const outlets = take(outputs * portFrames);
+  const rings = take(inputs * ringFrames);
+  return { gains, stages, constantFloats, inlets, outlets, portFrames, rings, ringFrames, totalFloats: top };
+}
