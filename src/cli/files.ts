@@ -1,0 +1,50 @@
+import { statSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
+import { getSystemErrorMap } from 'node:util';
+import { ConvolverError, invalidArgument } from '../common/error.js';
+import type { Impulse } from '../common/types.js';
+import { type LoadOptions, loadImpulse, type RawFormat } from '../impulse/load.js';
+import { numberIn } from './arguments.js';
+
+/** Which file of a command this is, and so which flags describe it. */
+export type Role = 'ir' | 'input';
+
+export type FileFlags = Partial<Record<`${Role}-${'rate' | 'format'}`, string>>;
+
+export const IMPULSE_FLAGS = { 'ir-rate': { type: 'string' }, 'ir-format': { type: 'string' } } as const;
+
+/** Reads a whole file. An argument is always a path, never an address to fetch. */
+export async function loadFile(
+  path: string,
+  role: Role,
+  flags: FileFlags,
+  load: (source: URL, options: LoadOptions) => Promise<Impulse> = loadImpulse,
+): Promise<Impulse> {
+  const assumeSampleRate = numberIn(`--${role}-rate`, flags[`${role}-rate`]);
+  try {
+    if (statSync(path).isDirectory()) throw invalidArgument('This is a folder. Name a file.');
+    return await load(pathToFileURL(path), {
+      assumeSampleRate,
+      format: flags[`${role}-format`] as RawFormat | undefined,
+    });
+  } catch (error) {
+    throw aboutFile(path, error, role);
+  }
+}
+
+/** An error that names its file, and speaks of flags where the library speaks of options. */
+export function aboutFile(path: string, error: unknown, role?: Role): Error {
+  const { errno, message } = error as NodeJS.ErrnoException;
+  const system = errno === undefined ? undefined : getSystemErrorMap().get(errno)?.[1];
+  if (system) return new Error(`${path}: ${system}. Check the path, its permissions and the free space.`);
+  const code = error instanceof ConvolverError ? error.code : undefined;
+  if (code === 'needs-sample-rate') return new Error(`${path} states no sample rate. Give it with --${role}-rate HZ.`);
+  if (code === 'needs-format') {
+    return new Error(
+      `${path} has no header that is known. If it holds raw samples, give --${role}-format (f32le, f64le, s16le, s24le or s32le) and --${role}-rate HZ.`,
+    );
+  }
+  return new Error(
+    `${path}: ${message.replace(/^assumeSampleRate/, `--${role}-rate`).replace(/^format /, `--${role}-format `)}`,
+  );
+}

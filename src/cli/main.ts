@@ -1,0 +1,30 @@
+#!/usr/bin/env node
+import { invalidArgument } from '../common/error.js';
+import { HELP } from './help.js';
+import { info } from './info.js';
+import { plan } from './plan.js';
+import { render } from './render.js';
+import { report } from './terminal.js';
+
+const COMMANDS = new Map<string, (args: string[]) => void | Promise<void>>([
+  ['render', render],
+  ['info', info],
+  ['plan', plan],
+]);
+
+// A reader such as `head` may close the pipe early.
+process.stdout.on('error', () => process.exit());
+
+const args = process.argv.slice(2);
+try {
+  const command = COMMANDS.get(args[0]);
+  if (args[0] === 'help' || args.includes('--help') || args.includes('-h')) process.stdout.write(HELP);
+  else if (command) await command(args.slice(1));
+  else {
+    const problem = args.length === 0 ? 'No command was given' : `${JSON.stringify(args[0])} is not a command`;
+    throw invalidArgument(`${problem}. Use render, info or plan, or see --help.`);
+  }
+} catch (error) {
+  report(error instanceof Error ? error.message : String(error));
+  process.exitCode = 1;
+}

@@ -1,0 +1,41 @@
+import { ceilPowerOfTwo } from '../kernels/geometry.js';
+import { planConvolution } from '../plan/blueprint.js';
+import { operationCount, optimalFftSize } from '../plan/operation-count.js';
+import { numberIn, parse } from './arguments.js';
+import { describePlan } from './plan-text.js';
+import { print, printJson } from './terminal.js';
+
+export function plan(args: string[]): void {
+  const { values: flags, positionals } = parse('plan', args, ['TAPS'], { json: { type: 'boolean' } });
+  const taps = numberIn('TAPS', positionals[0]) as number;
+  const plans = { 'zero-latency': planConvolution(taps), 'single-fft': planConvolution(taps, { mode: 'single-fft' }) };
+  const fftSize = optimalFftSize(taps);
+  const unboundedFftSize = optimalFftSize(taps, { unbounded: true });
+  const costs = [];
+  for (let size = ceilPowerOfTwo(taps); size <= 4 * Math.max(fftSize, unboundedFftSize); size *= 2) {
+    costs.push({
+      fftSize: size,
+      hop: size - taps + 1,
+      ...operationCount({ method: 'overlap-save', taps, fftSize: size }),
+    });
+  }
+  if (flags.json) {
+    printJson({ taps, fftSize, unboundedFftSize, costs, plans });
+    return;
+  }
+
+  const row = (...cells: (string | number)[]): string => cells.map((cell) => String(cell).padStart(14)).join('');
+  const note = (size: number): string =>
+    (size === fftSize ? '   <- the choice: cheapest in 4M..8M' : '') +
+    (size === unboundedFftSize ? '   <- cheapest of all' : '');
+  print([
+    `Overlap-save for M = ${taps} taps, in complex operations per output. The direct sum takes ${taps} multiplies.`,
+    '',
+    row('FFT size', 'hop', 'multiplies', 'adds'),
+    ...costs.map(
+      (cost) => row(cost.fftSize, cost.hop, cost.multiplies.toFixed(3), cost.adds.toFixed(3)) + note(cost.fftSize),
+    ),
+    '',
+    ...Object.values(plans).map((each) => describePlan(each)),
+  ]);
+}

@@ -1,0 +1,51 @@
+import { openNode } from '../webaudio/create-convolver.js';
+import { type Response, routesOf } from './response.js';
+
+/** What sits between a compat node's input and its output. */
+export interface Insert {
+  node: AudioNode;
+  dispose(): void;
+}
+
+/** So small that the engine scrubs whatever comes back through it, yet not zero, which Firefox would cut off. */
+const LATCH_GAIN = 1e-30;
+
+/** Builds an engine for a response. `interpretation` is how a mono input joins a stereo tail. */
+export async function engineInsert(
+  context: BaseAudioContext,
+  response: Response,
+  interpretation: ChannelInterpretation,
+  options: { processorUrl?: string | URL; signal: AbortSignal },
+): Promise<Insert> {
+  const isMono = response.channels.length === 1;
+  const node = await openNode(
+    context,
+    { ...options, impulse: response, routes: routesOf(response) },
+    isMono ? interpretation : undefined,
+  );
+  if (!isMono) return { node, dispose: node.dispose };
+
+  // With a mono response the output follows the input, but must stay stereo through a stereo tail. A worklet cannot
+  // choose its own channel count, so its output is fed back, silently, to keep its input as wide as it has been.
+  const latch = context.createDelay();
+  node
+    .connect(new GainNode(context, { gain: LATCH_GAIN }))
+    .connect(latch)
+    .connect(node);
+  return {
+    node,
+    dispose() {
+      latch.disconnect();
+      node.dispose();
+    },
+  };
+}
+
+/** The browser's own convolver with the same response. */
+export function builtInInsert(node: ConvolverNode, { channels, sampleRate, gain }: Response): Insert {
+  const buffer = node.context.createBuffer(channels.length, channels[0].length, sampleRate);
+  for (const [index, channel] of channels.entries()) buffer.getChannelData(index).set(channel.map((tap) => tap * gain));
+  node.normalize = false;
+  node.buffer = buffer;
+  return { node, dispose: () => node.disconnect() };
+}

@@ -1,0 +1,51 @@
+import { WorkletConvolverNode } from './node.js';
+import { afterLoads, installed } from './page-state.js';
+
+let installs = 0;
+let restorers: (() => void)[] = [];
+
+/**
+ * Makes `new ConvolverNode()` and `createConvolver()` give a {@link WorkletConvolverNode}, and makes an offline
+ * context's `startRendering()` and `resume()` wait for those that are still loading. Returns a function that undoes it.
+ * Where there is no Web Audio, as in a server render, it does nothing.
+ */
+export function install(options?: { processorUrl?: string | URL }): () => void {
+  if (typeof BaseAudioContext === 'undefined') return () => {};
+  if (installs++ === 0) patch();
+  installed.processorUrl = options?.processorUrl ?? installed.processorUrl;
+  let undone = false;
+  return () => {
+    if (undone) return;
+    undone = true;
+    if (--installs > 0) return;
+    for (const restore of restorers) restore();
+    installed.processorUrl = undefined;
+    installed.createBuiltIn = undefined;
+  };
+}
+
+function patch(): void {
+  installed.createBuiltIn = BaseAudioContext.prototype.createConvolver;
+  restorers = [
+    replace(globalThis, 'ConvolverNode', WorkletConvolverNode),
+    replace(BaseAudioContext.prototype, 'createConvolver', function createConvolver(this: BaseAudioContext) {
+      return new WorkletConvolverNode(this);
+    }),
+  ];
+  for (const name of ['startRendering', 'resume'] as const) {
+    // Firefox has no resume.
+    const original: (() => Promise<unknown>) | undefined = OfflineAudioContext.prototype[name];
+    if (!original) continue;
+    restorers.push(
+      replace(OfflineAudioContext.prototype, name, function (this: OfflineAudioContext) {
+        return afterLoads(this, () => original.call(this));
+      }),
+    );
+  }
+}
+
+function replace(owner: object, name: string, value: unknown): () => void {
+  const before = Object.getOwnPropertyDescriptor(owner, name);
+  Object.defineProperty(owner, name, { configurable: true, writable: true, enumerable: before?.enumerable, value });
+  return () => (before ? Object.defineProperty(owner, name, before) : Reflect.deleteProperty(owner, name));
+}

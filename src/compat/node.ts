@@ -1,0 +1,141 @@
+import { captureResponse, notSupported } from './response.js';
+import { Wiring } from './wiring.js';
+
+/** ConvolverNode's options, and one of ours. */
+export interface WorkletConvolverOptions extends ConvolverOptions {
+  /** Where your site serves its copy of `worklet-convolver/processor.js`. */
+  processorUrl?: string | URL;
+}
+
+/**
+ * Makes a GainNode that shows only what every AudioNode has. A real node must exist at once, to be connected to, and
+ * the worklet's comes later. The globals are looked up late, so that importing this module touches none.
+ */
+function LateAudioNode(context: BaseAudioContext, options: AudioNodeOptions): AudioNode {
+  Object.setPrototypeOf(LateAudioNode.prototype, AudioNode.prototype);
+  return Reflect.construct(GainNode, [context, options], new.target);
+}
+
+const InputNode = LateAudioNode as unknown as new (context: BaseAudioContext, options: AudioNodeOptions) => AudioNode;
+
+/**
+ * A stand-in for ConvolverNode that runs on this package's engine.
+ * @example
+ * const node = new WorkletConvolverNode(context, { buffer });
+ * await node.ready;
+ */
+export class WorkletConvolverNode extends InputNode implements ConvolverNode {
+  readonly #wiring: Wiring;
+  #buffer: AudioBuffer | null = null;
+  #normalize: boolean;
+  /** Where the output goes. An AudioParam counts as having one input. */
+  #connections: { destination: unknown; input: number }[] = [];
+
+  constructor(context: BaseAudioContext, options?: WorkletConvolverOptions) {
+    if (options != null && typeof options !== 'object') throw new TypeError("A convolver's options must be an object.");
+    const { channelCount = 2, channelCountMode = 'clamped-max', channelInterpretation } = options ?? {};
+    super(context, { channelCount, channelCountMode, channelInterpretation });
+    checkChannelCount(channelCount);
+    checkChannelCountMode(channelCountMode);
+    this.#wiring = new Wiring(this, options?.processorUrl);
+    this.#normalize = !options?.disableNormalization;
+    this.buffer = options?.buffer ?? null;
+  }
+
+  /** Resolves once the newest `buffer` is in place, and rejects with a ConvolverError if it cannot be. */
+  get ready(): Promise<void> {
+    return this.#wiring.ready;
+  }
+
+  /** The impulse response. Its samples, and `normalize`, are captured when it is assigned. */
+  get buffer(): AudioBuffer | null {
+    return this.#buffer;
+  }
+
+  set buffer(buffer: AudioBuffer | null) {
+    const response = buffer == null ? undefined : captureResponse(buffer, this.context.sampleRate, this.#normalize);
+    this.#buffer = buffer ?? null;
+    this.#wiring.setResponse(response);
+  }
+
+  /** Whether the next `buffer` is scaled by the specification's equal-power rule. */
+  get normalize(): boolean {
+    return this.#normalize;
+  }
+
+  set normalize(normalize: boolean) {
+    this.#normalize = Boolean(normalize);
+  }
+
+  /** 1 or 2. Wider input is mixed down first. */
+  override get channelCount(): number {
+    return Reflect.get(AudioNode.prototype, 'channelCount', this);
+  }
+
+  override set channelCount(count: number) {
+    Reflect.set(AudioNode.prototype, 'channelCount', checkChannelCount(count), this);
+  }
+
+  /** `'clamped-max'` or `'explicit'`. */
+  override get channelCountMode(): ChannelCountMode {
+    return Reflect.get(AudioNode.prototype, 'channelCountMode', this);
+  }
+
+  override set channelCountMode(mode: ChannelCountMode) {
+    Reflect.set(AudioNode.prototype, 'channelCountMode', checkChannelCountMode(mode), this);
+  }
+
+  /** How the input is mixed up or down. */
+  override get channelInterpretation(): ChannelInterpretation {
+    return Reflect.get(AudioNode.prototype, 'channelInterpretation', this);
+  }
+
+  override set channelInterpretation(interpretation: ChannelInterpretation) {
+    const before = this.channelInterpretation;
+    Reflect.set(AudioNode.prototype, 'channelInterpretation', interpretation, this);
+    if (this.channelInterpretation !== before) this.#wiring.interpretationChanged();
+  }
+
+  /** As on any node. It builds the engine again if `disconnect` had freed it. */
+  override connect(destination: AudioNode, output?: number, input?: number): AudioNode;
+  override connect(destination: AudioParam, output?: number): void;
+  override connect(...args: [AudioNode | AudioParam, number?, number?]): AudioNode | undefined {
+    const { output } = this.#wiring;
+    const result = Reflect.apply(output.connect, output, args);
+    const [destination, , input = 0] = args;
+    if (!this.#connections.some((known) => known.destination === destination && known.input === input)) {
+      this.#connections.push({ destination, input });
+    }
+    this.#wiring.setUnplugged(false);
+    return result;
+  }
+
+  /** As on any node. Once the output goes nowhere, the engine is freed. */
+  override disconnect(...args: [(AudioNode | AudioParam | number)?, number?, number?]): void {
+    const { output } = this.#wiring;
+    Reflect.apply(output.disconnect, output, args);
+    const [destination, , input] = args;
+    this.#connections = this.#connections.filter(
+      (known) =>
+        typeof destination === 'object' &&
+        (known.destination !== destination || (input ?? known.input) !== known.input),
+    );
+    // Rewiring often unplugs everything for a moment, and that should not cut the tail.
+    queueMicrotask(() => this.#wiring.setUnplugged(this.#connections.length === 0));
+  }
+
+  /** The name that the built-in node has. */
+  get [Symbol.toStringTag](): string {
+    return 'ConvolverNode';
+  }
+}
+
+function checkChannelCount(count: number): number {
+  if (count >>> 0 === 1 || count >>> 0 === 2) return count;
+  throw notSupported(`channelCount is ${count}. A ConvolverNode takes 1 or 2.`);
+}
+
+function checkChannelCountMode(mode: ChannelCountMode): ChannelCountMode {
+  if (mode !== 'max') return mode;
+  throw notSupported("channelCountMode is 'max'. A ConvolverNode takes 'clamped-max' or 'explicit'.");
+}

@@ -1,0 +1,9 @@
+export { ConvolverError, type ConvolverErrorCode } from './common/error.js';
+export type { EngineOptions, Impulse, Level, Mode, Plan, Progress, Route } from './common/types.js';
+export { createConvolver } from './webaudio/create-convolver.js';
+export type {
+  ConvolverWorkletNode,
+  CreateConvolverOptions,
+  ImpulseInput,
+  SetImpulseOptions,
+} from './webaudio/types.js';

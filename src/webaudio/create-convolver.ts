@@ -1,0 +1,120 @@
+import type { ProcessorOptions } from '../../worklet/messages.js';
+import { checkChoice, checkRoutes } from '../common/checks.js';
+import { ConvolverError } from '../common/error.js';
+import { MAX_PORTS } from '../common/limits.js';
+import { simdBinary } from '../kernels/shared-heap.js';
+import { checkPlanOptions } from '../plan/blueprint.js';
+import { checkPorts } from '../plan/routes.js';
+import { abortable } from './abort.js';
+import { onContextEnd } from './context-end.js';
+import { addControls } from './controls.js';
+import { type Host, hostOf } from './host.js';
+import { Link } from './link.js';
+import { LEVELS, Loader, type NodeSettings } from './loader.js';
+import { addProcessor } from './processor-module.js';
+import { PROCESSOR_NAME } from './processor-name.js';
+import type { ConvolverWorkletNode, CreateConvolverOptions, WrappedContext } from './types.js';
+
+/**
+ * Makes a convolver node. When the promise resolves, the node is ready to render its first frame.
+ * @example
+ * const node = await createConvolver(context, { impulse: '/hall.wav' });
+ * source.connect(node).connect(context.destination);
+ */
+export function createConvolver(
+  context: BaseAudioContext | WrappedContext,
+  options?: CreateConvolverOptions,
+): Promise<ConvolverWorkletNode> {
+  return openNode(context, options ?? {});
+}
+
+/** With `following`, the node's channel counts follow its source's, which is mixed up to them by that rule. */
+export async function openNode(
+  given: BaseAudioContext | WrappedContext,
+  options: CreateConvolverOptions,
+  following?: ChannelInterpretation,
+): Promise<ConvolverWorkletNode> {
+  const host = hostOf(given);
+  const { context } = host;
+  const settings = settingsFor(context, options);
+  const contextEnded = new AbortController();
+  const end = (): void =>
+    contextEnded.abort(
+      new ConvolverError('disposed', 'The audio context is closed. Make a new context, and a new node in it.'),
+    );
+  if (context.state === 'closed') end();
+  const stopWatching = onContextEnd(context, end);
+
+  let link: Link | undefined;
+  try {
+    await abortable([contextEnded.signal, options.signal], () =>
+      addProcessor(context.audioWorklet, options.processorUrl),
+    );
+    if (context.state === 'closed') end();
+    contextEnded.signal.throwIfAborted();
+    const worklet = createWorkletNode(host, settings, following);
+    const opened = new Link(worklet.port);
+    link = opened;
+    opened.closed.addEventListener('abort', stopWatching);
+    contextEnded.signal.onabort = () => opened.close(contextEnded.signal.reason);
+    // Chromium names this event 'error'.
+    for (const type of ['processorerror', 'error']) {
+      worklet.addEventListener(type, () =>
+        opened.close(
+          new ConvolverError('processor-failed', 'The audio processor stopped with an error. Make a new node.'),
+        ),
+      );
+    }
+
+    const loader = new Loader(opened, settings);
+    if (options.impulse === undefined) await abortable([options.signal], () => loader.greet());
+    else await loader.load(options.impulse, { signal: options.signal, onProgress: options.onProgress }, true);
+    return addControls(host.present?.(worklet, opened.closed) ?? worklet, loader, opened, context);
+  } catch (error) {
+    link?.close(new ConvolverError('disposed', 'The node could not be made.'));
+    stopWatching();
+    throw error;
+  }
+}
+
+function settingsFor(
+  context: BaseAudioContext & { renderQuantumSize?: number },
+  options: CreateConvolverOptions,
+): NodeSettings {
+  const inputs = checkPorts('inputs', options.inputs ?? 2);
+  const outputs = checkPorts('outputs', options.outputs ?? 2);
+  return {
+    inputs,
+    outputs,
+    mode: checkPlanOptions(options),
+    fftSize: options.fftSize,
+    routes: options.routes === undefined ? undefined : checkRoutes(options.routes, MAX_PORTS ** 2, inputs, outputs),
+    normalize: checkChoice('normalize', options.normalize ?? 'none', LEVELS),
+    blockSize: context.renderQuantumSize ?? 128,
+    sampleRate: context.sampleRate,
+  };
+}
+
+function createWorkletNode(
+  host: Host,
+  { inputs, outputs, blockSize }: NodeSettings,
+  following?: ChannelInterpretation,
+): AudioWorkletNode {
+  const processorOptions: ProcessorOptions = {
+    inputs,
+    outputs,
+    blockFrames: blockSize,
+    simdBinary: simdBinary(),
+    copiesMono: following === 'speakers',
+  };
+  const channels: AudioWorkletNodeOptions = following
+    ? { channelCountMode: 'clamped-max', channelInterpretation: following }
+    : { channelCountMode: 'explicit', outputChannelCount: [outputs] };
+  try {
+    return host.createNode(PROCESSOR_NAME, { ...channels, channelCount: inputs, processorOptions });
+  } catch (cause) {
+    const message =
+      'The processor that was loaded is not this version of worklet-convolver/processor.js. Update the file at processorUrl.';
+    throw new ConvolverError('processor-failed', message, { cause });
+  }
+}

@@ -1,0 +1,64 @@
+import type { EngineOptions, Impulse, Level, Plan, Progress, Route } from '../common/types.js';
+import type { Transition } from '../engine/voices.js';
+import type { Backend } from '../kernels/kernels.js';
+
+/** Taps, or a file of them that states its own sample rate: its address, or its contents. */
+export type ImpulseInput = Impulse | AudioBuffer | URL | string | Blob | ArrayBuffer | Uint8Array;
+
+/** A context that wraps the browser's own, as Tone.js's does. */
+export interface WrappedContext {
+  readonly sampleRate: number;
+  readonly currentTime: number;
+  createGain(): unknown;
+}
+
+/** The options of `createConvolver`. `inputs` and `outputs` default to 2. */
+export interface CreateConvolverOptions extends EngineOptions, Progress {
+  /** With none, the input passes through unchanged. It is levelled first, then resampled to the context's rate. */
+  impulse?: ImpulseInput;
+  /** Default `'none'`: exact convolution. */
+  normalize?: Level;
+  /** Where your site serves its copy of `worklet-convolver/processor.js`. */
+  processorUrl?: string | URL;
+}
+
+/** The options of `setImpulse`. */
+export interface SetImpulseOptions extends Progress {
+  /** Default: the routes that the node was made with, if any, else the default routes for this impulse. */
+  routes?: Route[];
+  /** Default: the level that the node was made with. */
+  normalize?: Level;
+  /** Default `'ring-out'`, which lets the old tail decay. A `'crossfade'` needs one impulse length of notice. */
+  transition?: Transition;
+  /** Default 0.03. */
+  fadeSeconds?: number;
+  /** A context time for the fade, rounded up to a quantum. Default: now. */
+  when?: number;
+}
+
+/** The node that `createConvolver` makes. */
+export interface ConvolverWorkletNode extends AudioWorkletNode {
+  /** The gain of the filtered signal. Default 1. */
+  readonly wet: AudioParam;
+  /** The gain of the input, delayed by `latencyFrames`: input i to output i, or a single input to all. Default 0. */
+  readonly dry: AudioParam;
+  /** Set it to ramp to the input with no delay, as if the node were not there. */
+  bypass: boolean;
+  /** The delay that the engine adds. */
+  readonly latencyFrames: number;
+  /** How long the output can go on after the input stops. */
+  readonly tailFrames: number;
+  /** How the newest impulse is cut up. It has no stages while there is no impulse. */
+  readonly plan: Plan;
+  /** `'scalar'` where WebAssembly SIMD is blocked or missing. */
+  readonly backend: Backend;
+  /**
+   * Changes the impulse without a click. If it fails, the old impulse plays on.
+   * Resolves `'applied'` once the processor holds it, even if its fade is still to come, or `'superseded'`.
+   */
+  setImpulse(impulse: ImpulseInput, options?: SetImpulseOptions): Promise<'applied' | 'superseded'>;
+  /** Ramps the tail to zero over one quantum at context time `when` (default: now), and forgets earlier input. */
+  reset(when?: number): void;
+  /** Disconnects the node and frees its memory. Closing the context, or finishing an offline render, does it too. */
+  dispose(): void;
+}

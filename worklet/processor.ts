@@ -1,0 +1,96 @@
+// The audio thread's entry. It is built into one ASCII file with no import or export, which any host can load.
+import { type Bus, makeBus } from '../src/engine/bus.js';
+import { Mixer } from '../src/engine/mixer.js';
+import { Heap } from '../src/kernels/heap.js';
+import type { ProcessorOptions, Request } from './messages.js';
+import { Receiver } from './receiver.js';
+
+/** Set by the build. It holds a hash of this code, so different versions can share a context. */
+declare const PROCESSOR_NAME: string;
+
+/** One heap serves every node in the scope. */
+let heap: Heap | undefined;
+
+class ConvolverProcessor extends AudioWorkletProcessor implements AudioWorkletProcessorImpl {
+  // Bypass and reset are parameters because a message can be overtaken by an offline render, and a parameter cannot.
+  static readonly parameterDescriptors = [
+    { name: 'wet', defaultValue: 1 },
+    { name: 'dry', defaultValue: 0 },
+    { name: 'bypass', defaultValue: 0, automationRate: 'k-rate' },
+    { name: 'resets', defaultValue: 0, automationRate: 'k-rate' },
+  ];
+
+  private mixer: Mixer | undefined;
+  private readonly blockFrames: number;
+  private readonly copiesMono: boolean;
+  private readonly silence: Float32Array;
+  private readonly widened: Float32Array[];
+  private resets = 0;
+  private nextFrame = 0;
+
+  constructor({ processorOptions }: { processorOptions: ProcessorOptions }) {
+    super();
+    const { inputs, blockFrames, simdBinary, copiesMono } = processorOptions;
+    heap ??= new Heap(simdBinary);
+    this.mixer = new Mixer({ ...processorOptions, sampleRate });
+    this.blockFrames = blockFrames;
+    this.copiesMono = copiesMono;
+    this.widened = makeBus(inputs, blockFrames);
+    this.silence = this.widened[0];
+
+    // Replies come from here, because `process` does not run in a suspended or unstarted context.
+    const receiver = new Receiver(heap, this.mixer);
+    this.port.onmessage = ({ data }: MessageEvent<Request>) => {
+      if (data.type === 'dispose') {
+        receiver.discard();
+        this.dispose();
+      } else {
+        const reply = receiver.answer(data, currentFrame);
+        this.port.postMessage(reply, reply.floats ? [reply.floats.buffer] : []);
+      }
+    };
+  }
+
+  process(inputs: Float32Array[][], outputs: Float32Array[][], parameters: Record<string, Float32Array>): boolean {
+    const { mixer } = this;
+    if (!mixer) return false;
+    mixer.setBypass(parameters.bypass[0] !== 0);
+    const resets = parameters.resets[0] | 0;
+    if (resets !== this.resets) mixer.reset();
+    this.resets = resets;
+
+    let frame = 0;
+    if (mixer.awaitsChange) {
+      // Chromium's currentFrame stands still for a quantum when the main thread holds the graph's lock.
+      frame = Math.max(currentFrame, this.nextFrame);
+      this.nextFrame = frame + this.blockFrames;
+    }
+    mixer.process(this.widen(inputs[0]), outputs[0], parameters.wet, parameters.dry, frame);
+    return true;
+  }
+
+  /** An input with no active source has no channels. It counts as silence, so the tail rings on. */
+  private widen(input: Bus): Bus {
+    const { widened } = this;
+    const spare = this.copiesMono && input.length === 1 ? input[0] : this.silence;
+    for (let channel = 0; channel < widened.length; channel++) {
+      widened[channel] = channel < input.length ? input[channel] : spare;
+    }
+    return widened;
+  }
+
+  /** Chromium keeps a finished context's processors alive, so every path to the memory is cut here. */
+  private dispose(): void {
+    this.mixer?.dispose();
+    this.mixer = undefined;
+    this.port.onmessage = null;
+    this.port.close();
+  }
+}
+
+try {
+  registerProcessor(PROCESSOR_NAME, ConvolverProcessor);
+} catch (error) {
+  // Another copy of the same version has registered it already.
+  if ((error as Error).name !== 'NotSupportedError') throw error;
+}
