@@ -9,6 +9,9 @@ const NOISE_MARGIN_DB = 10;
 const LEAST_RANGE_DB = 10;
 const LEAST_BLOCKS = 4;
 
+/** Less than 1 dB down from one tenth of the impulse to the next. */
+const FLAT_RATIO = 0.8;
+
 /** A curve that a line explains less of than this is a few echoes, not a decay. */
 const LEAST_R_SQUARED = 0.8;
 
@@ -16,8 +19,7 @@ const LEAST_R_SQUARED = 0.8;
 export function rt60Seconds(channels: Float32Array[], sampleRate: number, onsetFrame: number): number | null {
   const blockFrames = Math.round(BLOCK_SECONDS * sampleRate);
   const energies = blockEnergies(channels, onsetFrame, blockFrames);
-  const lastTenth = energies.subarray(Math.floor(0.9 * energies.length));
-  const noise = lastTenth.reduce((sum, energy) => sum + energy, 0) / lastTenth.length;
+  const noise = noiseLevel(energies);
   const decay = energies.subarray(0, blocksAboveNoise(energies, noise));
   if (decay.length < LEAST_BLOCKS) return null;
 
@@ -39,6 +41,18 @@ function blockEnergies(channels: Float32Array[], from: number, blockFrames: numb
     for (let frame = from; frame < end; frame++) energies[Math.floor((frame - from) / blockFrames)] += taps[frame] ** 2;
   }
   return energies;
+}
+
+/** The level of the last tenth or, where the noise was faded out, of an earlier tenth that has stopped falling. */
+function noiseLevel(energies: Float64Array): number {
+  const tenths = [5, 6, 7, 8, 9].map((tenth) => {
+    const part = energies.subarray(
+      Math.floor((tenth * energies.length) / 10),
+      Math.ceil(((tenth + 1) * energies.length) / 10),
+    );
+    return part.reduce((sum, energy) => sum + energy, 0) / part.length;
+  });
+  return tenths.find((level, index) => index === 4 || (index > 0 && level > FLAT_RATIO * tenths[index - 1])) ?? 0;
 }
 
 /** Where the decay sinks to the noise. A running sum is not misled by a gap or by one loud block. */

@@ -7,8 +7,8 @@ import { filterTiles, LANES, makeTile, TILE_FRAMES, type Tile } from './tiles.js
 export const PASSBAND = 0.9;
 
 // The low-pass filter, in frames of the lower rate.
-const REACH_FRAMES = 64;
-const CUTOFF = 0.9445;
+const REACH_FRAMES = 70;
+const CUTOFF = 0.9495;
 const KAISER_BETA = 10.9;
 
 /** Interpolating between this many phases per frame of the lower rate leaves errors 120 dB down. */

@@ -1,19 +1,20 @@
 import type { Steps } from '../../common/steps.js';
 import type { Limits } from '../formats/audio.js';
 import { cutOff } from '../formats/errors.js';
-import { columnsGrid, type Grid, rowsGrid } from './grid.js';
+import { byColumn, byRow, type Column } from './columns.js';
 import { type Line, type LinePass, lineError } from './lines.js';
 import { NumberList, parseNumber } from './numbers.js';
 
 /** A bracket that starts a line or a value, before a number. The one in `taps[512]` or `[48 kHz]` does not. */
-const OPENING = /(?<=^\s{0,80}|[=(:]\s{0,80})[[{][\s[{]*(?:$|[-+]?\.?\d[\d.ef+-]*(?:\s*(?:[,;\]}]|$)|\s+[-+.\d]))/i;
+const OPENING =
+  /(?<=^\s{0,80}|[=(:]\s{0,80})[[{][\s[{]*(?:$|"?[-+]?(?:\.?\d[\d.ef+-]*|nan|null|inf[a-z]*)"?(?:\s*(?:[,;\]}]|$)|\s+[-+.\d]))/i;
 
 export function opensArray(code: string): boolean {
   return OPENING.test(code);
 }
 
 /** Reads an array as C, JSON, Python or MATLAB writes it. With two dimensions, the shorter is the channels. */
-export function* arraySteps(lines: LinePass, limits: Limits): Steps<Grid> {
+export function* arraySteps(lines: LinePass, limits: Limits): Steps<Column[]> {
   const list = new NumberList(limits);
   let depth = 0;
   let isClosed = false;
@@ -38,7 +39,7 @@ export function* arraySteps(lines: LinePass, limits: Limits): Steps<Grid> {
       endRow(line);
       isClosed = --depth === 0;
     } else if (token === ';') endRow(line);
-    else if (token !== ',') list.push(parseNumber(token, line));
+    else if (token !== ',') list.push(parseNumber(token.replaceAll('"', ''), line));
     if (depth > 1 || token === ',' || token === ';') isFlatWithSpaces = false;
   };
 
@@ -64,7 +65,7 @@ export function* arraySteps(lines: LinePass, limits: Limits): Steps<Grid> {
     const remedy = 'Put commas between the taps of one channel, or a semicolon after each frame';
     throw lineError(valueLines, 'the lines of the array could be frames, or one channel that is wrapped', remedy);
   }
-  return (width ** 2 > list.length ? rowsGrid : columnsGrid)(list.values, width || 1);
+  return (width ** 2 > list.length ? byRow : byColumn)(list.values, width || 1);
 }
 
 function secondArray(line: Line): Error {

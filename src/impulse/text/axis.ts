@@ -1,82 +1,102 @@
 import { unsupported } from '../formats/errors.js';
-import type { Grid } from './grid.js';
+import type { Column } from './columns.js';
 import { isUsualRate, lastPlace, rateFromSpan } from './rate.js';
 
-/** A column that counts frames or time, and the rate that it shows, if any. */
-export interface Axis {
-  sampleRate?: number;
-}
-
-const TIME_NAME = /^(?:t|time\w*|zeit|temps|tiempo|s|secs?|(?:milli|micro)?seconds|[muµμ]s)(?![a-z\d])/i;
+const TIME_NAME = /^(?:t|time\w*|zeit|temps|tiempo|s|secs?|(?:milli|micro)?seconds|[muμ]s)\s*(?:$|[_([/]|in )/i;
 const INDEX_NAME =
   /^(?:[nik#]|no|nr|id|idx|index|row|frames?|samples?|taps?|unnamed: 0|)(?:[ _]?(?:index|number|no|#))?\.?$/i;
 const CHANNEL_NAME = /^(?:[lr]{1,2}|left|right|ch(?:an(?:nel)?)?)(?![a-z])/i;
 
-/** No filter's taps rise for this many frames from its start to its end, so such a column is something else. */
+/** No filter's taps rise from its start to its end over this many frames, so such a column is something else. */
 const TELLING_FRAMES = 8;
 
-/** Tells whether the first column is an axis and not a channel, by its name if it has one, and by its values. */
-export function leadingAxis(grid: Grid, name: string | undefined): Axis | undefined {
-  const { values, frames, frameStride } = grid;
-  if (grid.columns < 2 || CHANNEL_NAME.test(name ?? '')) return undefined;
-  const at = (frame: number): number => values[frame * frameStride];
+/** A column that counts frames or time, and the rate that it shows, if any. */
+interface Axis {
+  sampleRate?: number;
+}
+
+/** Sets aside the columns that are not channels: an index or a time at the front, and one that is named so anywhere. */
+export function withoutAxes(columns: Column[]): { channels: Column[]; sampleRate?: number } {
+  const channels: Column[] = [];
+  let sampleRate: number | undefined;
+  for (const [index, column] of columns.entries()) {
+    const isLeading = channels.length === 0 && index < Math.min(2, columns.length - 1);
+    const isNamed = /^(?:time|index|t$)/i.test(column.name ?? '');
+    const axis = isLeading || isNamed ? axisOf(column, columns[columns.length - 1]) : undefined;
+    if (axis) sampleRate ??= axis.sampleRate;
+    else channels.push(column);
+  }
+  if (channels.length === 0)
+    throw unsupported('The file has times but no taps', 'Export a column for each channel too');
+  return { channels, sampleRate };
+}
+
+function axisOf(column: Column, lastColumn: Column): Axis | undefined {
+  const { frames, name } = column;
+  if (CHANNEL_NAME.test(name ?? '')) return undefined;
   const isNamedTime = TIME_NAME.test(name ?? '');
-  const isNamedIndex = name !== undefined && INDEX_NAME.test(name);
-  if (frames === 1) return isNamedTime || isNamedIndex ? {} : undefined;
+  const isNamed = isNamedTime || (name !== undefined && INDEX_NAME.test(name));
+  const isTelling = frames >= TELLING_FRAMES;
+  const first = valueAt(column, 0);
+  const last = valueAt(column, frames - 1);
+  const step = (last - first) / (frames - 1);
+  const stray = strayFromLine(column, step);
 
-  const first = at(0);
-  const span = at(frames - 1) - first;
-  const step = span / (frames - 1);
-  const { stray, rises } = straightness(grid, step);
-  const placeOf = (from: number): number =>
-    Math.min(...[from, from + 1, from + 2].map((frame) => placeAt(grid, frame)));
-  const rounding = Math.max(placeOf(Math.max(0, frames - 3)), first === 0 ? 0 : placeOf(0));
-  // Rounding explains a stray value only where it is not simply the size of the step, as it is in a count.
-  const allowance = Math.abs(rounding / step - 1) < 0.5 && Number.isInteger(rounding) ? 0 : rounding;
-  const isEven = span > 0 && rises && stray <= Math.min(allowance + 0.1 * step, 0.1 * span);
-  const rateIn = (unit: number): number | undefined =>
-    rateFromSpan(frames - 1, span * unit, (first === 0 ? 0.5 : 1) * rounding * unit);
-
-  if (isEven && step === 1 && Number.isInteger(first) && stray === 0) {
-    if (isNamedTime || isNamedIndex || frames >= TELLING_FRAMES || (frames > 2 && (first === 0 || first === 1)))
-      return {};
-  } else if (isEven) {
+  if (step === 1 && stray === 0 && Number.isInteger(first)) {
+    // A short count could also be a channel of whole numbers, if its neighbour is one.
+    const isShortCount = !isTelling && frames > 2 && (first === 0 || first === 1) && hasFraction(lastColumn);
+    return isNamed || isTelling || isShortCount ? {} : undefined;
+  }
+  const rounding = Math.max(placeFrom(column, Math.max(0, frames - 3)), first === 0 ? 0 : placeFrom(column, 0));
+  // Whole numbers one apart are a count, in which a stray value is a gap and not rounding.
+  const allowance = rounding === 1 && step < 1.5 && step > 1 ? 0 : rounding;
+  if (step > 0 && stray <= Math.min(allowance + 0.1 * step, 0.1 * (last - first))) {
+    const rateIn = (unitSeconds: number): number | undefined =>
+      rateFromSpan(frames - 1, (last - first) * unitSeconds, (first === 0 ? 0.5 : 1) * rounding * unitSeconds);
     if (isNamedTime) return { sampleRate: rateIn(secondsPerUnit(name ?? '')) };
-    const isTelling = frames >= TELLING_FRAMES;
-    if (step <= 1e-3 && (isTelling || (first === 0 && (frames > 2 || isUsualRate(rateIn(1)))))) {
-      return { sampleRate: rateIn(1) };
-    }
+    const startsAsTime = first === 0 && (frames > 2 || isUsualRate(rateIn(1)));
+    if (step <= 1e-3 && (isTelling || startsAsTime)) return { sampleRate: rateIn(1) };
     // These are probably milliseconds, but the file does not say so.
     if (isTelling && isUsualRate(rateIn(1e-3))) return {};
   }
-  const middle = at(frames >> 1);
-  const keepsRising = rises && frames >= TELLING_FRAMES && middle > first && middle < at(frames - 1);
-  if (isNamedTime || keepsRising) {
+  const middle = valueAt(column, frames >> 1);
+  if (isNamedTime || (isTelling && stray < Infinity && first < middle && middle < last)) {
     throw unsupported(
-      'The first column looks like frequencies, or like times that are uneven or have gaps',
+      'A column looks like frequencies, or like times or indexes that are uneven or have gaps',
       'Export the impulse response with one row for every tap or, if that column is a channel, name it "ch1" in a header',
     );
   }
   return undefined;
 }
 
-function placeAt({ values, frames, frameStride }: Grid, frame: number): number {
-  const value = frame < frames ? values[frame * frameStride] : 0;
-  return value === 0 ? Infinity : lastPlace(value);
+function valueAt({ values, stride }: Column, frame: number): number {
+  return values[frame * stride];
 }
 
-/** Whether the first column never falls, and how far it strays from equal steps. */
-function straightness({ values, frames, frameStride }: Grid, step: number): { stray: number; rises: boolean } {
+function hasFraction(column: Column): boolean {
+  return Array.from({ length: column.frames }, (_, frame) => valueAt(column, frame)).some((value) => value % 1 !== 0);
+}
+
+/** The place to which values were rounded. Three are looked at, as one may end in zeros by chance. */
+function placeFrom(column: Column, from: number): number {
+  const values = [from, from + 1, from + 2]
+    .filter((frame) => frame < column.frames)
+    .map((frame) => valueAt(column, frame));
+  return Math.min(...values.filter(Boolean).map(lastPlace));
+}
+
+/** How far a column strays from equal steps. Infinite if it ever falls. */
+function strayFromLine({ values, stride, frames }: Column, step: number): number {
   let stray = 0;
   for (let frame = 1; frame < frames; frame++) {
-    const value = values[frame * frameStride];
-    if (value < values[(frame - 1) * frameStride]) return { stray, rises: false };
+    const value = values[frame * stride];
+    if (value < values[(frame - 1) * stride]) return Infinity;
     stray = Math.max(stray, Math.abs(value - values[0] - frame * step));
   }
-  return { stray, rises: true };
+  return stray;
 }
 
 function secondsPerUnit(name: string): number {
-  if (/(?:^|[^a-z])(?:ms|msec|milli)/i.test(name)) return 1e-3;
-  return /(?:^|[^a-z])(?:[uµμ]s|micro)/i.test(name) ? 1e-6 : 1;
+  if (/(?:^|[^a-z]|time)(?:ms|milli)/i.test(name)) return 1e-3;
+  return /(?:^|[^a-z])(?:[uμ]s|micro)/i.test(name) ? 1e-6 : 1;
 }

@@ -18,9 +18,22 @@ const MAX_PIECE_LENGTH = 2 ** 13;
 const LINE_END = /\r\n|[\n\r\v\f\u0085\u2028\u2029]/;
 const UNUSUAL = /[^\t -~]/;
 
-// A spreadsheet's "#N/A" and C's "1.#INF" are failed values, not comments.
-const COMMENT_START =
-  /\/\/|\/\*|^[\s"]*(?:[*%!]|;+\s*(?=[a-z]{2})(?!nan|inf))|(?<!\d\.)#(?!N\/A|[A-Z/0]+[!?]|NV|#+[\s,;]*$)|^#(?=#)|\s%\s*(?=[a-z])/i;
+const COMMENT_START = new RegExp(
+  [
+    /\/[/*]/,
+    // REW, MATLAB and Fortran, perhaps in a spreadsheet's quotes.
+    /^[\s"]*[*%!]/,
+    // SoX and INI files. Before a number, a semicolon ends an empty cell.
+    /^\s*;+\s*(?=[a-z]{2})(?!nan|inf)/,
+    // A spreadsheet's "#N/A" or "#DIV/0!", and C's "1.#INF", are failed values.
+    /(?<!\d\.)#(?!N\/A|NV\b|(?:DIV\/0|VALUE|REF|NUM|NULL|NAME|WERT|ZAHL)[!?])/,
+    // After a value, unless it is a percentage.
+    /\s%\s*(?=[a-z])/,
+  ]
+    .map(({ source }) => source)
+    .join('|'),
+  'i',
+);
 
 export function lineError(line: Pick<Line, 'number'>, cause: string, remedy: string): ConvolverError {
   return new ConvolverError('damaged-file', `On line ${line.number}, ${cause}. ${remedy}.`);
@@ -49,7 +62,7 @@ export function linesOf(bytes: Uint8Array, encoding: TextEncoding): LinePass {
       if (rest.length > MAX_PIECE_LENGTH) {
         const cut = pieceLength(rest);
         const piece = toLine(rest.slice(0, cut), number);
-        if (cut === rest.length && /[\d.,]$/.test(piece.code) && !/[\s;|,]$/.test(piece.code)) {
+        if (cut === rest.length && /[^\s;|,]$/.test(piece.code)) {
           throw lineError(piece, 'thousands of characters have no separator', 'Put one tap on each line');
         }
         if (visit(piece) === true) return;
@@ -99,9 +112,10 @@ function commentSplitter(): (text: string, number: number) => Line {
   };
 }
 
-/** Undoes what word processors and web pages do to minus signs, spaces and quotes. */
+/** Undoes what word processors and web pages do to digits, minus signs, spaces and quotes. */
 function plainText(text: string): string {
   return text
+    .normalize('NFKC')
     .replaceAll('\x1a', '')
     .replace(/[\u200b-\u200f\u2060\ufeff]/g, '')
     .replace(/[\u2010-\u2013\u2212]/g, '-')

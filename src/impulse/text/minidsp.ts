@@ -1,7 +1,7 @@
 import type { Steps } from '../../common/steps.js';
 import type { Limits } from '../formats/audio.js';
 import { unsupported } from '../formats/errors.js';
-import { columnsGrid, type Grid } from './grid.js';
+import { byColumn, type Column } from './columns.js';
 import { type LinePass, lineError, quoted } from './lines.js';
 import { NumberList, parseLoneNumber } from './numbers.js';
 import { checkFooter, isBlank } from './rows.js';
@@ -14,7 +14,7 @@ export function isCoefficient(code: string): boolean {
 }
 
 /** Reads lines like `b12 = 0.25,`. */
-export function* miniDspSteps(lines: LinePass, limits: Limits): Steps<Grid> {
+export function* miniDspSteps(lines: LinePass, limits: Limits): Steps<Column[]> {
   const list = new NumberList(limits);
   let lastLine = 0;
   // The start of an assignment, where a long line was cut in the middle of one.
@@ -49,5 +49,5 @@ export function* miniDspSteps(lines: LinePass, limits: Limits): Steps<Grid> {
     else if (list.length > 0) checkFooter(line, /^\W*biquad/i.test(code));
   });
   if (rest !== '') parseLoneNumber('', { number: lastLine });
-  return columnsGrid(list.values, 1);
+  return byColumn(list.values, 1);
 }

@@ -3,21 +3,22 @@ import { asPart, type Steps } from '../../common/steps.js';
 import type { Decoded, Limits } from '../formats/audio.js';
 import { unsupported } from '../formats/errors.js';
 import { arraySteps, opensArray } from './array.js';
-import { leadingAxis } from './axis.js';
+import { withoutAxes } from './axis.js';
+import { channelSteps } from './columns.js';
 import type { TextEncoding } from './encoding.js';
-import { channelSteps, withoutFirstColumn } from './grid.js';
 import { type LinePass, linesOf } from './lines.js';
 import { isCoefficient, miniDspSteps } from './minidsp.js';
 import { statedRate } from './rate.js';
 import { isRewField, rewSteps } from './rew.js';
 import { isBlank, isRow } from './rows.js';
-import { type Table, tableSteps } from './table.js';
+import { noRows } from './survey.js';
+import { tableSteps } from './table.js';
 
 /** Titles and comments past this many are not searched for a rate. */
 const MAX_PREAMBLE_LINES = 200;
 
-/** An index and a time. */
-const MAX_AXES = 2;
+/** A file with more lines of words than this before its first number is some other text. */
+const MAX_TITLE_LINES = 10_000;
 
 /** Reads a text file of any kind. */
 export function* textSteps(bytes: Uint8Array, encoding: TextEncoding, limits: Limits): Steps<Decoded> {
@@ -25,23 +26,14 @@ export function* textSteps(bytes: Uint8Array, encoding: TextEncoding, limits: Li
   const { form, preamble } = yield* asPart(formSteps(lines), 0, 0);
   if (form === 'rew') return yield* rewSteps(lines, limits);
 
-  let { grid, names }: Table =
-    form === 'table'
-      ? yield* tableSteps(lines, limits)
-      : { grid: yield* (form === 'array' ? arraySteps : miniDspSteps)(lines, limits) };
-  let sampleRate = statedRate(preamble);
-  for (let column = 0; column < MAX_AXES; column++) {
-    const axis = leadingAxis(grid, names?.[column]);
-    if (!axis) break;
-    if (sampleRate && axis.sampleRate && Math.abs(axis.sampleRate / sampleRate - 1) > 1e-3) {
-      const cause = `The file states a rate of ${sampleRate} Hz, but its times are those of ${axis.sampleRate} Hz`;
-      throw new ConvolverError('damaged-file', `${cause}. Remove the one that is wrong.`);
-    }
-    sampleRate ??= axis.sampleRate;
-    grid = withoutFirstColumn(grid);
-    yield 1;
+  const columns = yield* { table: tableSteps, array: arraySteps, minidsp: miniDspSteps }[form](lines, limits);
+  const { channels, sampleRate: timedRate } = withoutAxes(columns);
+  const sampleRate = statedRate(preamble) ?? timedRate;
+  if (sampleRate && timedRate && Math.abs(timedRate / sampleRate - 1) > 1e-3) {
+    const cause = `The file states a rate of ${sampleRate} Hz, but its times are those of ${timedRate} Hz`;
+    throw new ConvolverError('damaged-file', `${cause}. Remove the one that is wrong.`);
   }
-  return { channels: yield* channelSteps(grid, limits), sampleRate };
+  return { channels: yield* channelSteps(channels, limits), sampleRate };
 }
 
 type Form = 'rew' | 'minidsp' | 'array' | 'table';
@@ -50,16 +42,16 @@ type Form = 'rew' | 'minidsp' | 'array' | 'table';
 function* formSteps(lines: LinePass): Steps<{ form: Form; preamble: string[] }> {
   const preamble: string[] = [];
   let form: Form | undefined;
-  let isEmpty = true;
+  let codeLines = 0;
   yield* lines((line) => {
     const { code, comment } = line;
-    if (isEmpty && /^\s*<[a-z!?]/i.test(code)) {
+    if (codeLines === 0 && /^\s*<[a-z!?]/i.test(code)) {
       throw unsupported(
         'The file is an HTML or XML page, such as an error page',
         'Check that the address leads to the file itself',
       );
     }
-    isEmpty &&= isBlank(code);
+    if (!isBlank(code) && ++codeLines > MAX_TITLE_LINES) throw noRows();
     if (preamble.length < MAX_PREAMBLE_LINES) preamble.push(`${code} ${comment}`);
     if (isRewField(line)) form = 'rew';
     else if (isCoefficient(code)) form = 'minidsp';
@@ -67,6 +59,6 @@ function* formSteps(lines: LinePass): Steps<{ form: Form; preamble: string[] }> 
     else if (isRow(code)) form = 'table';
     return form !== undefined;
   });
-  if (isEmpty) throw new ConvolverError('damaged-file', 'The text file holds no taps. Export it again.');
+  if (codeLines === 0) throw new ConvolverError('damaged-file', 'The text file holds no taps. Export it again.');
   return { form: form ?? 'table', preamble };
 }

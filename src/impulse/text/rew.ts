@@ -1,11 +1,11 @@
 import type { Steps } from '../../common/steps.js';
 import type { Decoded, Limits } from '../formats/audio.js';
 import { cutOff, damaged } from '../formats/errors.js';
-import { channelSteps, columnsGrid } from './grid.js';
+import { byColumn, channelSteps } from './columns.js';
 import { type Line, type LinePass, lineError } from './lines.js';
-import { NumberList, parseLoneNumber } from './numbers.js';
+import { NumberList, parseNumber } from './numbers.js';
 import { lastPlace, rateFromSpan } from './rate.js';
-import { checkFooter, checkTitle, isBlank, isRow } from './rows.js';
+import { checkFooter, checkTitle, isBlank, isRow, splitCells } from './rows.js';
 
 const FIELD = /^\s*(peak value|peak index|response length|sample interval|start time|data offset)/i;
 
@@ -18,6 +18,7 @@ export function isRewField({ code, comment }: Line): boolean {
 export function* rewSteps(lines: LinePass, limits: Limits): Steps<Decoded> {
   const fields = new Map<string, number>();
   const list = new NumberList(limits);
+  let hasStarted = false;
   let isNormalised = false;
   yield* lines((line) => {
     const { code, comment } = line;
@@ -27,13 +28,13 @@ export function* rewSteps(lines: LinePass, limits: Limits): Steps<Decoded> {
       if (list.length === 0) checkTitle(line);
       else checkFooter(line, list.length === fields.get('response length'));
     } else {
-      const value = parseLoneNumber(code.match(/[-+.\d](?:.*[\d.])?/)?.[0] ?? '', line);
-      if (list.length === 0 && /\p{L}/u.test(comment) && !fields.has('data start')) {
+      const value = parseNumber(splitCells(code.replace(/(\d),(?=\d)/, '$1.')).cells.join(' '), line);
+      if (!hasStarted && /\p{L}/u.test(comment)) {
         fields.set(FIELD.exec(comment)?.[1].toLowerCase() ?? '', value);
       } else if (FIELD.test(comment)) throw lineError(line, 'a second measurement starts', 'Export one to each file');
       else list.push(value);
     }
-    if (/^\s*data start/i.test(comment)) fields.set('data start', line.number);
+    hasStarted ||= list.length > 0 || /^\s*data start/i.test(comment);
   });
 
   const statedFrames = fields.get('response length') ?? list.length;
@@ -43,7 +44,7 @@ export function* rewSteps(lines: LinePass, limits: Limits): Steps<Decoded> {
   if (!gain) throw damaged('REW', 'it is normalised, and does not state its peak value');
   const interval = fields.get('sample interval');
   return {
-    channels: yield* channelSteps(columnsGrid(list.values, 1), limits, gain),
+    channels: yield* channelSteps(byColumn(list.values, 1), limits, gain),
     sampleRate: interval ? rateFromSpan(1, interval, lastPlace(interval) / 2) : undefined,
   };
 }

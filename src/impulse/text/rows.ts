@@ -30,14 +30,19 @@ export function splitCells(code: string): { cells: string[]; emptyBefore: number
   return { cells: emptyBefore ? cells.slice(emptyBefore) : cells, emptyBefore };
 }
 
+const DAMAGED_STARTS = [
+  // A fraction with more after it, unless that makes a title, as in "44.1 kHz" or "5.1 surround".
+  /^(?![\d.]+ ?(?:k?hz|ms|m|s|in)\b|v\d|\d\.\d [a-z]{3})\D?\d*\.\d/i,
+  // A number that is a cell of its own, or has a slip of a character or two after it. "48k" is a title.
+  /^(?!\d+k$)["']*[-+(]*\d[\d.,e+-]*(?:[,;\t|]|\S{0,2}$)/i,
+  /^"?(?:approx[a-z]*|about|ca|circa|est[a-z]*)\.? -?\d/i,
+];
+
 /** Skipping a damaged row as if it were words would shift every tap without a sign. */
 function isDamagedRow(code: string): boolean {
   if (DATE_OR_TIME.test(code) || isIndexHeader(code)) return false;
-  const { cells } = splitCells(code);
-  if (cells.every((cell) => FAILED_VALUE.test(cell) || isNumber(cell))) return true;
-  if (/^\D?\d*\.\d/.test(cells[0]) && !/^[v\d.]+ ?(?:k?hz|ms|m|s|in)\b|^v\d|^\d\.\d [a-z]{3}/i.test(code.trim()))
-    return true;
-  return /^[\s"']*[-+(]*\d[\d.,e+-]*(?:[,;\t|]|\S{0,2}\s*$)/i.test(code) && !/^\W*\d+ ?k\W*$/i.test(code);
+  const hasOnlyValues = splitCells(code).cells.every((cell) => FAILED_VALUE.test(cell) || isNumber(cell));
+  return hasOnlyValues || DAMAGED_STARTS.some((start) => start.test(code.trim()));
 }
 
 function notARow(line: Line): Error {
@@ -54,7 +59,7 @@ export function checkTitle(line: Line): void {
 
 /** Words after the last tap are a footer if they stand apart from it or make a phrase. */
 export function checkFooter(line: Line, standsApart: boolean): void {
-  const isPhrase = /\p{L}{2}:? +[\p{L}\d]/u.test(line.code) || /^\W*(?:end|eof)\W*$|^\s*[-=_]{3}/i.test(line.code);
+  const isPhrase = /\p{L}{2}:? +[\p{L}\d]/u.test(line.code) || /^\W*(?:end|eof)\W*$|^\s*[-=_`]{3}/i.test(line.code);
   if (isDamagedRow(line.code) || !(standsApart || isPhrase)) throw notARow(line);
 }
 
@@ -66,7 +71,7 @@ export function columnNames(header: string, width: number): string[] | undefined
     const names = bare.split(separator).map((name) => name.trim());
     while (names.at(-1) === '') names.pop();
     while (names.length > width && names[0] === '') names.shift();
-    if (names.length === width && width > 1) return names;
+    if (names.length === width) return names;
   }
   return undefined;
 }

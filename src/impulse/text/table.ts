@@ -1,75 +1,41 @@
 import { asPart, type Steps } from '../../common/steps.js';
-import { checkSize, type Limits } from '../formats/audio.js';
+import type { Limits } from '../formats/audio.js';
 import { unsupported } from '../formats/errors.js';
-import { CommaEvidence } from './commas.js';
-import { columnsGrid, type Grid, unlabelledGrid } from './grid.js';
-import { type Line, type LinePass, lineError, quoted } from './lines.js';
+import { byColumn, byShape, type Column } from './columns.js';
+import { type LinePass, lineError, quoted } from './lines.js';
 import { NumberList, parseNumber } from './numbers.js';
-import { checkFooter, checkTitle, columnNames, isBlank, isIndexHeader, isRow, splitCells } from './rows.js';
+import { isUsualRate } from './rate.js';
+import { columnNames, isBlank, splitCells } from './rows.js';
+import { type Survey, surveySteps } from './survey.js';
 
-/** Rows of numbers, and the names of their columns if there is a header. */
-export interface Table {
-  grid: Grid;
-  names?: string[];
-}
+const FREQUENCY_HEADER = /^\W*(?:freq\w*|f|hz)\b.*(?:spl|db|mag|phase|gain|level|ampl|raw|ohm)/i;
 
-interface Survey {
-  firstRow: number;
-  lastRow: number;
-  /** The last line of words before the rows. */
-  header: string;
-  hasDecimalCommas: boolean;
-}
+/** In fewer rows than this, a first row that looks like a header may be so by chance. */
+const TELLING_ROWS = 8;
 
-/** Reads one tap per line, one row, or a column per channel. The first pass settles what a comma means. */
-export function* tableSteps(lines: LinePass, limits: Limits): Steps<Table> {
+/** Reads one tap per line, one row, or a column per channel. */
+export function* tableSteps(lines: LinePass, limits: Limits): Steps<Column[]> {
   const survey = yield* asPart(surveySteps(lines, limits), 0, 0.4);
   const { values, width } = yield* asPart(valueSteps(lines, survey, limits), 0.4, 1);
-  if (width > 1 && /^\W*(?:freq\w*|f|hz)\b.*(?:spl|db|mag|phase|gain|level|ampl|raw|ohm)/i.test(survey.header)) {
+  if (width > 1 && FREQUENCY_HEADER.test(survey.header)) {
     throw unsupported('The file lists levels by frequency, not taps', 'Export the impulse response instead');
+  }
+  if (survey.restAreFloats && mayBeHeader(survey.firstRow.code, values, width)) {
+    const cause = `${quoted(survey.firstRow.code)} is ambiguous: it could be taps, or a header such as a count or a rate`;
+    throw lineError(survey.firstRow, cause, 'Write taps with a decimal point, or start the line with # to skip it');
   }
   // One row is one channel, whatever stands above it.
   const names = values.length > width ? columnNames(survey.header, width) : undefined;
-  return { grid: (names ? columnsGrid : unlabelledGrid)(values, width), names };
+  return names ? byColumn(values, width, names) : byShape(values, width);
 }
 
-function* surveySteps(lines: LinePass, limits: Limits): Steps<Survey> {
-  const commas = new CommaEvidence();
-  let firstRow = 0;
-  let lastRow = 0;
-  let rows = 0;
-  let header = '';
-  let footer: Line | undefined;
-  yield* lines((line) => {
-    const { code, comment, number } = line;
-    if (isBlank(code)) {
-      if (rows === 0 && /\p{L}/u.test(comment)) header = comment;
-    } else if (rows === 0 && (!isRow(code) || isIndexHeader(code))) {
-      checkTitle(line);
-      if (/[\p{L}\d]/u.test(code)) header = code;
-    } else if (!isRow(code)) {
-      checkFooter(line, number > lastRow + 1);
-      footer ??= line;
-    } else {
-      if (footer) throw lineError(footer, `${quoted(footer.code)} lies between taps`, 'Remove it, or start it with #');
-      firstRow ||= number;
-      lastRow = number;
-      checkSize(1, ++rows, limits);
-      commas.add(line);
-    }
-  });
-  if (rows === 0) {
-    throw unsupported(
-      'The file is text, but no line of it holds only numbers',
-      'Save the taps alone, one on each line',
-    );
-  }
-  return {
-    firstRow,
-    lastRow,
-    header,
-    hasDecimalCommas: commas.isDecimalMark(/^[^,]+,[^,]+,*$/.test(header) && !/\w \w+ \w/.test(header)),
-  };
+/** Programs head a list with its length or its rate, and pandas heads columns with 0, 1 and so on. */
+function mayBeHeader(code: string, values: Float64Array, width: number): boolean {
+  const rowsAfter = values.length / width - 1;
+  if (rowsAfter < TELLING_ROWS || code.includes('.')) return false;
+  if (width === 1) return values[0] === rowsAfter || isUsualRate(values[0]);
+  const startsTimes = values[width] > 0 && Math.abs(values[2 * width] / values[width] - 2) < 0.1;
+  return !startsTimes && values.subarray(0, width).every((value, column) => value === column);
 }
 
 function* valueSteps(lines: LinePass, survey: Survey, limits: Limits): Steps<{ values: Float64Array; width: number }> {
@@ -88,7 +54,7 @@ function* valueSteps(lines: LinePass, survey: Survey, limits: Limits): Steps<{ v
 
   yield* lines((line) => {
     const { code, number } = line;
-    if (number < survey.firstRow || number > survey.lastRow || isBlank(code)) return;
+    if (number < survey.firstRow.number || number > survey.lastRow || isBlank(code)) return;
     const { cells, emptyBefore } = splitCells(survey.hasDecimalCommas ? code.replace(/(\d),(?=\d)/g, '$1.') : code);
     if (row?.number !== number) {
       if (row) checkRow(row);
@@ -100,6 +66,7 @@ function* valueSteps(lines: LinePass, survey: Survey, limits: Limits): Steps<{ v
     for (const cell of cells) list.push(parseNumber(cell, line));
   });
   if (row) checkRow(row);
+  if (row?.emptyBefore && row === first) parseNumber('', row);
   // Commas that end every line but the last join the lines into one list.
   const isOneList = isWrapped && row !== first && !row?.endsInComma;
   return { values: list.values, width: isOneList ? 1 : (first?.width ?? 1) };

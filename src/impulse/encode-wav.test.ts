@@ -1,0 +1,54 @@
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { encodeWav, loadImpulse } from '../impulse.js';
+import { encodeFrames, wavHeader } from './encode-wav.js';
+import { failureOf, impulseOf, tapsOf } from './fixtures/outcomes.js';
+import { samples, wav } from './fixtures/pcm-files.js';
+import { parseWav } from './formats/wav.js';
+
+it.each([
+  ['f32', fc.float({ noNaN: true, noDefaultInfinity: true })],
+  ['s24', fc.integer({ min: -(2 ** 23), max: 2 ** 23 - 1 }).map((code) => code / 2 ** 23)],
+  ['s16', fc.integer({ min: -(2 ** 15), max: 2 ** 15 - 1 }).map((code) => code / 2 ** 15)],
+] as const)('writes %s files that load as the same taps, with short channels padded', async (encoding, tap) => {
+  const anyChannels = fc.array(fc.array(tap, { minLength: 1, maxLength: 40 }), { minLength: 1, maxLength: 14 });
+  const property = fc.asyncProperty(anyChannels, fc.integer({ min: 8000, max: 384000 }), async (channels, rate) => {
+    const frames = Math.max(...channels.map(({ length }) => length));
+    const padded = channels.map((taps) => [...taps, ...Array(frames - taps.length).fill(0)]);
+    expect(await loadImpulse(encodeWav(impulseOf(channels, rate), { encoding }))).toEqual(impulseOf(padded, rate));
+  });
+  await fc.assert(property, { seed: 1 });
+});
+
+it('writes the plain header and the pad byte that hardware expects', () => {
+  const expected = wav(samples([0.5], 's24le'), { channels: 1, bits: 24 });
+  expect(encodeWav(impulseOf([[0.5]], 44100), { encoding: 's24' })).toEqual(expected);
+});
+
+it('rounds to the nearest integer, and clips without wrapping', async () => {
+  const impulse = impulseOf([[0.6 / 32768, -0.4 / 32768, -0.6 / 32768, 1, 1e30, -3]]);
+  const [taps] = tapsOf(await loadImpulse(encodeWav(impulse, { encoding: 's16' })));
+  expect(taps.map((tap) => tap * 32768)).toEqual([1, 0, -1, 32767, 32767, -32768]);
+});
+
+it('reports the peak, and counts the samples that were clipped', () => {
+  const { channels } = impulseOf([
+    [1, -3],
+    [2, 0.5],
+  ]);
+  expect(encodeFrames(channels, 2, 's24', new Uint8Array(12))).toEqual({ peak: 3, clipped: 2 });
+  expect(encodeFrames(channels, 2, 'f32', new Uint8Array(16))).toEqual({ peak: 3, clipped: 0 });
+});
+
+it('writes an RF64 header past 4 GB', () => {
+  const shape = { sampleRate: 48000, channels: 2, frames: 1e9 };
+  const header = Buffer.from(wavHeader({ ...shape, encoding: 'f32' }));
+  const size = header.length + 8e9;
+  expect([header.toString('latin1', 0, 4), Number(header.readBigUInt64LE(20))]).toEqual(['RF64', size - 8]);
+  expect(parseWav({ size, read: (at, length) => header.subarray(at, at + length) })).toMatchObject(shape);
+});
+
+it('refuses a rate that a WAV file cannot state, and an unknown encoding', async () => {
+  expect(await failureOf(() => encodeWav(impulseOf([[1]], 44100.5)))).toMatch(/^invalid-argument.*44100\.5/);
+  expect(await failureOf(() => encodeWav(impulseOf([[1]]), { encoding: 's8' }))).toMatch(/^invalid-argument.*s24/);
+});
