@@ -1,5 +1,4 @@
 // The audio thread's entry. It is built into one ASCII file with no import or export, which any host can load.
-import { type Bus, makeBus } from '../src/engine/bus.js';
 import { Mixer } from '../src/engine/mixer.js';
 import { Heap } from '../src/kernels/heap.js';
 import type { ProcessorOptions, Request } from './messages.js';
@@ -32,11 +31,11 @@ class ConvolverProcessor extends AudioWorkletProcessor implements AudioWorkletPr
     super();
     const { inputs, blockFrames, simdBinary, copiesMono } = processorOptions;
     heap ??= new Heap(simdBinary);
-    this.mixer = new Mixer({ ...processorOptions, sampleRate });
+    this.mixer = new Mixer({ ...processorOptions, sampleRate }, heap);
     this.blockFrames = blockFrames;
     this.copiesMono = copiesMono;
-    this.widened = makeBus(inputs, blockFrames);
-    this.silence = this.widened[0];
+    this.silence = new Float32Array(blockFrames);
+    this.widened = Array.from({ length: inputs }, () => this.silence);
 
     // Replies come from here, because `process` does not run in a suspended or unstarted context.
     const receiver = new Receiver(heap, this.mixer);
@@ -70,7 +69,7 @@ class ConvolverProcessor extends AudioWorkletProcessor implements AudioWorkletPr
   }
 
   /** An input with no active source has no channels. It counts as silence, so the tail rings on. */
-  private widen(input: Bus): Bus {
+  private widen(input: Float32Array[]): Float32Array[] {
     const { widened } = this;
     const spare = this.copiesMono && input.length === 1 ? input[0] : this.silence;
     for (let channel = 0; channel < widened.length; channel++) {

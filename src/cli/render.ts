@@ -2,7 +2,6 @@ import { checkChoice } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import type { Level, Mode } from '../common/types.js';
 import { buildEngine } from '../engine/build.js';
-import { addScaled, makeBus } from '../engine/bus.js';
 import { dryInput } from '../engine/filter.js';
 import type { WavEncoding } from '../impulse/encode-wav.js';
 import { normalizeImpulse } from '../impulse/level.js';
@@ -94,10 +93,9 @@ function* filtered(
   frames: number,
 ): Generator<Float32Array[]> {
   const engine = buildEngine(design, channels, sharedHeap());
-  const inputs = makeBus(design.inputs, BLOCK_FRAMES);
-  const outputs = makeBus(design.outputs, BLOCK_FRAMES);
-  const [delayed, dryGains] = makeBus(2, BLOCK_FRAMES);
-  dryGains.fill(dry);
+  const inputs = makeBlocks(design.inputs);
+  const outputs = makeBlocks(design.outputs);
+  const [delayed] = makeBlocks(1);
   const { latencyFrames } = engine;
   for (let at = 0; at < latencyFrames + frames; at += BLOCK_FRAMES) {
     const count = Math.min(BLOCK_FRAMES, Math.max(0, input.frames - at));
@@ -106,9 +104,17 @@ function* filtered(
     engine.process(inputs, outputs);
     for (let output = 0; dry !== 0 && output < outputs.length; output++) {
       engine.readDry(dryInput(output, inputs.length), delayed);
-      addScaled(outputs[output], delayed, dryGains);
+      addScaled(outputs[output], delayed, dry);
     }
     const from = Math.max(0, latencyFrames - at);
     if (from < BLOCK_FRAMES) yield outputs.map((channel) => channel.subarray(from, latencyFrames + frames - at));
   }
+}
+
+function makeBlocks(channels: number): Float32Array[] {
+  return Array.from({ length: channels }, () => new Float32Array(BLOCK_FRAMES));
+}
+
+function addScaled(target: Float32Array, source: Float32Array, gain: number): void {
+  for (let frame = 0; frame < target.length; frame++) target[frame] += gain * source[frame];
 }

@@ -12,6 +12,7 @@ import { Stage } from './stage.js';
 export class Engine implements Filter {
   readonly latencyFrames: number;
   readonly tailFrames: number;
+  hearing = false;
   private readonly block: Block;
   private readonly stages: Stage[];
   private readonly inputs: number;
@@ -23,8 +24,10 @@ export class Engine implements Filter {
   private readonly ringFrames: number;
   private readonly inlets: number;
   private readonly outlets: number;
+  private readonly dryOutlet: number;
   private readonly rings: number;
   private outletViews: Float32Array[] = [];
+  private dryView: Float32Array = new Float32Array(0);
 
   /** Where the rings are written next, and how many frames before that are real. */
   private head = 0;
@@ -51,12 +54,14 @@ export class Engine implements Filter {
     this.ringFrames = layout.ringFrames | 0;
     this.inlets = layout.inlets | 0;
     this.outlets = layout.outlets | 0;
+    this.dryOutlet = layout.dryOutlet | 0;
     this.rings = layout.rings | 0;
     block.onMove = () => {
       this.outletViews = Array.from({ length: this.outputs }, (_, output) => {
         const at = this.outlets + output * this.portFrames;
         return block.floats.subarray(at, at + this.blockFrames);
       });
+      this.dryView = block.floats.subarray(this.dryOutlet, this.dryOutlet + this.blockFrames);
     };
     block.onMove();
   }
@@ -66,7 +71,8 @@ export class Engine implements Filter {
   }
 
   process(inputs: readonly Float32Array[], outputs: readonly Float32Array[]): boolean {
-    if (this.takeIn(inputs)) this.ringingFrames = this.tailFrames;
+    this.hearing = this.takeIn(inputs);
+    if (this.hearing) this.ringingFrames = this.tailFrames;
     else if (this.ringingFrames > 0) this.ringingFrames -= this.blockFrames;
     else {
       if (this.heardFrames + this.waitingFrames > 0) this.reset();
@@ -88,13 +94,17 @@ export class Engine implements Filter {
   }
 
   readDry(input: number, target: Float32Array): void {
+    const { dryOutlet, ringFrames } = this;
     const { floats } = this.block;
-    const ring = this.rings + input * this.ringFrames;
-    let age = this.latencyFrames + this.blockFrames - this.waitingFrames;
-    for (let frame = 0; frame < this.blockFrames; frame++, age--) {
-      const position = age > this.head ? this.head - age + this.ringFrames : this.head - age;
-      target[frame] = age > this.heardFrames ? 0 : floats[ring + position];
-    }
+    const ring = this.rings + input * ringFrames;
+    const age = this.latencyFrames + this.blockFrames - this.waitingFrames;
+    const start = age > this.head ? this.head - age + ringFrames : this.head - age;
+    const beforeWrap = Math.min(this.blockFrames, ringFrames - start);
+    floats.copyWithin(dryOutlet, ring + start, ring + start + beforeWrap);
+    floats.copyWithin(dryOutlet + beforeWrap, ring, ring + this.blockFrames - beforeWrap);
+    if (age > this.heardFrames)
+      floats.fill(0, dryOutlet, dryOutlet + Math.min(this.blockFrames, age - this.heardFrames));
+    target.set(this.dryView);
   }
 
   reset(): void {

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { makeEngine } from '../../test/engines.js';
+import { heaps, makeEngine } from '../../test/engines.js';
 import { direct, errorDb, largestStep, noise, peak, seededRandom, unitImpulse } from '../../test/signals.js';
 import { Mixer } from './mixer.js';
 
@@ -8,7 +8,8 @@ const WET = Float32Array.of(1);
 const DRY = Float32Array.of(0);
 const FIRST = { transition: 'cut', fadeFrames: 0, startFrame: -1 };
 const ramp = (frame, start, frames) => (frame < start ? 0 : Math.min(1, frames ? (frame - start) / frames : 1));
-const makeMixer = (ports = 1) => new Mixer({ inputs: ports, outputs: ports, blockFrames: Q, sampleRate: 48000 });
+const makeMixer = (ports = 1, backend = 'simd') =>
+  new Mixer({ inputs: ports, outputs: ports, blockFrames: Q, sampleRate: 48000 }, heaps[backend]);
 
 /** Renders x through a mono mixer that starts on `h`. `events` maps a frame to what happens just before it. */
 function render(h, x, events, { wet = WET, dry = DRY, ...options } = {}) {
@@ -69,7 +70,7 @@ function randomStory(seed) {
     } else if (kind === 2) {
       events[at] = (mixer) => mixer.reset();
       const g = (n) => ramp(n, at, Q);
-      const cutsSound = x[at - 1] !== 0;
+      const cutsSound = x.subarray(at - Q, at).some(Boolean);
       const fresh = layers.map(({ h, before, after }) => ({
         h,
         after,
@@ -181,7 +182,7 @@ test('a reset in the middle of a sound clicks neither then nor when the sound co
 });
 
 test.each(['simd', 'scalar'])('process allocates nothing, steady or in a transition (%s)', (backend) => {
-  const mixer = makeMixer(2);
+  const mixer = makeMixer(2, backend);
   const engine = () => makeEngine([noise(5000, 1), noise(5000, 2)], { inputs: 2, outputs: 2, backend });
   const inputs = [noise(Q, 3), noise(Q, 4)];
   const outputs = [new Float32Array(Q), new Float32Array(Q)];

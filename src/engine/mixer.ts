@@ -1,5 +1,8 @@
-import { addScaled, type Bus, endsInSound, makeBus, scale, scrubBus } from './bus.js';
-import { dryInput, type Filter, PassThrough } from './filter.js';
+import { RAMP_UNIT } from '../kernels/geometry.js';
+import type { Heap } from '../kernels/heap.js';
+import { type Bus, Desk } from './desk.js';
+import { dryInput, type Filter } from './filter.js';
+import { PassThrough } from './pass-through.js';
 import { Ramp } from './ramp.js';
 import { type Change, type Voice, Voices } from './voices.js';
 
@@ -20,39 +23,52 @@ export interface MixerShape {
  *   y = (1 - bypass) sum over voices of outputGain (wet filter + dry delay)(inputGain x)  +  bypass x
  */
 export class Mixer {
+  private readonly desk: Desk;
   private readonly voices: Voices;
-  private readonly blockFrames: number;
   private readonly bypassFrames: number;
-  /** The share of the output that is not bypassed. */
-  private readonly engaged = new Ramp(1);
+  /** The shares of the output that are bypassed and not. They sum to 1. */
+  private readonly bypassed: Ramp;
+  private readonly engaged: Ramp;
   private started = false;
   private resetting = false;
-  private inputWasSounding = false;
+  private hasDry = false;
 
   private readonly silence: Bus;
   private readonly clean: Bus;
   private readonly voiceInput: Bus;
   private readonly voiceOutput: Bus;
-  private readonly unity: Float32Array;
-  private readonly rising: Float32Array;
-  private readonly falling: Float32Array;
-  private readonly level: Float32Array;
-  private readonly gains: Float32Array;
-  private readonly scratch: Float32Array;
-  private readonly delayed: Float32Array;
+  private readonly sum: Bus;
+  // Gains, of one channel each. The first two are a reset's.
+  private readonly rising: Bus;
+  private readonly falling: Bus;
+  private readonly wet: Bus;
+  private readonly dry: Bus;
+  private readonly level: Bus;
+  private readonly gains: Bus;
+  private readonly product: Bus;
 
-  constructor({ inputs, outputs, blockFrames, sampleRate }: MixerShape) {
-    this.blockFrames = blockFrames | 0;
+  constructor({ inputs, outputs, blockFrames, sampleRate }: MixerShape, heap: Heap) {
+    const desk = new Desk(heap, blockFrames, 4 * inputs + 2 * outputs + 7);
+    this.desk = desk;
+    this.voices = new Voices(new PassThrough(desk, inputs), desk);
     this.bypassFrames = Math.round(BYPASS_SECONDS * sampleRate) | 0;
-    this.voices = new Voices(new PassThrough(inputs, blockFrames), this.blockFrames);
-    this.silence = makeBus(inputs, blockFrames);
-    this.clean = makeBus(inputs, blockFrames);
-    this.voiceInput = makeBus(inputs, blockFrames);
-    this.voiceOutput = makeBus(outputs, blockFrames);
-    [this.level, this.gains, this.scratch, this.delayed] = makeBus(4, blockFrames);
-    this.unity = this.level.map(() => 1);
-    this.rising = this.level.map((_, frame) => frame / blockFrames);
-    this.falling = this.rising.map((gain) => 1 - gain);
+    this.bypassed = new Ramp(desk);
+    this.bypassed.moveTo(0, 0);
+    this.engaged = new Ramp(desk);
+    this.silence = desk.take(inputs);
+    this.clean = desk.take(inputs);
+    this.voiceInput = desk.take(inputs);
+    this.voiceOutput = desk.take(outputs);
+    this.sum = desk.take(outputs);
+    this.rising = desk.take(1);
+    this.falling = desk.take(1);
+    this.wet = desk.take(1);
+    this.dry = desk.take(1);
+    this.level = desk.take(1);
+    this.gains = desk.take(1);
+    this.product = desk.take(1);
+    desk.kernels.ramp(this.rising.at, desk.stride, 0, RAMP_UNIT, 0, blockFrames);
+    desk.kernels.ramp(this.falling.at, desk.stride, RAMP_UNIT, 0, 0, blockFrames);
   }
 
   /** Whether `process` needs to be told the time. */
@@ -67,8 +83,10 @@ export class Mixer {
 
   /** The filters go on listening while bypassed, so coming back is seamless too. */
   setBypass(bypass: boolean): void {
-    const target = bypass ? 0 : 1;
-    if (!this.engaged.headsFor(target)) this.engaged.moveTo(target, this.started ? this.bypassFrames : 0);
+    if (this.bypassed.headsFor(bypass ? 1 : 0)) return;
+    const frames = this.started ? this.bypassFrames : 0;
+    this.bypassed.moveTo(bypass ? 1 : 0, frames);
+    this.engaged.moveTo(bypass ? 0 : 1, frames);
   }
 
   /** Fades the tail out over the next block, and forgets the input before it. */
@@ -77,83 +95,96 @@ export class Mixer {
   }
 
   /** `wet` and `dry` hold one gain, or one for each frame. */
-  process(inputs: Bus, outputs: Bus, wet: Float32Array, dry: Float32Array, frame: number): void {
+  process(
+    inputs: readonly Float32Array[],
+    outputs: readonly Float32Array[],
+    wet: Float32Array,
+    dry: Float32Array,
+    frame: number,
+  ): void {
     const { voices } = this;
     if (voices.hasWaiting) voices.prepare(frame, this.started);
     this.started = true;
-    if (voices.settled && !this.resetting && this.engaged.restsAt(1)) {
-      // The usual case: the engine writes straight to the outputs.
-      const { filter } = voices.slots[0];
-      const sounding = filter.process(inputs, outputs);
-      if (sounding && (wet.length > 1 || wet[0] !== 1)) {
-        for (let output = 0; output < outputs.length; output++) scale(outputs[output], outputs[output], wet);
-      }
-      if (sounding) this.addDry(filter, outputs, this.unity, dry);
-    } else this.mix(inputs, outputs, wet, dry);
-    this.inputWasSounding = endsInSound(inputs);
+    this.hasDry = dry.length > 1 || dry[0] !== 0;
+    if (
+      voices.settled &&
+      !this.resetting &&
+      this.engaged.restsAt(1) &&
+      !this.hasDry &&
+      wet.length === 1 &&
+      wet[0] === 1
+    ) {
+      voices.slots[0].filter.process(inputs, outputs);
+      return;
+    }
+    spread(this.wet.views[0], wet);
+    spread(this.dry.views[0], dry);
+    this.mix(inputs);
+    for (let output = 0; output < outputs.length; output++) outputs[output].set(this.sum.views[output]);
   }
 
   dispose(): void {
     this.voices.dispose();
+    this.desk.dispose();
   }
 
-  private mix(inputs: Bus, outputs: Bus, wet: Float32Array, dry: Float32Array): void {
-    const { voices, clean, level, scratch } = this;
-    scrubBus(clean, inputs);
-    this.engaged.read(level);
-    for (let frame = 0; frame < level.length; frame++) scratch[frame] = 1 - level[frame];
-    for (let output = 0; output < outputs.length; output++) {
-      const input = dryInput(output, clean.length);
-      scale(outputs[output], input < 0 ? this.silence[0] : clean[input], scratch);
+  private mix(inputs: readonly Float32Array[]): void {
+    const { desk, voices, clean, level, sum } = this;
+    desk.takeIn(clean, inputs);
+    for (let output = 0; output < sum.views.length; output++) {
+      const input = this.bypassed.restsAt(0) ? -1 : dryInput(output, clean.views.length);
+      sum.views[output].set(input < 0 ? this.silence.views[0] : clean.views[input]);
     }
+    if (!this.bypassed.restsAt(0)) desk.scale(sum, sum, this.bypassed.read(level));
 
     if (this.resetting) {
       // The block runs twice: the old state fades out, then a fresh one starts. Cutting into a sound would click when
       // that sound came out again, so the fresh start fades in. After silence there is no cut, and it starts exactly.
-      scale(level, level, this.falling);
-      this.addVoices(this.inputWasSounding ? clean : this.silence, outputs, wet, dry);
+      const cutsSound = voices.newest.filter.hearing;
+      desk.scale(level, this.engaged.read(level), this.falling);
+      this.addVoices(cutsSound ? clean : this.silence);
       for (let index = 0; index < voices.count; index++) voices.slots[index].filter.reset();
       voices.listening?.filter.reset();
-      if (this.inputWasSounding) {
-        for (let input = 0; input < clean.length; input++) scale(clean[input], clean[input], this.rising);
-      }
-      this.engaged.read(level);
+      if (cutsSound) desk.scale(clean, clean, this.rising);
       this.resetting = false;
     }
-    this.addVoices(clean, outputs, wet, dry);
-    voices.listening?.filter.process(clean, this.voiceOutput);
+    this.engaged.read(level);
+    this.addVoices(clean);
+    voices.listening?.filter.process(clean.views, this.voiceOutput.views);
     voices.advance();
-    this.engaged.advance(this.blockFrames);
+    this.bypassed.advance(desk.blockFrames);
+    this.engaged.advance(desk.blockFrames);
   }
 
-  private addVoices(inputs: Bus, outputs: Bus, wet: Float32Array, dry: Float32Array): void {
-    const { voices, voiceOutput, gains, scratch } = this;
+  /** Adds every voice to the sum, at `level`. */
+  private addVoices(inputs: Bus): void {
+    const { desk, voices, voiceOutput, gains, product } = this;
     for (let index = 0; index < voices.count; index++) {
       const voice = voices.slots[index];
-      if (!voice.filter.process(this.inputOf(voice, inputs), voiceOutput)) continue;
-      scale(gains, voice.outputGain.read(gains), this.level);
-      scale(scratch, gains, wet);
-      for (let output = 0; output < outputs.length; output++) addScaled(outputs[output], voiceOutput[output], scratch);
-      this.addDry(voice.filter, outputs, gains, dry);
+      if (!voice.filter.process(this.inputOf(voice, inputs).views, voiceOutput.views)) continue;
+      desk.scale(gains, voice.outputGain.read(gains), this.level);
+      desk.scale(product, gains, this.wet);
+      desk.addScaled(this.sum, voiceOutput, product);
+      if (!this.hasDry) continue;
+      for (let output = 0; output < voiceOutput.views.length; output++) {
+        const input = dryInput(output, inputs.views.length);
+        if (input < 0) voiceOutput.views[output].fill(0);
+        else voice.filter.readDry(input, voiceOutput.views[output]);
+      }
+      desk.scale(product, gains, this.dry);
+      desk.addScaled(this.sum, voiceOutput, product);
     }
   }
 
   private inputOf({ inputGain }: Voice, inputs: Bus): Bus {
     if (inputGain.restsAt(1)) return inputs;
-    if (inputGain.restsAt(0)) return this.silence;
-    inputGain.read(this.gains);
-    for (let input = 0; input < inputs.length; input++) scale(this.voiceInput[input], inputs[input], this.gains);
+    this.desk.scale(this.voiceInput, inputs, inputGain.read(this.gains));
     return this.voiceInput;
   }
+}
 
-  private addDry(filter: Filter, outputs: Bus, gains: Float32Array, dry: Float32Array): void {
-    if (dry.length === 1 && dry[0] === 0) return;
-    scale(this.scratch, gains, dry);
-    for (let output = 0; output < outputs.length; output++) {
-      const input = dryInput(output, this.clean.length);
-      if (input < 0) return;
-      filter.readDry(input, this.delayed);
-      addScaled(outputs[output], this.delayed, this.scratch);
-    }
-  }
+/** Gives an AudioParam's values one for each frame. */
+function spread(target: Float32Array, values: Float32Array): void {
+  if (values.length === 1) target.fill(values[0]);
+  else target.set(values);
 }

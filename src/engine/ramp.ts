@@ -1,17 +1,20 @@
-/** A gain that moves in straight lines to 0 or 1. Equal-power curves would lift two similar impulses by 3 dB. */
-export class Ramp {
-  /** Frames until the gain reaches its target. */
-  framesLeft = 0;
-  private target: 0 | 1;
-  /** The change per frame, in an array so that storing it never boxes a number. */
-  private readonly slope = new Float64Array(1);
+import { RAMP_UNIT } from '../kernels/geometry.js';
+import type { Bus, Desk } from './desk.js';
 
-  constructor(value: 0 | 1) {
-    this.target = value;
+/** A gain that starts at 1 and moves in straight lines. Equal-power curves would lift two similar impulses by 3 dB. */
+export class Ramp {
+  private readonly desk: Desk;
+  private start = RAMP_UNIT;
+  private target = 1;
+  private elapsed = 0;
+  private length = 0;
+
+  constructor(desk: Desk) {
+    this.desk = desk;
   }
 
   restsAt(value: 0 | 1): boolean {
-    return this.framesLeft === 0 && this.target === value;
+    return this.elapsed === this.length && this.target === value;
   }
 
   headsFor(value: 0 | 1): boolean {
@@ -21,21 +24,19 @@ export class Ramp {
   /** Sets off from the present value. The next frame still has that value. */
   moveTo(target: 0 | 1, frames: number): void {
     if (this.restsAt(target)) return;
-    const value = this.target - this.slope[0] * this.framesLeft;
-    this.slope[0] = frames > 0 ? (target - value) / frames : 0;
+    this.start = this.desk.kernels.ramp(0, 0, this.start, this.target * RAMP_UNIT, this.elapsed, this.length);
     this.target = target;
-    this.framesLeft = frames;
+    this.elapsed = 0;
+    this.length = frames;
   }
 
   /** Writes the gains for the next block. */
-  read(gains: Float32Array): Float32Array {
-    gains.fill(this.target);
-    const moving = Math.min(this.framesLeft, gains.length);
-    for (let frame = 0; frame < moving; frame++) gains[frame] = this.target - this.slope[0] * (this.framesLeft - frame);
+  read(gains: Bus): Bus {
+    this.desk.kernels.ramp(gains.at, this.desk.stride, this.start, this.target * RAMP_UNIT, this.elapsed, this.length);
     return gains;
   }
 
   advance(frames: number): void {
-    this.framesLeft = Math.max(0, this.framesLeft - frames);
+    this.elapsed = Math.min(this.length, this.elapsed + frames);
   }
 }

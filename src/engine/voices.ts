@@ -1,3 +1,4 @@
+import type { Desk } from './desk.js';
 import type { Filter } from './filter.js';
 import { Ramp } from './ramp.js';
 
@@ -16,13 +17,15 @@ export interface Change {
 /** A filter between two gains. Ring-out moves the first, and crossfade the second. */
 export class Voice {
   readonly filter: Filter;
-  readonly inputGain = new Ramp(1);
-  readonly outputGain = new Ramp(1);
+  readonly inputGain: Ramp;
+  readonly outputGain: Ramp;
   /** Set once it is fading out to make room. */
   evicted = false;
 
-  constructor(filter: Filter) {
+  constructor(filter: Filter, desk: Desk) {
     this.filter = filter;
+    this.inputGain = new Ramp(desk);
+    this.outputGain = new Ramp(desk);
   }
 }
 
@@ -40,20 +43,24 @@ export class Voices {
   count = 1;
   /** The waiting voice, while it listens to the input with its output muted. */
   listening: Voice | undefined;
-  private readonly blockFrames: number;
+  private readonly desk: Desk;
   private waiting: Voice | undefined;
   private change: Change = { transition: 'cut', fadeFrames: 0, startFrame: -1 };
   /** How much more input the waiting voice must hear before its output is right. */
   private missingFrames = 0;
   private fadeFramesLeft = 0;
 
-  constructor(filter: Filter, blockFrames: number) {
-    this.slots = new Array<Voice>(MAX_SOUNDING + 1).fill(new Voice(filter));
-    this.blockFrames = blockFrames;
+  constructor(filter: Filter, desk: Desk) {
+    this.slots = new Array<Voice>(MAX_SOUNDING + 1).fill(new Voice(filter, desk));
+    this.desk = desk;
   }
 
   get hasWaiting(): boolean {
     return this.waiting !== undefined;
+  }
+
+  get newest(): Voice {
+    return this.slots[this.count - 1];
   }
 
   /** Whether one voice plays at full gain, and no other needs the input. */
@@ -66,9 +73,9 @@ export class Voices {
     // A change that was due at once still happens if the new one is for later.
     if (change.startFrame > frame) this.startIfDue(frame);
     this.waiting?.filter.dispose();
-    this.waiting = new Voice(filter);
+    this.waiting = new Voice(filter, this.desk);
     this.listening = undefined;
-    this.change = change;
+    this.change = { ...change, fadeFrames: change.fadeFrames | 0 };
     this.missingFrames = filter.tailFrames;
     if (change.transition === 'cut' || (!started && change.startFrame <= frame)) this.cutTo(this.waiting);
   }
@@ -77,7 +84,7 @@ export class Voices {
   prepare(frame: number, started: boolean): void {
     const { waiting } = this;
     if (waiting && !this.listening && this.needsHistory(waiting)) {
-      if (frame + this.blockFrames + waiting.filter.tailFrames <= this.change.startFrame) return;
+      if (frame + this.desk.blockFrames + waiting.filter.tailFrames <= this.change.startFrame) return;
       this.listening = waiting;
       // A voice that hears the first frame has missed nothing.
       if (!started) this.missingFrames = 0;
@@ -87,7 +94,8 @@ export class Voices {
 
   /** After a block: moves the gains on, and drops the voices that have fallen silent for good. */
   advance(): void {
-    const { slots, blockFrames } = this;
+    const { slots } = this;
+    const { blockFrames } = this.desk;
     if (this.listening) this.missingFrames = Math.max(0, this.missingFrames - blockFrames);
     this.fadeFramesLeft = Math.max(0, this.fadeFramesLeft - blockFrames);
     let kept = 0;
@@ -108,7 +116,7 @@ export class Voices {
   }
 
   private keepsLatency(voice: Voice): boolean {
-    return voice.filter.latencyFrames === this.slots[this.count - 1].filter.latencyFrames;
+    return voice.filter.latencyFrames === this.newest.filter.latencyFrames;
   }
 
   private needsHistory(voice: Voice): boolean {

@@ -8,6 +8,9 @@ export const TILE_FLOATS = 32;
 export const SMALLEST_SAMPLE = 2 ** -60;
 export const LARGEST_SAMPLE = 2 ** 32;
 
+/** A gain of 1 for the `ramp` kernel. JavaScript that is not compiled yet would allocate for every fraction. */
+export const RAMP_UNIT = 1 << 28;
+
 /** The base-two logarithm of a power of two. */
 export function log2(size: number): number {
   return 31 - Math.clz32(size);

@@ -57,6 +57,23 @@ describe('the SIMD kernels equal their scalar twins', () => {
     });
   });
 
+  test('ramps, and the scaling by them', () => {
+    check(
+      fc.nat(2 ** 28),
+      fc.constantFrom(0, 2 ** 28),
+      range(300),
+      fc.nat(1),
+      (start, end, [elapsed, length], adding) => {
+        const firsts = [];
+        expectTwinsAgree(3, (kernels, base) => {
+          firsts.push(kernels.ramp(base + A, 144, start, end, elapsed, length));
+          kernels.scale(base + B, base + C, base + A, 3, 144, adding);
+        });
+        expect(firsts[0]).toBe(firsts[1]);
+      },
+    );
+  });
+
   test('products of rows at any slot and fill', () => {
     check(fc.integer({ min: 2, max: 19 }), fc.nat(), fc.nat(), fc.nat(1), (partitions, slot, fill, adding) => {
       expectTwinsAgree(2, (kernels, base) => {

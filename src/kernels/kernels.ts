@@ -34,6 +34,15 @@ export interface Kernels {
     frames: number,
   ): void;
 
+  /** target = source gains, or target += source gains if `adding` is 1, for `channels` channels that lie end to end. */
+  scale(target: number, source: number, gains: number, channels: number, frames: number, adding: number): void;
+
+  /**
+   * Writes `frames` gains of a straight line that takes `length` frames from `start` to `end`, from `elapsed` frames in.
+   * Returns the first of them. The three levels are whole numbers, with RAMP_UNIT for a gain of 1.
+   */
+  ramp(target: number, frames: number, start: number, end: number, elapsed: number, length: number): number;
+
   /** Fills frames `from..to` of a window from a ring in which it begins at `start`. Its first `silent` frames are zero. */
   pack(
     work: number,

@@ -25,6 +25,8 @@ export interface Layout {
   /** Each input's frames on their way in, and each output's on their way out. */
   inlets: number;
   outlets: number;
+  /** One input's frames, delayed by the latency, on their way out. */
+  dryOutlet: number;
   portFrames: number;
   /** Each input's recent past. */
   rings: number;
@@ -74,6 +76,7 @@ export function layOut(
   const ringFrames = last.fftSize + last.spreadTicks * tickFrames + portFrames;
   const inlets = take(inputs * portFrames);
   const outlets = take(outputs * portFrames);
+  const dryOutlet = take(blockFrames);
   const rings = take(inputs * ringFrames);
-  return { gains, stages, constantFloats, inlets, outlets, portFrames, rings, ringFrames, totalFloats: top };
+  return { gains, stages, constantFloats, inlets, outlets, dryOutlet, portFrames, rings, ringFrames, totalFloats: top };
 }

@@ -2,5 +2,6 @@
 
 export { forward } from './forward';
 export { add, copy, pack, scrub, unpack } from './frames';
+export { ramp, scale } from './gain';
 export { inverse } from './inverse';
 export { multiply, multiplyRows } from './multiply';

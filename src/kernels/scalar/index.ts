@@ -1,4 +1,12 @@
-import { binOffset, frameOffset, LARGEST_SAMPLE, SMALLEST_SAMPLE, TILE_BINS, TILE_FLOATS } from '../geometry.js';
+import {
+  binOffset,
+  frameOffset,
+  LARGEST_SAMPLE,
+  RAMP_UNIT,
+  SMALLEST_SAMPLE,
+  TILE_BINS,
+  TILE_FLOATS,
+} from '../geometry.js';
 import type { Kernels } from '../kernels.js';
 import { forward, inverse } from './transform.js';
 
@@ -11,7 +19,31 @@ export class ScalarKernels implements Kernels {
   }
 
   scrub(at: number, count: number): number {
-    return scrubInto(this.floats, this.floats, at, at + count) ? 1 : 0;
+    const f = this.floats;
+    let anyKept = 0;
+    for (let index = at; index < at + count; index++) {
+      const magnitude = Math.abs(f[index]);
+      if (magnitude >= SMALLEST_SAMPLE && magnitude <= LARGEST_SAMPLE) anyKept = 1;
+      else f[index] = 0;
+    }
+    return anyKept;
+  }
+
+  scale(target: number, source: number, gains: number, channels: number, frames: number, adding: number): void {
+    const f = this.floats;
+    for (let at = 0; at < channels * frames; at += frames) {
+      for (let frame = 0; frame < frames; frame++) {
+        f[target + at + frame] = (adding ? f[target + at + frame] : 0) + f[source + at + frame] * f[gains + frame];
+      }
+    }
+  }
+
+  ramp(target: number, frames: number, start: number, end: number, elapsed: number, length: number): number {
+    const slope = (end - start) / Math.max(1, length);
+    const left = length - elapsed;
+    for (let frame = 0; frame < frames; frame++)
+      this.floats[target + frame] = (end - slope * Math.max(0, left - frame)) / RAMP_UNIT;
+    return (end - slope * left) | 0;
   }
 
   copy(
@@ -136,21 +168,4 @@ export class ScalarKernels implements Kernels {
       f[ahead + at + 4] = (adding ? f[ahead + at + 4] : 0) + f[gain] * aheadIm;
     }
   }
-}
-
-/** The `scrub` kernel from one array to another. */
-export function scrubInto(target: Float32Array, source: Float32Array, from: number, to: number): boolean {
-  let anyKept = false;
-  for (let index = from; index < to; index++) {
-    const kept = isSound(source, index);
-    target[index] = kept ? source[index] : 0;
-    anyKept ||= kept;
-  }
-  return anyKept;
-}
-
-/** Whether a sample is one that `scrub` leaves, and so not zero. */
-export function isSound(samples: Float32Array, index: number): boolean {
-  const magnitude = Math.abs(samples[index]);
-  return magnitude >= SMALLEST_SAMPLE && magnitude <= LARGEST_SAMPLE;
 }
