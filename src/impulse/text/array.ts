@@ -7,7 +7,7 @@ import { NumberList, parseNumber } from './numbers.js';
 
 /** A bracket that starts a line or a value, before a number. The one in `taps[512]` or `[48 kHz]` does not. */
 const OPENING =
-  /(?<=^\s{0,80}|[=(:]\s{0,80})[[{][\s[{]*(?:$|"?[-+]?(?:\.?\d[\d.ef+-]*|nan|null|inf[a-z]*)"?(?:\s*(?:[,;\]}]|$)|\s+[-+.\d]))/i;
+  /[[{](?<=(?:^|[=(:])\s*.)[\s[{]*(?:$|"?[-+]?(?:\.?\d[\d.ef+-]*|nan|null|inf[a-z]*)"?(?:\s*(?:[,;\]}]|$)|\s+[-+.\d]))/i;
 
 export function opensArray(code: string): boolean {
   return OPENING.test(code);

@@ -15,6 +15,10 @@ interface Axis {
   sampleRate?: number;
 }
 
+export function isColumnName(name: string): boolean {
+  return TIME_NAME.test(name) || CHANNEL_NAME.test(name);
+}
+
 /** Sets aside the columns that are not channels: an index or a time at the front, and one that is named so anywhere. */
 export function withoutAxes(columns: Column[]): { channels: Column[]; sampleRate?: number } {
   const channels: Column[] = [];
@@ -36,6 +40,7 @@ function axisOf(column: Column, lastColumn: Column): Axis | undefined {
   if (CHANNEL_NAME.test(name ?? '')) return undefined;
   const isNamedTime = TIME_NAME.test(name ?? '');
   const isNamed = isNamedTime || (name !== undefined && INDEX_NAME.test(name));
+  if (frames === 1) return isNamed ? {} : undefined;
   const isTelling = frames >= TELLING_FRAMES;
   const first = valueAt(column, 0);
   const last = valueAt(column, frames - 1);
@@ -54,7 +59,7 @@ function axisOf(column: Column, lastColumn: Column): Axis | undefined {
     const rateIn = (unitSeconds: number): number | undefined =>
       rateFromSpan(frames - 1, (last - first) * unitSeconds, (first === 0 ? 0.5 : 1) * rounding * unitSeconds);
     if (isNamedTime) return { sampleRate: rateIn(secondsPerUnit(name ?? '')) };
-    const startsAsTime = first === 0 && (frames > 2 || isUsualRate(rateIn(1)));
+    const startsAsTime = first === 0 && (isUsualRate(rateIn(1)) || (frames > 2 && step < 1 / 8000));
     if (step <= 1e-3 && (isTelling || startsAsTime)) return { sampleRate: rateIn(1) };
     // These are probably milliseconds, but the file does not say so.
     if (isTelling && isUsualRate(rateIn(1e-3))) return {};

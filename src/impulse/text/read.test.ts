@@ -49,6 +49,12 @@ describe('text files', () => {
     expect(await load(text)).toEqual(impulseOf([mono, right], ASSUMED));
   });
 
+  it('takes one row as a frame only under the names of channels', async () => {
+    expect(await load('left,right\n1.0,0.5')).toEqual(impulseOf([[1], [0.5]], ASSUMED));
+    expect(await load('t,h\n0.0,0.5')).toEqual(impulseOf([[0.5]], ASSUMED));
+    expect(await load('Left speaker\n1.0,0.5')).toEqual(impulseOf([[1, 0.5]], ASSUMED));
+  });
+
   it('keeps a short rising channel, which is no time column', async () => {
     expect(await load('0.1,0.4\n0.2,0.5\n0.3,0.6')).toEqual(
       impulseOf(

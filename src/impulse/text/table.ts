@@ -1,6 +1,7 @@
 import { asPart, type Steps } from '../../common/steps.js';
 import type { Limits } from '../formats/audio.js';
 import { unsupported } from '../formats/errors.js';
+import { isColumnName } from './axis.js';
 import { byColumn, byShape, type Column } from './columns.js';
 import { type LinePass, lineError, quoted } from './lines.js';
 import { NumberList, parseNumber } from './numbers.js';
@@ -24,9 +25,10 @@ export function* tableSteps(lines: LinePass, limits: Limits): Steps<Column[]> {
     const cause = `${quoted(survey.firstRow.code)} is ambiguous: it could be taps, or a header such as a count or a rate`;
     throw lineError(survey.firstRow, cause, 'Write taps with a decimal point, or start the line with # to skip it');
   }
-  // One row is one channel, whatever stands above it.
-  const names = values.length > width ? columnNames(survey.header, width) : undefined;
-  return names ? byColumn(values, width, names) : byShape(values, width);
+  const names = columnNames(survey.header, width);
+  // One row is one channel, even under a title that happens to have a word for each tap.
+  const isNamed = names && (values.length > width || (/[,;\t]/.test(survey.header) && isColumnName(names[0])));
+  return isNamed ? byColumn(values, width, names) : byShape(values, width);
 }
 
 /** Programs head a list with its length or its rate, and pandas heads columns with 0, 1 and so on. */
