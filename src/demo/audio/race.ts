@@ -1,0 +1,101 @@
+// Times one impulse in this package's node and in the browser's own, in the same offline graph on the same noise.
+// Ours runs in zero-latency mode, because ConvolverNode adds no delay either.
+import { createConvolver, type Impulse } from 'worklet-convolver';
+import { planConvolution } from 'worklet-convolver/core';
+import { channelsOf, toAudioBuffer } from './clips.js';
+
+export interface RaceResult {
+  /** The time that each takes for a second of stereo audio. */
+  oursMilliseconds: number;
+  builtInMilliseconds: number;
+  /** How far the difference between the two outputs lies below the signal. */
+  agreementDb: number;
+}
+
+type Runner = (context: OfflineAudioContext) => Promise<AudioNode>;
+
+const TIMED_SECONDS = 12;
+const ROUNDS = 3;
+
+/** Loose, because WebKit's own node is only some 30 dB from exact. A wrong route or a dropped tail is far worse. */
+const LEAST_AGREEMENT_DB = 25;
+
+export async function race(impulse: Impulse, onProgress: (fraction: number) => void): Promise<RaceResult> {
+  const { channels, sampleRate } = impulse;
+  const white = (): Float32Array => new Float32Array(sampleRate).map(() => Math.random() - 0.5);
+  const noise = toAudioBuffer([white(), white()], sampleRate);
+  const buffer = toAudioBuffer(channels, sampleRate);
+  // Until its history is full our engine skips work, so the clock starts after that.
+  const largestHop = Math.max(...planConvolution(buffer.length).stages.map(({ hop }) => hop));
+  const warmSeconds = Math.ceil((buffer.length + 2 * largestHop) / sampleRate);
+  const runners: Runner[] = [
+    (context) => createConvolver(context, { impulse }),
+    async (context) => new ConvolverNode(context, { buffer, disableNormalization: true }),
+  ];
+
+  const bestMilliseconds = [Infinity, Infinity];
+  const outputs: AudioBuffer[] = [];
+  // They take turns, so that a busy spell falls on both.
+  for (let run = 0; run < 2 * ROUNDS; run++) {
+    onProgress(run / (2 * ROUNDS));
+    const lane = run % 2;
+    const { milliseconds, output } = await timeSteadyState(runners[lane], noise, warmSeconds);
+    bestMilliseconds[lane] = Math.min(bestMilliseconds[lane], milliseconds / TIMED_SECONDS);
+    outputs[lane] = output;
+  }
+  const agreementDb = agreementOver(outputs[0], outputs[1], sampleRate);
+  if (!(agreementDb >= LEAST_AGREEMENT_DB)) {
+    throw new Error(
+      'The two outputs differ or are silent, so their times cannot be compared. Try another impulse response.',
+    );
+  }
+  return { oursMilliseconds: bestMilliseconds[0], builtInMilliseconds: bestMilliseconds[1], agreementDb };
+}
+
+async function timeSteadyState(runner: Runner, noise: AudioBuffer, warmSeconds: number): Promise<Timed> {
+  const context = await noiseThrough(runner, noise, warmSeconds + TIMED_SECONDS);
+  if (typeof context.suspend === 'function') {
+    const warm = context.suspend(warmSeconds);
+    const rendering = context.startRendering();
+    await warm;
+    return time(() => context.resume().then(() => rendering));
+  }
+  // Firefox cannot pause a render, so the warm-up is timed alone and taken off.
+  const warmUpOnly = await noiseThrough(runner, noise, warmSeconds);
+  const warmUp = await time(() => warmUpOnly.startRendering());
+  const whole = await time(() => context.startRendering());
+  return { ...whole, milliseconds: whole.milliseconds - warmUp.milliseconds };
+}
+
+async function noiseThrough(runner: Runner, noise: AudioBuffer, seconds: number): Promise<OfflineAudioContext> {
+  const context = new OfflineAudioContext(2, seconds * noise.sampleRate, noise.sampleRate);
+  const source = new AudioBufferSourceNode(context, { buffer: noise, loop: true });
+  source.connect(await runner(context)).connect(context.destination);
+  source.start();
+  return context;
+}
+
+interface Timed {
+  milliseconds: number;
+  output: AudioBuffer;
+}
+
+async function time(render: () => Promise<AudioBuffer>): Promise<Timed> {
+  const start = performance.now();
+  const output = await render();
+  return { milliseconds: performance.now() - start, output };
+}
+
+/** Compares the last frames, which every tap has had a part in. */
+function agreementOver(ours: AudioBuffer, builtIn: AudioBuffer, frames: number): number {
+  let signal = 0;
+  let error = 0;
+  for (const [channel, samples] of channelsOf(ours).entries()) {
+    const others = builtIn.getChannelData(channel);
+    for (let frame = ours.length - frames; frame < ours.length; frame++) {
+      signal += samples[frame] ** 2;
+      error += (samples[frame] - others[frame]) ** 2;
+    }
+  }
+  return 10 * Math.log10(signal / error);
+}

@@ -1,0 +1,46 @@
+import { followSettings } from './audio/filter.js';
+import { createGraph } from './audio/graph.js';
+import { Player } from './audio/player.js';
+import { Processor } from './audio/processor.js';
+import { showCost } from './plots/cost.js';
+import { showEnvelope } from './plots/envelope.js';
+import { showResponse } from './plots/response.js';
+import { showSpectra } from './plots/spectra.js';
+import { forgetAll, recall } from './state/memory.js';
+import { notifyError } from './state/notices.js';
+import { acceptImpulseFiles } from './ui/add-files.js';
+import { showNotices, showSuspension } from './ui/alerts.js';
+import { element, onClick } from './ui/dom.js';
+import { showImpulseList } from './ui/impulse-list.js';
+import { showMonitor } from './ui/monitor.js';
+import { showProcessorPanel } from './ui/processor-panel.js';
+import { showRacePanel } from './ui/race-panel.js';
+import { showShapePanel } from './ui/shape-panel.js';
+import { showSourcePanel } from './ui/source-panel.js';
+import { showTakePanel } from './ui/take-panel.js';
+
+async function start(): Promise<void> {
+  const [graph] = await Promise.all([createGraph(), recall()]);
+  const processor = new Processor(graph);
+  const player = new Player(graph);
+  followSettings(processor, graph.context.sampleRate);
+
+  showSuspension(graph.context, player);
+  showMonitor(graph);
+  showSourcePanel(graph, player);
+  showImpulseList();
+  acceptImpulseFiles();
+  showShapePanel();
+  showProcessorPanel(graph.context, player);
+  showTakePanel(graph, processor);
+  showRacePanel();
+  showEnvelope();
+  showCost();
+  showResponse();
+  showSpectra(graph);
+  element('workbench').inert = false;
+}
+
+showNotices();
+onClick('forget', () => confirm('Remove your settings and files from this browser?') && forgetAll());
+start().catch((error) => notifyError('Audio cannot start', error));

@@ -1,0 +1,23 @@
+import type { Player } from '../audio/player.js';
+import { watch } from '../state/cell.js';
+import { clearNotices, notices } from '../state/notices.js';
+import { create, element, onClick, setShown } from './dom.js';
+
+/** A context takes a moment to start, and that is no news. */
+const GRACE_MILLISECONDS = 500;
+
+export function showNotices(): void {
+  onClick('dismiss', clearNotices);
+  watch([notices], () => {
+    element('notice-lines').replaceChildren(...notices.value.map((textContent) => create('p', { textContent })));
+    setShown('notice', notices.value.length > 0);
+  });
+}
+
+export function showSuspension(context: AudioContext, player: Player): void {
+  const update = (): void => setShown('suspended', Boolean(player.playing.value) && context.state !== 'running');
+  const updateSoon = (): unknown => setTimeout(update, GRACE_MILLISECONDS);
+  context.addEventListener('statechange', updateSoon);
+  player.playing.onChange(updateSoon);
+  onClick('resume', () => context.resume().then(update));
+}

@@ -1,0 +1,62 @@
+import { describedFilter, type Filter, filter } from '../audio/filter.js';
+import type { Player } from '../audio/player.js';
+import { watch } from '../state/cell.js';
+import { settings } from '../state/settings.js';
+import { bindCheckbox, bindChoice, bindSlider, element, setShown, setText } from './dom.js';
+import { count, duration, milliseconds, threeDigits } from './format.js';
+
+const CHANNEL_NAMES: Record<number, string> = { 1: 'Mono', 2: 'Stereo', 4: 'True stereo' };
+
+/** From here on, a delay is heard as an echo of oneself. */
+const LONG_DELAY_SECONDS = 0.05;
+
+/** The device's latency has no event of its own. */
+const DEVICE_POLL_MILLISECONDS = 1000;
+
+export function showProcessorPanel(context: AudioContext, player: Player): void {
+  bindCheckbox('processor-on', settings.processorOn);
+  watch([settings.processorOn], () => {
+    element('processor-on').ariaChecked = String(settings.processorOn.value);
+  });
+  bindSlider('mix', settings.mixPercent, '%');
+  bindSlider('gain', settings.gainDb, 'dB');
+  bindChoice('mode', settings.mode);
+  filter.onChange((held) => held && showPlan(held));
+
+  describedFilter.onChange((described) => {
+    if (!described) return;
+    const { name, shaped, seconds, rt60Seconds, onsetSeconds } = described;
+    const facts = [
+      CHANNEL_NAMES[shaped.channels.length],
+      `${threeDigits(shaped.sampleRate / 1000)} kHz`,
+      duration(seconds),
+    ];
+    if (rt60Seconds) facts.push(`RT60 ${duration(rt60Seconds)}`);
+    setText('filter-name', name);
+    setText('filter-facts', facts.join(' · '));
+    setText('onset-delay', milliseconds(onsetSeconds));
+  });
+
+  const showDeviceDelay = (): void => {
+    const track: (MediaTrackSettings & { latency?: number }) | undefined =
+      player.playing.value?.microphone?.track.getSettings();
+    const output = `${milliseconds(context.baseLatency + (context.outputLatency ?? 0))} out`;
+    setText('device-delay', track?.latency ? `${milliseconds(track.latency)} in, ${output}` : output);
+  };
+  watch([player.playing], showDeviceDelay);
+  setInterval(showDeviceDelay, DEVICE_POLL_MILLISECONDS);
+}
+
+function showPlan({ plan: { mode, stages, latencyFrames }, live }: Filter): void {
+  const isSingle = mode === 'single-fft';
+  const delaySeconds = latencyFrames / live.sampleRate;
+  setText('taps', count(live.channels[0].length));
+  setText('sizes-name', isSingle ? 'FFT size, N' : 'Stages');
+  // The no-break spaces keep each stage on one line.
+  const staged = stages.map(({ partitions, hop }) => `${partitions}×${hop}`).join(' +\u00a0');
+  setText('sizes', isSingle ? count(stages[0].fftSize) : staged);
+  setText('convolver-delay', milliseconds(delaySeconds));
+  const delay = delaySeconds < 1 ? milliseconds(delaySeconds) : `${delaySeconds.toFixed(1)} seconds`;
+  setText('long-delay', `You will hear the sound ${delay} late. For live use, choose zero latency.`);
+  setShown('long-delay', delaySeconds >= LONG_DELAY_SECONDS);
+}

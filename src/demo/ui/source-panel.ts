@@ -1,0 +1,63 @@
+import type { Graph } from '../audio/graph.js';
+import { listMicrophones } from '../audio/microphone.js';
+import type { Player } from '../audio/player.js';
+import { watch } from '../state/cell.js';
+import { sourceFile } from '../state/memory.js';
+import { settings } from '../state/settings.js';
+import { bindCheckbox, bindChoice, element, onClick, onFilesPicked, setOptions, setShown, setText } from './dom.js';
+
+export function showSourcePanel({ awaitsHeadphones }: Graph, player: Player): void {
+  const { playing } = player;
+  const { source } = settings;
+  bindChoice('source', source);
+  bindChoice('device', settings.deviceId);
+  bindChoice('input', settings.input);
+  bindCheckbox('loop', settings.loop);
+  onFilesPicked('choose-source', 'source-file', ([file]) => player.startClip(file));
+
+  onClick('play', () => {
+    if (playing.value?.kind === source.value) player.stop();
+    else if (source.value === 'microphone') player.startMicrophone();
+    else if (source.value === 'built-in') player.startClip();
+    else if (sourceFile.value) player.startClip(sourceFile.value);
+    else element('source-file').click();
+  });
+  onClick('stop-other', () => {
+    player.stop();
+    element('play').focus();
+  });
+  onClick('confirm-headphones', () => {
+    awaitsHeadphones.value = false;
+    settings.muted.value = false;
+    element('play').focus();
+  });
+  // A sound gives way to one that is ready. The microphone never starts, or stays open, out of sight.
+  source.onChange((kind) => {
+    if (!playing.value || playing.value.microphone) player.stop();
+    else if (kind === playing.value.kind) return;
+    else if (kind === 'built-in') player.startClip();
+    else if (kind === 'file' && sourceFile.value) player.startClip(sourceFile.value);
+  });
+
+  watch([source, playing, sourceFile, awaitsHeadphones], () => {
+    const isPlaying = playing.value?.kind === source.value;
+    const microphone = playing.value?.microphone;
+    for (const kind of ['built-in', 'file', 'microphone']) setShown(`${kind}-options`, kind === source.value);
+    setText('play', isPlaying ? 'Stop' : source.value === 'microphone' ? 'Start microphone' : 'Play');
+    element('play').classList.toggle('primary', !isPlaying);
+    setShown('stop-other', Boolean(playing.value) && !isPlaying);
+    setShown('headphones', Boolean(microphone) && awaitsHeadphones.value);
+    setText('source-name', sourceFile.value?.name ?? 'None yet');
+    element<HTMLSelectElement>('input').disabled = microphone?.track.getSettings().channelCount === 1;
+  });
+  watch([playing], showDevices);
+  navigator.mediaDevices.addEventListener('devicechange', showDevices);
+}
+
+async function showDevices(): Promise<void> {
+  const chosen = settings.deviceId.value;
+  const options = new Map([['', 'Default device']]);
+  for (const { deviceId, label } of await listMicrophones()) options.set(deviceId, label);
+  if (!options.has(chosen)) options.set(chosen, 'Last device used');
+  setOptions('device', [...options], settings.deviceId.value);
+}

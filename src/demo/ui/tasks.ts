@@ -1,0 +1,46 @@
+import type { Impulse } from 'worklet-convolver';
+import { type Filter, filter } from '../audio/filter.js';
+import { runJob } from '../jobs/run-job.js';
+import { notifyError } from '../state/notices.js';
+import { create, element, onClick } from './dom.js';
+
+/** Long enough for any browser to have started reading the file. */
+const DOWNLOAD_MILLISECONDS = 60_000;
+
+/** Runs `task` on a click, one at a time, and shows its failure. A disabled button would drop the keyboard's focus. */
+export function onClickTask(id: string, failure: string, task: () => Promise<void>): void {
+  const button = element(id);
+  onClick(id, async () => {
+    if (button.ariaDisabled === 'true') return;
+    button.ariaDisabled = 'true';
+    await task().catch((error) => notifyError(failure, error));
+    button.ariaDisabled = null;
+  });
+}
+
+/** Shows a progress bar for as long as `task` runs. */
+export async function withProgress<Result>(
+  id: string,
+  task: (onProgress: (fraction: number) => void) => Promise<Result>,
+): Promise<Result> {
+  const bar = element<HTMLProgressElement>(id);
+  Object.assign(bar, { value: 0, hidden: false });
+  try {
+    return await task((fraction) => {
+      bar.value = fraction;
+    });
+  } finally {
+    bar.hidden = true;
+  }
+}
+
+export async function saveWav(audio: Impulse, fileName: string): Promise<void> {
+  const href = URL.createObjectURL(await runJob('encode', audio));
+  create('a', { href, download: fileName }).click();
+  setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_MILLISECONDS);
+}
+
+export function heldFilter(): Filter {
+  if (!filter.value) throw new Error('No impulse response has loaded yet. Choose one, and try again.');
+  return filter.value;
+}
