@@ -18,7 +18,7 @@ export async function servePageModules(
   });
   const server = await serve({ '/page/': dir, '/dist/': 'dist', ...folders }, headers);
   return {
-    origin: server.origin,
+    ...server,
     close() {
       server.close();
       rmSync(dir, { recursive: true });

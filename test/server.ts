@@ -16,11 +16,14 @@ const BLANK_PAGE = '<!doctype html><title>Blank</title><link rel="icon" href="da
 export interface Server {
   /** With no slash at its end. */
   origin: string;
+  /** The paths of the files that were served. */
+  requested: string[];
   close(): void;
 }
 
 /** A static host on a free local port. `folders` maps a path such as `/app/` to a folder. `/blank` is an empty page. */
 export async function serve(folders: Record<string, string>, headers: Record<string, string> = {}): Promise<Server> {
+  const requested: string[] = [];
   const server = createServer(async (request, response) => {
     const path = decodeURIComponent(new URL(request.url ?? '/', 'http://localhost').pathname).replace(
       /\/$/,
@@ -30,6 +33,7 @@ export async function serve(folders: Record<string, string>, headers: Record<str
     const file =
       prefix &&
       (await readFile(join(folders[prefix], normalize(`/${path.slice(prefix.length)}`))).catch(() => undefined));
+    if (file) requested.push(path);
     const body = path === '/blank' ? BLANK_PAGE : file;
     const type = TYPES[path === '/blank' ? '.html' : extname(path)] ?? 'application/octet-stream';
     response.writeHead(body ? 200 : 404, { 'content-type': type, ...headers }).end(body);
@@ -37,6 +41,7 @@ export async function serve(folders: Record<string, string>, headers: Record<str
   await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
   return {
     origin: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
+    requested,
     close() {
       server.close();
       server.closeAllConnections();

@@ -1,5 +1,6 @@
 // What the main thread and the processor say to each other. Every request but `dispose` gets one reply, in order.
 import type { ConvolverErrorCode } from '../src/common/error.js';
+import type { Term } from '../src/engine/direct-filter.js';
 import type { Change } from '../src/engine/voices.js';
 import type { Backend } from '../src/kernels/kernels.js';
 import type { Blueprint } from '../src/plan/blueprint.js';
@@ -12,6 +13,8 @@ export interface ProcessorOptions {
   simdBinary: Uint8Array<ArrayBuffer>;
   /** Whether a mono input feeds every input, where the node's channel count follows its source. */
   copiesMono: boolean;
+  /** A few taps to play until an engine arrives. */
+  terms?: Term[];
 }
 
 /** An engine arrives in pieces, so that no one message holds up the audio. `load` tells one arrival from the next. */

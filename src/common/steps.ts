@@ -1,33 +1,11 @@
-import type { Progress } from './types.js';
-
 /** A long job that pauses every few milliseconds, yielding the fraction of it that is done. */
 export type Steps<Result> = Generator<number, Result, void>;
-
-/** How long a job may hold the thread before it lets other tasks run. */
-const TURN_MILLISECONDS = 8;
 
 /** Runs a job to its end without pausing. */
 export function runNow<Result>(steps: Steps<Result>): Result {
   for (;;) {
     const step = steps.next();
     if (step.done) return step.value;
-  }
-}
-
-/** Runs a job in short turns, so that the page stays responsive. An abort runs the job's `finally` blocks. */
-export async function runInTurns<Result>(steps: Steps<Result>, { signal, onProgress }: Progress = {}): Promise<Result> {
-  let turnStart = performance.now();
-  for (;;) {
-    const step = signal?.aborted ? steps.throw(signal.reason) : steps.next();
-    if (step.done) {
-      onProgress?.(1);
-      return step.value;
-    }
-    if (performance.now() - turnStart >= TURN_MILLISECONDS) {
-      onProgress?.(step.value);
-      await nextTask();
-      turnStart = performance.now();
-    }
   }
 }
 
@@ -38,21 +16,4 @@ export function* asPart<Result>(steps: Steps<Result>, from: number, to: number):
     if (step.done) return step.value;
     yield from + step.value * (to - from);
   }
-}
-
-/** The progress options for the part of a job that lies between two fractions. */
-export function progressPart({ signal, onProgress }: Progress, from: number, to: number): Progress {
-  return { signal, onProgress: onProgress && ((fraction) => onProgress(from + fraction * (to - from))) };
-}
-
-/** Waits on a message, because a background tab throttles timers to one a second or less. */
-function nextTask(): Promise<void> {
-  return new Promise((resolve) => {
-    const { port1, port2 } = new MessageChannel();
-    port1.onmessage = () => {
-      port1.close();
-      resolve();
-    };
-    port2.postMessage(0);
-  });
 }

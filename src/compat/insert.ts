@@ -1,5 +1,5 @@
 import { openNode } from '../webaudio/create-convolver.js';
-import { type Response, routesOf } from './response.js';
+import { type Response, routesOf, termsOf } from './response.js';
 
 /** What sits between a compat node's input and its output. */
 export interface Insert {
@@ -18,11 +18,10 @@ export async function engineInsert(
   options: { processorUrl?: string | URL; signal: AbortSignal },
 ): Promise<Insert> {
   const isMono = response.channels.length === 1;
-  const node = await openNode(
-    context,
-    { ...options, impulse: response, routes: routesOf(response) },
-    isMono ? interpretation : undefined,
-  );
+  const following = isMono ? interpretation : undefined;
+  const terms = termsOf(response);
+  const impulse = terms ? {} : { impulse: response, routes: routesOf(response) };
+  const node = await openNode(context, { ...options, ...impulse }, { following, terms });
   if (!isMono) return { node, dispose: node.dispose };
 
   // With a mono response the output follows the input, but must stay stereo through a stereo tail. A worklet cannot

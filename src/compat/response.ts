@@ -1,9 +1,11 @@
 // The Web Audio specification's rules for a ConvolverNode's buffer.
 import type { Impulse, Route } from '../common/types.js';
+import type { Term } from '../engine/direct-filter.js';
 
 const CALIBRATION_GAIN = 0.00125;
 const CALIBRATION_RATE = 44100;
 const LEAST_RMS = 0.000125;
+const MAX_DIRECT_TAPS = 8;
 
 /** A buffer's samples as they were when it was assigned, and the gain that normalisation gives them. */
 export interface Response extends Impulse {
@@ -46,4 +48,20 @@ export function routesOf({ channels, gain }: Response): Route[] {
   if (channels.length === 4)
     return [0, 1, 2, 3].map((channel) => ({ input: channel >> 1, output: channel & 1, channel, gain }));
   return [0, 1].map((side) => ({ input: side, output: side, channel: side % channels.length, gain }));
+}
+
+/**
+ * The taps of a response so short that it is better summed directly. The conformance tests hold such responses to
+ * 2^-21 of full scale, which is less than the rounding of a float32 transform.
+ */
+export function termsOf(response: Response): Term[] | undefined {
+  if (response.channels[0].length > MAX_DIRECT_TAPS) return undefined;
+  return routesOf(response).flatMap(({ input, output, channel }) =>
+    Array.from(response.channels[channel], (tap, delayFrames) => ({
+      input,
+      output,
+      delayFrames,
+      gain: tap * response.gain,
+    })),
+  );
 }

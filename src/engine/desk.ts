@@ -7,7 +7,7 @@ export interface Bus {
   readonly views: Float32Array[];
 }
 
-/** The mixer's working memory. Its sums run in the kernels, where they are quick and allocate nothing. */
+/** Working memory for blocks of audio. Its sums run in the kernels, where they are quick and allocate nothing. */
 export class Desk {
   readonly kernels: Kernels;
   readonly blockFrames: number;
@@ -40,10 +40,10 @@ export class Desk {
     return bus;
   }
 
-  /** Copies channels onto a bus with their bad samples zeroed, and tells whether any sound is left. */
-  takeIn({ at, views }: Bus, channels: readonly Float32Array[]): boolean {
+  /** Copies channels onto a bus with their bad samples zeroed. */
+  takeIn({ at, views }: Bus, channels: readonly Float32Array[]): void {
     for (let channel = 0; channel < views.length; channel++) views[channel].set(channels[channel]);
-    return this.kernels.scrub(at, views.length * this.stride) !== 0;
+    this.kernels.scrub(at, views.length * this.stride);
   }
 
   /** target = source gains. `gains` has one channel. */
@@ -54,6 +54,16 @@ export class Desk {
   /** target += source gains. */
   addScaled(target: Bus, source: Bus, gains: Bus): void {
     this.kernels.scale(target.at, source.at, gains.at, source.views.length, this.stride, 1);
+  }
+
+  /** Copies `frames` frames between two addresses, which may overlap. */
+  move(target: number, source: number, frames: number): void {
+    const { floats, base } = this.block;
+    floats.copyWithin(target - base, source - base, source - base + frames);
+  }
+
+  clear({ views }: Bus): void {
+    for (let channel = 0; channel < views.length; channel++) views[channel].fill(0);
   }
 
   dispose(): void {

@@ -1,4 +1,4 @@
-/** What a voice plays through: an engine, or nothing. No method allocates or throws. */
+/** What a voice plays through: an engine, or a few taps summed directly. No method allocates or throws. */
 export interface Filter {
   readonly latencyFrames: number;
   /** How long the output can go on after the input stops. */

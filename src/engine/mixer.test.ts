@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { heaps, makeEngine } from '../../test/engines.js';
+import { heaps, makeEngine, run } from '../../test/engines.js';
 import { direct, errorDb, largestStep, noise, peak, seededRandom, unitImpulse } from '../../test/signals.js';
+import { DirectFilter } from './direct-filter.js';
 import { Mixer } from './mixer.js';
 
 const Q = 128;
@@ -212,4 +213,11 @@ test.each(['simd', 'scalar'])('process allocates nothing, steady or in a transit
   expect([steady, through('ring-out'), through('crossfade')].map(reaches)).toEqual([true, true, true]);
   const kept = [];
   expect(reaches(() => bytesFor(40, (quantum) => kept.push({ quantum })))).toBe(false);
+});
+
+test.each([3, 128, 300])('a few taps summed directly are exact in blocks of %i frames', (blockSize) => {
+  const [x, h] = [noise(1000, 1), noise(8, 2)];
+  const terms = Array.from(h, (gain, delayFrames) => ({ input: 0, output: 0, delayFrames, gain }));
+  const [y] = run(new DirectFilter(heaps.simd, blockSize, 1, 1, terms), [x], { frames: 1007, blockSize });
+  expect(errorDb(y, direct(x, h))).toBeLessThan(-130);
 });

@@ -1,8 +1,8 @@
 import { RAMP_UNIT } from '../kernels/geometry.js';
 import type { Heap } from '../kernels/heap.js';
 import { type Bus, Desk } from './desk.js';
+import { DirectFilter, passThrough, type Term } from './direct-filter.js';
 import { dryInput, type Filter } from './filter.js';
-import { PassThrough } from './pass-through.js';
 import { Ramp } from './ramp.js';
 import { type Change, type Voice, Voices } from './voices.js';
 
@@ -14,6 +14,8 @@ export interface MixerShape {
   outputs: number;
   blockFrames: number;
   sampleRate: number;
+  /** What plays until the first change. Default: the input, unchanged. */
+  terms?: Term[];
 }
 
 /**
@@ -47,10 +49,13 @@ export class Mixer {
   private readonly gains: Bus;
   private readonly product: Bus;
 
-  constructor({ inputs, outputs, blockFrames, sampleRate }: MixerShape, heap: Heap) {
-    const desk = new Desk(heap, blockFrames, 4 * inputs + 2 * outputs + 7);
+  constructor({ inputs, outputs, blockFrames, sampleRate, terms }: MixerShape, heap: Heap) {
+    const desk = new Desk(heap, blockFrames, 3 * inputs + 2 * outputs + 7);
     this.desk = desk;
-    this.voices = new Voices(new PassThrough(desk, inputs), desk);
+    this.voices = new Voices(
+      new DirectFilter(heap, blockFrames, inputs, outputs, terms ?? passThrough(inputs, outputs)),
+      desk,
+    );
     this.bypassFrames = Math.round(BYPASS_SECONDS * sampleRate) | 0;
     this.bypassed = new Ramp(desk);
     this.bypassed.moveTo(0, 0);

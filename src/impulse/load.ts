@@ -1,6 +1,6 @@
 import { checkChoice, checkTapsFinite } from '../common/checks.js';
 import { ConvolverError } from '../common/error.js';
-import { progressPart, runInTurns } from '../common/steps.js';
+import { progressPart, runInTurns } from '../common/turns.js';
 import type { Impulse, Progress } from '../common/types.js';
 import { checkSampleRate } from './checks.js';
 import { IMPULSE_LIMITS, type Limits, SIGNAL_LIMITS } from './formats/audio.js';

@@ -1,5 +1,6 @@
 import { checkTapsFinite } from '../common/checks.js';
-import { asPart, runInTurns, type Steps } from '../common/steps.js';
+import { asPart, type Steps } from '../common/steps.js';
+import { runInTurns } from '../common/turns.js';
 import type { Impulse, Progress } from '../common/types.js';
 import { checkImpulseShape, checkResultSize, checkSampleRate } from './checks.js';
 import { leadInSteps } from './lead-in.js';

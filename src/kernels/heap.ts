@@ -5,6 +5,9 @@ import { ScalarKernels } from './scalar/index.js';
 
 const PAGE_BYTES = 65536;
 
+/** The memory grows by multiples of this many pages. Untouched pages cost nothing, and each growth remakes every view. */
+const GROWTH_PAGES = 64;
+
 /** A run of floats, and the kernels that can reach it. Its contents start out undefined. */
 export interface Block {
   readonly backend: Backend;
@@ -99,7 +102,7 @@ function allocateIn(arena: Arena, length: number): Block {
   const missingBytes = 4 * (base + length) - memory.buffer.byteLength;
   if (missingBytes > 0) {
     const lengths = arena.blocks.map((block) => block.floats.length);
-    memory.grow(Math.ceil(missingBytes / PAGE_BYTES));
+    memory.grow(GROWTH_PAGES * Math.ceil(missingBytes / (GROWTH_PAGES * PAGE_BYTES)));
     arena.blocks.forEach((block, at) => {
       block.floats = new Float32Array(memory.buffer, 4 * block.base, lengths[at]);
       block.onMove?.();

@@ -7,12 +7,13 @@ type Controls = Omit<ConvolverWorkletNode, keyof AudioWorkletNode>;
 
 /** Gives a node its public members. A subclass would not do: Node has no AudioWorkletNode, and Tone.js has its own. */
 export function addControls(
-  node: AudioWorkletNode,
+  node: AudioNode,
+  parameters: AudioParamMap,
   loader: Loader,
   link: Link,
   context: BaseAudioContext,
 ): ConvolverWorkletNode {
-  const parameter = (name: string): AudioParam => node.parameters.get(name) as AudioParam;
+  const parameter = (name: string): AudioParam => parameters.get(name) as AudioParam;
   let bypass = false;
   let resets = 0;
 

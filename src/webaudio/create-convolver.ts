@@ -2,6 +2,7 @@ import type { ProcessorOptions } from '../../worklet/messages.js';
 import { checkChoice, checkRoutes } from '../common/checks.js';
 import { ConvolverError } from '../common/error.js';
 import { MAX_PORTS } from '../common/limits.js';
+import type { Term } from '../engine/direct-filter.js';
 import { simdBinary } from '../kernels/shared-heap.js';
 import { checkPlanOptions } from '../plan/blueprint.js';
 import { checkPorts } from '../plan/routes.js';
@@ -28,11 +29,18 @@ export function createConvolver(
   return openNode(context, options ?? {});
 }
 
-/** With `following`, the node's channel counts follow its source's, which is mixed up to them by that rule. */
+/** What only the ConvolverNode stand-in asks for. */
+export interface Extras {
+  /** The node's channel counts follow its source's, which is mixed up to them by this rule. */
+  following?: ChannelInterpretation;
+  /** Taps to play in place of an impulse. */
+  terms?: Term[];
+}
+
 export async function openNode(
   given: BaseAudioContext | WrappedContext,
   options: CreateConvolverOptions,
-  following?: ChannelInterpretation,
+  extras: Extras = {},
 ): Promise<ConvolverWorkletNode> {
   const host = hostOf(given);
   const { context } = host;
@@ -52,7 +60,7 @@ export async function openNode(
     );
     if (context.state === 'closed') end();
     contextEnded.signal.throwIfAborted();
-    const worklet = createWorkletNode(host, settings, following);
+    const worklet = createWorkletNode(host, settings, extras);
     const opened = new Link(worklet.port);
     link = opened;
     opened.closed.addEventListener('abort', stopWatching);
@@ -69,7 +77,7 @@ export async function openNode(
     const loader = new Loader(opened, settings);
     if (options.impulse === undefined) await abortable([options.signal], () => loader.greet());
     else await loader.load(options.impulse, { signal: options.signal, onProgress: options.onProgress }, true);
-    return addControls(host.present?.(worklet, opened.closed) ?? worklet, loader, opened, context);
+    return addControls(host.present?.(worklet, opened.closed) ?? worklet, worklet.parameters, loader, opened, context);
   } catch (error) {
     link?.close(new ConvolverError('disposed', 'The node could not be made.'));
     stopWatching();
@@ -98,7 +106,7 @@ function settingsFor(
 function createWorkletNode(
   host: Host,
   { inputs, outputs, blockSize }: NodeSettings,
-  following?: ChannelInterpretation,
+  { following, terms }: Extras,
 ): AudioWorkletNode {
   const processorOptions: ProcessorOptions = {
     inputs,
@@ -106,6 +114,7 @@ function createWorkletNode(
     blockFrames: blockSize,
     simdBinary: simdBinary(),
     copiesMono: following === 'speakers',
+    terms,
   };
   const channels: AudioWorkletNodeOptions = following
     ? { channelCountMode: 'clamped-max', channelInterpretation: following }

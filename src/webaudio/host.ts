@@ -6,7 +6,7 @@ export interface Host {
   context: BaseAudioContext;
   createNode(name: string, options: AudioWorkletNodeOptions): AudioWorkletNode;
   /** The node that the caller gets, where that cannot be the worklet's own. */
-  present?(node: AudioWorkletNode, closed: AbortSignal): AudioWorkletNode;
+  present?(node: AudioWorkletNode, closed: AbortSignal): AudioNode;
 }
 
 interface ToneContext {
@@ -43,7 +43,7 @@ export function hostOf(given: BaseAudioContext | WrappedContext): Host {
       keepAlive.connect(face);
       keepAlive.start();
       closed.addEventListener('abort', () => keepAlive.disconnect());
-      return Object.assign(face, { port: node.port, parameters: node.parameters, onprocessorerror: null });
+      return face;
     };
   }
   return host;

@@ -1,5 +1,5 @@
 import { checkChannels, checkChoice, checkSeconds } from '../common/checks.js';
-import { progressPart } from '../common/steps.js';
+import { progressPart } from '../common/turns.js';
 import type { Impulse, Level, Mode, Plan, Progress, Route } from '../common/types.js';
 import type { Change } from '../engine/voices.js';
 import type { Backend } from '../kernels/kernels.js';

@@ -1,7 +1,7 @@
 // From whatever the caller gave to taps at the context's rate. Readers, levelling and resampling load on demand.
 import { checkChannels, checkTapsFinite, shown } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
-import { progressPart, runInTurns } from '../common/steps.js';
+import { progressPart, runInTurns } from '../common/turns.js';
 import type { Impulse, Level, Progress, Route } from '../common/types.js';
 import type { ImpulseInput } from './types.js';
 

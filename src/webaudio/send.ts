@@ -1,4 +1,4 @@
-import { progressPart, runInTurns } from '../common/steps.js';
+import { progressPart, runInTurns } from '../common/turns.js';
 import type { Progress } from '../common/types.js';
 import { preparationFloats, writeConstants } from '../engine/spectra.js';
 import { sharedHeap } from '../kernels/shared-heap.js';

@@ -1,5 +1,6 @@
 import { ConvolverError } from '../../common/error.js';
-import { asPart, runInTurns, type Steps } from '../../common/steps.js';
+import { asPart, type Steps } from '../../common/steps.js';
+import { runInTurns } from '../../common/turns.js';
 import type { Progress } from '../../common/types.js';
 import { allocateChannels, checkSize, type Decoded, type Limits } from './audio.js';
 import { decodeInBrowser, type StreamInfo } from './browser.js';

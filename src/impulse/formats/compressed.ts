@@ -1,4 +1,4 @@
-import { progressPart, runInTurns } from '../../common/steps.js';
+import { progressPart, runInTurns } from '../../common/turns.js';
 import type { Progress } from '../../common/types.js';
 import type { Decoded, Limits } from './audio.js';
 import { decodeInBrowser } from './browser.js';

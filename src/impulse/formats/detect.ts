@@ -1,5 +1,5 @@
 import { ConvolverError } from '../../common/error.js';
-import { runInTurns } from '../../common/steps.js';
+import { runInTurns } from '../../common/turns.js';
 import type { Progress } from '../../common/types.js';
 import { textEncodingOf } from '../text/encoding.js';
 import { parseAiff } from './aiff.js';

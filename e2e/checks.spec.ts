@@ -1,0 +1,47 @@
+// Runs the checks in checks/ in each browser that is installed. Those that are not show as skipped.
+import { test } from '@playwright/test';
+import { BROWSERS, callInPage } from '../test/drivers.js';
+import { servePageModules } from '../test/page-bundle.js';
+import * as chromium from './checks/chromium.js';
+import * as compat from './checks/compat.js';
+import * as node from './checks/node.js';
+import * as tone from './checks/tone.js';
+
+const MODULES = { node, compat, chromium, tone };
+const EVERYWHERE = [
+  ['node', 'checks'],
+  ['compat', 'checks'],
+];
+const CHROMIUM_ONLY = [
+  ['chromium', 'checks'],
+  ['compat', 'chromiumChecks'],
+  ['tone', 'checks'],
+];
+
+let server;
+test.beforeAll(async () => {
+  server = await servePageModules(
+    Object.fromEntries(Object.keys(MODULES).map((name) => [name, `e2e/checks/${name}.ts`])),
+  );
+});
+test.afterAll(() => server.close());
+
+for (const [name, browser] of Object.entries(BROWSERS)) {
+  test.describe(name, () => {
+    test.skip(!browser.installed, `${name} is not installed`);
+    let driver;
+    test.beforeAll(async () => {
+      driver = await browser.open();
+    });
+    test.afterAll(() => driver?.close());
+
+    for (const [module, list] of name === 'chromium' ? [...EVERYWHERE, ...CHROMIUM_ONLY] : EVERYWHERE) {
+      for (const title of Object.keys(MODULES[module][list])) {
+        test(`${module}: ${title}`, async () => {
+          await driver.goto(`${server.origin}/blank`);
+          await callInPage(driver, `/page/${module}.js`, [list, title]);
+        });
+      }
+    }
+  });
+}

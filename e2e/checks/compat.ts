@@ -1,0 +1,281 @@
+import { install, WorkletConvolverNode } from 'worklet-convolver/compat';
+import { direct, noise, peak } from '../../test/signals.js';
+import { at, below, bufferOf, close, constant, equal, fails, play, RATE, rendered } from './tools.js';
+
+const FRAMES = 4096;
+const responseOf = (count) => Array.from({ length: count }, (_, channel) => noise(700, 20 + channel));
+const sum = (...parts) => parts[0].map((_, frame) => parts.reduce((total, part) => total + part[frame], 0));
+
+/** Plays each source, a list of channels and a start frame, through a convolver. Outputs are not mixed up. */
+async function renderThrough(Node, response, sources, options) {
+  const context = new OfflineAudioContext(2, FRAMES, RATE);
+  context.destination.channelInterpretation = 'discrete';
+  const node = new Node(context, { buffer: bufferOf(context, response), ...options });
+  for (const [channels, startFrame] of sources) play(context, channels, node, startFrame);
+  node.connect(context.destination);
+  await node.ready;
+  return rendered(context);
+}
+
+/** The specification's rules, in float64. */
+function specified(response, input, normalize) {
+  const mixed = (side) =>
+    Float64Array.from(
+      input[side],
+      (sample, frame) => sample + Math.SQRT1_2 * (input[2][frame] + input[4 + side][frame]),
+    );
+  const [left, right = left] = input.length === 6 ? [mixed(0), mixed(1)] : input;
+  const rms = Math.sqrt(
+    response.flatMap((taps) => [...taps]).reduce((total, tap) => total + tap * tap, 0) / (700 * response.length),
+  );
+  const gain = normalize ? ((0.00125 / rms) * (44100 / RATE)) / (response.length === 4 ? 2 : 1) : 1;
+  const path = (x, channel) => direct(x, response[channel % response.length], FRAMES).map((sample) => gain * sample);
+  if (response.length === 4) return [sum(path(left, 0), path(right, 2)), sum(path(left, 1), path(right, 3))];
+  return [path(left, 0), input.length === 1 && response.length === 1 ? new Float64Array(FRAMES) : path(right, 1)];
+}
+
+async function forEachShape(inputFrames, check) {
+  for (const taps of [1, 2, 4]) {
+    for (const width of [1, 2, 6])
+      await check(
+        responseOf(taps),
+        Array.from({ length: width }, (_, channel) => noise(inputFrames, channel)),
+      );
+  }
+}
+
+/** Counts the processors that are made and disposed while `action` runs. */
+async function countingEngines(action) {
+  const Native = AudioWorkletNode;
+  const engines = { live: 0 };
+  window.AudioWorkletNode = class extends Native {
+    constructor(...args) {
+      super(...args);
+      engines.live++;
+      const { port } = this;
+      port.close = () => {
+        engines.live--;
+        MessagePort.prototype.close.call(port);
+      };
+    }
+  };
+  await action(engines).finally(() => Object.assign(window, { AudioWorkletNode: Native }));
+}
+
+async function whileInstalled(action, options) {
+  const uninstall = install(options);
+  await action(uninstall).finally(uninstall);
+}
+
+export const checks = {
+  'follows the specification for every shape of response and input, normalised and not': () =>
+    forEachShape(2000, async (response, input) => {
+      for (const normalize of [true, false]) {
+        const outputs = await renderThrough(WorkletConvolverNode, response, [[input, 0]], {
+          disableNormalization: !normalize,
+        });
+        for (const side of [0, 1]) close(outputs[side], specified(response, input, normalize)[side]);
+      }
+    }),
+
+  async 'stays stereo through the tail when a stereo source gives way to a mono one'() {
+    const [stereo, mono] = [[noise(1024, 1), noise(1024, 2)], noise(FRAMES, 3)];
+    const input = stereo.map((channel) => Float64Array.from(mono, (sample, frame) => sample + (channel[frame] ?? 0)));
+    for (const taps of [1, 2, 4]) {
+      const outputs = await renderThrough(WorkletConvolverNode, responseOf(taps), [
+        [stereo, 0],
+        [[mono], 0],
+      ]);
+      for (const side of [0, 1])
+        close(outputs[side].subarray(0, 1724), specified(responseOf(taps), input, true)[side].subarray(0, 1724));
+    }
+  },
+
+  async 'delays a full-scale square wave by one frame to within 2^-21'() {
+    for (const period of [18.6, 12.4, 9.3, 7.4]) {
+      const x = constant(FRAMES).map((_, frame) => Math.tanh(5 * Math.sin((2 * Math.PI * frame) / period)));
+      const [y] = await renderThrough(WorkletConvolverNode, [[0, 1]], [[[x], 0]], { disableNormalization: true });
+      below(peak(y.map((sample, frame) => sample - (x[frame - 1] ?? 0))), 2 ** -21);
+    }
+  },
+
+  async 'has the defaults and the exceptions of the built-in node'() {
+    const context = new OfflineAudioContext(2, 128, RATE);
+    const node = new WorkletConvolverNode(context);
+    const {
+      buffer,
+      normalize,
+      channelCount,
+      channelCountMode,
+      channelInterpretation,
+      numberOfInputs,
+      numberOfOutputs,
+    } = node;
+    equal(
+      [buffer, normalize, channelCount, channelCountMode, channelInterpretation],
+      [null, true, 2, 'clamped-max', 'speakers'],
+    );
+    equal(
+      [numberOfInputs, numberOfOutputs, node instanceof AudioNode, 'gain' in node, `${node}`],
+      [1, 1, true, false, '[object ConvolverNode]'],
+    );
+    const wrong = [
+      { channelCount: 0 },
+      { channelCount: 3 },
+      { channelCountMode: 'max' },
+      { buffer: context.createBuffer(3, 1, RATE) },
+      { buffer: context.createBuffer(1, 1, 44100) },
+    ];
+    for (const options of wrong) {
+      await fails(() => new WorkletConvolverNode(context, options), 'NotSupportedError');
+      await fails(() => Object.assign(node, options), 'NotSupportedError');
+    }
+    for (const args of [[], [1], [context, 42], [context, { channelCountMode: 'other' }], [context, { buffer: {} }]]) {
+      await fails(() => new WorkletConvolverNode(...args), 'TypeError');
+    }
+    await fails(() => node.disconnect(context.destination), 'InvalidAccessError');
+    Object.assign(node, { channelCount: 1, channelCountMode: 'explicit', channelInterpretation: 'discrete' });
+    equal(
+      [node.channelCount, node.channelCountMode, node.channelInterpretation, node.buffer],
+      [1, 'explicit', 'discrete', null],
+    );
+  },
+
+  async 'captures the samples and normalize when the buffer is assigned, and is silent with none'() {
+    const renderAfter = async (prepare) => {
+      const context = new OfflineAudioContext(1, 128, RATE);
+      const buffer = bufferOf(context, [[0.5]]);
+      const node = new WorkletConvolverNode(context, {
+        buffer: bufferOf(context, [[1], [1]]),
+        disableNormalization: true,
+      });
+      prepare(node, buffer);
+      play(context, [constant(128)], node);
+      node.connect(context.destination);
+      await node.ready;
+      return (await rendered(context))[0];
+    };
+    const changedAfter = (node, buffer) => {
+      Object.assign(node, { buffer, normalize: true });
+      buffer.getChannelData(0).fill(9);
+    };
+    close(await renderAfter(changedAfter), constant(128, 0.5));
+    equal(peak(await renderAfter((node) => Object.assign(node, { buffer: null }))), 0);
+    const detached = (node, buffer) => {
+      const bytes = buffer.getChannelData(0).buffer;
+      structuredClone(bytes, { transfer: [bytes] });
+      // WebKit copies an AudioBuffer's memory rather than detach it.
+      node.buffer = bytes.byteLength === 0 ? buffer : null;
+    };
+    equal(peak(await renderAfter(detached)), 0);
+  },
+
+  'frees its engine when unplugged or when its context ends, and builds it again when plugged in': () =>
+    countingEngines(async (engines) => {
+      const context = new OfflineAudioContext(1, 128, RATE);
+      const node = new WorkletConvolverNode(context, {
+        buffer: bufferOf(context, [[0.5]]),
+        disableNormalization: true,
+      });
+      const other = context.createGain();
+      const liveAfter = async (action) => {
+        await action();
+        await node.ready;
+        return engines.live;
+      };
+      play(context, [constant(128)], node);
+      equal(await liveAfter(() => [node.connect(other), node.connect(other.gain)]), 1);
+      equal(await liveAfter(() => node.disconnect(other)), 1);
+      equal(await liveAfter(() => node.disconnect(other.gain)), 0);
+      equal(await liveAfter(() => node.connect(context.destination)), 1);
+      close((await rendered(context))[0], constant(128, 0.5));
+      equal(await liveAfter(() => new Promise((resolve) => setTimeout(resolve, 50))), 0);
+    }),
+
+  async 'once installed, runs code that sets a buffer and renders at once, and can be undone'() {
+    const patched = () => [
+      ConvolverNode,
+      BaseAudioContext.prototype.createConvolver,
+      OfflineAudioContext.prototype.startRendering,
+    ];
+    const before = patched();
+    await whileInstalled(async () => {
+      for (const make of [(context) => new ConvolverNode(context), (context) => context.createConvolver()]) {
+        const context = new OfflineAudioContext(1, 128, RATE);
+        const node = Object.assign(make(context), { normalize: false, buffer: bufferOf(context, [[0.5]]) });
+        equal([node instanceof WorkletConvolverNode, node instanceof ConvolverNode], [true, true]);
+        play(context, [constant(128)], node);
+        node.connect(context.destination);
+        close((await rendered(context))[0], constant(128, 0.5));
+      }
+    });
+    equal(
+      patched().map((value, index) => value === before[index]),
+      [true, true, true],
+    );
+  },
+};
+
+/** These lean on Chromium's own convolver, or on a suspended render. */
+export const chromiumChecks = {
+  // The input lasts to the end, because Chromium drops the right side of a mono response's tail.
+  "agrees with Chromium's own node": () =>
+    forEachShape(FRAMES, async (response, input) => {
+      const [ours, builtIn] = await Promise.all(
+        [WorkletConvolverNode, ConvolverNode].map((Node) =>
+          renderThrough(Node, response, [[input, 0]], { disableNormalization: true }),
+        ),
+      );
+      for (const side of [0, 1]) close(ours[side], builtIn[side], -110);
+    }),
+
+  'agrees with the specification and with Chromium when a stereo source joins a mono one midway': () =>
+    whileInstalled(async (uninstall) => {
+      const [mono, stereo] = [noise(FRAMES, 1), [noise(2048, 2), noise(2048, 3)]];
+      const input = stereo.map((channel) =>
+        Float64Array.from(mono, (sample, frame) => sample + (channel[frame - 2048] ?? 0)),
+      );
+      const renderJoined = (response) => {
+        const context = new OfflineAudioContext(2, FRAMES, RATE);
+        const node = new ConvolverNode(context, { buffer: bufferOf(context, response), disableNormalization: true });
+        play(context, [mono], node);
+        node.connect(context.destination);
+        at(context, 2048, () => play(context, stereo, node, 2048));
+        return rendered(context);
+      };
+      const ours = await Promise.all([1, 2, 4].map((taps) => renderJoined(responseOf(taps))));
+      uninstall();
+      for (const [index, taps] of [1, 2, 4].entries()) {
+        const builtIn = await renderJoined(responseOf(taps));
+        for (const side of [0, 1]) {
+          close(ours[index][side], specified(responseOf(taps), input, false)[side]);
+          // With a mono response, Chromium's right side lacks the tail of the mono past.
+          const from = taps === 1 ? 2048 + 700 : 0;
+          close(ours[index][side].subarray(from), builtIn[side].subarray(from), -110);
+        }
+      }
+    }),
+
+  'once installed, makes resume wait for a new buffer': () =>
+    whileInstalled(async () => {
+      const context = new OfflineAudioContext(1, 512, RATE);
+      const node = new ConvolverNode(context, { buffer: bufferOf(context, [[1]]), disableNormalization: true });
+      play(context, [constant(512)], node);
+      node.connect(context.destination);
+      at(context, 256, () => Object.assign(node, { buffer: bufferOf(context, [[0.5]]) }));
+      close((await rendered(context))[0], constant(512).fill(0.5, 256));
+    }),
+
+  "once installed, falls back to the browser's node if the processor cannot load": () =>
+    whileInstalled(
+      async () => {
+        const context = new OfflineAudioContext(1, 128, RATE);
+        const node = new ConvolverNode(context, { buffer: bufferOf(context, [[0.5]]), disableNormalization: true });
+        play(context, [constant(128)], node);
+        node.connect(context.destination);
+        await fails(node.ready, 'processor-failed');
+        close((await rendered(context))[0], constant(128, 0.5));
+      },
+      { processorUrl: '/gone.js' },
+    ),
+};

@@ -1,0 +1,79 @@
+// Checks run inside the browser, against the built package. One fails by throwing.
+import { createConvolver } from 'worklet-convolver';
+import { errorDb } from '../../test/signals.js';
+
+export const RATE = 48000;
+
+export function equal(actual, expected, what = 'value') {
+  const [got, wanted] = [actual, expected].map((value) => JSON.stringify(value));
+  if (got !== wanted) throw new Error(`${what} is ${got}, not ${wanted}`);
+}
+
+export function below(actual, limit, what = 'value') {
+  if (!(actual < limit)) throw new Error(`${what} is ${actual}, not below ${limit}`);
+}
+
+export function close(actual, expected, limitDb = -120) {
+  below(errorDb(actual, expected), limitDb, 'the error in dB');
+}
+
+/** Runs or awaits `action`, and checks the `code` or `name` and the message of what it throws. */
+export async function fails(action, kind, message = /./) {
+  try {
+    await (typeof action === 'function' ? action() : action);
+  } catch (error) {
+    if ((error.code === kind || error.name === kind) && message.test(error.message)) return;
+    throw new Error(`Expected ${kind} ${message}, and got ${error.code} ${error}`);
+  }
+  throw new Error(`Expected ${kind}, and nothing was thrown`);
+}
+
+export const impulseOf = (...channels) => ({
+  channels: channels.map((taps) => Float32Array.from(taps)),
+  sampleRate: RATE,
+});
+export const constant = (frames, level = 1) => new Float32Array(frames).fill(level);
+
+export function bufferOf(context, channels) {
+  const buffer = context.createBuffer(channels.length, channels[0].length, context.sampleRate);
+  for (const [index, channel] of channels.entries()) buffer.getChannelData(index).set(channel);
+  return buffer;
+}
+
+/** Plays channels into a node from a frame on. Leading zeros would keep the source active, so it really starts late. */
+export function play(context, channels, node, startFrame = 0) {
+  const source = new AudioBufferSourceNode(context, { buffer: bufferOf(context, channels) });
+  source.connect(node);
+  source.start(startFrame / context.sampleRate);
+  return source;
+}
+
+export async function rendered(context) {
+  const buffer = await context.startRendering();
+  return Array.from({ length: buffer.numberOfChannels }, (_, channel) => buffer.getChannelData(channel));
+}
+
+/** Renders `inputs` through a new node. `setUp` runs just before the render starts. */
+export async function render(inputs, frames, options, setUp, contextOptions = {}) {
+  const ports = { inputs: inputs.length, outputs: inputs.length, ...options };
+  const context = new OfflineAudioContext({
+    numberOfChannels: ports.outputs,
+    length: frames,
+    sampleRate: RATE,
+    ...contextOptions,
+  });
+  const node = await createConvolver(context, ports);
+  const source = play(context, inputs, node);
+  node.connect(context.destination);
+  await setUp?.(node, context, source);
+  const outputs = await rendered(context);
+  return { outputs, y: outputs[0], node };
+}
+
+/** Runs `action` while an offline render stands at `frame`. Only Chromium can do this. */
+export function at(context, frame, action) {
+  context
+    .suspend(frame / RATE)
+    .then(action)
+    .finally(() => context.resume());
+}

@@ -1,0 +1,238 @@
+// The package as its users get it: packed, and installed outside the checkout.
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { gzipSync } from 'node:zlib';
+import { expect, test } from '@playwright/test';
+import { toolPath } from '../scripts/run.js';
+import { serve } from '../test/server.js';
+import { errorDb } from '../test/signals.js';
+
+let top;
+let tarball;
+const servers = [];
+
+function exec(cwd, command, ...args) {
+  try {
+    return execFileSync(command, args, { cwd, encoding: 'utf8', stdio: 'pipe' });
+  } catch (error) {
+    throw new Error(`${error.message}\n${error.stdout}`);
+  }
+}
+
+const tool = (cwd, name, command, ...args) => exec(cwd, process.execPath, resolve(toolPath(name, command)), ...args);
+const host = async (...args) => servers[servers.push(await serve(...args)) - 1].origin;
+
+/** A copy of an example with the package installed. Its bundler is the project's own, to save a download. */
+function example(name, from = tarball) {
+  const folder = mkdtempSync(join(top, `${name}-`));
+  cpSync(join('examples', name), folder, { recursive: true });
+  const manifest = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+  writeFileSync(join(folder, 'package.json'), JSON.stringify({ ...manifest, devDependencies: {} }));
+  exec(folder, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', from);
+  return folder;
+}
+
+/** Every example prints a label and the start of a step through the taps 0.5, 0.25. */
+function expectStep(text, label) {
+  const [printed, samples] = text.trim().split(': ');
+  expect(printed).toBe(label);
+  expect(errorDb(samples.split(' ').map(Number), [0.5, 0.75, 0.75])).toBeLessThan(-120);
+}
+
+async function expectPage(page, url, label) {
+  await page.goto(url);
+  await expect(page.locator('output')).not.toBeEmpty({ timeout: 30_000 });
+  expectStep(await page.locator('output').textContent(), label);
+}
+
+test.beforeAll(() => {
+  top = mkdtempSync(join(tmpdir(), 'worklet-convolver-'));
+  exec('.', 'npm', 'pack', '--ignore-scripts', '--pack-destination', top);
+  tarball = join(top, readdirSync(top)[0]);
+});
+
+test.afterAll(() => {
+  for (const server of servers) server.close();
+  rmSync(top, { recursive: true, force: true });
+});
+
+test('publint and attw find nothing', () => {
+  expect(tool('.', 'publint', 'publint', '--strict', tarball)).toContain('All good');
+  // The package is ES modules alone, and processor.js is a script for a worklet, with no types to have.
+  expect(tool('.', '@arethetypeswrong/cli', 'attw', tarball, '--profile', 'esm-only')).toContain('No problems found');
+});
+
+test.describe('built by Vite', () => {
+  let folder;
+  test.beforeAll(() => {
+    folder = example('vite');
+    tool(folder, 'vite', 'vite', 'build');
+  });
+
+  test('runs on SIMD, and downloads at most 25 KB gzipped', async ({ page }) => {
+    const origin = await host({ '/': join(folder, 'dist') });
+    await expectPage(page, `${origin}/`, 'simd');
+    const { requested } = servers.at(-1);
+    expect(requested.some((path) => /processor-[\w-]{8}\.js/.test(path))).toBe(true);
+    const bytes = requested.reduce((sum, path) => sum + gzipSync(readFileSync(join(folder, 'dist', path))).length, 0);
+    console.log(`The Vite example downloads ${bytes} bytes gzipped.`);
+    expect(bytes).toBeLessThanOrEqual(25_000);
+  });
+
+  for (const [policy, backend] of [
+    ["script-src 'self' 'wasm-unsafe-eval'", 'simd'],
+    ["script-src 'self'", 'scalar'],
+  ]) {
+    test(`runs on ${backend} kernels under ${policy}`, async ({ page }) => {
+      await expectPage(
+        page,
+        `${await host({ '/': join(folder, 'dist') }, { 'content-security-policy': policy })}/`,
+        backend,
+      );
+    });
+  }
+
+  test('runs on the dev server', async ({ page }) => {
+    const vite = spawn(process.execPath, [resolve(toolPath('vite', 'vite')), '--host', '127.0.0.1'], {
+      cwd: folder,
+      env: { ...process.env, NO_COLOR: '1', FORCE_COLOR: '0' },
+    });
+    try {
+      let printed = '';
+      while (!/http:\S+\/\s/.test(printed)) printed += await once(vite.stdout, 'data');
+      await expectPage(page, printed.match(/http:\S+/)[0], 'simd');
+    } finally {
+      vite.kill();
+    }
+  });
+
+  test("runs when a bundler leaves the processor's file behind", async ({ page }) => {
+    const stripped = join(top, 'stripped');
+    cpSync(join(folder, 'dist'), stripped, {
+      recursive: true,
+      filter: (path) => !/[\\/]processor-[\w-]{8}\.js/.test(path),
+    });
+    await expectPage(page, `${await host({ '/': stripped })}/`, 'simd');
+  });
+});
+
+test('runs when built by webpack', async ({ page }) => {
+  const folder = example('webpack');
+  expect(tool(folder, 'webpack-cli', 'webpack-cli', '--mode', 'production', './main.js')).toContain(
+    'compiled successfully',
+  );
+  await expectPage(page, `${await host({ '/': folder })}/`, 'compat');
+});
+
+test('runs from another origin with no bundler, and beside another version and another copy', async ({ page }) => {
+  const folder = example('no-bundler');
+  const installed = join(folder, 'node_modules/worklet-convolver');
+  const other = join(top, 'other-version');
+  mkdirSync(other);
+  for (const file of readdirSync(join(installed, 'dist')).filter((name) => name.endsWith('.js'))) {
+    writeFileSync(
+      join(other, file),
+      readFileSync(join(installed, 'dist', file), 'utf8').replace(
+        /worklet-convolver-[0-9a-f]{12}/,
+        'worklet-convolver-other',
+      ),
+    );
+  }
+  const cdn = await host(
+    { '/other/': other, '/copy/': join(installed, 'dist'), '/': installed },
+    { 'access-control-allow-origin': '*' },
+  );
+  writeFileSync(
+    join(folder, 'main.js'),
+    readFileSync(join(folder, 'main.js'), 'utf8').replaceAll('http://localhost:8081', cdn),
+  );
+  await expectPage(page, `${await host({ '/': folder })}/`, 'simd');
+
+  const throughAll = await page.evaluate(async (cdn) => {
+    const context = new OfflineAudioContext(1, 128, 48000);
+    let last = new ConstantSourceNode(context);
+    last.start();
+    for (const path of ['dist', 'other', 'copy']) {
+      const { createConvolver } = await import(`${cdn}/${path}/index.js`);
+      last = last.connect(
+        await createConvolver(context, { impulse: { channels: [Float32Array.of(0.5)], sampleRate: 48000 } }),
+      );
+    }
+    last.connect(context.destination);
+    return (await context.startRendering()).getChannelData(0)[0];
+  }, cdn);
+  expect(throughAll).toBeCloseTo(0.125, 6);
+});
+
+function expectRunsInNode(folder) {
+  expectStep(exec(folder, process.execPath, 'main.js'), 'node');
+  expect(JSON.parse(exec(folder, 'npx', '--no', 'worklet-convolver', 'info', 'impulse.wav', '--json')).frames).toBe(2);
+}
+
+test('runs in Node, where no entry point touches an audio global', () => {
+  const folder = example('node');
+  expectRunsInNode(folder);
+  const script = `
+    for (const name of ['AudioNode', 'GainNode', 'ConvolverNode', 'AudioWorkletNode', 'BaseAudioContext', 'AudioContext', 'OfflineAudioContext', 'AudioBuffer', 'window', 'document']) {
+      Object.defineProperty(globalThis, name, { get() { throw new Error('Touched ' + name); } });
+    }
+    for (const entry of ['', '/core', '/impulse', '/compat']) console.log(Object.keys(await import('worklet-convolver' + entry)).join(' '));`;
+  // These names are a promise to users: add to the list, and never take from it.
+  expect(exec(folder, process.execPath, '--input-type=module', '-e', script).trim().split('\n')).toEqual([
+    'ConvolverError createConvolver',
+    'Convolver ConvolverError circularConvolve convolve operationCount optimalFftSize overlapAdd overlapSave planConvolution',
+    'ConvolverError analyzeImpulse blendImpulses encodeWav frequencyResponse hesuviRoutes loadImpulse normalizeImpulse resampleImpulse shapeImpulse trueStereoPair',
+    'ConvolverError WorkletConvolverNode install',
+  ]);
+});
+
+test('installs from a git address, and runs in Node and in a browser', async ({ page }) => {
+  test.skip(!existsSync('.git'), 'this is not a git checkout');
+  test.setTimeout(600_000);
+  const folder = example('vite', `git+${pathToFileURL('.')}`);
+  tool(folder, 'vite', 'vite', 'build');
+  await expectPage(page, `${await host({ '/': join(folder, 'dist') })}/`, 'simd');
+  cpSync('examples/node/main.js', join(folder, 'main.js'));
+  expectRunsInNode(folder);
+});
+
+test("the docs' snippets pass a strict type check against the installed types", () => {
+  const folder = example('node');
+  const pages = [
+    'README.md',
+    ...readdirSync('docs')
+      .filter((name) => name.endsWith('.md'))
+      .map((name) => `docs/${name}`),
+  ];
+  const snippets = pages.flatMap((path) =>
+    [...readFileSync(path, 'utf8').matchAll(/```ts\n(.*?)```/gs)].map(([, code], index) => [
+      `${path.replace(/\W/g, '-')}-${index}.ts`,
+      code,
+    ]),
+  );
+  expect(snippets.length).toBeGreaterThan(10);
+  for (const [name, code] of snippets) writeFileSync(join(folder, name), `${code}\nexport {};\n`);
+  writeFileSync(
+    join(folder, 'given.d.ts'),
+    'declare const context: AudioContext, source: AudioNode, buffer: AudioBuffer, peer: RTCPeerConnection;',
+  );
+  const paths = {
+    react: [resolve('node_modules/@types/react/index.d.ts')],
+    tone: [resolve('node_modules/tone/build/esm/index.d.ts')],
+  };
+  const compilerOptions = {
+    strict: true,
+    noEmit: true,
+    skipLibCheck: true,
+    target: 'es2022',
+    module: 'preserve',
+    types: [],
+    paths,
+  };
+  writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions, include: ['*.ts'] }));
+  expect(tool(folder, 'typescript', 'tsc', '-p', '.')).toBe('');
+});

@@ -1,0 +1,13 @@
+import { createConvolver } from 'worklet-convolver';
+
+const context = new OfflineAudioContext(1, 128, 48000);
+const impulse = context.createBuffer(1, 2, 48000);
+impulse.getChannelData(0).set([0.5, 0.25]);
+
+const node = await createConvolver(context, { impulse });
+const step = new ConstantSourceNode(context);
+step.connect(node).connect(context.destination);
+step.start();
+
+const samples = (await context.startRendering()).getChannelData(0);
+document.querySelector('output').textContent = `${node.backend}: ${samples.slice(0, 3).join(' ')}`;

@@ -1,0 +1,39 @@
+import type { Steps } from './steps.js';
+import type { Progress } from './types.js';
+
+/** How long a job may hold the thread before it lets other tasks run. */
+const TURN_MILLISECONDS = 8;
+
+/** Runs a job in short turns, so that the page stays responsive. An abort runs the job's `finally` blocks. */
+export async function runInTurns<Result>(steps: Steps<Result>, { signal, onProgress }: Progress = {}): Promise<Result> {
+  let turnStart = performance.now();
+  for (;;) {
+    const step = signal?.aborted ? steps.throw(signal.reason) : steps.next();
+    if (step.done) {
+      onProgress?.(1);
+      return step.value;
+    }
+    if (performance.now() - turnStart >= TURN_MILLISECONDS) {
+      onProgress?.(step.value);
+      await nextTask();
+      turnStart = performance.now();
+    }
+  }
+}
+
+/** The progress options for the part of a job that lies between two fractions. */
+export function progressPart({ signal, onProgress }: Progress, from: number, to: number): Progress {
+  return { signal, onProgress: onProgress && ((fraction) => onProgress(from + fraction * (to - from))) };
+}
+
+/** Waits on a message, because a background tab throttles timers to one a second or less. */
+function nextTask(): Promise<void> {
+  return new Promise((resolve) => {
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = () => {
+      port1.close();
+      resolve();
+    };
+    port2.postMessage(0);
+  });
+}
