@@ -1,7 +1,8 @@
 // Runs the checks in checks/ in each browser that is installed. Those that are not show as skipped.
 import { test } from '@playwright/test';
-import { BROWSERS, callInPage } from '../test/drivers.js';
+import { BROWSERS, callInPage, type Driver } from '../test/drivers.js';
 import { servePageModules } from '../test/page-bundle.js';
+import type { Server } from '../test/server.js';
 import * as chromium from './checks/chromium.js';
 import * as compat from './checks/compat.js';
 import * as node from './checks/node.js';
@@ -18,7 +19,7 @@ const CHROMIUM_ONLY = [
   ['tone', 'checks'],
 ];
 
-let server;
+let server: Server;
 test.beforeAll(async () => {
   server = await servePageModules(
     Object.fromEntries(Object.keys(MODULES).map((name) => [name, `e2e/checks/${name}.ts`])),
@@ -29,7 +30,7 @@ test.afterAll(() => server.close());
 for (const [name, browser] of Object.entries(BROWSERS)) {
   test.describe(name, () => {
     test.skip(!browser.installed, `${name} is not installed`);
-    let driver;
+    let driver: Driver;
     test.beforeAll(async () => {
       driver = await browser.open();
     });

@@ -12,7 +12,7 @@ import { corpusPath, hasCorpus } from '../test/corpus.js';
 import { direct, errorDb, noise, peak, sampledErrorDb, unitImpulse } from '../test/signals.js';
 
 const CLI = resolve('dist/cli.js');
-let cwd;
+let cwd: string;
 test.beforeEach(() => {
   cwd = mkdtempSync(join(tmpdir(), 'worklet-convolver-'));
 });

@@ -11,8 +11,8 @@ import { toolPath } from '../scripts/run.js';
 import { serve } from '../test/server.js';
 import { errorDb } from '../test/signals.js';
 
-let top;
-let tarball;
+let top: string;
+let tarball: string;
 const servers = [];
 
 function exec(cwd, command, ...args) {
@@ -62,12 +62,12 @@ test.afterAll(() => {
 
 test('publint and attw find nothing', () => {
   expect(tool('.', 'publint', 'publint', '--strict', tarball)).toContain('All good');
-  // The package is ES modules alone, and processor.js is a script for a worklet, with no types to have.
+  // The package is ES modules alone.
   expect(tool('.', '@arethetypeswrong/cli', 'attw', tarball, '--profile', 'esm-only')).toContain('No problems found');
 });
 
 test.describe('built by Vite', () => {
-  let folder;
+  let folder: string;
   test.beforeAll(() => {
     folder = example('vite');
     tool(folder, 'vite', 'vite', 'build');

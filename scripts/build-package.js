@@ -1,5 +1,5 @@
 // Builds dist/: the entry points with their shared chunks, the processor, the command and the types.
-import { chmodSync, copyFileSync, readFileSync, rmSync } from 'node:fs';
+import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'rolldown';
 import './generate.js';
 import { runTool } from './run.js';
@@ -24,3 +24,4 @@ await build({
 copyFileSync('src/webaudio/processor.js', 'dist/processor.js');
 chmodSync('dist/cli.js', 0o755);
 runTool('typescript', 'tsc', ['-p', 'tsconfig.build.json']);
+writeFileSync('dist/types/processor.d.ts', '// A script for an AudioWorklet. It exports nothing.\nexport {};\n');

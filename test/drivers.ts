@@ -83,7 +83,7 @@ async function openWebKit(): Promise<Driver> {
   const [display] = await once(screen.stdout, 'data');
   const port = await freePort();
   const env = { ...process.env, DISPLAY: `:${String(display).trim()}` };
-  const server = spawn(findWebKit(), [`--port=${port}`], { stdio: 'ignore', env });
+  const server = spawn('WebKitWebDriver', [`--port=${port}`], { stdio: 'ignore', env });
   const stop = (): void => {
     server.kill();
     screen.kill();

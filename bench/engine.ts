@@ -1,0 +1,111 @@
+// The engine alone, in Node, where a single quantum can be timed.
+import type { Mode } from '../src/core.js';
+import { noise, sampledErrorDb } from '../test/signals.js';
+import { core } from './built.js';
+import { atMost, figure, lengthName, type Report, type Settings, table } from './report.js';
+import { race, requireExact } from './timing.js';
+
+const stereo = (frames: number, seed: number, level = 1): Float32Array[] => [
+  noise(frames, seed, level),
+  noise(frames, seed + 1, level),
+];
+
+function profile(taps: number, mode: Mode, periods: number) {
+  const channels = stereo(taps, 1, 1 / Math.sqrt(taps));
+  const convolver = new core.Convolver({ channels, mode });
+  const { plan, latencyFrames } = convolver;
+  const outputs = stereo(128, 0);
+
+  // Filling the engine's history also checks its output.
+  const x = noise(128 * Math.ceil((latencyFrames + taps + 100_000) / 128), 3);
+  const y = new Float32Array(x.length);
+  for (let at = 0; at < x.length; at += 128) {
+    convolver.process([x.subarray(at, at + 128), x.subarray(at, at + 128)], outputs);
+    y.set(outputs[1], at);
+  }
+  const errorDb = requireExact(mode, sampledErrorDb(y, [{ x, h: channels[1] }], latencyFrames, 40));
+
+  // The schedule repeats every two hops of the largest stage. The median of a quantum's turns leaves interruptions out.
+  const quanta = (2 * plan.stages[plan.stages.length - 1].hop) / 128;
+  const times = Array.from({ length: quanta }, () => new Float64Array(periods));
+  const inputs = stereo(128, 5);
+  for (let period = 0; period < periods; period++) {
+    for (let quantum = 0; quantum < quanta; quantum++) {
+      const start = performance.now();
+      convolver.process(inputs, outputs);
+      times[quantum][period] = 1000 * (performance.now() - start);
+    }
+  }
+  convolver.dispose();
+  const medians = times.map((turns) => turns.sort()[periods >> 1]);
+  const mean = medians.reduce((sum, time) => sum + time) / quanta;
+  return {
+    taps,
+    plan,
+    errorDb,
+    mean,
+    heaviest: medians.reduce((a, b) => Math.max(a, b)),
+    size: plan.bytes / (8 * taps),
+  };
+}
+
+async function denormalCost(): Promise<number> {
+  const convolver = new core.Convolver({ channels: stereo(48000, 1, 0.01) });
+  const outputs = stereo(128, 0);
+  // One loud sample in each block keeps the engine from going idle.
+  const jobs = [1, 1e-40]
+    .map((level) => stereo(128, 3, level).map((block) => block.fill(1, 0, 1)))
+    .map((inputs) => () => {
+      for (let quantum = 0; quantum < 2048; quantum++) convolver.process(inputs, outputs);
+    });
+  const [normal, denormal] = await race(jobs, 15);
+  return denormal / normal;
+}
+
+export async function engine({ quick }: Settings): Promise<Report> {
+  const lengths = quick ? [2048, 48000, 480000] : [128, 2048, 14400, 48000, 144000, 480000, 2880000];
+  const partitioned = lengths.map((taps) => profile(taps, 'zero-latency', quick ? 15 : 41));
+  const single = lengths
+    .filter((taps) => taps <= (quick ? 48000 : 480000))
+    .map((taps) => profile(taps, 'single-fft', 7));
+  const long = partitioned.filter(({ taps }) => taps >= 48000);
+  const rows = [...partitioned, ...single].map(({ taps, plan, mean, heaviest, size, errorDb }) => [
+    `${lengthName(taps)}, ${plan.mode}`,
+    plan.mode === 'single-fft'
+      ? `N = ${plan.stages[0].fftSize}`
+      : plan.stages.map(({ hop, partitions }) => `${hop}x${partitions}`).join(' '),
+    plan.latencyFrames / 48,
+    mean,
+    heaviest,
+    plan.bytes / 2 ** 20,
+    size,
+    Math.round(errorDb),
+  ]);
+  return {
+    text: [
+      table(
+        [
+          'Impulse',
+          'Hop x partitions',
+          'Latency, ms',
+          'Mean, µs',
+          'Heaviest, µs',
+          'MiB',
+          'Times its size',
+          'Error, dB',
+        ],
+        rows,
+      ),
+      `Denormal input costs ${figure(await denormalCost())} times as much as normal input.`,
+    ].join('\n\n'),
+    targets: [
+      atMost(
+        'Heaviest quantum against the mean, from 1 s up',
+        Math.max(...long.map(({ heaviest, mean }) => heaviest / mean)),
+        1.5,
+      ),
+      atMost("Memory against the impulse's size, from 1 s up", Math.max(...long.map(({ size }) => size)), 6),
+      atMost('Heaviest quantum of single-fft, µs', Math.max(...single.map(({ heaviest }) => heaviest)), 533),
+    ],
+  };
+}

@@ -1,0 +1,98 @@
+// The whole-signal functions, and the preparation of impulses, in Node.
+import { fftConvolution } from 'ml-convolution';
+import { noise, sampledErrorDb } from '../test/signals.js';
+import { core, impulse } from './built.js';
+import { atLeast, atMost, type Report, type Settings, table } from './report.js';
+import { race, requireExact } from './timing.js';
+
+const METHODS = ['auto', 'direct', 'fft', 'overlap-save', 'overlap-add'] as const;
+const SIZES = [
+  [16, 4],
+  [100, 100],
+  [1000, 3],
+  [1000, 30],
+  [1000, 1000],
+  [30_000, 2],
+  [30_000, 512],
+  [30_000, 30_000],
+  [1e6, 1],
+  [1e6, 8],
+  [1e6, 512],
+  [1e6, 48_000],
+  [1e6, 1e6],
+];
+
+/** A job that was checked against direct convolution once. */
+function checked(name: string, x: Float32Array, h: Float32Array, job: () => ArrayLike<number>): () => unknown {
+  requireExact(name, sampledErrorDb(job(), [{ x, h }], 0, 50));
+  return job;
+}
+
+async function methodRow(frames: number, taps: number, rounds: number): Promise<(number | undefined)[]> {
+  const [x, h] = [noise(frames, 1), noise(taps, 2)];
+  const methods = METHODS.filter((method) => method !== 'direct' || frames * taps <= 2e7);
+  const times = await race(
+    methods.map((method) => checked(method, x, h, () => core.convolve(x, h, { method }))),
+    rounds,
+  );
+  return [...METHODS.map((method) => times[methods.indexOf(method)]), times[0] / Math.min(...times.slice(1))];
+}
+
+async function preparation(rounds: number): Promise<number[]> {
+  const file = impulse.encodeWav(
+    { channels: [noise(441_000, 1, 0.01), noise(441_000, 2, 0.01)], sampleRate: 44100 },
+    { encoding: 's24' },
+  );
+  const prepare = async () => impulse.resampleImpulse(await impulse.loadImpulse(file), 48000);
+  const convolver = new core.Convolver(await prepare());
+  const [inputs, outputs] = [0, 1].map(() => [noise(128, 3), noise(128, 4)]);
+  const renderMinute = (): void => {
+    for (let quantum = 0; quantum < 60 * 375; quantum++) convolver.process(inputs, outputs);
+  };
+  return race([prepare, renderMinute], rounds);
+}
+
+export async function library({ quick }: Settings): Promise<Report> {
+  const rounds = quick ? 2 : 9;
+  const rows: (string | number | undefined)[][] = [];
+  for (const [frames, taps] of SIZES.filter((_, index) => !quick || index % 3 === 0))
+    rows.push([`${frames} x ${taps}`, ...(await methodRow(frames, taps, rounds))]);
+
+  const [x, long, h] = [noise(1e6, 1), noise(1e7, 1), noise(48_000, 2)];
+  // ml-convolution takes only an odd number of taps.
+  const odd = Float32Array.from([...h, 0]);
+  const [ours, theirs, tenfold] = await race(
+    [
+      checked('convolve', x, h, () => core.convolve(x, h)),
+      checked('ml-convolution', x, h, () => fftConvolution(x, odd)),
+      checked('convolve', long, h, () => core.convolve(long, h)),
+    ],
+    Math.ceil(rounds / 2),
+  );
+  const [prepared, minute] = await preparation(rounds);
+  return {
+    text: [
+      table(['Samples x taps', ...METHODS.map((method) => `${method}, ms`), 'auto against the best'], rows),
+      table(
+        ['Job', 'Milliseconds'],
+        [
+          ['`convolve`, a million samples by 48,000 taps', ours],
+          ["`ml-convolution`'s `fftConvolution`, the same", theirs],
+          ['`convolve`, ten million samples by 48,000 taps', tenfold],
+          ['Decode ten seconds of 24-bit stereo, and resample it from 44.1 to 48 kHz', prepared],
+          ['Render a minute through that impulse', minute],
+        ],
+      ),
+    ].join('\n\n'),
+    targets: [
+      atLeast('Times faster than ml-convolution', theirs / ours, 5),
+      atMost(
+        'auto against the best method, at its worst size',
+        Math.max(...rows.map((row) => Number(row.at(-1)))),
+        1.3,
+      ),
+      atMost('Cost of ten times the input', tenfold / ours, 12),
+      atMost('Decoding and resampling, against rendering a minute', prepared / minute, 1),
+    ],
+  };
+}

@@ -1,0 +1,70 @@
+// The signals and routes that every contender gets.
+import type { Route } from 'worklet-convolver';
+import { hesuviRoutes } from 'worklet-convolver/impulse';
+import { errorDb, noise } from '../../test/signals.js';
+
+export const RATE = 48000;
+const LOOP_FRAMES = 2 ** 16;
+
+export type Shape = 'stereo' | 'true stereo' | 'HeSuVi';
+
+export interface Scene {
+  shape: Shape;
+  taps: number;
+  /** Noise, which plays in a loop. */
+  inputs: Float32Array<ArrayBuffer>[];
+  channels: Float32Array<ArrayBuffer>[];
+  routes: Route[];
+}
+
+export function makeScene(shape: Shape, taps: number): Scene {
+  const routes = {
+    stereo: [0, 1].map((side) => ({ input: side, output: side, channel: side })),
+    'true stereo': [0, 1, 2, 3].map((channel) => ({ input: channel >> 1, output: channel & 1, channel })),
+    HeSuVi: hesuviRoutes({ inputs: 8 }),
+  }[shape];
+  const count = (part: 'input' | 'channel'): number => 1 + Math.max(...routes.map((route) => route[part]));
+  return {
+    shape,
+    taps,
+    routes,
+    inputs: Array.from({ length: count('input') }, (_, input) => noise(LOOP_FRAMES, input, 0.5)),
+    channels: Array.from({ length: count('channel') }, (_, channel) => noise(taps, 50 + channel, 1 / Math.sqrt(taps))),
+  };
+}
+
+export function bufferOf(channels: Float32Array<ArrayBuffer>[]): AudioBuffer {
+  const buffer = new AudioBuffer({ numberOfChannels: channels.length, length: channels[0].length, sampleRate: RATE });
+  for (const [index, channel] of channels.entries()) buffer.copyToChannel(channel, index);
+  return buffer;
+}
+
+export function startLoop(context: BaseAudioContext, inputs: Float32Array<ArrayBuffer>[]): AudioNode {
+  const source = new AudioBufferSourceNode(context, { buffer: bufferOf(inputs), loop: true });
+  source.start();
+  return source;
+}
+
+/** The error of some late frames of both outputs, against direct convolution in float64. */
+export function lateErrorDb(
+  { inputs, channels, routes }: Scene,
+  outputs: Float32Array[],
+  latencyFrames: number,
+): number {
+  const frames = Array.from({ length: 16 }, (_, index) => outputs[0].length - 1 - 1237 * index);
+  const expected = [0, 1].flatMap((output) =>
+    frames.map((frame) => {
+      let sum = 0;
+      for (const route of routes.filter((each) => each.output === output)) {
+        const [x, h] = [inputs[route.input], channels[route.channel]];
+        const now = frame - latencyFrames;
+        for (let tap = 0; tap < h.length && tap <= now; tap++) sum += h[tap] * x[(now - tap) & (LOOP_FRAMES - 1)];
+      }
+      return sum;
+    }),
+  );
+  return errorDb(
+    outputs.flatMap((output) => frames.map((frame) => output[frame])),
+    expected,
+  );
+}
