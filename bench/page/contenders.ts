@@ -31,7 +31,9 @@ async function ours(
   return { input: node, output: node, latencyFrames: node.latencyFrames, bytes: node.plan.bytes };
 }
 
-export const CONTENDERS = {
+export type Contender = 'zero-latency' | 'single-fft' | 'scalar' | 'built-in' | 'Elementary' | 'pass-through';
+
+export const CONTENDERS: Record<Contender, (context: BaseAudioContext, scene: Scene) => Promise<Entry>> = {
   'zero-latency': (context, scene) => ours(context, scene, 'zero-latency'),
   'single-fft': (context, scene) => ours(context, scene, 'single-fft'),
 
@@ -58,8 +60,7 @@ export const CONTENDERS = {
   },
 
   async Elementary(context, { channels, routes }) {
-    // Its package has no "type" field, so TypeScript takes the default export for the whole module.
-    const renderer = new (WebRenderer as unknown as typeof WebRenderer.default)();
+    const renderer = new WebRenderer();
     const processorOptions = { virtualFileSystem: { ...channels } };
     const node = await renderer.initialize(
       context as AudioContext,
@@ -88,6 +89,4 @@ export const CONTENDERS = {
     const node = new AudioWorkletNode(context, 'pass', { outputChannelCount: [2] });
     return { input: node, output: node };
   },
-} satisfies Record<string, (context: BaseAudioContext, scene: Scene) => Promise<Entry>>;
-
-export type Contender = keyof typeof CONTENDERS;
+};
