@@ -95,12 +95,12 @@ function device(taps: number, ...sections: Section[]): Float32Array[] {
 /** A plucked string, stopped short so that any ringing is the impulse's. */
 function pluck(semitonesFromA3: number, seed: number): Float32Array {
   const period = Math.round(SAMPLE_RATE / (220 * 2 ** (semitonesFromA3 / 12)));
-  const string = new Float32Array(frames(0.3));
-  string.set(filtered(noise(period, seed), ['low', 5000, 0.6]));
+  const string = new Float32Array(frames(0.4));
+  string.set(filtered(noise(period, seed), ['low', 2600, 0.6]));
   for (let frame = period + 1; frame < string.length; frame++) {
     string[frame] += 0.5 * (string[frame - period] + string[frame - period - 1]);
   }
-  return decayed(filtered(string, ['high', 60, 0.7]), 0.3);
+  return decayed(filtered(string, ['high', 60, 0.7]), 0.45);
 }
 
 /** A bar of strings and drums, then a rest in which to hear the tail. */
@@ -116,13 +116,14 @@ function dryPhrase(): Float32Array[] {
   const notes = [[-12, 0], [7], [12], [10], [-4, 3], [7], [-2, 5], [2], [-12, 0, 7, 12]];
   for (const [step, chord] of notes.entries()) {
     const at = 0.02 + step * stepSeconds;
-    for (const note of chord) mixInto(phrase, pluck(note, 40 + step + note), at, 0.2 / Math.sqrt(chord.length));
-    mixInto(phrase, hat, at, 0.07);
-    if (step % 4 === 0) mixInto(phrase, kick, at, 0.08);
-    if (step % 4 === 2) mixInto(phrase, clap, at, 0.16);
+    for (const note of chord) mixInto(phrase, pluck(note, 40 + step + note), at, 0.6 / Math.sqrt(chord.length));
+    mixInto(phrase, hat, at, 0.14);
+    if (step % 4 === 0) mixInto(phrase, kick, at, 0.16);
+    if (step % 4 === 2) mixInto(phrase, clap, at, 0.36);
   }
-  mixInto(phrase, clap, 0.02 + 10 * stepSeconds, 0.24);
-  return [phrase];
+  mixInto(phrase, clap, 0.02 + 10 * stepSeconds, 0.5);
+  // Rounded peaks leave room for the presets that matched loudness turns up.
+  return [phrase.map((sample) => 0.25 * Math.tanh(sample / 0.25))];
 }
 
 function write(path: string, channels: Float32Array[], encoding: WavEncoding): void {

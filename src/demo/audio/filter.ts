@@ -22,7 +22,6 @@ export const filter = new Cell<Filter | undefined>(undefined);
 export const describedFilter = new Cell<(Filter & Description) | undefined>(undefined);
 
 export function followSettings(processor: Processor, contextRate: number): void {
-  // Until something has played, the defaults are what to go back to.
   let lastGood: Record<string, unknown> | undefined;
   const apply = latestOnly(async (signal) => {
     // Settings that change together make one run.
@@ -41,7 +40,8 @@ export function followSettings(processor: Processor, contextRate: number): void 
       if (signal.aborted) return;
       notifyError(`${name} could not be used`, error);
       if (lastGood) restore(filterSettings, lastGood);
-      else for (const setting of Object.values(filterSettings)) setting.reset();
+      // With nothing to go back to, the default impulse is the best hope.
+      else for (const setting of [settings.impulseId, settings.blendId]) setting.reset();
     }
   });
   watch(Object.values(filterSettings), apply);

@@ -19,12 +19,16 @@ export function mixGains(): { wet: number; dry: number } {
 /** The convolver between the graph's input and its output. */
 export class Processor {
   private readonly graph: Graph;
+  /** Carries the sound until there is a node, in case the first impulse is slow or fails. */
+  private readonly direct: GainNode;
   private slot: Slot | undefined;
   /** The context time at which the tails of earlier impulses have ended. */
   private oldTailsEndSeconds = 0;
 
   constructor(graph: Graph) {
     this.graph = graph;
+    this.direct = new GainNode(graph.context);
+    graph.input.connect(this.direct).connect(graph.output);
     watch([settings.processorOn, settings.mixPercent], () => {
       if (!this.slot) return;
       const { node } = this.slot;
@@ -70,7 +74,7 @@ export class Processor {
         old.node.dispose();
         old.exit.disconnect();
       });
-    }
+    } else fadeOut(this.direct, () => input.disconnect(this.direct));
     return node.plan;
   }
 }

@@ -59,7 +59,9 @@ function open(): Promise<IDBPDatabase> {
       created.createObjectStore('state');
       created.createObjectStore('impulses', { keyPath: 'id' });
     },
-    blocking() {
+    blocking(_version, _wanted, { target }) {
+      // A connection that opened too late to be used is in the way as well.
+      (target as IDBDatabase).close();
       close();
       notify(`Another tab has cleared or upgraded the storage. ${UNSAVED}`);
     },

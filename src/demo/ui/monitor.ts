@@ -15,7 +15,7 @@ export function showMonitor({ levels }: Graph): void {
     if (isLimiting) clippedAt = performance.now();
     const isLit = performance.now() - clippedAt < CLIP_HOLD_MILLISECONDS;
     element('clip').classList.toggle('lit', isLit);
-    element('clip').ariaLabel = isLit ? 'Clipping: turn the output gain down' : 'Not clipping';
+    element('clip').ariaLabel = isLit ? 'Clipping: turn the gain down' : 'Not clipping';
   });
 
   const toggleMute = (): void => {

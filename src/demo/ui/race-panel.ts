@@ -7,7 +7,7 @@ import { heldFilter, onClickTask, withProgress } from './tasks.js';
 export function showRacePanel(): void {
   const clear = (): void => {
     setShown('race-times', false);
-    setText('race-verdict', 'Time both on this machine, at zero latency.');
+    setText('race-verdict', 'Time both here, at zero latency.');
   };
   filter.onChange(clear);
   onClickTask('race', 'The race has no result', async () => {

@@ -56,7 +56,7 @@ export function showSourcePanel({ awaitsHeadphones }: Graph, player: Player): vo
 
 async function showDevices(): Promise<void> {
   const chosen = settings.deviceId.value;
-  const options = new Map([['', 'Default device']]);
+  const options = new Map([['', 'Default']]);
   for (const { deviceId, label } of await listMicrophones()) options.set(deviceId, label);
   if (!options.has(chosen)) options.set(chosen, 'Last device used');
   setOptions('device', [...options], settings.deviceId.value);

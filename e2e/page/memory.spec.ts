@@ -1,0 +1,131 @@
+import { readFileSync } from 'node:fs';
+import { expect, test, type Visitor } from './visitor.js';
+
+const FORMAT_1 = JSON.parse(readFileSync(new URL('format-1.json', import.meta.url), 'utf8'));
+
+interface Stored {
+  version?: number;
+  hasStores?: boolean;
+  settings?: unknown;
+  impulses?: { channels: number[][] }[];
+  sourceBytes?: number[];
+}
+
+/** Writes the database with no help from the page. */
+async function store({ page, url }: Visitor, stored: Stored) {
+  await page.goto(new URL('/blank', url).href);
+  await page.evaluate(async ({ version = 1, hasStores = true, settings, impulses = [], sourceBytes }) => {
+    indexedDB.deleteDatabase('worklet-convolver');
+    const request = indexedDB.open('worklet-convolver', version);
+    request.onupgradeneeded = () => {
+      if (!hasStores) return;
+      const state = request.result.createObjectStore('state');
+      state.put(settings, 'settings');
+      if (sourceBytes) state.put(new File([new Uint8Array(sourceBytes)], 'steady.wav'), 'sourceFile');
+      const list = request.result.createObjectStore('impulses', { keyPath: 'id' });
+      for (const entry of impulses)
+        list.put({ ...entry, channels: entry.channels.map((taps) => new Float32Array(taps)) });
+    };
+    await new Promise((resolve) => request.addEventListener('success', resolve));
+    request.result.close();
+  }, stored);
+}
+
+const controlStates = ({ page }: Visitor) =>
+  page
+    .locator('main :is(input, select, details), #mute')
+    .evaluateAll((controls: HTMLInputElement[]) =>
+      controls.map((control) => [
+        control.id,
+        control.value,
+        control.checked,
+        control.ariaPressed,
+        control.hasAttribute('open'),
+      ]),
+    );
+
+test('every setting and file survives a reload, and can be removed', async ({ visitor, page }) => {
+  await visitor.openPlaying();
+  await visitor.useTaps('four.wav', [[0.2], [0.4], [0.6], [0.8]]);
+  await page.getByLabel('Layout').selectOption('First two channels');
+  await visitor.choose('Single FFT');
+  await page.getByText('Shape, blend and export').click();
+  await page.getByLabel('Blend with').selectOption('half.wav');
+  for (const [name, value] of Object.entries({ Mix: 50, Gain: -20, Length: 60, 'Pre-delay': 5, Amount: 20 })) {
+    await visitor.slide(name, value);
+  }
+  for (const label of ['Trim to onset', 'Reverse', 'Align']) await page.getByLabel(label).click();
+  await visitor.speakers.expectSteady(0.0315, 0.0355);
+  await page.getByRole('switch').uncheck();
+  await visitor.press('Mute');
+  await visitor.speakers.expectSilence();
+  const before = await controlStates(visitor);
+
+  await visitor.open('four.wav');
+  expect(await controlStates(visitor)).toEqual(before);
+  await visitor.press('Play');
+  await visitor.press('Mute');
+  await page.getByRole('switch').check();
+  await visitor.speakers.expectSteady(0.0315, 0.0355);
+
+  await visitor.press('Remove');
+  await visitor.speakers.expectSteady(0.0375);
+  await visitor.open('half.wav');
+  await expect(page.getByRole('radio', { name: 'four.wav' })).toHaveCount(0);
+  page.once('dialog', (dialog) => dialog.accept());
+  await visitor.press('Forget everything');
+  await visitor.expectImpulse('Hall');
+  await expect(page.getByRole('radio', { name: 'half.wav' })).toHaveCount(0);
+  await expect(page.getByRole('slider', { name: 'Gain' })).toHaveValue('0');
+});
+
+test('what format version 1 stored still opens, and sounds the same', async ({ visitor, page }) => {
+  await visitor.open();
+  const sourceBytes = [...visitor.wav('steady.wav', [new Float32Array(256).fill(0.5)]).buffer];
+  await store(visitor, { ...FORMAT_1, sourceBytes });
+  await visitor.open('four.wav');
+  await expect(page.locator('#notice')).toBeHidden();
+  await expect(page.getByRole('slider', { name: 'Pre-delay' })).toHaveValue('20');
+  await expect(page.locator('#sizes-name')).toHaveText('FFT size, N');
+  await visitor.press('Play');
+  await visitor.speakers.expectSteady(0.026, 0.032, 3);
+});
+
+const DAMAGED: [string, Stored, RegExp][] = [
+  [
+    'nonsense in its records',
+    { settings: { gainDb: 900, mode: 7, layouts: null }, impulses: [{ id: 1, channels: [] } as never] },
+    /damaged and was skipped/,
+  ],
+  [
+    'taps that are not numbers',
+    { settings: { impulseId: 'own-3-4' }, impulses: [{ ...FORMAT_1.impulses[1], channels: [[Number.NaN]] }] },
+    /unit.wav could not be used/,
+  ],
+  ['no stores', { hasStores: false }, /Storage is damaged/],
+  ['a newer format', { version: 2, settings: {} }, /newer version.*left as it is/],
+];
+for (const [fault, stored, message] of DAMAGED) {
+  test(`storage with ${fault} is reported, and the page works`, async ({ visitor }) => {
+    await store(visitor, stored);
+    await visitor.open();
+    await expect(visitor.alert).toContainText(message);
+    await visitor.useTaps('half.wav', [[0.5]]);
+    await visitor.playSteady(0.5);
+    await visitor.speakers.expectSteady(0.25);
+  });
+}
+
+const REFUSALS = [
+  ['blocked', 'IDBFactory', 'open', 'SecurityError'],
+  ['full', 'IDBObjectStore', 'put', 'QuotaExceededError'],
+];
+for (const [fault, type, method, name] of REFUSALS) {
+  test(`${fault} storage is reported, and the page works`, async ({ visitor, page }) => {
+    await page.addInitScript(`${type}.prototype.${method} = () => { throw new DOMException('Refused', '${name}'); }`);
+    await visitor.open();
+    await visitor.choose('Room');
+    await expect(visitor.alert).toContainText(`Storage is ${fault}`);
+    await visitor.openPlaying();
+  });
+}

@@ -1,0 +1,96 @@
+import { amplitudeAt } from './speakers.js';
+import { expect, test, useMicrophone, type Visitor } from './visitor.js';
+
+const TONES_HZ = [300, 6000];
+useMicrophone(
+  (seconds) => TONES_HZ.reduce((sum, hz) => sum + 0.25 * Math.sin(2 * Math.PI * hz * seconds), 0),
+  () => 0,
+);
+
+function expectTones({ speakers, sampleRate }: Visitor, ...amplitudes: number[]) {
+  return speakers.expectSoon(
+    (sides) => sides.flatMap((side) => TONES_HZ.map((hz) => amplitudeAt(side, hz / sampleRate))),
+    [...amplitudes, ...amplitudes].map((amplitude) => expect.closeTo(amplitude, 2)),
+  );
+}
+
+async function hearMicrophone(visitor: Visitor) {
+  await visitor.open();
+  await visitor.page.getByLabel('Match loudness').uncheck();
+  await visitor.choose('Low-pass');
+  await visitor.startMicrophone();
+  await visitor.press('I have headphones on');
+  await expectTones(visitor, 0.25, 0);
+}
+
+const trackStates = ({ page }: Visitor) => page.evaluate(() => window.tap.tracks.map((track) => track.readyState));
+
+for (const [mode, sizes] of [
+  ['Zero latency', 'Stages'],
+  ['Single FFT', 'FFT size, N'],
+]) {
+  test(`${mode} filters the microphone when on, and not when off`, async ({ visitor, page }) => {
+    await hearMicrophone(visitor);
+    await visitor.choose(mode);
+    await expect(page.locator('#sizes-name')).toHaveText(sizes);
+    await page.getByRole('switch').uncheck();
+    await expectTones(visitor, 0.25, 0.25);
+    await page.getByRole('switch').check();
+    await expectTones(visitor, 0.25, 0);
+  });
+}
+
+test('the microphone starts raw and muted, and only the word on headphones lets it sound', async ({
+  visitor,
+  page,
+}) => {
+  await visitor.open();
+  await visitor.startMicrophone();
+  await expect
+    .poll(() => page.locator('#output-meter').evaluate((meter: HTMLMeterElement) => meter.value))
+    .toBeGreaterThan(-30);
+  await page.keyboard.type('mm');
+  await visitor.speakers.expectSilence();
+  expect((await visitor.speakers.since(0)).every((side) => side.every((sample) => sample === 0))).toBe(true);
+  expect(await page.evaluate(() => window.tap.tracks[0].getSettings())).toMatchObject({
+    echoCancellation: false,
+    noiseSuppression: false,
+    autoGainControl: false,
+  });
+  await visitor.press('I have headphones on');
+  await visitor.speakers.expectSound();
+  await page.keyboard.press('m');
+  await visitor.speakers.expectSilence();
+});
+
+test('changing device or stopping releases the microphone, and a reload does not start it', async ({
+  visitor,
+  page,
+}) => {
+  await hearMicrophone(visitor);
+  await page.getByLabel('Device').selectOption({ label: 'Fake Audio Input 2' });
+  await expect.poll(() => trackStates(visitor)).toEqual(['ended', 'live']);
+  expect(await page.evaluate(() => window.tap.tracks[1].label)).toBe('Fake Audio Input 2');
+  await visitor.press('I have headphones on');
+  await expectTones(visitor, 0.25, 0);
+  await visitor.press('Stop');
+  expect(await trackStates(visitor)).toEqual(['ended', 'ended']);
+
+  await visitor.press('Start microphone');
+  await visitor.press('I have headphones on');
+  await visitor.open('Low-pass');
+  await expect(page.getByRole('button', { name: 'Start microphone' })).toBeVisible();
+  await visitor.speakers.expectSilence();
+  expect(await trackStates(visitor)).toEqual([]);
+});
+
+test('an unplugged microphone says what to do, and can be started again', async ({ visitor, page }) => {
+  await hearMicrophone(visitor);
+  // The fake device has no plug, so this is the event that the browser would send.
+  await page.evaluate(() => window.tap.tracks[0].dispatchEvent(new Event('ended')));
+  await expect(visitor.alert).toContainText(/unplugged.*Plug it in/);
+  await visitor.speakers.expectSilence();
+  await visitor.press('Start microphone');
+  await visitor.press('I have headphones on');
+  await expectTones(visitor, 0.25, 0);
+});

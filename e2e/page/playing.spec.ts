@@ -1,0 +1,95 @@
+import { largestStep, noise, peak, unitImpulse } from '../../test/signals.js';
+import { expect, test } from './visitor.js';
+
+test('the built-in sound plays on one click, and a second takes the hall away', async ({ visitor, page }) => {
+  await visitor.open();
+  await visitor.press('Play');
+  // The phrase is mono, so only the hall can make the sides differ.
+  const character = ([left, right]: Float32Array[]) => {
+    const width = peak(left.map((sample, frame) => sample - right[frame]));
+    return peak(left) > 0.05 && (width === 0 ? 'dry' : width > 0.05 && 'wide');
+  };
+  await visitor.speakers.expectSoon(character, 'wide');
+  await page.getByRole('switch').click();
+  await visitor.speakers.expectSoon(character, 'dry');
+});
+
+test('the toggle, the mix, the gain and the mute key each change the sound', async ({ visitor, page }) => {
+  const { speakers } = visitor;
+  await visitor.openPlaying();
+  await page.getByRole('switch').uncheck();
+  await speakers.expectSteady(0.5);
+  await page.getByRole('switch').check();
+  await visitor.slide('Mix', 40);
+  await speakers.expectSteady(0.4);
+  await visitor.slide('Gain', -20);
+  await speakers.expectSteady(0.04);
+  await page.keyboard.press('m');
+  await speakers.expectSilence();
+  await visitor.press('Mute');
+  await speakers.expectSteady(0.04);
+  await visitor.press('Stop');
+  await speakers.expectSilence();
+});
+
+test('a change of mode does not click, and shows M, N and the delays', async ({ visitor, page }) => {
+  const { speakers } = visitor;
+  await visitor.openPlaying();
+  await visitor.useTaps('late.wav', [unitImpulse(441, 512)]);
+  await speakers.expectSteady(0.5);
+  await expect(page.locator('#convolver-delay')).toHaveText('0 ms');
+  const mark = await speakers.mark();
+  await visitor.choose('Single FFT');
+  await expect(page.locator('#sizes')).toHaveText('4,096');
+  await expect(page.locator('#taps')).toHaveText('512');
+  await expect(page.getByRole('img', { name: /Cost against FFT size: N = 4,096 takes 14.9/ })).toBeVisible();
+  const shownFrames = async (id: string) => (Number.parseFloat(await page.innerText(id)) * visitor.sampleRate) / 1000;
+  expect(await shownFrames('#onset-delay')).toBeCloseTo(441, -1);
+  expect(await shownFrames('#convolver-delay')).toBeGreaterThan(3400);
+  // The new node starts empty, so the sound dips for as long as its delay.
+  await expect.poll(async () => (await speakers.since(mark))[0].some((sample) => sample < 0.01)).toBe(true);
+  await speakers.expectSteady(0.5);
+  await visitor.choose('Zero latency');
+  await expect(page.locator('#convolver-delay')).toHaveText('0 ms');
+  await speakers.expectSteady(0.5);
+  expect(largestStep((await speakers.since(mark))[0])).toBeLessThan(0.002);
+});
+
+test('seconds of delay are called that', async ({ visitor, page }) => {
+  await visitor.open();
+  await visitor.choose('Single FFT');
+  await expect(page.getByText(/You will hear the sound [\d.]+ seconds late/)).toBeVisible();
+});
+
+test('the limiter leaves a loud sound untouched, and holds a louder one under full scale', async ({
+  visitor,
+  page,
+}) => {
+  const { speakers } = visitor;
+  await visitor.open();
+  await page.getByRole('switch').uncheck();
+  const loud = noise(1024, 1, 0.98);
+  await visitor.playFile(visitor.wav('loud.wav', [loud]));
+  const isExact = ([left]: Float32Array[]) => {
+    const start = loud.indexOf(left[0]);
+    return left.every((sample, frame) => sample === loud[(start + frame) % loud.length]);
+  };
+  await speakers.expectSoon(isExact, true);
+  await expect(page.getByRole('img', { name: 'Not clipping' })).toBeVisible();
+
+  const mark = await speakers.mark();
+  await visitor.slide('Gain', 12);
+  await expect(page.getByRole('img', { name: /^Clipping/ })).toBeVisible();
+  await speakers.expectSoon(([left]) => peak(left), expect.closeTo(0.99, 4));
+  await visitor.slide('Gain', 0);
+  await speakers.expectSoon(isExact, true);
+  expect(peak((await speakers.since(mark))[0])).toBeLessThan(0.9901);
+});
+
+test('a suspended context says what to do, and resumes', async ({ visitor, page }) => {
+  await visitor.openPlaying();
+  await page.evaluate(() => window.tap.context?.suspend());
+  await visitor.press('Resume');
+  await visitor.speakers.expectSteady(0.25);
+  await expect(page.getByText('paused the audio')).toBeHidden();
+});
