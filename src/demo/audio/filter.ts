@@ -24,8 +24,8 @@ export const describedFilter = new Cell<(Filter & Description) | undefined>(unde
 export function followSettings(processor: Processor, contextRate: number): void {
   let lastGood: Record<string, unknown> | undefined;
   const apply = latestOnly(async (signal) => {
-    // Settings that change together make one run.
-    await Promise.resolve();
+    // Settings that change together make one run, and storing a new file does not share a task with sending it.
+    await new Promise((resolve) => setTimeout(resolve));
     const wanted = snapshot(filterSettings);
     if (signal.aborted || JSON.stringify(wanted) === JSON.stringify(lastGood)) return;
     const name = nameOf(settings.impulseId.value) ?? 'The impulse response';
