@@ -62,8 +62,8 @@ test.afterAll(() => {
 
 test('publint and attw find nothing', () => {
   expect(tool('.', 'publint', 'publint', '--strict', tarball)).toContain('All good');
-  // The package is ES modules alone.
-  expect(tool('.', '@arethetypeswrong/cli', 'attw', tarball, '--profile', 'esm-only')).toContain('No problems found');
+  // The package is ES modules alone. Any other problem gives a failing status, which throws.
+  expect(tool('.', '@arethetypeswrong/cli', 'attw', tarball, '--profile', 'esm-only')).toContain('bundler: 🟢');
 });
 
 test.describe('built by Vite', () => {

@@ -75,7 +75,7 @@ export async function openNode(
     }
 
     const loader = new Loader(opened, settings);
-    if (options.impulse === undefined) await abortable([options.signal], () => loader.greet());
+    if (options.impulse == null) await abortable([options.signal], () => loader.greet());
     else await loader.load(options.impulse, { signal: options.signal, onProgress: options.onProgress }, true);
     return addControls(host.present?.(worklet, opened.closed) ?? worklet, worklet.parameters, loader, opened, context);
   } catch (error) {
