@@ -1,14 +1,31 @@
+import { readFile } from 'node:fs/promises';
 import asc from 'assemblyscript/asc';
 import binaryen from 'assemblyscript/binaryen';
 
-/** Inlines every helper, so that vectors stay in registers. The `@inline` decorator would do, but is not TypeScript. */
-const inlineEverything = {
+/**
+ * Inlines every helper, so that vectors stay in registers. The `@inline` decorator would do, but is not TypeScript.
+ * The kernels themselves stay functions, or the runner would hold a second copy of each.
+ */
+const inlineHelpers = {
   afterCompile(module) {
+    for (let index = 0; index < module.getNumExports(); index++) {
+      const { kind, value } = binaryen.getExportInfo(module.getExportByIndex(index));
+      if (kind !== binaryen.ExternalFunction) continue;
+      binaryen.setPassArgument('no-inline', value);
+      module.runPasses(['no-inline']);
+    }
     binaryen.setAlwaysInlineMaxSize(100_000);
     binaryen.setAllowInliningFunctionsWithLoops(true);
     module.runPasses(['remove-unused-module-elements', 'inlining']);
   },
 };
+
+/** Lets AssemblyScript read the files that it shares with TypeScript, and gives the runner its WebAssembly machine. */
+async function readSource(path) {
+  if (/kernels[\\/]machine\.js\.ts$/.test(path)) return "export * from './assembly/machine';";
+  const text = await readFile(path.replace(/\.js\.ts$/, '.ts'), 'utf8').catch(() => null);
+  return text?.replace('import { type ', 'import { ') ?? null;
+}
 
 /** Compiles the AssemblyScript kernels, and returns the WebAssembly binary. */
 export async function compileKernels() {
@@ -17,7 +34,8 @@ export async function compileKernels() {
   // Warning 112 is about passing vectors to JavaScript. The helpers that take them are only shared between kernels.
   flags.push('--disableWarning', '112');
   const { error, stderr } = await asc.main(['src/kernels/assembly/index.ts', ...flags], {
-    transforms: [inlineEverything],
+    transforms: [inlineHelpers],
+    readFile: readSource,
     writeFile(_name, contents) {
       binary = contents;
     },

@@ -2,5 +2,5 @@ export { ConvolverError, type ConvolverErrorCode } from './common/error.js';
 export type { EngineOptions, Mode, Plan, Route } from './common/types.js';
 export { Convolver, type ConvolverOptions } from './engine/convolver.js';
 export { type ConvolveOptions, circularConvolve, convolve, overlapAdd, overlapSave } from './offline/convolve.js';
-export { type PlanOptions, planConvolution } from './plan/blueprint.js';
+export { type PlanOptions, planConvolution } from './plan/design.js';
 export { operationCount, optimalFftSize } from './plan/operation-count.js';

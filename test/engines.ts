@@ -2,7 +2,7 @@
 import { buildEngine } from '../src/engine/build.js';
 import { Heap } from '../src/kernels/heap.js';
 import { simdBinary } from '../src/kernels/shared-heap.js';
-import { designEngine } from '../src/plan/blueprint.js';
+import { designEngine } from '../src/plan/design.js';
 import { resolveRouting } from '../src/plan/routes.js';
 
 export const heaps = { simd: new Heap(simdBinary()), scalar: new Heap() };

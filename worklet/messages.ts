@@ -3,7 +3,7 @@ import type { ConvolverErrorCode } from '../src/common/error.js';
 import type { Term } from '../src/engine/direct-filter.js';
 import type { Change } from '../src/engine/voices.js';
 import type { Backend } from '../src/kernels/kernels.js';
-import type { Blueprint } from '../src/plan/blueprint.js';
+import type { Design } from '../src/plan/design.js';
 
 export interface ProcessorOptions {
   inputs: number;
@@ -22,7 +22,7 @@ export type Request =
   | { type: 'hello' }
   | { type: 'begin'; load: number; floatCount: number }
   | { type: 'fill'; load: number; at: number; floats: Float32Array<ArrayBuffer>; clearFrom: number; clearTo: number }
-  | { type: 'commit'; load: number; blueprint: Blueprint; change: Change }
+  | { type: 'commit'; load: number; design: Design; change: Change }
   | { type: 'cancel'; load: number }
   | { type: 'dispose' };
 

@@ -45,7 +45,7 @@ export class Receiver {
       return { floats: request.floats };
     }
     if (block && request.type === 'commit') {
-      this.mixer.change(new Engine(request.blueprint, block), request.change, frame);
+      this.mixer.change(new Engine(request.design, block), request.change, frame);
       this.arriving = undefined;
     }
     if (block && request.type === 'cancel') this.discard();

@@ -1,5 +1,5 @@
 import { analyzeImpulse } from '../impulse/analyze.js';
-import { planConvolution } from '../plan/blueprint.js';
+import { planConvolution } from '../plan/design.js';
 import { parse } from './arguments.js';
 import { IMPULSE_FLAGS, loadFile } from './files.js';
 import { describePlan } from './plan-text.js';

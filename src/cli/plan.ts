@@ -1,5 +1,5 @@
 import { ceilPowerOfTwo } from '../kernels/geometry.js';
-import { planConvolution } from '../plan/blueprint.js';
+import { planConvolution } from '../plan/design.js';
 import { operationCount, optimalFftSize } from '../plan/operation-count.js';
 import { numberIn, parse } from './arguments.js';
 import { describePlan } from './plan-text.js';

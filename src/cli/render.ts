@@ -8,7 +8,7 @@ import { normalizeImpulse } from '../impulse/level.js';
 import { resampleImpulse } from '../impulse/resample.js';
 import { ceilPowerOfTwo } from '../kernels/geometry.js';
 import { sharedHeap } from '../kernels/shared-heap.js';
-import { type Design, designEngine } from '../plan/blueprint.js';
+import { type Design, designEngine } from '../plan/design.js';
 import { checkPorts, type Routing, resolveRouting } from '../plan/routes.js';
 import { numberIn, parse } from './arguments.js';
 import { IMPULSE_FLAGS, loadFile } from './files.js';

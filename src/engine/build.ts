@@ -1,14 +1,14 @@
 import { runNow } from '../common/steps.js';
 import type { Heap } from '../kernels/heap.js';
-import { type Design, makeBlueprint } from '../plan/blueprint.js';
+import { checkDesignFits, type Design } from '../plan/design.js';
 import { Engine } from './engine.js';
 import { writeConstants } from './spectra.js';
 
 /** Builds an engine on this thread, at once. */
 export function buildEngine(design: Design, channels: readonly Float32Array[], heap: Heap): Engine {
-  const blueprint = makeBlueprint(design);
+  checkDesignFits(design);
   const block = heap.allocate(design.layout.totalFloats);
   runNow(writeConstants(design, channels, block));
   block.floats.fill(0, design.layout.constantFloats);
-  return new Engine(blueprint, block);
+  return new Engine(design, block);
 }

@@ -3,7 +3,7 @@ import { ConvolverError, invalidArgument } from '../common/error.js';
 import { runNow } from '../common/steps.js';
 import type { EngineOptions, Plan } from '../common/types.js';
 import { sharedHeap } from '../kernels/shared-heap.js';
-import { checkDesignFits, designEngine } from '../plan/blueprint.js';
+import { checkDesignFits, designEngine } from '../plan/design.js';
 import { resolveRouting } from '../plan/routes.js';
 import { buildEngine } from './build.js';
 import type { Engine } from './engine.js';

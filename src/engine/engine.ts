@@ -1,7 +1,6 @@
 import type { Block } from '../kernels/heap.js';
-import type { Blueprint } from '../plan/blueprint.js';
+import type { Design } from '../plan/design.js';
 import type { Filter } from './filter.js';
-import { Stage } from './stage.js';
 
 /**
  * Runs one impulse by any plan. Nothing after the constructor allocates.
@@ -14,7 +13,6 @@ export class Engine implements Filter {
   readonly tailFrames: number;
   hearing = false;
   private readonly block: Block;
-  private readonly stages: Stage[];
   private readonly inputs: number;
   private readonly outputs: number;
   private readonly blockFrames: number;
@@ -37,19 +35,18 @@ export class Engine implements Filter {
   /** How much longer the output may sound if the input stays silent. */
   private ringingFrames = 0;
 
-  /** `block` holds the blueprint's constants, then zeros. The engine owns it from here on. */
-  constructor(blueprint: Blueprint, block: Block) {
-    const { layout } = blueprint;
+  /** `block` holds the design's constants, then zeros. The engine owns it from here on. */
+  constructor(design: Design, block: Block) {
+    const { layout } = design;
     // Numbers that were sent between threads may arrive as doubles. `| 0` keeps the fields small integers.
-    this.latencyFrames = blueprint.plan.latencyFrames | 0;
-    this.tailFrames = (this.latencyFrames + blueprint.taps - 1) | 0;
+    this.latencyFrames = design.plan.latencyFrames | 0;
+    this.tailFrames = (this.latencyFrames + design.taps - 1) | 0;
     this.block = block;
-    this.stages = layout.stages.map((_, index) => new Stage(blueprint, index, block));
-    this.inputs = blueprint.inputs | 0;
-    this.outputs = blueprint.outputs | 0;
-    this.blockFrames = blueprint.blockFrames | 0;
-    this.tickFrames = blueprint.tickFrames | 0;
-    this.bufferFrames = blueprint.bufferFrames | 0;
+    this.inputs = design.inputs | 0;
+    this.outputs = design.outputs | 0;
+    this.blockFrames = design.blockFrames | 0;
+    this.tickFrames = design.tickFrames | 0;
+    this.bufferFrames = design.bufferFrames | 0;
     this.portFrames = layout.portFrames | 0;
     this.ringFrames = layout.ringFrames | 0;
     this.inlets = layout.inlets | 0;
@@ -115,7 +112,7 @@ export class Engine implements Filter {
       this.shiftPorts(this.inlets, this.inputs, 0, 0);
       this.shiftPorts(this.outlets, this.outputs, 0, 0);
     }
-    for (let index = 0; index < this.stages.length; index++) this.stages[index].restart();
+    this.block.kernels.restart(this.block.base);
   }
 
   dispose(): void {
@@ -132,34 +129,10 @@ export class Engine implements Filter {
   }
 
   private tick(inletFrame: number, outletFrame: number): void {
-    const { tickFrames, portFrames, ringFrames, outputs } = this;
-    const { kernels, base } = this.block;
-    kernels.copy(
-      base + this.rings + this.head,
-      ringFrames,
-      base + this.inlets + inletFrame,
-      portFrames,
-      this.inputs,
-      tickFrames,
-    );
+    const { tickFrames, ringFrames } = this;
+    this.block.kernels.tick(this.block.base, this.head, this.inlets + inletFrame, this.outlets + outletFrame);
     this.head = this.head + tickFrames === ringFrames ? 0 : this.head + tickFrames;
     this.heardFrames = Math.min(this.heardFrames + tickFrames, ringFrames);
-
-    const outlet = this.outlets + outletFrame;
-    for (let index = 0; index < this.stages.length; index++) {
-      const stage = this.stages[index];
-      const result = stage.tick(this.head);
-      if (result === 0) {
-        if (index === 0) this.silenceOutlets(outlet);
-      } else if (index === 0) kernels.copy(base + outlet, portFrames, result, stage.resultStride, outputs, tickFrames);
-      else kernels.add(base + outlet, portFrames, result, stage.resultStride, outputs, tickFrames);
-    }
-  }
-
-  private silenceOutlets(outlet: number): void {
-    for (let output = 0, at = outlet; output < this.outputs; output++, at += this.portFrames) {
-      this.block.floats.fill(0, at, at + this.tickFrames);
-    }
   }
 
   /** Moves `frames` frames from `from` to the front of each port, and clears the rest. */

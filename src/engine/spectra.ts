@@ -2,7 +2,8 @@ import { asPart, type Steps } from '../common/steps.js';
 import { frameOffset, passCount, TILE_BINS, TILE_FLOATS } from '../kernels/geometry.js';
 import type { Block } from '../kernels/heap.js';
 import { writeTwiddles } from '../kernels/twiddles.js';
-import type { Design } from '../plan/blueprint.js';
+import type { Design } from '../plan/design.js';
+import { encodeProgram } from '../plan/encode.js';
 import type { StageLayout } from '../plan/layout.js';
 import { used } from '../plan/routes.js';
 
@@ -14,10 +15,12 @@ export function preparationFloats({ layout }: Design): number {
   return layout.constantFloats + layout.stages[layout.stages.length - 1].fftSize;
 }
 
-/** Writes an engine's constants to the start of `block`: the routes' gains, the twiddles and the impulse's spectra. */
+/** Writes an engine's constants to the start of `block`: its program, the routes' gains, the twiddles and the impulse's spectra. */
 export function* writeConstants(design: Design, channels: readonly Float32Array[], block: Block): Steps<void> {
   const { layout, routes } = design;
   const usedChannels = used(routes, 'channel');
+  const program = encodeProgram(design);
+  new Int32Array(block.floats.buffer, block.floats.byteOffset, program.length).set(program);
 
   // Each channel is brought to a peak near 1, so that scrubbing its spectra only drops what is far below hearing.
   const levels: number[] = [];

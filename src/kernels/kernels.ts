@@ -11,6 +11,15 @@
  *   row     tile tile ... tile                the same sixteen bins of every partition
  */
 export interface Kernels {
+  /**
+   * Runs one tick of the program at `base`: from the inlets, into the rings at frame `head`, through every stage, to the
+   * outlets. `inlet` and `outlet` count from `base`.
+   */
+  tick(base: number, head: number, inlet: number, outlet: number): void;
+
+  /** Makes the program at `base` forget all that it has heard. */
+  restart(base: number): void;
+
   /** Zeroes every sample that is not finite, or is huge or tiny. Returns 1 if any sample is left that is not zero. */
   scrub(at: number, count: number): number;
 

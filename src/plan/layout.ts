@@ -1,6 +1,8 @@
 import { TILE_FLOATS, twiddleFloats } from '../kernels/geometry.js';
+import { HEADER_WORDS, SLICE_WORDS, STAGE_WORDS } from '../kernels/program.js';
 import { type Routing, used } from './routes.js';
 import type { StageChoice } from './stages.js';
+import { blockTasks } from './work.js';
 
 /** Where one stage's data lies. Lists are indexed by channel or input, with holes for those that no route uses. */
 export interface StageLayout extends StageChoice {
@@ -19,6 +21,8 @@ export interface StageLayout extends StageChoice {
 
 /** Where an engine's data lies in its block, in floats. Constants come first, then state. */
 export interface Layout {
+  /** The room for the program, which starts the block. */
+  programWords: number;
   gains: number;
   stages: StageLayout[];
   constantFloats: number;
@@ -53,6 +57,11 @@ export function layOut(
     return addresses;
   };
 
+  // Each tick can cut one task in two.
+  const stageWords = (stage: StageChoice): number =>
+    STAGE_WORDS + stage.spreadTicks + 1 + SLICE_WORDS * (blockTasks(stage, routes).length + stage.spreadTicks);
+  const programWords = choices.reduce((sum, stage) => sum + stageWords(stage), HEADER_WORDS);
+  take(programWords);
   const gains = take(routes.length);
   const constants = choices.map((stage) => ({
     twiddles: take(twiddleFloats(stage.fftSize / 2)),
@@ -78,5 +87,17 @@ export function layOut(
   const outlets = take(outputs * portFrames);
   const dryOutlet = take(blockFrames);
   const rings = take(inputs * ringFrames);
-  return { gains, stages, constantFloats, inlets, outlets, dryOutlet, portFrames, rings, ringFrames, totalFloats: top };
+  return {
+    programWords,
+    gains,
+    stages,
+    constantFloats,
+    inlets,
+    outlets,
+    dryOutlet,
+    portFrames,
+    rings,
+    ringFrames,
+    totalFloats: top,
+  };
 }

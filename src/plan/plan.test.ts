@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { seededRandom } from '../../test/signals.js';
 import { operationCount, optimalFftSize, planConvolution } from '../core.js';
-import { designEngine } from './blueprint.js';
+import { designEngine } from './design.js';
 import { resolveRouting } from './routes.js';
 import { shareOut } from './schedule.js';
 import { stageDelay } from './stages.js';

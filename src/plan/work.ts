@@ -1,22 +1,13 @@
 // What a stage does for each block, and the cost model that the planner and the scheduler share.
 import type { Route } from '../common/types.js';
 import { log2, passCount, TILE_BINS } from '../kernels/geometry.js';
+import { FORWARD, INVERSE, MULTIPLY, MULTIPLY_ROWS, PACK, RUN_FRAMES, UNPACK } from '../kernels/program.js';
 import { used } from './routes.js';
-
-/** The kinds of work. A task's `index` is an input for the first two, a route for the next two, then an output. */
-export const PACK = 0;
-export const FORWARD = 1;
-export const MULTIPLY = 2;
-export const MULTIPLY_ROWS = 3;
-export const INVERSE = 4;
-export const UNPACK = 5;
-
-/** Frames are packed and unpacked in runs of this many. */
-export const RUN_FRAMES = 16;
 
 /** Steps `from..to` of one kernel, each of which costs the same. */
 export interface Task {
   kind: number;
+  /** An input for packing and forward transforms, a route for products, and an output for the rest. */
   index: number;
   from: number;
   to: number;

@@ -4,7 +4,7 @@ import { ConvolverError } from '../common/error.js';
 import { MAX_PORTS } from '../common/limits.js';
 import type { Term } from '../engine/direct-filter.js';
 import { simdBinary } from '../kernels/shared-heap.js';
-import { checkPlanOptions } from '../plan/blueprint.js';
+import { checkPlanOptions } from '../plan/design.js';
 import { checkPorts } from '../plan/routes.js';
 import { abortable } from './abort.js';
 import { onContextEnd } from './context-end.js';

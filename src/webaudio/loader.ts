@@ -3,7 +3,7 @@ import { progressPart } from '../common/turns.js';
 import type { Impulse, Level, Mode, Plan, Progress, Route } from '../common/types.js';
 import type { Change } from '../engine/voices.js';
 import type { Backend } from '../kernels/kernels.js';
-import { checkDesignFits, type Design, designEngine, makeBlueprint } from '../plan/blueprint.js';
+import { checkDesignFits, type Design, designEngine } from '../plan/design.js';
 import { resolveRouting } from '../plan/routes.js';
 import { abortable } from './abort.js';
 import type { Link } from './link.js';
@@ -88,7 +88,7 @@ export class Loader {
       });
       for (const signal of signals) signal?.throwIfAborted();
       // Once this is sent the processor will take it, so nothing can call it back.
-      const reply = await link.ask({ type: 'commit', load, blueprint: makeBlueprint(design), change });
+      const reply = await link.ask({ type: 'commit', load, design, change });
       this.plan = design.plan;
       this.taps = design.taps;
       this.backend = reply.backend ?? this.backend;

@@ -2,7 +2,7 @@ import { progressPart, runInTurns } from '../common/turns.js';
 import type { Progress } from '../common/types.js';
 import { preparationFloats, writeConstants } from '../engine/spectra.js';
 import { sharedHeap } from '../kernels/shared-heap.js';
-import type { Design } from '../plan/blueprint.js';
+import type { Design } from '../plan/design.js';
 import type { Link } from './link.js';
 
 /** 256 KiB. The audio thread copies this much, and clears about as much, for each message. */

@@ -1,5 +1,6 @@
-// AssemblyScript. ../kernels.ts says what each kernel does. The build inlines every helper.
+// AssemblyScript. ../kernels.ts says what each kernel does. The build inlines every helper into them.
 
+export { restart, tick } from '../runner';
 export { forward } from './forward';
 export { add, copy, pack, scrub, unpack } from './frames';
 export { ramp, scale } from './gain';

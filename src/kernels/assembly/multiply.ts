@@ -14,7 +14,15 @@ function multiplyGroup(sum: usize, adding: bool, addend: usize, x: usize, h: usi
   storeScaled(sum, adding, addend, productRe(xRe, xIm, hRe, hIm), productIm(xRe, xIm, hRe, hIm), gain);
 }
 
-export function multiply(sum: usize, addend: usize, x: usize, h: usize, stride: usize, gain: usize, tiles: usize): void {
+export function multiply(
+  sum: usize,
+  addend: usize,
+  x: usize,
+  h: usize,
+  stride: usize,
+  gain: usize,
+  tiles: usize,
+): void {
   const scale = v128.load32_splat(bytes(gain));
   const adding = addend !== 0;
   let sumAt = bytes(sum);
@@ -31,7 +39,18 @@ export function multiply(sum: usize, addend: usize, x: usize, h: usize, stride: 
   }
 }
 
-export function multiplyRows(sum: usize, ahead: usize, x: usize, h: usize, partitions: usize, newest: usize, filled: usize, gain: usize, adding: bool, tiles: usize): void {
+export function multiplyRows(
+  sum: usize,
+  ahead: usize,
+  x: usize,
+  h: usize,
+  partitions: usize,
+  newest: usize,
+  filled: usize,
+  gain: usize,
+  adding: i32,
+  tiles: usize,
+): void {
   const scale = v128.load32_splat(bytes(gain));
   const row = partitions * TILE;
   const newestOffset = newest * TILE;
@@ -71,8 +90,8 @@ export function multiplyRows(sum: usize, ahead: usize, x: usize, h: usize, parti
       aheadRe = plus(aheadRe, productRe(xRe, xIm, hRe, hIm));
       aheadIm = plus(aheadIm, productIm(xRe, xIm, hRe, hIm));
     }
-    storeScaled(sumAt, adding, sumAt, sumRe, sumIm, scale);
-    storeScaled(aheadAt, adding, aheadAt, aheadRe, aheadIm, scale);
+    storeScaled(sumAt, adding !== 0, sumAt, sumRe, sumIm, scale);
+    storeScaled(aheadAt, adding !== 0, aheadAt, aheadRe, aheadIm, scale);
 
     sumAt += GROUP;
     aheadAt += GROUP;

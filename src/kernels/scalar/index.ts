@@ -8,14 +8,28 @@ import {
   TILE_FLOATS,
 } from '../geometry.js';
 import type { Kernels } from '../kernels.js';
+import { enter } from '../machine.js';
+import { restart, tick } from '../runner.js';
 import { forward, inverse } from './transform.js';
 
 /** The kernels in plain TypeScript, over one array. */
 export class ScalarKernels implements Kernels {
   private readonly floats: Float32Array;
+  private readonly words: Int32Array;
 
   constructor(floats: Float32Array) {
     this.floats = floats;
+    this.words = new Int32Array(floats.buffer);
+  }
+
+  tick(base: number, head: number, inlet: number, outlet: number): void {
+    enter(this, this.words);
+    tick(base, head, inlet, outlet);
+  }
+
+  restart(base: number): void {
+    enter(this, this.words);
+    restart(base);
   }
 
   scrub(at: number, count: number): number {

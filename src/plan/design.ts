@@ -5,9 +5,7 @@ import type { Mode, Plan } from '../common/types.js';
 import { type Layout, layOut } from './layout.js';
 import { checkFftSize } from './operation-count.js';
 import { type Routing, resolveRouting } from './routes.js';
-import { encodeSchedule, type Schedule, shareOut } from './schedule.js';
 import { singleFftStage, stageDelay, zeroLatencyStages } from './stages.js';
-import { blockTasks } from './work.js';
 
 const MAX_BLOCK_FRAMES = 2 ** 20;
 
@@ -21,7 +19,7 @@ export interface PlanOptions {
   blockSize?: number;
 }
 
-/** A plan with its routes and its memory laid out. */
+/** A plan with its routes and its memory laid out. Plain data, so it can be sent to the audio thread. */
 export interface Design extends Routing {
   plan: Plan;
   layout: Layout;
@@ -30,11 +28,6 @@ export interface Design extends Routing {
   tickFrames: number;
   /** The part of the latency that comes of fitting blocks to ticks. */
   bufferFrames: number;
-}
-
-/** All that an engine needs but its constants. Plain data, so it can be sent to the audio thread. */
-export interface Blueprint extends Design {
-  schedules: Schedule[];
 }
 
 /**
@@ -90,12 +83,4 @@ export function checkDesignFits(design: Design): Design {
     'too-large',
     `This convolver needs ${Math.ceil(bytes / 2 ** 20)} MiB (plan.bytes), and the limit is 1 GiB. Use a shorter impulse or fewer channels${mode === 'single-fft' ? ", a smaller fftSize, or mode 'zero-latency'" : ''}.`,
   );
-}
-
-export function makeBlueprint(design: Design): Blueprint {
-  const { layout, routes } = checkDesignFits(design);
-  const schedules = layout.stages.map((stage) =>
-    encodeSchedule(shareOut(blockTasks(stage, routes), stage.spreadTicks)),
-  );
-  return { ...design, schedules };
 }

@@ -1,0 +1,15 @@
+// What ../runner.ts runs on in WebAssembly.
+import * as kernels from './index';
+import { bytes } from './vector';
+
+export { kernels };
+
+export type Int = i32;
+
+export function word(at: Int): Int {
+  return load<i32>(bytes(at));
+}
+
+export function setWord(at: Int, value: Int): void {
+  store<i32>(bytes(at), value);
+}

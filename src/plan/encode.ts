@@ -1,0 +1,71 @@
+import * as at from '../kernels/program.js';
+import type { Design } from './design.js';
+import type { StageLayout } from './layout.js';
+import { shareOut } from './schedule.js';
+import { blockTasks, type Task } from './work.js';
+
+/** Writes a design's schedule as the program that kernels/program.ts describes. */
+export function encodeProgram(design: Design): Int32Array {
+  const { layout, routes, tickFrames } = design;
+  const words = new Int32Array(layout.programWords);
+  words[at.STAGE_COUNT] = layout.stages.length;
+  words[at.TICK_FRAMES] = tickFrames;
+  words[at.INPUTS] = design.inputs;
+  words[at.OUTPUTS] = design.outputs;
+  words[at.PORT_FRAMES] = layout.portFrames;
+  words[at.RINGS] = layout.rings;
+  words[at.RING_FRAMES] = layout.ringFrames;
+
+  let next = at.HEADER_WORDS + layout.stages.length * at.STAGE_WORDS;
+  for (const [index, stage] of layout.stages.entries()) {
+    const starts = next;
+    const record = words.subarray(at.HEADER_WORDS + index * at.STAGE_WORDS);
+    record[at.BINS] = stage.fftSize / 2;
+    record[at.HOP] = stage.hop;
+    record[at.PARTITIONS] = stage.partitions;
+    record[at.HOP_TICKS] = stage.hop / tickFrames;
+    record[at.SPREAD_TICKS] = stage.spreadTicks;
+    record[at.TWIDDLES] = stage.twiddles;
+    record[at.WORK] = stage.work;
+    record[at.RESULTS] = stage.results;
+    record[at.STARTS] = starts;
+
+    next += stage.spreadTicks + 1;
+    for (const [tick, share] of shareOut(blockTasks(stage, routes), stage.spreadTicks).entries()) {
+      words[starts + tick] = next;
+      for (const [order, task] of share.entries()) {
+        // Passes that follow on from each other become one slice.
+        if (task.kind === share[order - 1]?.kind && task.index === share[order - 1].index) {
+          words[next - at.SLICE_WORDS + at.TO] = task.to;
+        } else {
+          encodeSlice(words.subarray(next), design, stage, task);
+          next += at.SLICE_WORDS;
+        }
+      }
+    }
+    words[starts + stage.spreadTicks] = next;
+  }
+  return words;
+}
+
+function encodeSlice(
+  slice: Int32Array,
+  { layout, routes }: Design,
+  stage: StageLayout,
+  { kind, index, from, to }: Task,
+): void {
+  slice[at.KIND] = kind;
+  slice[at.FROM] = from;
+  slice[at.TO] = to;
+  if (kind === at.PACK) slice[at.SIGNAL] = layout.rings + index * layout.ringFrames;
+  else if (kind === at.FORWARD) slice[at.SIGNAL] = stage.delayLines[index];
+  else if (kind === at.UNPACK) slice[at.SIGNAL] = stage.results + index * 2 * stage.hop;
+  else if (kind !== at.INVERSE) {
+    const { input, output, channel } = routes[index];
+    slice[at.SIGNAL] = stage.delayLines[input];
+    slice[at.SPECTRA] = stage.spectra[channel];
+    slice[at.GAIN] = layout.gains + index;
+    slice[at.AHEAD] = stage.ahead + (output * stage.fftSize) / 2;
+    slice[at.ADDING] = routes.findIndex((route) => route.output === output) < index ? 1 : 0;
+  }
+}
