@@ -24,6 +24,8 @@ export type Request =
   | { type: 'fill'; load: number; at: number; floats: Float32Array<ArrayBuffer>; clearFrom: number; clearTo: number }
   | { type: 'commit'; load: number; design: Design; change: Change }
   | { type: 'cancel'; load: number }
+  | { type: 'bypass'; bypass: boolean }
+  | { type: 'reset'; frame: number }
   | { type: 'dispose' };
 
 export interface Reply {

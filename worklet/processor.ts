@@ -11,12 +11,10 @@ declare const PROCESSOR_NAME: string;
 let heap: Heap | undefined;
 
 class ConvolverProcessor extends AudioWorkletProcessor implements AudioWorkletProcessorImpl {
-  // Bypass and reset are parameters because a message can be overtaken by an offline render, and a parameter cannot.
+  // Each parameter costs the browser about 0.4 µs a quantum, so bypass and reset are messages.
   static readonly parameterDescriptors = [
     { name: 'wet', defaultValue: 1 },
     { name: 'dry', defaultValue: 0 },
-    { name: 'bypass', defaultValue: 0, automationRate: 'k-rate' },
-    { name: 'resets', defaultValue: 0, automationRate: 'k-rate' },
   ];
 
   private mixer: Mixer | undefined;
@@ -24,7 +22,6 @@ class ConvolverProcessor extends AudioWorkletProcessor implements AudioWorkletPr
   private readonly copiesMono: boolean;
   private readonly silence: Float32Array;
   private readonly widened: Float32Array[];
-  private resets = 0;
   private nextFrame = 0;
 
   constructor({ processorOptions }: { processorOptions: ProcessorOptions }) {
@@ -53,13 +50,8 @@ class ConvolverProcessor extends AudioWorkletProcessor implements AudioWorkletPr
   process(inputs: Float32Array[][], outputs: Float32Array[][], parameters: Record<string, Float32Array>): boolean {
     const { mixer } = this;
     if (!mixer) return false;
-    mixer.setBypass(parameters.bypass[0] !== 0);
-    const resets = parameters.resets[0] | 0;
-    if (resets !== this.resets) mixer.reset();
-    this.resets = resets;
-
     let frame = 0;
-    if (mixer.awaitsChange) {
+    if (mixer.needsTime) {
       // Chromium's currentFrame stands still for a quantum when the main thread holds the graph's lock.
       frame = Math.max(currentFrame, this.nextFrame);
       this.nextFrame = frame + this.blockFrames;

@@ -4,7 +4,7 @@ import type { Mixer } from '../src/engine/mixer.js';
 import type { Block, Heap } from '../src/kernels/heap.js';
 import type { Reply, Request } from './messages.js';
 
-/** Puts engines together from the main thread's messages, between quanta, and hands them to the mixer. */
+/** Carries out the main thread's requests between quanta: it puts engines together, and works the mixer. */
 export class Receiver {
   private readonly heap: Heap;
   private readonly mixer: Mixer;
@@ -33,6 +33,8 @@ export class Receiver {
   }
 
   private carryOut(request: Request, frame: number): Reply {
+    if (request.type === 'bypass') this.mixer.setBypass(request.bypass);
+    if (request.type === 'reset') this.mixer.resetAt(request.frame);
     if (request.type === 'begin') {
       this.discard();
       this.arriving = { load: request.load, block: this.heap.allocate(request.floatCount) };

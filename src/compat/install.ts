@@ -1,5 +1,6 @@
+import { afterHolds, RENDER_METHODS } from '../webaudio/render-hold.js';
+import { installed } from './installed.js';
 import { WorkletConvolverNode } from './node.js';
-import { afterLoads, installed } from './page-state.js';
 
 let installs = 0;
 let restorers: (() => void)[] = [];
@@ -32,13 +33,13 @@ function patch(): void {
       return new WorkletConvolverNode(this);
     }),
   ];
-  for (const name of ['startRendering', 'resume'] as const) {
-    // Firefox has no resume.
+  for (const name of RENDER_METHODS) {
+    // A node holds its own context. This also covers a method that was bound before the node began to load.
     const original: (() => Promise<unknown>) | undefined = OfflineAudioContext.prototype[name];
     if (!original) continue;
     restorers.push(
       replace(OfflineAudioContext.prototype, name, function (this: OfflineAudioContext) {
-        return afterLoads(this, () => original.call(this));
+        return afterHolds(this, original);
       }),
     );
   }

@@ -1,6 +1,7 @@
 import { onContextEnd } from '../webaudio/context-end.js';
+import { holdRender } from '../webaudio/render-hold.js';
 import { builtInInsert, engineInsert, type Insert } from './insert.js';
-import { installed, trackLoad } from './page-state.js';
+import { installed } from './installed.js';
 import type { Response } from './response.js';
 
 /**
@@ -55,7 +56,7 @@ export class Wiring {
     this.building = new AbortController();
     const { signal } = this.building;
     const built = this.build(response, signal);
-    trackLoad(context, built);
+    holdRender(context, built);
     // Existing code never looks at `ready`, so a failure also shows as an unhandled rejection. One that was
     // overtaken follows the newer one.
     this.ready = built.then(() => (signal.aborted ? this.ready : undefined));

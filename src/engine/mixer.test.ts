@@ -69,7 +69,7 @@ function randomStory(seed) {
       layers.push(kind ? layer(h, () => 1, g) : layer(h, g, () => 1));
       frame = start + 9 * Q;
     } else if (kind === 2) {
-      events[at] = (mixer) => mixer.reset();
+      events[at] = (mixer) => mixer.resetAt(at);
       const g = (n) => ramp(n, at, Q);
       const cutsSound = x.subarray(at - Q, at).some(Boolean);
       const fresh = layers.map(({ h, before, after }) => ({
@@ -177,7 +177,7 @@ test('a fourth ringing impulse fades the oldest out', () => {
 
 test('a reset in the middle of a sound clicks neither then nor when the sound comes back', () => {
   const x = new Float32Array(40 * Q).map((_, frame) => Math.min(1, frame / 500));
-  const y = render(unitImpulse(1000), x, { [20 * Q]: (mixer) => mixer.reset() });
+  const y = render(unitImpulse(1000), x, { [20 * Q]: (mixer) => mixer.resetAt(0) });
   expect(peak(y.subarray(21 * Q, 20 * Q + 1000))).toBeLessThan(1e-6);
   expect(largestStep(y)).toBeLessThan(1.01 / Q);
 });
@@ -192,17 +192,18 @@ test.each(['simd', 'scalar'])('process allocates nothing, steady or in a transit
     const before = process.memoryUsage().heapUsed;
     for (let quantum = 0; quantum < quanta; quantum++) {
       also(quantum);
-      mixer.process(inputs, outputs, WET, dry, 0);
+      mixer.process(inputs, outputs, WET, dry, quantum * Q);
     }
     return process.memoryUsage().heapUsed - before;
   };
   const steady = () => bytesFor(400, () => {});
   const meddle = (quantum) => {
     mixer.setBypass(quantum % 100 > 80);
-    if (quantum % 150 === 149) mixer.reset();
   };
   const through = (transition) => () => {
     mixer.change(engine(), { transition, fadeFrames: 200 * Q, startFrame: -1 }, 0);
+    mixer.resetAt(150 * Q);
+    mixer.resetAt(300 * Q);
     return bytesFor(400, meddle);
   };
   mixer.change(engine(), FIRST, 0);
@@ -211,8 +212,8 @@ test.each(['simd', 'scalar'])('process allocates nothing, steady or in a transit
   // A fall means a collection. Code that is not compiled yet boxes its numbers, so each case has rounds to warm up in.
   const reaches = (round) => Array.from({ length: 40 }).some(() => Math.abs(round()) < 400);
   expect([steady, through('ring-out'), through('crossfade')].map(reaches)).toEqual([true, true, true]);
-  const kept = [];
-  expect(reaches(() => bytesFor(40, (quantum) => kept.push({ quantum })))).toBe(false);
+  const last = [];
+  expect(reaches(() => bytesFor(400, (quantum) => last.splice(0, 1, { quantum })))).toBe(false);
 });
 
 test.each([3, 128, 300])('a few taps summed directly are exact in blocks of %i frames', (blockSize) => {

@@ -20,7 +20,7 @@ export interface MixerShape {
 
 /**
  * All that a node does around the convolution: changes of impulse, wet and dry, bypass and reset.
- * Only the constructor and `change` allocate.
+ * `process` never allocates.
  *
  *   y = (1 - bypass) sum over voices of outputGain (wet filter + dry delay)(inputGain x)  +  bypass x
  */
@@ -32,6 +32,9 @@ export class Mixer {
   private readonly bypassed: Ramp;
   private readonly engaged: Ramp;
   private started = false;
+  /** The resets from `nextReset` on are still to come. */
+  private resetFrames: number[] = [];
+  private nextReset = 0;
   private resetting = false;
   private hasDry = false;
 
@@ -77,8 +80,8 @@ export class Mixer {
   }
 
   /** Whether `process` needs to be told the time. */
-  get awaitsChange(): boolean {
-    return this.voices.hasWaiting;
+  get needsTime(): boolean {
+    return this.voices.hasWaiting || this.nextReset < this.resetFrames.length;
   }
 
   /** Takes over `filter`, and brings it in as `change` says. `frame` is the next to be rendered. */
@@ -94,9 +97,10 @@ export class Mixer {
     this.engaged.moveTo(bypass ? 0 : 1, frames);
   }
 
-  /** Fades the tail out over the next block, and forgets the input before it. */
-  reset(): void {
-    this.resetting = true;
+  /** Fades the tail out over the first block at or after `frame`, and forgets the input before that block. */
+  resetAt(frame: number): void {
+    this.resetFrames = [...this.resetFrames.slice(this.nextReset), frame].sort((a, b) => a - b);
+    this.nextReset = 0;
   }
 
   /** `wet` and `dry` hold one gain, or one for each frame. */
@@ -110,6 +114,9 @@ export class Mixer {
     const { voices } = this;
     if (voices.hasWaiting) voices.prepare(frame, this.started);
     this.started = true;
+    for (; this.nextReset < this.resetFrames.length && this.resetFrames[this.nextReset] <= frame; this.nextReset++) {
+      this.resetting = true;
+    }
     this.hasDry = dry.length > 1 || dry[0] !== 0;
     if (
       voices.settled &&

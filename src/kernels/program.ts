@@ -32,7 +32,7 @@ export const PARITY = 10;
 /** The slot of the newest spectrum in the delay lines, and how many slots hold one. */
 export const NEWEST = 11;
 export const FILLED = 12;
-/** Where the block's window begins in the rings, and how much of its end is real input. */
+/** Where the block's window begins in the rings, and how much of its end is real input, or more if all is. */
 export const WINDOW_START = 13;
 export const HEARD_FRAMES = 14;
 /** The address of the next tick of results, or 0 until the first block is done. */

@@ -66,12 +66,12 @@ function beginBlock(stage: Int, head: Int, ringFrames: Int): void {
   const windowFrames = 2 * word(stage + at.BINS);
   const newest = word(stage + at.NEWEST);
   const filled = word(stage + at.FILLED);
-  const heard = word(stage + at.HEARD_FRAMES) + word(stage + at.HOP);
+  const heard = word(stage + at.HEARD_FRAMES);
   setWord(stage + at.PARITY, 1 - word(stage + at.PARITY));
   setWord(stage + at.NEWEST, (newest === 0 ? partitions : newest) - 1);
   setWord(stage + at.FILLED, filled < partitions ? filled + 1 : partitions);
   setWord(stage + at.WINDOW_START, head - windowFrames + (head < windowFrames ? ringFrames : 0));
-  setWord(stage + at.HEARD_FRAMES, heard < windowFrames ? heard : windowFrames);
+  setWord(stage + at.HEARD_FRAMES, heard < windowFrames ? heard + word(stage + at.HOP) : heard);
 }
 
 function runSlice(base: Int, stage: Int, slice: Int): void {
@@ -83,7 +83,8 @@ function runSlice(base: Int, stage: Int, slice: Int): void {
   const work = base + word(stage + at.WORK);
   if (kind === at.PACK) {
     const start = word(stage + at.WINDOW_START);
-    const silent = 2 * bins - word(stage + at.HEARD_FRAMES);
+    const heard = word(stage + at.HEARD_FRAMES);
+    const silent = heard < 2 * bins ? 2 * bins - heard : 0;
     kernels.pack(
       work,
       bins,

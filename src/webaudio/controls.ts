@@ -1,6 +1,8 @@
+import type { Request } from '../../worklet/messages.js';
 import { ConvolverError } from '../common/error.js';
 import type { Link } from './link.js';
 import { frameAt, type Loader } from './loader.js';
+import { holdRender } from './render-hold.js';
 import type { ConvolverWorkletNode } from './types.js';
 
 type Controls = Omit<ConvolverWorkletNode, keyof AudioWorkletNode>;
@@ -15,7 +17,8 @@ export function addControls(
 ): ConvolverWorkletNode {
   const parameter = (name: string): AudioParam => parameters.get(name) as AudioParam;
   let bypass = false;
-  let resets = 0;
+  // Asking fails only once the node is disposed, and then there is nothing left to control.
+  const tell = (request: Request): void => holdRender(context, link.ask(request));
 
   const controls: Controls = {
     wet: parameter('wet'),
@@ -25,7 +28,7 @@ export function addControls(
     },
     set bypass(value) {
       bypass = Boolean(value);
-      parameter('bypass').value = Number(bypass);
+      tell({ type: 'bypass', bypass });
     },
     get latencyFrames() {
       return loader.plan.latencyFrames;
@@ -40,15 +43,7 @@ export function addControls(
       return loader.backend;
     },
     setImpulse: (impulse, options) => loader.load(impulse, options ?? {}),
-    reset(when = 0) {
-      const frame = frameAt(when, context.sampleRate);
-      // The processor resets whenever this count changes. Half a frame early keeps rounding out of the next quantum.
-      resets = (resets % 2 ** 24) + 1;
-      parameter('resets').setValueAtTime(
-        resets,
-        Math.max(context.currentTime - 0.5 / context.sampleRate, (frame - 0.5) / context.sampleRate, 0),
-      );
-    },
+    reset: (when = 0) => tell({ type: 'reset', frame: frameAt(when, context.sampleRate) }),
     dispose() {
       link.close(new ConvolverError('disposed', 'This node was disposed. Make a new one with createConvolver.'));
       node.disconnect();
