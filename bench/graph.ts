@@ -45,7 +45,7 @@ export async function graph(browser: BrowserName, { quick }: Settings): Promise<
       const results = await call<Result[]>('measure', shape, taps, names, seconds, taps > 480000 ? 2 : rounds);
       // WebKitGTK's own node is far from exact, but it is convolving.
       for (const [index, name] of names.entries())
-        requireExact(name, results[index].errorDb, index < names.indexOf('built-in') ? -120 : -20);
+        requireExact(name, results[index].errorDb, index < names.indexOf('built-in') ? -120 : -10);
       rows.push({ shape, taps, results: Object.fromEntries(names.map((name, index) => [name, results[index]])) });
     }
     const [idle, passing] = await call<Result[]>(

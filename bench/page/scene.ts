@@ -51,7 +51,7 @@ export function lateErrorDb(
   outputs: Float32Array[],
   latencyFrames: number,
 ): number {
-  const frames = Array.from({ length: 16 }, (_, index) => outputs[0].length - 1 - 1237 * index);
+  const frames = Array.from({ length: 48 }, (_, index) => outputs[0].length - 397 * (index + 1));
   const expected = [0, 1].flatMap((output) =>
     frames.map((frame) => {
       let sum = 0;

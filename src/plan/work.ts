@@ -22,17 +22,17 @@ export interface StageSize {
 }
 
 // Nanoseconds for one step of the SIMD kernels on the benchmark's machine. Only their ratios matter.
-const MOVE_COST = 2;
-const RADIX_2_COST = 4;
-const RADIX_4_COST = 6;
-const TILE_PASS_COST = 14;
-const MULTIPLY_COST = 8;
-const ROW_COST = 10;
-const PARTITION_COST = 9;
+const MOVE_COST = 1.6;
+const RADIX_2_COST = 3.3;
+const RADIX_4_COST = 5.2;
+const TILE_PASS_COST = 13.5;
+const MULTIPLY_COST = 6.5;
+const ROW_COST = 4;
+const PARTITION_COST = 7.3;
 
 /** Larger stages find less of their spectra in the cache. */
 function memoryFactor(bins: number): number {
-  return 1 + Math.min(0.5, bins / 16384);
+  return 1 + Math.min(0.25, bins / 32768);
 }
 
 /** The cost of a step in each pass of a forward transform. */

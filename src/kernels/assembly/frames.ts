@@ -7,14 +7,15 @@ const LARGEST_BITS: i32 = (127 + 32) << 23;
 
 export function scrub(at: usize, count: usize): bool {
   const magnitudeMask = i32x4.splat(0x7fffffff);
-  const tooSmall = i32x4.splat(SMALLEST_BITS - 1);
-  const tooLarge = i32x4.splat(LARGEST_BITS + 1);
+  // Adding this puts the smallest magnitude at the least integer, so that one comparison checks both ends.
+  const shift = i32x4.splat(i32.MIN_VALUE - SMALLEST_BITS);
+  const tooLarge = i32x4.splat(i32.MIN_VALUE + (LARGEST_BITS - SMALLEST_BITS) + 1);
   let anyKept = i32x4.splat(0);
   for (let p = bytes(at), end = bytes(at + count); p !== end; p += VECTOR) {
     const samples = v128.load(p);
     // Compared as integers, NaN is larger than infinity and a denormal costs nothing.
     const magnitude = v128.and(samples, magnitudeMask);
-    const kept = v128.and(i32x4.gt_s(magnitude, tooSmall), i32x4.gt_s(tooLarge, magnitude));
+    const kept = i32x4.gt_s(tooLarge, i32x4.add(magnitude, shift));
     v128.store(p, v128.and(samples, kept));
     anyKept = v128.or(anyKept, kept);
   }
