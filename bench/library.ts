@@ -1,6 +1,6 @@
 // The whole-signal functions, and the preparation of impulses, in Node.
 import { fftConvolution } from 'ml-convolution';
-import { noise, sampledErrorDb } from '../test/signals.js';
+import { directAt, errorDb, noise, sampledErrorDb, sampledFrames } from '../test/signals.js';
 import { core, impulse } from './built.js';
 import { atLeast, atMost, type Report, type Settings, table } from './report.js';
 import { race, requireExact } from './timing.js';
@@ -59,12 +59,21 @@ export async function library({ quick }: Settings): Promise<Report> {
     rows.push([`${frames} x ${taps}`, ...(await methodRow(frames, taps, rounds))]);
 
   const [x, long, h] = [noise(1e6, 1), noise(1e7, 1), noise(48_000, 2)];
-  // ml-convolution takes only an odd number of taps.
-  const odd = Float32Array.from([...h, 0]);
+  // ml-convolution correlates, takes only an odd number of taps, and gives the middle of the result.
+  const reversed = [0, ...h.toReversed()];
+  const middle = fftConvolution(x, reversed);
+  const frames = sampledFrames(x.length, 50);
+  requireExact(
+    'ml-convolution',
+    errorDb(
+      frames.map((frame) => middle[frame]),
+      frames.map((frame) => directAt(x, h, frame + 24_000)),
+    ),
+  );
   const [ours, theirs, tenfold] = await race(
     [
       checked('convolve', x, h, () => core.convolve(x, h)),
-      checked('ml-convolution', x, h, () => fftConvolution(x, odd)),
+      () => fftConvolution(x, reversed),
       checked('convolve', long, h, () => core.convolve(long, h)),
     ],
     Math.ceil(rounds / 2),

@@ -1,81 +1,89 @@
 import { runNow } from '../common/steps.js';
-import { binOffset, passCount, TILE_BINS, TILE_FLOATS, twiddleFloats } from '../kernels/geometry.js';
+import { passCount, TILE_BINS, TILE_FLOATS, twiddleFloats } from '../kernels/geometry.js';
 import type { Block } from '../kernels/heap.js';
 import { sharedHeap } from '../kernels/shared-heap.js';
 import { writeTwiddles } from '../kernels/twiddles.js';
-import type { Signal } from './signal.js';
+import type { Samples, Signal } from './signal.js';
 
 /** The kernels' least transform is one tile. A smaller window is padded to it. */
 const MIN_WINDOW_FRAMES = 2 * TILE_BINS;
 
+/** Within this factor of 1, a signal's spectra and their products are safe in float32. */
+const SAFE_LEVEL = 2 ** 24;
+
 /** Convolves one window at a time with a fixed impulse. What runs past the window's end wraps round, negated. */
 export class BlockFilter {
   private readonly block: Block;
-  private readonly bins: number;
-  private readonly x: Signal;
+  private readonly frames: number;
+  private readonly x: Samples;
   private readonly outputScale: number;
-  // The block holds a window, the impulse's spectrum, the twiddles and a gain.
+  // The block holds a window as frames, the same as bins, the impulse's spectrum, the twiddles and a gain.
+  private readonly work: number;
   private readonly spectrum: number;
   private readonly twiddles: number;
   private readonly gain: number;
+  /** The target of `addTo` is still zero from this frame on. */
+  private reached = 0;
 
   constructor(x: Signal, h: Signal, fftSize: number) {
+    const [safeX, safeH] = [toSafeLevel(x), toSafeLevel(h)];
     const frames = Math.max(fftSize, MIN_WINDOW_FRAMES);
-    this.bins = frames / 2;
-    this.x = x;
-    this.outputScale = x.level * h.level;
-    this.spectrum = frames;
-    this.twiddles = 2 * frames;
-    this.gain = this.twiddles + twiddleFloats(this.bins);
-    this.block = sharedHeap().allocate(this.gain + 1);
-    this.block.floats[this.gain] = 1 / this.bins;
-    runNow(writeTwiddles(this.block, this.twiddles, this.bins));
-    this.transform(h, 0, h.samples.length, this.spectrum);
+    const block = sharedHeap().allocate(3 * frames + twiddleFloats(frames / 2) + 1);
+    this.block = block;
+    this.frames = frames;
+    this.x = safeX.samples;
+    this.outputScale = safeX.level * safeH.level;
+    this.work = block.base + frames;
+    this.spectrum = block.base + 2 * frames;
+    this.twiddles = block.base + 3 * frames;
+    this.gain = this.twiddles + twiddleFloats(frames / 2);
+    block.floats[this.gain - block.base] = 2 / frames;
+    runNow(writeTwiddles(block, 3 * frames, frames / 2));
+    this.transform(safeH.samples, 0, safeH.samples.length, this.spectrum);
   }
 
   /** Filters a window that holds `count` frames of x from `start`, then zeros. Frames outside x are zeros too. */
   filter(start: number, count: number): void {
+    const { work, frames } = this;
     const { base, kernels } = this.block;
-    const tiles = this.bins / TILE_BINS;
-    this.transform(this.x, start, count, 0);
-    kernels.multiply(base, 0, base, base + this.spectrum, TILE_FLOATS, base + this.gain, tiles);
-    kernels.inverse(base, this.bins, base + this.twiddles, 0, passCount(this.bins) * tiles);
+    const bins = frames / 2;
+    const tiles = bins / TILE_BINS;
+    this.transform(this.x, start, count, work);
+    kernels.multiply(work, 0, work, this.spectrum, TILE_FLOATS, this.gain, tiles);
+    kernels.inverse(work, bins, this.twiddles, 0, passCount(bins) * tiles);
+    kernels.unpack(work, bins, base, 0, frames);
   }
 
   /** Adds frames `from..to` of the filtered window to `target`, in which the window begins at `start`. */
-  addTo(target: Float32Array | Float64Array, start: number, from: number, to: number): void {
-    const { bins, outputScale } = this;
+  addTo(target: Samples, start: number, from: number, to: number): void {
     const { floats } = this.block;
     const end = Math.min(to, target.length - start);
-    for (let frame = from; frame < Math.min(end, bins); frame++)
-      target[start + frame] += floats[binOffset(frame)] * outputScale;
-    for (let frame = Math.max(from, bins); frame < end; frame++)
-      target[start + frame] += floats[binOffset(frame - bins) + 4] * outputScale;
+    const plainFrom = this.outputScale === 1 ? Math.min(end, Math.max(from, this.reached - start)) : end;
+    for (let frame = from; frame < plainFrom; frame++) target[start + frame] += floats[frame] * this.outputScale;
+    target.set(floats.subarray(plainFrom, end), start + plainFrom);
+    this.reached = start + end;
   }
 
   dispose(): void {
     this.block.freed = true;
   }
 
-  private transform({ samples, level }: Signal, start: number, count: number, target: number): void {
-    const { bins } = this;
+  private transform(samples: Samples, start: number, count: number, target: number): void {
+    const { work, frames } = this;
     const { base, floats, kernels } = this.block;
-    const scale = 1 / level;
+    const bins = frames / 2;
     const from = Math.max(0, -start);
     const end = Math.min(count, samples.length - start);
-    if (end - from < 2 * bins) floats.fill(0, 0, 2 * bins);
-    for (let frame = from; frame < Math.min(end, bins); frame++)
-      floats[binOffset(frame)] = samples[start + frame] * scale;
-    for (let frame = Math.max(from, bins); frame < end; frame++)
-      floats[binOffset(frame - bins) + 4] = samples[start + frame] * scale;
-    kernels.forward(
-      base,
-      bins,
-      base + this.twiddles,
-      base + target,
-      TILE_FLOATS,
-      0,
-      (passCount(bins) * bins) / TILE_BINS,
-    );
+    if (from > 0) floats.fill(0, 0, from);
+    floats.set(samples.subarray(start + from, start + end), from);
+    if (end < frames) floats.fill(0, end, frames);
+    kernels.pack(work, bins, base, frames, 0, 0, 0, frames);
+    kernels.forward(work, bins, this.twiddles, target, TILE_FLOATS, 0, (passCount(bins) * bins) / TILE_BINS);
   }
+}
+
+/** Samples at a safe level, and the factor that was taken out of them. */
+function toSafeLevel({ samples, level }: Signal): Signal {
+  if (level <= SAFE_LEVEL && level >= 1 / SAFE_LEVEL) return { samples, level: 1 };
+  return { samples: samples.map((sample) => sample / level), level };
 }

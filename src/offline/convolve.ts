@@ -4,7 +4,7 @@ import { ceilPowerOfTwo } from '../kernels/geometry.js';
 import { checkFftSize, optimalFftSize } from '../plan/operation-count.js';
 import { chooseMethod, MAX_FFT_SIZE } from './choose.js';
 import * as methods from './methods.js';
-import { checkSignal, type Signal } from './signal.js';
+import { checkSignal, type Samples, type Signal } from './signal.js';
 
 const METHODS = {
   direct: methods.direct,
@@ -95,7 +95,7 @@ function inBlocks(
   return y instanceof Float32Array ? y : new Float32Array(y);
 }
 
-function quickest(longer: Signal, shorter: Signal, y: methods.Result): void {
+function quickest(longer: Signal, shorter: Signal, y: Samples): void {
   const { method, fftSize } = chooseMethod(longer.samples.length, shorter.samples.length);
   if (method === 'direct') checkFits(shorter.samples.length);
   METHODS[method](longer, shorter, y, fftSize);

@@ -2,9 +2,11 @@ import { shown } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import { powerOfTwoBelow } from '../engine/spectra.js';
 
+export type Samples = Float32Array | Float64Array;
+
 /** Checked samples, and a power of two near their peak. Dividing by it makes data of any scale safe in float32. */
 export interface Signal {
-  samples: ArrayLike<number>;
+  samples: Samples;
   level: number;
 }
 

@@ -30,16 +30,16 @@ const MULTIPLY_COST = 6.5;
 const ROW_COST = 4;
 const PARTITION_COST = 7.3;
 
-/** Larger stages find less of their spectra in the cache. */
-function memoryFactor(bins: number): number {
-  return 1 + Math.min(0.25, bins / 32768);
+/** Larger stages find less of their data in the cache. A cost grows with the bins that are read, by up to `most` times itself. */
+function cold(cost: number, bins: number, most: number): number {
+  return cost * (1 + most * Math.min(1, bins / 2 ** 20) ** 0.5);
 }
 
 /** The cost of a step in each pass of a forward transform. */
 function passCosts(bins: number): number[] {
   const costs = new Array<number>(passCount(bins)).fill(RADIX_4_COST);
   if (log2(bins) % 2 === 1) costs[0] = RADIX_2_COST;
-  costs[costs.length - 1] = TILE_PASS_COST * memoryFactor(bins);
+  costs[costs.length - 1] = TILE_PASS_COST;
   return costs;
 }
 
@@ -60,19 +60,23 @@ export function blockTasks({ fftSize, hop, partitions }: StageSize, routes: read
   };
 
   for (const input of used(routes, 'input')) {
-    add(PACK, input, 0, fftSize / RUN_FRAMES, MOVE_COST);
+    add(PACK, input, 0, fftSize / RUN_FRAMES, cold(MOVE_COST, bins, 5));
     addTransform(FORWARD, input, passCosts(bins));
   }
   for (const output of used(routes, 'output')) {
     const addProducts = (kind: number, count: number, cost: number): void => {
       for (const [index, route] of routes.entries()) {
-        if (route.output === output) add(kind, index, 0, count, cost * memoryFactor(bins));
+        if (route.output === output) add(kind, index, 0, count, cost);
       }
     };
-    addProducts(MULTIPLY, partitions > 1 ? tiles / 2 : tiles, MULTIPLY_COST);
-    if (partitions > 1) addProducts(MULTIPLY_ROWS, tiles / 2, ROW_COST + partitions * PARTITION_COST);
+    if (partitions === 1) addProducts(MULTIPLY, tiles, cold(MULTIPLY_COST, bins, 2));
+    else {
+      // Picking one tile from each row misses the cache most of all.
+      addProducts(MULTIPLY, tiles / 2, cold(MULTIPLY_COST, bins * partitions, 5));
+      addProducts(MULTIPLY_ROWS, tiles / 2, cold(ROW_COST + partitions * PARTITION_COST, bins * partitions, 0.6));
+    }
     addTransform(INVERSE, output, passCosts(bins).reverse());
-    add(UNPACK, output, (fftSize - hop) / RUN_FRAMES, fftSize / RUN_FRAMES, MOVE_COST);
+    add(UNPACK, output, (fftSize - hop) / RUN_FRAMES, fftSize / RUN_FRAMES, cold(MOVE_COST, bins, 5));
   }
   return tasks;
 }
