@@ -105,6 +105,7 @@ export class Engine implements Filter {
   }
 
   reset(): void {
+    this.head = 0;
     this.heardFrames = 0;
     this.waitingFrames = 0;
     this.ringingFrames = 0;

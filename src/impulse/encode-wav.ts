@@ -117,13 +117,14 @@ export function encodeFrames(
 }
 
 function writeFloats(samples: Float32Array, view: DataView, at: number, stride: number, levels: WrittenLevels): void {
-  let peak = levels.peak;
+  // A running peak that starts from the object's field would be boxed at every sample.
+  let peak = 0;
   for (let frame = 0; frame < samples.length; frame++) {
     const sample = samples[frame];
     if (Math.abs(sample) > peak) peak = Math.abs(sample);
     view.setFloat32(at + frame * stride, sample, true);
   }
-  levels.peak = peak;
+  levels.peak = Math.max(levels.peak, peak);
 }
 
 function writeIntegers(
@@ -135,7 +136,8 @@ function writeIntegers(
   sampleBytes: number,
 ): void {
   const fullScale = 1 << (8 * sampleBytes - 1);
-  let { peak, clipped } = levels;
+  let peak = 0;
+  let clipped = 0;
   for (let frame = 0; frame < samples.length; frame++) {
     let sample = samples[frame];
     const size = Math.abs(sample);
@@ -150,6 +152,6 @@ function writeIntegers(
     view.setInt16(offset, code, true);
     if (sampleBytes === 3) view.setInt8(offset + 2, code >> 16);
   }
-  levels.peak = peak;
-  levels.clipped = clipped;
+  levels.peak = Math.max(levels.peak, peak);
+  levels.clipped += clipped;
 }

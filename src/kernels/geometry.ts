@@ -28,6 +28,11 @@ export function passCount(bins: number): number {
   return (log2(bins) - 1) >> 1;
 }
 
+/** The radix of the first pass of a transform of 32 bins or more. */
+export function outerRadix(bins: number): number {
+  return log2(bins) % 2 === 1 ? 2 : 4;
+}
+
 /** Where the real part of a bin lies. The imaginary part is four floats on. */
 export function binOffset(bin: number): number {
   return 2 * bin - (bin & 3);

@@ -57,6 +57,17 @@ describe('the SIMD kernels equal their scalar twins', () => {
     });
   });
 
+  test.each([32, 64, 128, 256])('any slice of the fused outer passes of %i bins', (bins) => {
+    check(range(bins / 16), fc.boolean(), ([from, to], silent) => {
+      expectTwinsAgree(4, (kernels, base, block) => {
+        runNow(writeTwiddles(block, B, bins));
+        kernels.open(base + A, bins, base + B, silent ? 0 : base + 1024, base + 2048, from, to);
+        kernels.close(base + C, bins, base + B, base + D, from, to);
+        block.floats.fill(0, C, D);
+      });
+    });
+  });
+
   test('ramps, and the scaling by them', () => {
     check(
       fc.nat(2 ** 28),

@@ -76,6 +76,12 @@ export interface Kernels {
   /** Undoes `forward` in place, but for a factor of `bins`. */
   inverse(work: number, bins: number, twiddles: number, from: number, to: number): void;
 
+  /** `pack` and the first pass of `forward` in one, for a window in two unbroken halves. An `older` of 0 is silence. */
+  open(work: number, bins: number, twiddles: number, older: number, newer: number, from: number, to: number): void;
+
+  /** The last pass of `inverse` and `unpack` in one, for the newer half of the window. `work` is then undefined. */
+  close(work: number, bins: number, twiddles: number, target: number, from: number, to: number): void;
+
   /** sum = addend + gain x h, over `tiles` tiles. The tiles of x and h lie a stride apart. An `addend` of 0 is none. */
   multiply(sum: number, addend: number, x: number, h: number, stride: number, gain: number, tiles: number): void;
 

@@ -81,7 +81,22 @@ function runSlice(base: Int, stage: Int, slice: Int): void {
   const signal = base + word(slice + at.SIGNAL);
   const bins = word(stage + at.BINS);
   const work = base + word(stage + at.WORK);
-  if (kind === at.PACK) {
+  const twiddles = base + word(stage + at.TWIDDLES);
+  if (kind === at.OPEN) {
+    const start = word(stage + at.WINDOW_START);
+    const middle = start + bins === word(base + at.RING_FRAMES) ? 0 : start + bins;
+    kernels.open(
+      work,
+      bins,
+      twiddles,
+      word(stage + at.HEARD_FRAMES) > bins ? signal + start : 0,
+      signal + middle,
+      from,
+      to,
+    );
+  } else if (kind === at.CLOSE) {
+    kernels.close(work, bins, twiddles, signal + word(stage + at.PARITY) * bins, from, to);
+  } else if (kind === at.PACK) {
     const start = word(stage + at.WINDOW_START);
     const heard = word(stage + at.HEARD_FRAMES);
     const silent = heard < 2 * bins ? 2 * bins - heard : 0;
@@ -97,17 +112,9 @@ function runSlice(base: Int, stage: Int, slice: Int): void {
     );
   } else if (kind === at.FORWARD) {
     const slot = signal + word(stage + at.NEWEST) * TILE_FLOATS;
-    kernels.forward(
-      work,
-      bins,
-      base + word(stage + at.TWIDDLES),
-      slot,
-      word(stage + at.PARTITIONS) * TILE_FLOATS,
-      from,
-      to,
-    );
+    kernels.forward(work, bins, twiddles, slot, word(stage + at.PARTITIONS) * TILE_FLOATS, from, to);
   } else if (kind === at.INVERSE) {
-    kernels.inverse(work, bins, base + word(stage + at.TWIDDLES), from, to);
+    kernels.inverse(work, bins, twiddles, from, to);
   } else if (kind === at.UNPACK) {
     // The last hop of the window is the part that the wrap does not spoil.
     const windowAt = signal + (word(stage + at.PARITY) + 1) * word(stage + at.HOP) - 2 * bins;

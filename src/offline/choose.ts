@@ -11,22 +11,17 @@ export interface Choice {
 export const MAX_FFT_SIZE = 2 ** 26;
 
 // Nanoseconds on the benchmark's machine.
-const DIRECT_PER_PRODUCT = 1.2;
-const DIRECT_PER_OUTPUT = 3;
-const SETUP = 3000;
-const SETUP_PER_FRAME = 3;
-const PER_WINDOW = 150;
-const PER_FRAME_COPIED = 1.5;
+const PER_PRODUCT = 1.3;
+const PER_DIRECT_OUTPUT = 2;
+const SETUP = 1000;
+const SETUP_PER_FRAME = 2;
+const PER_WINDOW = 200;
+const PER_FRAME_ADDED = 1.5;
 
+/** A transform, with the copying around it. Past the cache, each pass waits for memory. */
 function transformCost(fftSize: number): number {
   const size = Math.max(32, fftSize);
-  // Past the cache, each pass waits for memory.
-  return size * Math.log2(size) * (size > 2 ** 18 ? 0.2 : 0.1);
-}
-
-function blockCost(windows: number, fftSize: number, framesCopied: number): number {
-  const setup = SETUP + SETUP_PER_FRAME * fftSize + transformCost(fftSize);
-  return setup + windows * (PER_WINDOW + 2.2 * transformCost(fftSize)) + framesCopied * PER_FRAME_COPIED;
+  return size * (0.3 + Math.log2(size) * (size > 2 ** 17 ? 0.13 : 0.1));
 }
 
 /** The quickest way to convolve a longer signal with a shorter one, by a model of the time that each takes. */
@@ -35,17 +30,22 @@ export function chooseMethod(longer: number, shorter: number): Choice {
   let best: Choice = {
     method: 'direct',
     fftSize: 0,
-    nanoseconds: longer * shorter * DIRECT_PER_PRODUCT + outputs * DIRECT_PER_OUTPUT,
+    nanoseconds: longer * shorter * PER_PRODUCT + outputs * PER_DIRECT_OUTPUT,
+  };
+  if (best.nanoseconds < SETUP) return best;
+
+  const consider = (method: Choice['method'], fftSize: number, windows: number, framesAdded: number): void => {
+    const setup = SETUP + SETUP_PER_FRAME * fftSize + transformCost(fftSize);
+    const nanoseconds = setup + windows * (PER_WINDOW + 2.2 * transformCost(fftSize)) + framesAdded * PER_FRAME_ADDED;
+    if (nanoseconds < best.nanoseconds && fftSize <= MAX_FFT_SIZE) best = { method, fftSize, nanoseconds };
   };
   const whole = ceilPowerOfTwo(outputs);
-  for (let fftSize = ceilPowerOfTwo(shorter); fftSize <= Math.min(whole, MAX_FFT_SIZE); fftSize *= 2) {
+  consider('fft', whole, 1, 0);
+  for (let fftSize = ceilPowerOfTwo(shorter * 1.25); fftSize < whole; fftSize *= 2) {
     const hop = fftSize - shorter + 1;
-    // Overlap-add never needs more windows than overlap-save, but tiny hops would pile rounding on each output.
-    if (fftSize < whole && hop < fftSize / 4) continue;
-    const windows = Math.ceil(longer / hop);
-    const nanoseconds = blockCost(windows, fftSize, longer + Math.min(windows * fftSize, outputs + windows * shorter));
-    if (nanoseconds < best.nanoseconds)
-      best = { method: fftSize === whole ? 'fft' : 'overlap-add', fftSize, nanoseconds };
+    const blocks = Math.ceil(longer / hop);
+    consider('overlap-save', fftSize, Math.ceil(outputs / hop), 0);
+    consider('overlap-add', fftSize, blocks, (blocks - 1) * shorter);
   }
   return best;
 }

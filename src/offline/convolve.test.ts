@@ -52,7 +52,7 @@ test('auto picks the sum for tiny work, one FFT for equal lengths, and blocks fo
   expect([chooseMethod(8, 3), chooseMethod(4096, 4096), chooseMethod(1e6, 512)].map(({ method }) => method)).toEqual([
     'direct',
     'fft',
-    'overlap-add',
+    'overlap-save',
   ]);
 });
 

@@ -97,7 +97,8 @@ function inBlocks(
 
 function quickest(longer: Signal, shorter: Signal, y: Samples): void {
   const { method, fftSize } = chooseMethod(longer.samples.length, shorter.samples.length);
-  if (method === 'direct') checkFits(shorter.samples.length);
+  // The sum is chosen for a long impulse only when no transform is large enough, and would take days.
+  if (method === 'direct') checkFits(2 * shorter.samples.length);
   METHODS[method](longer, shorter, y, fftSize);
 }
 

@@ -57,9 +57,9 @@ function encodeSlice(
   slice[at.KIND] = kind;
   slice[at.FROM] = from;
   slice[at.TO] = to;
-  if (kind === at.PACK) slice[at.SIGNAL] = layout.rings + index * layout.ringFrames;
+  if (kind === at.PACK || kind === at.OPEN) slice[at.SIGNAL] = layout.rings + index * layout.ringFrames;
   else if (kind === at.FORWARD) slice[at.SIGNAL] = stage.delayLines[index];
-  else if (kind === at.UNPACK) slice[at.SIGNAL] = stage.results + index * 2 * stage.hop;
+  else if (kind === at.UNPACK || kind === at.CLOSE) slice[at.SIGNAL] = stage.results + index * 2 * stage.hop;
   else if (kind !== at.INVERSE) {
     const { input, output, channel } = routes[index];
     slice[at.SIGNAL] = stage.delayLines[input];

@@ -1,8 +1,8 @@
 import { TILE_FLOATS, twiddleFloats } from '../kernels/geometry.js';
 import { HEADER_WORDS, SLICE_WORDS, STAGE_WORDS } from '../kernels/program.js';
 import { type Routing, used } from './routes.js';
-import type { StageChoice } from './stages.js';
-import { blockTasks } from './work.js';
+import { type StageChoice, stageDelay } from './stages.js';
+import { blockTasks, fusesEnds } from './work.js';
 
 /** Where one stage's data lies. Lists are indexed by channel or input, with holes for those that no route uses. */
 export interface StageLayout extends StageChoice {
@@ -82,7 +82,12 @@ export function layOut(
     blockFrames % tickFrames === 0 ? blockFrames : (Math.ceil(blockFrames / tickFrames) + 1) * tickFrames;
   // A window must stay in the ring while its work is spread out, and the dry signal for a block past its delay.
   const last = choices[choices.length - 1];
-  const ringFrames = last.fftSize + last.spreadTicks * tickFrames + portFrames;
+  const reach = Math.max(
+    last.fftSize + last.spreadTicks * tickFrames,
+    stageDelay(choices[0], tickFrames) + portFrames + tickFrames,
+  );
+  const unit = fusesEnds(last) ? last.hop : tickFrames;
+  const ringFrames = Math.ceil(reach / unit) * unit;
   const inlets = take(inputs * portFrames);
   const outlets = take(outputs * portFrames);
   const dryOutlet = take(blockFrames);

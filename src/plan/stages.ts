@@ -81,7 +81,7 @@ export function singleFftStage(
 function costPerFrame(routes: readonly Route[]): (stage: StageSize) => number {
   const inputs = used(routes, 'input').length;
   const outputs = used(routes, 'output').length;
-  const repeatsByKind = [inputs, inputs, routes.length, routes.length, outputs, outputs];
+  const repeatsByKind = [inputs, inputs, routes.length, routes.length, outputs, outputs, inputs, outputs];
   return (stage) =>
     blockTasks(stage, ONE_ROUTE).reduce((sum, task) => sum + totalCost([task]) * repeatsByKind[task.kind], 0) /
     stage.hop;

@@ -1,7 +1,17 @@
 // What a stage does for each block, and the cost model that the planner and the scheduler share.
 import type { Route } from '../common/types.js';
-import { log2, passCount, TILE_BINS } from '../kernels/geometry.js';
-import { FORWARD, INVERSE, MULTIPLY, MULTIPLY_ROWS, PACK, RUN_FRAMES, UNPACK } from '../kernels/program.js';
+import { outerRadix, passCount, TILE_BINS } from '../kernels/geometry.js';
+import {
+  CLOSE,
+  FORWARD,
+  INVERSE,
+  MULTIPLY,
+  MULTIPLY_ROWS,
+  OPEN,
+  PACK,
+  RUN_FRAMES,
+  UNPACK,
+} from '../kernels/program.js';
 import { used } from './routes.js';
 
 /** Steps `from..to` of one kernel, each of which costs the same. */
@@ -38,9 +48,14 @@ function cold(cost: number, bins: number, most: number): number {
 /** The cost of a step in each pass of a forward transform. */
 function passCosts(bins: number): number[] {
   const costs = new Array<number>(passCount(bins)).fill(RADIX_4_COST);
-  if (log2(bins) % 2 === 1) costs[0] = RADIX_2_COST;
+  if (outerRadix(bins) === 2) costs[0] = RADIX_2_COST;
   costs[costs.length - 1] = TILE_PASS_COST;
   return costs;
+}
+
+/** Whether each half of a stage's window lies unbroken in the ring, so that its outer passes can do their own copying. */
+export function fusesEnds({ fftSize, hop }: StageSize): boolean {
+  return 2 * hop === fftSize;
 }
 
 /**
@@ -48,20 +63,26 @@ function passCosts(bins: number): number[] {
  * With several partitions the two halves of the spectrum take turns: one half goes through its rows for this block and
  * the next, while the other only adds the newest partition to what it worked out the block before.
  */
-export function blockTasks({ fftSize, hop, partitions }: StageSize, routes: readonly Route[]): Task[] {
+export function blockTasks(stage: StageSize, routes: readonly Route[]): Task[] {
+  const { fftSize, hop, partitions } = stage;
   const bins = fftSize / 2;
   const tiles = bins / TILE_BINS;
   const tasks: Task[] = [];
   const add = (kind: number, index: number, from: number, to: number, stepCost: number): void => {
     tasks.push({ kind, index, from, to, stepCost });
   };
-  const addTransform = (kind: number, index: number, costs: number[]): void => {
-    for (const [pass, cost] of costs.entries()) add(kind, index, pass * tiles, (pass + 1) * tiles, cost);
+  const fused = fusesEnds(stage);
+  const costs = passCosts(bins);
+  const moveCost = cold(MOVE_COST, bins, 5);
+  const addPasses = (kind: number, index: number, passes: number[], first: number): void => {
+    for (const [pass, cost] of passes.entries())
+      add(kind, index, (first + pass) * tiles, (first + pass + 1) * tiles, cost);
   };
 
   for (const input of used(routes, 'input')) {
-    add(PACK, input, 0, fftSize / RUN_FRAMES, cold(MOVE_COST, bins, 5));
-    addTransform(FORWARD, input, passCosts(bins));
+    if (fused) add(OPEN, input, 0, tiles, costs[0] + 2 * (moveCost - MOVE_COST));
+    else add(PACK, input, 0, fftSize / RUN_FRAMES, moveCost);
+    addPasses(FORWARD, input, costs.slice(Number(fused)), Number(fused));
   }
   for (const output of used(routes, 'output')) {
     const addProducts = (kind: number, count: number, cost: number): void => {
@@ -75,8 +96,9 @@ export function blockTasks({ fftSize, hop, partitions }: StageSize, routes: read
       addProducts(MULTIPLY, tiles / 2, cold(MULTIPLY_COST, bins * partitions, 5));
       addProducts(MULTIPLY_ROWS, tiles / 2, cold(ROW_COST + partitions * PARTITION_COST, bins * partitions, 0.6));
     }
-    addTransform(INVERSE, output, passCosts(bins).reverse());
-    add(UNPACK, output, (fftSize - hop) / RUN_FRAMES, fftSize / RUN_FRAMES, cold(MOVE_COST, bins, 5));
+    addPasses(INVERSE, output, costs.slice(Number(fused)).reverse(), 0);
+    if (fused) add(CLOSE, output, 0, tiles, costs[0] + moveCost - MOVE_COST);
+    else add(UNPACK, output, (fftSize - hop) / RUN_FRAMES, fftSize / RUN_FRAMES, moveCost);
   }
   return tasks;
 }

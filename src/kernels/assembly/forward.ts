@@ -40,20 +40,19 @@ export function forward(
   }
 }
 
-/** The radix-2 pass. Its one twiddle is an eighth of a turn. */
 function halve(work: usize, half: usize, from: usize, to: usize): void {
-  const scale = f32x4.splat(<f32>Math.SQRT1_2);
   for (let a = work + from * 2 * GROUP, end = work + to * 2 * GROUP; a !== end; a += GROUP) {
-    const b = a + half;
-    const aRe = re(a),
-      aIm = im(a),
-      bRe = re(b),
-      bIm = im(b);
-    const turnedRe = times(minus(bRe, bIm), scale),
-      turnedIm = times(plus(bRe, bIm), scale);
-    storeGroup(a, plus(aRe, turnedRe), plus(aIm, turnedIm));
-    storeGroup(b, minus(aRe, turnedRe), minus(aIm, turnedIm));
+    splitPair(a, half, re(a), im(a), re(a + half), im(a + half));
   }
+}
+
+/** Stores a radix-2 butterfly. Its one twiddle is an eighth of a turn. */
+export function splitPair(at: usize, gap: usize, aRe: v128, aIm: v128, bRe: v128, bIm: v128): void {
+  const scale = f32x4.splat(<f32>Math.SQRT1_2);
+  const turnedRe = times(minus(bRe, bIm), scale);
+  const turnedIm = times(plus(bRe, bIm), scale);
+  storeGroup(at, plus(aRe, turnedRe), plus(aIm, turnedIm));
+  storeGroup(at + gap, minus(aRe, turnedRe), minus(aIm, turnedIm));
 }
 
 /** A radix-4 pass, over sections of 2^sectionBits butterflies that share their twiddles. */
@@ -93,7 +92,7 @@ function quarter(work: usize, twiddles: usize, sectionBits: usize, from: usize, 
 }
 
 /** Stores the four-point transform of values that already have their twiddles. */
-function butterfly(
+export function butterfly(
   at: usize,
   gap: usize,
   aRe: v128,

@@ -1,6 +1,7 @@
 // AssemblyScript. ../kernels.ts says what each kernel does. The build inlines every helper into them.
 
 export { restart, tick } from '../runner';
+export { close, open } from './ends';
 export { forward } from './forward';
 export { add, copy, pack, scrub, unpack } from './frames';
 export { ramp, scale } from './gain';

@@ -2,6 +2,8 @@ import {
   binOffset,
   frameOffset,
   LARGEST_SAMPLE,
+  outerRadix,
+  passCount,
   RAMP_UNIT,
   SMALLEST_SAMPLE,
   TILE_BINS,
@@ -126,6 +128,30 @@ export class ScalarKernels implements Kernels {
 
   inverse(work: number, bins: number, twiddles: number, from: number, to: number): void {
     inverse(this.floats, work, bins, twiddles, from, to);
+  }
+
+  open(work: number, bins: number, twiddles: number, older: number, newer: number, from: number, to: number): void {
+    const f = this.floats;
+    const parts = outerRadix(bins);
+    for (let part = 0; part < bins; part += bins / parts) {
+      for (let bin = part + (from * TILE_BINS) / parts; bin < part + (to * TILE_BINS) / parts; bin++) {
+        f[work + binOffset(bin)] = older ? f[older + bin] : 0;
+        f[work + binOffset(bin) + 4] = f[newer + bin];
+      }
+    }
+    forward(f, work, bins, twiddles, 0, 0, from, to);
+  }
+
+  close(work: number, bins: number, twiddles: number, target: number, from: number, to: number): void {
+    const f = this.floats;
+    const lastPass = ((passCount(bins) - 1) * bins) / TILE_BINS;
+    inverse(f, work, bins, twiddles, lastPass + from, lastPass + to);
+    const parts = outerRadix(bins);
+    for (let part = 0; part < bins; part += bins / parts) {
+      for (let bin = part + (from * TILE_BINS) / parts; bin < part + (to * TILE_BINS) / parts; bin++) {
+        f[target + bin] = f[work + binOffset(bin) + 4];
+      }
+    }
   }
 
   multiply(sum: number, addend: number, x: number, h: number, stride: number, gain: number, tiles: number): void {
