@@ -56,7 +56,7 @@ export async function render(args: string[]): Promise<void> {
   const routes = routing.routes.map((route) => ({ ...route, gain: wet }));
   // A file has no deadlines, so the partitions can be long from the first tap on.
   const largestTick =
-    mode === 'single-fft' ? undefined : Math.min(BLOCK_FRAMES, Math.max(1024, ceilPowerOfTwo(taps / 8)));
+    mode === 'single-fft' ? undefined : Math.min(BLOCK_FRAMES, Math.max(2048, ceilPowerOfTwo(taps / 2)));
   const design = designEngine(taps, { ...routing, routes }, { mode, fftSize, blockSize: BLOCK_FRAMES }, largestTick);
 
   const frames = input.frames + (flags['no-tail'] ? 0 : taps - 1);

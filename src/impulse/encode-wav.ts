@@ -20,7 +20,7 @@ export interface WavShape {
   encoding: WavEncoding;
 }
 
-/** The largest magnitude before any clipping, and how many samples lay past an integer encoding's full scale. */
+/** For an integer encoding: the largest magnitude before any clipping, and how many samples lay past full scale. */
 export interface WrittenLevels {
   peak: number;
   clipped: number;
@@ -116,15 +116,15 @@ export function encodeFrames(
   return levels;
 }
 
-function writeFloats(samples: Float32Array, view: DataView, at: number, stride: number, levels: WrittenLevels): void {
-  // A running peak that starts from the object's field would be boxed at every sample.
-  let peak = 0;
-  for (let frame = 0; frame < samples.length; frame++) {
-    const sample = samples[frame];
-    if (Math.abs(sample) > peak) peak = Math.abs(sample);
-    view.setFloat32(at + frame * stride, sample, true);
+function writeFloats(samples: Float32Array, view: DataView, at: number, stride: number): void {
+  if (view.byteOffset % 4 !== 0) {
+    for (let frame = 0; frame < samples.length; frame++) view.setFloat32(at + frame * stride, samples[frame], true);
+    return;
   }
-  levels.peak = Math.max(levels.peak, peak);
+  // A typed array is three times as fast, where it can be aligned.
+  const floats = new Float32Array(view.buffer, view.byteOffset, view.byteLength >> 2);
+  const step = stride >> 2;
+  for (let frame = 0, index = at >> 2; frame < samples.length; frame++, index += step) floats[index] = samples[frame];
 }
 
 function writeIntegers(
@@ -136,6 +136,7 @@ function writeIntegers(
   sampleBytes: number,
 ): void {
   const fullScale = 1 << (8 * sampleBytes - 1);
+  // A running peak that starts from the object's field would be boxed at every sample.
   let peak = 0;
   let clipped = 0;
   for (let frame = 0; frame < samples.length; frame++) {

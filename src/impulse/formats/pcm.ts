@@ -96,12 +96,37 @@ export function decodeFrames(
   firstFrame = 0,
 ): void {
   const [sampleBytes, decode] = ENCODINGS[encoding];
+  const Words = encoding === 'f32le' ? Float32Array : encoding === 's16le' ? Int16Array : undefined;
+  if (Words && bytes.byteOffset % sampleBytes === 0) {
+    // The commonest encodings are the machine's own, and a typed array reads them three times as fast as a DataView.
+    const words = new Words(bytes.buffer as ArrayBuffer, bytes.byteOffset, frames * channels.length);
+    for (const [index, samples] of channels.entries()) {
+      pickChannel(
+        words,
+        index,
+        channels.length,
+        samples.subarray(firstFrame, firstFrame + frames),
+        Words === Int16Array ? 2 ** -15 : 1,
+      );
+    }
+    return;
+  }
   const view = viewOf(bytes);
   const stride = sampleBytes * channels.length;
   const little = !encoding.endsWith('be');
   for (const [index, samples] of channels.entries()) {
     decode(view, index * sampleBytes, stride, samples.subarray(firstFrame, firstFrame + frames), little);
   }
+}
+
+function pickChannel(
+  words: Float32Array | Int16Array,
+  first: number,
+  stride: number,
+  samples: Float32Array,
+  scale: number,
+): void {
+  for (let frame = 0, at = first; frame < samples.length; frame++, at += stride) samples[frame] = words[at] * scale;
 }
 
 const SAMPLES_PER_STEP = 2 ** 15;

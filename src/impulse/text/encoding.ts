@@ -12,7 +12,8 @@ export function textEncodingOf(bytes: Uint8Array, mayLackMark: boolean): TextEnc
   const hasMark = start[0] + start[1] === 0xff + 0xfe;
   if (hasMark || (mayLackMark && start.includes(0))) {
     const wide = (['utf-16le', 'utf-16be'] as const).find((encoding) => isText(readAs(encoding), 0.5));
-    if (wide) return wide;
+    // A few raw samples can spell letters by chance, but taps would have a digit.
+    if (wide && (hasMark || /\d/.test(readAs(wide)))) return wide;
   }
   const utf8 = readAs('utf-8');
   if (!utf8.includes('\ufffd')) return isText(utf8, 0.1) ? 'utf-8' : undefined;
