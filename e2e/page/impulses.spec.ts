@@ -7,7 +7,7 @@ test('dropped files are stepped through by arrow keys, without a click, matched 
 }) => {
   const { speakers } = visitor;
   await visitor.openPlaying();
-  const files = [visitor.wav('b.wav', [[0.03, 0.04]]), visitor.wav('a.wav', [[0.1]])];
+  const files = [visitor.wav('b.wav', [[0, -0.07]]), visitor.wav('a.wav', [[0.1]])];
   const dataTransfer = await page.evaluateHandle(
     (dropped) => {
       const transfer = new DataTransfer();
@@ -20,9 +20,9 @@ test('dropped files are stepped through by arrow keys, without a click, matched 
   await page.dispatchEvent('main', 'drop', { dataTransfer });
   await speakers.expectSteady(0.05);
   await page.keyboard.press('ArrowDown');
-  await speakers.expectSteady(0.035);
+  await speakers.expectSteady(-0.035);
   await page.getByLabel('Match loudness').check();
-  await speakers.expectSteady(0.7);
+  await speakers.expectSteady(-0.5);
   await page.keyboard.press('ArrowLeft');
   await speakers.expectSteady(0.5);
   await visitor.expectImpulse('a.wav');

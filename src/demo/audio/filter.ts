@@ -67,7 +67,7 @@ async function currentRecipe(contextRate: number, signal: AbortSignal): Promise<
     reverse: settings.reverse.value,
     lengthFraction: settings.lengthPercent.value / 100,
     preDelaySeconds: settings.preDelayMilliseconds.value / 1000,
-    level: settings.matchLoudness.value ? 'energy' : 'none',
+    isMatched: settings.matchLoudness.value,
     contextRate,
   };
 }

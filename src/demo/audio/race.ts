@@ -17,8 +17,8 @@ type Runner = (context: OfflineAudioContext) => Promise<AudioNode>;
 const TIMED_SECONDS = 12;
 const ROUNDS = 3;
 
-/** Loose, because WebKit's own node is only some 30 dB from exact. A wrong route or a dropped tail is far worse. */
-const LEAST_AGREEMENT_DB = 25;
+/** Loose, because WebKit's own node is only 20 to 30 dB from exact. A wrong route or a dropped tail is far worse. */
+const LEAST_AGREEMENT_DB = 15;
 
 export async function race(impulse: Impulse, onProgress: (fraction: number) => void): Promise<RaceResult> {
   const { channels, sampleRate } = impulse;

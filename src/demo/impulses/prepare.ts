@@ -1,13 +1,7 @@
 // From files and settings to the taps that the convolver gets. Runs in a worker.
-import {
-  blendImpulses,
-  type Impulse,
-  type Level,
-  normalizeImpulse,
-  resampleImpulse,
-  shapeImpulse,
-} from 'worklet-convolver/impulse';
-import { applyLayout, asTrueStereo, type Layout, routesOf } from './layouts.js';
+import { blendImpulses, type Impulse, resampleImpulse, shapeImpulse } from 'worklet-convolver/impulse';
+import { applyLayout, asTrueStereo, type Layout } from './layouts.js';
+import { matchLoudness } from './loudness.js';
 
 export interface Ingredient {
   files: Impulse[];
@@ -21,7 +15,7 @@ export interface Recipe {
   reverse: boolean;
   lengthFraction: number;
   preDelaySeconds: number;
-  level: Level;
+  isMatched: boolean;
   contextRate: number;
 }
 
@@ -36,19 +30,19 @@ export interface Prepared {
 const FADE_FRACTION = 0.25;
 
 export async function prepare(recipe: Recipe): Promise<Prepared> {
-  const { trimOnset, reverse, lengthFraction, preDelaySeconds, level } = recipe;
+  const { trimOnset, reverse, lengthFraction, preDelaySeconds, isMatched } = recipe;
   const whole = shapeImpulse(await combine(recipe), { trimOnset });
   const lengthSeconds = Math.ceil(lengthFraction * whole.channels[0].length) / whole.sampleRate;
   const fadeOutSeconds = lengthFraction < 1 ? FADE_FRACTION * lengthSeconds : 0;
-  const shaped = levelled(shapeImpulse(whole, { lengthSeconds, fadeOutSeconds, reverse, preDelaySeconds }), level);
+  const shaped = levelled(shapeImpulse(whole, { lengthSeconds, fadeOutSeconds, reverse, preDelaySeconds }), isMatched);
   return { shaped, live: await resampleImpulse(shaped, recipe.contextRate) };
 }
 
-async function combine({ main, blend, level }: Recipe): Promise<Impulse> {
+async function combine({ main, blend, isMatched }: Recipe): Promise<Impulse> {
   const { sampleRate } = main.files[0];
   const first = await laidOut(main, sampleRate);
   if (!blend) return first;
-  const both = [first, await laidOut(blend, sampleRate)].map((impulse) => levelled(impulse, level));
+  const both = [first, await laidOut(blend, sampleRate)].map((impulse) => levelled(impulse, isMatched));
   const [a, b] = both.some(({ channels }) => channels.length === 4) ? both.map(asTrueStereo) : both;
   return blendImpulses(a, b, { mix: blend.mix, align: blend.align });
 }
@@ -57,6 +51,6 @@ async function laidOut({ files, layout }: Ingredient, sampleRate: number): Promi
   return applyLayout(await Promise.all(files.map((file) => resampleImpulse(file, sampleRate))), layout);
 }
 
-function levelled(impulse: Impulse, level: Level): Impulse {
-  return normalizeImpulse(impulse, level, { routes: routesOf(impulse) });
+function levelled(impulse: Impulse, isMatched: boolean): Impulse {
+  return isMatched ? matchLoudness(impulse) : impulse;
 }

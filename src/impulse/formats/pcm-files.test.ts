@@ -168,6 +168,10 @@ describe('raw files', () => {
     expect(tapsOf(await loadImpulse(join(stored(format)), { format, assumeSampleRate: 48000 }))).toEqual([frames]);
   });
 
+  it('asks for the format of a few samples that happen to spell letters', async () => {
+    expect(await refusalOf(join([0, 0x60, 0, 0xb0]))).toMatch(/^needs-format/);
+  });
+
   it('does not take quiet 16-bit samples for UTF-16 text', async () => {
     const taps = Array(20).fill(49 / 32768);
     const impulse = await loadImpulse(join(samples(taps, 's16le')), { format: 's16le', assumeSampleRate: 48000 });
