@@ -13,6 +13,10 @@ export default defineConfig({
       { find: /^worklet-convolver\/(core|impulse|compat)$/, replacement: source('$1.ts') },
     ],
   },
-  build: { outDir: 'site' },
+  build: {
+    outDir: 'site',
+    // The node loads the file readers on demand, and the page also imports them itself.
+    rolldownOptions: { checks: { ineffectiveDynamicImport: false } },
+  },
   test: { include: ['{src,worklet}/**/*.test.ts'], testTimeout: 120_000 },
 });

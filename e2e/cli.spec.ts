@@ -170,5 +170,6 @@ test('info and plan report as text and as JSON, and --help has examples', () => 
   expect(cli('info', 'h.wav').stdout).toMatch(/peak gain +12\.04 dB.*zero-latency.*single-fft/s);
   expect(JSON.parse(cli('plan', '4096', '--json').stdout)).toMatchObject({ fftSize: 32768, unboundedFftSize: 65536 });
   expect(cli('plan', '512').stdout).toMatch(/4096 +3585 +14\.853 .*the choice/);
+  expect(cli('--version').stdout).toMatch(/^\d+\.\d+\.\d+\n$/);
   expect(cli('render', '--help')).toMatchObject({ status: 0, stdout: expect.stringContaining('Examples') });
 });

@@ -16,7 +16,7 @@ function writeConstant(path, name, value) {
 }
 
 const binary = await compileKernels();
-writeConstant('src/kernels/simd-binary.ts', 'SIMD_BASE64', Buffer.from(binary).toString('base64'));
+writeConstant('src/kernels/simd-binary.ts', 'SIMD_HEX', Buffer.from(binary).toString('hex'));
 
 const { output } = await build({
   input: 'worklet/processor.ts',

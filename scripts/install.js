@@ -15,6 +15,7 @@ const isCurrent = ([folder, { version, optional }]) =>
   (existsSync(`${folder}/package.json`) && read(`${folder}/package.json`).version === version);
 
 if (!Object.entries(read('package-lock.json').packages).every(isCurrent)) {
+  console.error('Installing the npm packages.');
   // No package here needs its install script, and the caller builds what it needs itself.
   const { status } = spawnSync('npm ci --include=dev --ignore-scripts --no-audit --no-fund', {
     stdio: 'inherit',

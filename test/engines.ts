@@ -1,11 +1,12 @@
 // Builds and drives engines in unit tests.
 import { buildEngine } from '../src/engine/build.js';
 import { Heap } from '../src/kernels/heap.js';
-import { simdBinary } from '../src/kernels/shared-heap.js';
+import { ScalarKernels } from '../src/kernels/scalar/index.js';
+import { simdBinary } from '../src/kernels/simd-heap.js';
 import { designEngine } from '../src/plan/design.js';
 import { resolveRouting } from '../src/plan/routes.js';
 
-export const heaps = { simd: new Heap(simdBinary()), scalar: new Heap() };
+export const heaps = { simd: new Heap(simdBinary()), scalar: new Heap(undefined, ScalarKernels) };
 
 export function makeEngine(channels, { inputs = 1, outputs = 1, routes, backend = 'simd', ...options } = {}) {
   const taps = Math.max(...channels.map((channel) => channel.length));

@@ -1,6 +1,7 @@
 // The audio thread's entry. It is built into one ASCII file with no import or export, which any host can load.
 import { Mixer } from '../src/engine/mixer.js';
 import { Heap } from '../src/kernels/heap.js';
+import { ScalarKernels } from '../src/kernels/scalar/index.js';
 import type { ProcessorOptions, Request } from './messages.js';
 import { Receiver } from './receiver.js';
 
@@ -27,7 +28,7 @@ class ConvolverProcessor extends AudioWorkletProcessor implements AudioWorkletPr
   constructor({ processorOptions }: { processorOptions: ProcessorOptions }) {
     super();
     const { inputs, blockFrames, simdBinary, copiesMono } = processorOptions;
-    heap ??= new Heap(simdBinary);
+    heap ??= new Heap(simdBinary, ScalarKernels);
     this.mixer = new Mixer({ ...processorOptions, sampleRate }, heap);
     this.blockFrames = blockFrames;
     this.copiesMono = copiesMono;

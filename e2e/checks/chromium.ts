@@ -173,7 +173,7 @@ export const checks = {
     const { y } = await render([constant(256)], 256, { impulse: impulseOf([0.5]) }, async (node, context) => {
       const limit = 'WebAssembly.Memory.prototype.grow = () => { throw new RangeError("Out of memory"); };';
       await context.audioWorklet.addModule(URL.createObjectURL(new Blob([limit], { type: 'text/javascript' })));
-      await fails(node.setImpulse(impulseOf(noise(100_000, 1))), 'too-large', /no room/);
+      await fails(node.setImpulse(impulseOf(noise(1_000_000, 1))), 'too-large', /no room/);
     });
     close(y, constant(256, 0.5));
   },

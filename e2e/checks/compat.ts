@@ -180,6 +180,7 @@ export const checks = {
       const other = context.createGain();
       const liveAfter = async (action) => {
         await action();
+        await new Promise((resolve) => setTimeout(resolve));
         await node.ready;
         return engines.live;
       };

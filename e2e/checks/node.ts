@@ -268,6 +268,14 @@ export const checks = {
     close(y.subarray(128), constant(128, 0.5));
   },
 
+  async 'lets a load finish when the next request is wrong on its face'() {
+    const node = await createConvolver(new OfflineAudioContext(2, 128, RATE));
+    const loading = node.setImpulse(impulseOf([1]));
+    const wrong = [[{}], ['/hall.wav', { routes: [] }], [impulseOf([1]), { signal: new AbortController() }]];
+    await Promise.all(wrong.map((args) => fails(node.setImpulse(...args), 'invalid-argument')));
+    equal(await loading, 'applied');
+  },
+
   async 'settles pending loads when disposed, and refuses later ones'() {
     const node = await createConvolver(new OfflineAudioContext(2, 128, RATE));
     const loading = node.setImpulse(impulseOf(noise(400_000, 1)));

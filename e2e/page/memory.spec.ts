@@ -86,7 +86,7 @@ test('what format version 1 stored still opens, and sounds the same', async ({ v
   await visitor.open('four.wav');
   await expect(page.locator('#notice')).toBeHidden();
   await expect(page.getByRole('slider', { name: 'Pre-delay' })).toHaveValue('20');
-  await expect(page.locator('#sizes-name')).toHaveText('FFT size, N');
+  await expect(page.locator('#sizes-name')).toHaveText('FFT size (N)');
   await visitor.press('Play');
   await visitor.speakers.expectSteady(0.026, 0.032, 3);
 });

@@ -27,7 +27,7 @@ const trackStates = ({ page }: Visitor) => page.evaluate(() => window.tap.tracks
 
 for (const [mode, sizes] of [
   ['Zero latency', 'Stages'],
-  ['Single FFT', 'FFT size, N'],
+  ['Single FFT', 'FFT size (N)'],
 ]) {
   test(`${mode} filters the microphone when on, and not when off`, async ({ visitor, page }) => {
     await hearMicrophone(visitor);

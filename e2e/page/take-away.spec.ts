@@ -9,7 +9,7 @@ for (const mode of ['Zero latency', 'Single FFT']) {
     await visitor.open();
     await visitor.useTaps('noise.wav', TAPS);
     await visitor.choose(mode);
-    await expect(page.locator('#sizes-name')).toHaveText(mode === 'Single FFT' ? 'FFT size, N' : 'Stages');
+    await expect(page.locator('#sizes-name')).toHaveText(mode === 'Single FFT' ? 'FFT size (N)' : 'Stages');
     // Afresh, or the wait for the first preset's longer tail would hide a tail cut short.
     await visitor.open('noise.wav');
     await visitor.choose('File');

@@ -4,12 +4,13 @@ Usage
   worklet-convolver render INPUT IMPULSE OUTPUT.wav [options]   filter a file, and keep the tail
   worklet-convolver info IMPULSE [--json]                       the file, its analysis and both plans
   worklet-convolver plan TAPS [--json]                          cost against FFT size, and the choice
+  worklet-convolver --version
 
 Options of render
   --mode MODE          zero-latency (default) or single-fft. The output lines up with the input in both
-  --fft-size N         a power of two, for single-fft (default: the cheapest in 4M..8M)
+  --fft-size N         a power of two, for single-fft (default: the cheapest of 4 to 8 times the taps)
   --normalize LEVEL    none (default, exact gain), energy or peak-response
-  --wet GAIN           linear gain of the filtered signal (default 1)
+  --wet GAIN           linear gain of the filtered signal, not dB (default 1)
   --dry GAIN           linear gain of the input (default 0)
   --bits BITS          32 (default, float), 24 or 16 (integer)
   --no-tail            stop where the input stops
@@ -23,7 +24,7 @@ Options of render and info
   --ir-format TYPE     the samples of a headerless impulse: f32le, f64le, s16le, s24le or s32le
 
 Examples
-  worklet-convolver render guitar.wav cabinet.wav out.wav
+  worklet-convolver render guitar.wav cabinet.wav out.wav --normalize peak-response
   worklet-convolver render voice.flac hall.wav out.wav --normalize energy --wet 0.3 --dry 1 --bits 24
   worklet-convolver render music.wav filter.bin out.wav --ir-format f32le --ir-rate 96000 --no-tail
   worklet-convolver info hall.wav

@@ -1,10 +1,11 @@
 #!/usr/bin/env node
+import { createRequire } from 'node:module';
 import { invalidArgument } from '../common/error.js';
 import { HELP } from './help.js';
 import { info } from './info.js';
 import { plan } from './plan.js';
 import { render } from './render.js';
-import { report } from './terminal.js';
+import { print, report } from './terminal.js';
 
 const COMMANDS = new Map<string, (args: string[]) => void | Promise<void>>([
   ['render', render],
@@ -19,6 +20,7 @@ const args = process.argv.slice(2);
 try {
   const command = COMMANDS.get(args[0]);
   if (args[0] === 'help' || args.includes('--help') || args.includes('-h')) process.stdout.write(HELP);
+  else if (args[0] === '--version') print([createRequire(import.meta.url)('../package.json').version]);
   else if (command) await command(args.slice(1));
   else {
     const problem = args.length === 0 ? 'No command was given' : `${JSON.stringify(args[0])} is not a command`;

@@ -36,6 +36,7 @@ export function plan(args: string[]): void {
       (cost) => row(cost.fftSize, cost.hop, cost.multiplies.toFixed(3), cost.adds.toFixed(3)) + note(cost.fftSize),
     ),
     '',
+    'Live, the hop is rounded down to whole quanta of 128 frames:',
     ...Object.values(plans).map((each) => describePlan(each)),
   ]);
 }

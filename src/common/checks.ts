@@ -1,7 +1,7 @@
 import { ConvolverError, invalidArgument } from './error.js';
 import { MAX_PORTS, MAX_TAPS } from './limits.js';
 import type { Steps } from './steps.js';
-import type { Route } from './types.js';
+import type { Progress, Route } from './types.js';
 
 /** A value as an error message shows it. */
 export function shown(value: unknown): string {
@@ -25,6 +25,16 @@ export function checkSeconds(name: string, value: number): number {
 export function checkChoice<Choice>(name: string, value: Choice, choices: readonly Choice[]): Choice {
   if (choices.includes(value)) return value;
   throw invalidArgument(`${name} is ${shown(value)}. Use one of ${choices.map(shown).join(', ')}.`);
+}
+
+/** Returns `options` if its `signal` and `onProgress` are what they should be. */
+export function checkProgress<Options extends Progress>(options: Options): Options {
+  const { signal, onProgress } = options;
+  if (signal && !signal.throwIfAborted)
+    throw invalidArgument("signal is not an AbortSignal. Pass a controller's signal.");
+  if (onProgress && typeof onProgress !== 'function')
+    throw invalidArgument('onProgress is not a function. Pass one, or leave it out.');
+  return options;
 }
 
 /** Returns `taps` if an impulse may be that long. */

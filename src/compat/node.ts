@@ -42,7 +42,7 @@ export class WorkletConvolverNode extends InputNode implements ConvolverNode {
     this.buffer = options?.buffer ?? null;
   }
 
-  /** Resolves once the newest `buffer` is in place, and rejects with a ConvolverError if it cannot be. */
+  /** Resolves once the newest `buffer` is in place or the context has ended. Rejects if the engine cannot take it. */
   get ready(): Promise<void> {
     return this.#wiring.ready;
   }
@@ -121,7 +121,7 @@ export class WorkletConvolverNode extends InputNode implements ConvolverNode {
         (known.destination !== destination || (input ?? known.input) !== known.input),
     );
     // Rewiring often unplugs everything for a moment, and that should not cut the tail.
-    queueMicrotask(() => this.#wiring.setUnplugged(this.#connections.length === 0));
+    setTimeout(() => this.#wiring.setUnplugged(this.#connections.length === 0));
   }
 
   /** The name that the built-in node has. */

@@ -55,7 +55,8 @@ export function routesOf({ channels, gain }: Response): Route[] {
  * 2^-21 of full scale, which is less than the rounding of a float32 transform.
  */
 export function termsOf(response: Response): Term[] | undefined {
-  if (response.channels[0].length > MAX_DIRECT_TAPS) return undefined;
+  // Taps that are not finite go to the engine, which refuses them.
+  if (response.channels.some((taps) => taps.length > MAX_DIRECT_TAPS || !taps.every(Number.isFinite))) return undefined;
   return routesOf(response).flatMap(({ input, output, channel }) =>
     Array.from(response.channels[channel], (tap, delayFrames) => ({
       input,

@@ -56,6 +56,7 @@ test.each([
   [{ channels: one, fftSize: 256 }, 'invalid-argument', /only for mode 'single-fft'/],
   [{ channels: one, mode: 'single-fft', fftSize: 300 }, 'invalid-argument', /power of two/],
   [{ channels: [noise(386, 1)], mode: 'single-fft', fftSize: 512 }, 'invalid-argument', /cannot hold 386 taps.*1024/],
+  [{ channels: one, mode: 'single-fft', fftSize: 2 ** 40 }, 'too-large', /fftSize/],
   [{ channels: one, blockSize: 0 }, 'invalid-argument', /blockSize is 0/],
   [{ channels: one, inputs: 33, outputs: 33 }, 'too-large', /inputs is 33.*32/],
   [{ channels: [new Float32Array(2 ** 23 + 1)] }, 'too-large', /2\^23/],
@@ -70,7 +71,7 @@ test('refuses a block of the wrong shape, and any block once disposed', () => {
   const convolver = new Convolver({ channels: one });
   const block = [new Float32Array(128)];
   expect(() => convolver.process([new Float32Array(64)], block)).toThrow(/inputs must be 1 .* 128 frames/);
-  expect(() => convolver.process(block, [])).toThrow(/outputs must be/);
+  expect(() => convolver.process(block, [new Int16Array(128)])).toThrow(/outputs must be/);
   convolver.dispose();
   expect(() => convolver.process(block, block)).toThrow(expect.objectContaining({ code: 'disposed' }));
 });

@@ -78,7 +78,7 @@ export class Convolver {
 function checkBlock(name: string, block: readonly Float32Array[], channels: number, frames: number): void {
   let fits = block?.length === channels;
   for (let channel = 0; fits && channel < channels; channel++) {
-    fits = ArrayBuffer.isView(block[channel]) && block[channel].length === frames;
+    fits = block[channel]?.[Symbol.toStringTag] === 'Float32Array' && block[channel].length === frames;
   }
   if (!fits) throw invalidArgument(`${name} must be ${channels} Float32Array(s) of ${frames} frames, the blockSize.`);
 }

@@ -152,14 +152,23 @@ describe.each(['ring-out', 'crossfade'])('a %s', (transition) => {
     ).toBeLessThan(-120);
   });
 
-  test('that interrupts a long one keeps the level', () => {
-    const h = Float32Array.of(0.5);
+  test('that keeps interrupting a long one keeps the level', () => {
+    const h = unitImpulse(0, 3000, 0.5);
     const events = Object.fromEntries(
-      [10, 30].map((block) => [block * Q, changeTo(h, { transition, fadeFrames: 9000 })]),
+      Array.from({ length: 12 }, (_, turn) => [(10 + 30 * turn) * Q, changeTo(h, { transition, fadeFrames: 40_000 })]),
     );
     expect(
-      errorDb(render(h, new Float32Array(200 * Q).fill(1), events), new Float32Array(200 * Q).fill(0.5)),
+      errorDb(render(h, new Float32Array(500 * Q).fill(1), events), new Float32Array(500 * Q).fill(0.5)),
     ).toBeLessThan(-120);
+  });
+
+  test('that is due now still happens when one for later follows it', () => {
+    const both = (mixer, frame) => {
+      changeTo(unitImpulse(0, 1000, 0.5), { transition })(mixer, frame);
+      changeTo(Float32Array.of(0.25), { transition, startFrame: 5000 })(mixer, frame);
+    };
+    const y = render(Float32Array.of(1), new Float32Array(60 * Q).fill(1), { [Q]: both });
+    expect(errorDb([y[0], y[4000], y[7000]], [1, 0.5, 0.25])).toBeLessThan(-120);
   });
 });
 
@@ -175,12 +184,20 @@ test('a fourth ringing impulse fades the oldest out', () => {
   expect([0, 1, 2, 3].map((turn) => Math.abs(Math.round(y[(20 * turn + 10) * Q + 20_000])))).toEqual([0, 2, 3, 4]);
 });
 
-test('a reset in the middle of a sound clicks neither then nor when the sound comes back', () => {
-  const x = new Float32Array(40 * Q).map((_, frame) => Math.min(1, frame / 500));
-  const y = render(unitImpulse(1000), x, { [20 * Q]: (mixer) => mixer.resetAt(0) });
-  expect(peak(y.subarray(21 * Q, 20 * Q + 1000))).toBeLessThan(1e-6);
-  expect(largestStep(y)).toBeLessThan(1.01 / Q);
-});
+test.each([false, true])(
+  'a reset amid a sound clicks neither then nor when the sound comes back (with a change: %s)',
+  (changes) => {
+    const x = new Float32Array(40 * Q).map((_, frame) => Math.min(1, frame / 500));
+    const y = render(unitImpulse(1000), x, {
+      [20 * Q]: (mixer, frame) => {
+        mixer.resetAt(0);
+        if (changes) changeTo(unitImpulse(1000))(mixer, frame);
+      },
+    });
+    expect(peak(y.subarray(21 * Q, 20 * Q + 1000))).toBeLessThan(1e-6);
+    expect(largestStep(y)).toBeLessThan(1.01 / Q);
+  },
+);
 
 test.each(['simd', 'scalar'])('process allocates nothing, steady or in a transition (%s)', (backend) => {
   const mixer = makeMixer(2, backend);

@@ -151,8 +151,8 @@ export class Mixer {
 
     if (this.resetting) {
       // The block runs twice: the old state fades out, then a fresh one starts. Cutting into a sound would click when
-      // that sound came out again, so the fresh start fades in. After silence there is no cut, and it starts exactly.
-      const cutsSound = voices.newest.filter.hearing;
+      // that sound came out again, so the fresh start fades in. After a silent block there is no cut, and it starts exactly.
+      const cutsSound = voices.hearing;
       desk.scale(level, this.engaged.read(level), this.falling);
       this.addVoices(cutsSound ? clean : this.silence);
       for (let index = 0; index < voices.count; index++) voices.slots[index].filter.reset();

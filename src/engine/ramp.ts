@@ -5,7 +5,7 @@ import type { Bus, Desk } from './desk.js';
 export class Ramp {
   private readonly desk: Desk;
   private start = RAMP_UNIT;
-  private target = 1;
+  private target: 0 | 1 = 1;
   private elapsed = 0;
   private length = 0;
 
@@ -28,6 +28,11 @@ export class Ramp {
     this.target = target;
     this.elapsed = 0;
     this.length = frames;
+  }
+
+  /** Speeds up a move that would take more than `frames` frames. */
+  arriveWithin(frames: number): void {
+    if (this.length - this.elapsed > frames) this.moveTo(this.target, frames);
   }
 
   /** Writes the gains for the next block. */

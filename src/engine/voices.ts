@@ -17,13 +17,15 @@ export interface Change {
 /** A filter between two gains. Ring-out moves the first, and crossfade the second. */
 export class Voice {
   readonly filter: Filter;
+  readonly change: Change;
   readonly inputGain: Ramp;
   readonly outputGain: Ramp;
   /** Set once it is fading out to make room. */
   evicted = false;
 
-  constructor(filter: Filter, desk: Desk) {
+  constructor(filter: Filter, change: Change, desk: Desk) {
     this.filter = filter;
+    this.change = { ...change, fadeFrames: change.fadeFrames | 0 };
     this.inputGain = new Ramp(desk);
     this.outputGain = new Ramp(desk);
   }
@@ -31,7 +33,9 @@ export class Voice {
 
 /** Three voices may sound. A fourth has a place while the oldest fades out. */
 const MAX_SOUNDING = 3;
-const EVICTION_FRAMES = 1024;
+
+/** How long a voice takes to make room, and a fade to end that is in the way. */
+const HURRIED_FRAMES = 1024;
 
 /** A change waits for a fade that ends within this many frames, so a turning knob gives whole fades. */
 const SHORT_FADE_FRAMES = 4096;
@@ -45,13 +49,16 @@ export class Voices {
   listening: Voice | undefined;
   private readonly desk: Desk;
   private waiting: Voice | undefined;
-  private change: Change = { transition: 'cut', fadeFrames: 0, startFrame: -1 };
+  /** A voice for a later time, behind one that is due and has not been able to start yet. */
+  private following: Voice | undefined;
   /** How much more input the waiting voice must hear before its output is right. */
   private missingFrames = 0;
   private fadeFramesLeft = 0;
 
   constructor(filter: Filter, desk: Desk) {
-    this.slots = new Array<Voice>(MAX_SOUNDING + 1).fill(new Voice(filter, desk));
+    this.slots = new Array<Voice>(MAX_SOUNDING + 1).fill(
+      new Voice(filter, { transition: 'cut', fadeFrames: 0, startFrame: -1 }, desk),
+    );
     this.desk = desk;
   }
 
@@ -59,8 +66,10 @@ export class Voices {
     return this.waiting !== undefined;
   }
 
-  get newest(): Voice {
-    return this.slots[this.count - 1];
+  /** Whether the last block of input held any sound. */
+  get hearing(): boolean {
+    for (let index = 0; index < this.count; index++) if (this.slots[index].filter.hearing) return true;
+    return false;
   }
 
   /** Whether one voice plays at full gain, and no other needs the input. */
@@ -70,21 +79,23 @@ export class Voices {
 
   /** Makes `filter` the one that waits. `started` says whether any frame before `frame` was rendered. */
   request(filter: Filter, change: Change, frame: number, started: boolean): void {
-    // A change that was due at once still happens if the new one is for later.
-    if (change.startFrame > frame) this.startIfDue(frame);
+    const voice = new Voice(filter, change, this.desk);
+    this.following?.filter.dispose();
+    this.following = undefined;
+    if (this.waiting && this.waiting.change.startFrame <= frame && change.startFrame > frame) {
+      this.following = voice;
+      return;
+    }
     this.waiting?.filter.dispose();
-    this.waiting = new Voice(filter, this.desk);
-    this.listening = undefined;
-    this.change = { ...change, fadeFrames: change.fadeFrames | 0 };
-    this.missingFrames = filter.tailFrames;
-    if (change.transition === 'cut' || (!started && change.startFrame <= frame)) this.cutTo(this.waiting);
+    this.letWait(voice);
+    if (change.transition === 'cut' || (!started && change.startFrame <= frame)) this.cutTo(voice);
   }
 
   /** Before a block: starts the waiting voice listening, or its fade, if the time has come. */
   prepare(frame: number, started: boolean): void {
     const { waiting } = this;
     if (waiting && !this.listening && this.needsHistory(waiting)) {
-      if (frame + this.desk.blockFrames + waiting.filter.tailFrames <= this.change.startFrame) return;
+      if (frame + this.desk.blockFrames + waiting.filter.tailFrames <= waiting.change.startFrame) return;
       this.listening = waiting;
       // A voice that hears the first frame has missed nothing.
       if (!started) this.missingFrames = 0;
@@ -111,22 +122,35 @@ export class Voices {
   }
 
   dispose(): void {
+    this.following?.filter.dispose();
     this.waiting?.filter.dispose();
     for (let index = 0; index < this.count; index++) this.slots[index].filter.dispose();
   }
 
+  private letWait(voice: Voice | undefined): void {
+    this.waiting = voice;
+    this.listening = undefined;
+    this.missingFrames = voice ? voice.filter.tailFrames : 0;
+  }
+
   private keepsLatency(voice: Voice): boolean {
-    return voice.filter.latencyFrames === this.newest.filter.latencyFrames;
+    return voice.filter.latencyFrames === this.slots[this.count - 1].filter.latencyFrames;
   }
 
   private needsHistory(voice: Voice): boolean {
-    return this.change.transition === 'crossfade' && this.keepsLatency(voice);
+    return voice.change.transition === 'crossfade' && this.keepsLatency(voice);
   }
 
   private startIfDue(frame: number): void {
-    const { waiting, change } = this;
-    if (!waiting || frame < change.startFrame || this.count > MAX_SOUNDING) return;
+    const { waiting } = this;
+    if (!waiting || frame < waiting.change.startFrame || this.count > MAX_SOUNDING) return;
+    const { change } = waiting;
     if (this.needsHistory(waiting) && this.missingFrames > 0) return;
+    if (this.count === MAX_SOUNDING && this.fadeFramesLeft > 0) {
+      // The oldest may still carry most of the signal, and evicting it now would drop the level.
+      this.hurry();
+      return;
+    }
     if (change.startFrame < 0 && this.fadeFramesLeft > 0 && this.fadeFramesLeft <= SHORT_FADE_FRAMES) return;
 
     // Where the latency changes, the old output fades now, and the new input's fade is heard after its own delay.
@@ -141,12 +165,20 @@ export class Voices {
     rising.moveTo(1, change.fadeFrames);
     if (this.count === MAX_SOUNDING && !this.slots[0].evicted) {
       this.slots[0].evicted = true;
-      this.slots[0].outputGain.moveTo(0, EVICTION_FRAMES);
+      this.slots[0].outputGain.moveTo(0, HURRIED_FRAMES);
     }
     this.slots[this.count++] = waiting;
-    this.fadeFramesLeft = change.fadeFrames;
-    this.waiting = undefined;
-    this.listening = undefined;
+    this.fadeFramesLeft = Math.max(this.fadeFramesLeft, change.fadeFrames);
+    this.letWait(this.following);
+    this.following = undefined;
+  }
+
+  private hurry(): void {
+    this.fadeFramesLeft = Math.min(this.fadeFramesLeft, HURRIED_FRAMES);
+    for (let index = 0; index < this.count; index++) {
+      this.slots[index].inputGain.arriveWithin(this.fadeFramesLeft);
+      this.slots[index].outputGain.arriveWithin(this.fadeFramesLeft);
+    }
   }
 
   private cutTo(voice: Voice): void {

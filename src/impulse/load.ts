@@ -1,4 +1,4 @@
-import { checkChoice, checkTapsFinite } from '../common/checks.js';
+import { checkChoice, checkProgress, checkTapsFinite } from '../common/checks.js';
 import { ConvolverError } from '../common/error.js';
 import { progressPart, runInTurns } from '../common/turns.js';
 import type { Impulse, Progress } from '../common/types.js';
@@ -39,7 +39,7 @@ export function loadAudio(source: ImpulseSource, options?: LoadOptions): Promise
 }
 
 async function load(source: ImpulseSource, options: LoadOptions, limits: Limits): Promise<Impulse> {
-  const { assumeSampleRate, format, signal } = options;
+  const { assumeSampleRate, format, signal } = checkProgress(options);
   if (assumeSampleRate !== undefined) checkSampleRate('assumeSampleRate', assumeSampleRate);
   if (format !== undefined) checkChoice('format', format, RAW_FORMATS);
   signal?.throwIfAborted();

@@ -1,7 +1,6 @@
 import { ConvolverError } from '../common/error.js';
 import { TILE_FLOATS } from './geometry.js';
 import type { Backend, Kernels } from './kernels.js';
-import { ScalarKernels } from './scalar/index.js';
 
 const PAGE_BYTES = 65536;
 
@@ -22,6 +21,8 @@ export interface Block {
   freed: boolean;
 }
 
+type FallbackKernels = new (floats: Float32Array) => Kernels;
+
 /** A WebAssembly memory with its kernels, and its blocks in order of address. */
 interface Arena {
   memory: WebAssembly.Memory;
@@ -34,12 +35,15 @@ interface Arena {
  * Without WebAssembly, each block is an array of its own with scalar kernels.
  */
 export class Heap {
+  /** The scalar kernels. Without them, an allocation fails where SIMD is not to be had. */
+  Fallback: FallbackKernels | undefined;
   private readonly module: WebAssembly.Module | undefined;
   /** The memory is held only by its blocks, so it can be collected once they are all dropped. */
   private arena: WeakRef<Arena> | undefined;
 
   /** With no `simdBinary`, or one that may not be compiled here, the heap is scalar. */
-  constructor(simdBinary?: Uint8Array<ArrayBuffer>) {
+  constructor(simdBinary?: Uint8Array<ArrayBuffer>, Fallback?: FallbackKernels) {
+    this.Fallback = Fallback;
     try {
       this.module = simdBinary && new WebAssembly.Module(simdBinary);
     } catch {
@@ -61,8 +65,9 @@ export class Heap {
     try {
       const arena = this.arena?.deref() ?? this.openArena();
       if (arena) return allocateIn(arena, length);
+      if (!this.Fallback) throw new Error('No kernels');
       const floats = new Float32Array(length);
-      return { backend: 'scalar', kernels: new ScalarKernels(floats), base: 0, floats, freed: false };
+      return { backend: 'scalar', kernels: new this.Fallback(floats), base: 0, floats, freed: false };
     } catch (cause) {
       const message = `There is no room for another ${Math.ceil(length / 2 ** 18)} MiB. Dispose of other convolvers, or use a shorter impulse.`;
       throw new ConvolverError('too-large', message, { cause });

@@ -5,7 +5,8 @@ import { errorDb, noise } from '../../test/signals.js';
 import { runNow } from '../common/steps.js';
 import { passCount, twiddleFloats } from './geometry.js';
 import { Heap } from './heap.js';
-import { simdBinary } from './shared-heap.js';
+import { ScalarKernels } from './scalar/index.js';
+import { simdBinary } from './simd-heap.js';
 import { writeTwiddles } from './twiddles.js';
 
 const FLOATS = 2 ** 15;
@@ -151,6 +152,6 @@ describe('the heap', () => {
   });
 
   test('falls back to the scalar kernels when the binary is refused', () => {
-    expect(new Heap(Uint8Array.of(1, 2, 3)).allocate(1).backend).toBe('scalar');
+    expect(new Heap(Uint8Array.of(1, 2, 3), ScalarKernels).allocate(1).backend).toBe('scalar');
   });
 });

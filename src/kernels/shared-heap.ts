@@ -1,15 +1,10 @@
-import { Heap } from './heap.js';
-import { SIMD_BASE64 } from './simd-binary.js';
+import type { Heap } from './heap.js';
+import { ScalarKernels } from './scalar/index.js';
+import { simdHeap } from './simd-heap.js';
 
-let heap: Heap | undefined;
-
-/** The compiled SIMD kernels. */
-export function simdBinary(): Uint8Array<ArrayBuffer> {
-  return Uint8Array.from(atob(SIMD_BASE64), (character) => character.charCodeAt(0));
-}
-
-/** The one heap of this page, worker or process. A worklet scope makes its own. */
+/** The shared heap with its scalar fallback. It is a module apart, so that a page with SIMD need not download it. */
 export function sharedHeap(): Heap {
-  heap ??= new Heap(simdBinary());
+  const heap = simdHeap();
+  heap.Fallback = ScalarKernels;
   return heap;
 }

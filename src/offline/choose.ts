@@ -1,3 +1,4 @@
+import { MAX_FFT_SIZE } from '../common/limits.js';
 import { ceilPowerOfTwo } from '../kernels/geometry.js';
 
 /** A method with its FFT size, and its modelled time. */
@@ -6,9 +7,6 @@ export interface Choice {
   fftSize: number;
   nanoseconds: number;
 }
-
-/** The largest transform: with its spectrum and twiddles it takes 800 MB. */
-export const MAX_FFT_SIZE = 2 ** 26;
 
 // Nanoseconds on the benchmark's machine.
 const PER_PRODUCT = 1.3;

@@ -1,8 +1,9 @@
 import { checkChoice, checkInteger } from '../common/checks.js';
 import { ConvolverError } from '../common/error.js';
+import { MAX_FFT_SIZE } from '../common/limits.js';
 import { ceilPowerOfTwo } from '../kernels/geometry.js';
 import { checkFftSize, optimalFftSize } from '../plan/operation-count.js';
-import { chooseMethod, MAX_FFT_SIZE } from './choose.js';
+import { chooseMethod } from './choose.js';
 import * as methods from './methods.js';
 import { checkSignal, type Samples, type Signal } from './signal.js';
 

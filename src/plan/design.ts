@@ -1,9 +1,8 @@
 import { checkChoice, checkInteger, checkTapCount } from '../common/checks.js';
 import { ConvolverError, invalidArgument } from '../common/error.js';
-import { MAX_PLAN_BYTES } from '../common/limits.js';
+import { MAX_FFT_SIZE, MAX_PLAN_BYTES } from '../common/limits.js';
 import type { Mode, Plan } from '../common/types.js';
 import { type Layout, layOut } from './layout.js';
-import { checkFftSize } from './operation-count.js';
 import { type Routing, resolveRouting } from './routes.js';
 import { singleFftStage, stageDelay, zeroLatencyStages } from './stages.js';
 
@@ -39,12 +38,13 @@ export function planConvolution(taps: number, options?: PlanOptions): Plan {
 }
 
 /** Checks the options that do not depend on an impulse, and returns the mode. */
-export function checkPlanOptions({ mode = 'zero-latency', fftSize }: PlanOptions): Mode {
+function checkPlanOptions({ mode = 'zero-latency', fftSize }: PlanOptions): Mode {
   checkChoice('mode', mode, ['zero-latency', 'single-fft']);
   if (fftSize !== undefined) {
     if (mode !== 'single-fft')
       throw invalidArgument("fftSize is only for mode 'single-fft'. Set that mode, or leave it out.");
-    checkFftSize(fftSize, 32, 'a block');
+    if (fftSize > MAX_FFT_SIZE)
+      throw new ConvolverError('too-large', `fftSize is ${fftSize}, and the limit is 2^26. Use a smaller one.`);
   }
   return mode;
 }

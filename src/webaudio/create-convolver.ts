@@ -1,17 +1,16 @@
 import type { ProcessorOptions } from '../../worklet/messages.js';
-import { checkChoice, checkRoutes } from '../common/checks.js';
+import { checkChoice, checkProgress } from '../common/checks.js';
 import { ConvolverError } from '../common/error.js';
-import { MAX_PORTS } from '../common/limits.js';
 import type { Term } from '../engine/direct-filter.js';
-import { simdBinary } from '../kernels/shared-heap.js';
-import { checkPlanOptions } from '../plan/design.js';
+import { simdBinary } from '../kernels/simd-heap.js';
+import { planConvolution } from '../plan/design.js';
 import { checkPorts } from '../plan/routes.js';
 import { abortable } from './abort.js';
 import { onContextEnd } from './context-end.js';
 import { addControls } from './controls.js';
 import { type Host, hostOf } from './host.js';
 import { Link } from './link.js';
-import { LEVELS, Loader, type NodeSettings } from './loader.js';
+import { checkEarlyRoutes, LEVELS, Loader, type NodeSettings } from './loader.js';
 import { addProcessor } from './processor-module.js';
 import { PROCESSOR_NAME } from './processor-name.js';
 import type { ConvolverWorkletNode, CreateConvolverOptions, WrappedContext } from './types.js';
@@ -44,7 +43,7 @@ export async function openNode(
 ): Promise<ConvolverWorkletNode> {
   const host = hostOf(given);
   const { context } = host;
-  const settings = settingsFor(context, options);
+  const settings = settingsFor(context, checkProgress(options));
   const contextEnded = new AbortController();
   const end = (): void =>
     contextEnded.abort(
@@ -91,14 +90,16 @@ function settingsFor(
 ): NodeSettings {
   const inputs = checkPorts('inputs', options.inputs ?? 2);
   const outputs = checkPorts('outputs', options.outputs ?? 2);
+  const blockSize = context.renderQuantumSize ?? 128;
   return {
     inputs,
     outputs,
-    mode: checkPlanOptions(options),
+    // Planning for one tap refuses the options that no impulse could meet.
+    mode: planConvolution(1, { ...options, blockSize }).mode,
     fftSize: options.fftSize,
-    routes: options.routes === undefined ? undefined : checkRoutes(options.routes, MAX_PORTS ** 2, inputs, outputs),
+    routes: checkEarlyRoutes(options.routes, { inputs, outputs }),
     normalize: checkChoice('normalize', options.normalize ?? 'none', LEVELS),
-    blockSize: context.renderQuantumSize ?? 128,
+    blockSize,
     sampleRate: context.sampleRate,
   };
 }

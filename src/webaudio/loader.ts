@@ -1,4 +1,5 @@
-import { checkChannels, checkChoice, checkSeconds } from '../common/checks.js';
+import { checkChannels, checkChoice, checkProgress, checkRoutes, checkSeconds } from '../common/checks.js';
+import { MAX_PORTS } from '../common/limits.js';
 import { progressPart } from '../common/turns.js';
 import type { Impulse, Level, Mode, Plan, Progress, Route } from '../common/types.js';
 import type { Change } from '../engine/voices.js';
@@ -32,6 +33,14 @@ export function frameAt(when: number, sampleRate: number): number {
   return Math.max(0, Math.ceil(checkSeconds('when', when) * sampleRate - 1e-4));
 }
 
+/** Checks and copies routes whose impulse is not known yet. */
+export function checkEarlyRoutes(
+  routes: Route[] | undefined,
+  { inputs, outputs }: { inputs: number; outputs: number },
+): Route[] | undefined {
+  return routes === undefined ? undefined : checkRoutes(routes, MAX_PORTS ** 2, inputs, outputs);
+}
+
 /** Takes impulses to one processor. The newest request wins, and every promise settles. */
 export class Loader {
   plan: Plan;
@@ -56,13 +65,13 @@ export class Loader {
   async load(input: ImpulseInput, options: SetImpulseOptions, isFirst = false): Promise<'applied' | 'superseded'> {
     const { link, settings } = this;
     link.closed.throwIfAborted();
-    options.signal?.throwIfAborted();
+    checkProgress(options).signal?.throwIfAborted();
 
     // A request that is wrong on its face fails here, and leaves the one before it going.
     const change = this.changeFor(options, isFirst);
     const level = checkChoice('normalize', options.normalize ?? settings.normalize, LEVELS);
     const atHand = tapsAtHand(input);
-    const routes = atHand ? this.designFor(atHand, options.routes).routes : options.routes;
+    const routes = atHand ? this.designFor(atHand, options.routes).routes : checkEarlyRoutes(options.routes, settings);
     // The caller is free to reuse its arrays as soon as this call returns.
     const snapshot = atHand && { ...atHand, channels: atHand.channels.map((channel) => channel.slice()) };
 

@@ -7,15 +7,14 @@ import type { ImpulseInput } from './types.js';
 
 /** The taps of an impulse that has them at hand, checked for shape. Undefined for a file, which must be read. */
 export function tapsAtHand(input: ImpulseInput): Impulse | undefined {
-  if (
-    typeof input !== 'string' &&
-    (typeof input !== 'object' || input === null || Array.isArray(input) || input instanceof Float32Array)
-  ) {
+  // The tag, unlike instanceof, also knows an object from another frame.
+  if (/ (String|URL|Blob|File|(Shared)?ArrayBuffer|Uint8Array)]/.test(Object.prototype.toString.call(input)))
+    return undefined;
+  if (typeof input !== 'object' || input === null || !('channels' in input || 'getChannelData' in input)) {
     throw invalidArgument(
       `The impulse is ${shown(input)}. Pass { channels, sampleRate }, an AudioBuffer, an address or a file.`,
     );
   }
-  if (typeof input === 'string' || !('channels' in input || 'getChannelData' in input)) return undefined;
   const channels =
     'channels' in input
       ? input.channels

@@ -19,6 +19,8 @@ async function addModule(worklet: Worklet, processorUrl?: string | URL): Promise
   try {
     // Bundlers know this form, and copy the file into the app.
     url = String(processorUrl ?? new URL('./processor.js', import.meta.url));
+    // Up to version 7, Vite's dev server leaves the file behind, and complains when it is asked for.
+    if (url.endsWith('/.vite/deps/processor.js') && (await addFromMemory(worklet))) return;
     await worklet.addModule(url);
   } catch (cause) {
     if (processorUrl === undefined && (await addFromMemory(worklet))) return;

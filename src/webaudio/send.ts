@@ -1,7 +1,8 @@
 import { progressPart, runInTurns } from '../common/turns.js';
 import type { Progress } from '../common/types.js';
 import { preparationFloats, writeConstants } from '../engine/spectra.js';
-import { sharedHeap } from '../kernels/shared-heap.js';
+import type { Block } from '../kernels/heap.js';
+import { simdHeap } from '../kernels/simd-heap.js';
 import type { Design } from '../plan/design.js';
 import type { Link } from './link.js';
 
@@ -21,7 +22,7 @@ export async function sendEngine(
 ): Promise<void> {
   const { constantFloats, totalFloats } = design.layout;
   const chunks = Math.ceil(Math.max(constantFloats, totalFloats - constantFloats) / CHUNK_FLOATS);
-  const block = sharedHeap().allocate(preparationFloats(design));
+  const block = await allocate(preparationFloats(design));
   try {
     await runInTurns(writeConstants(design, channels, block), progressPart(progress, 0, 0.5));
     progress.signal?.throwIfAborted();
@@ -42,5 +43,14 @@ export async function sendEngine(
     }
   } finally {
     block.freed = true;
+  }
+}
+
+/** The scalar kernels are fetched only by a page that turns out to need them. */
+async function allocate(floatCount: number): Promise<Block> {
+  try {
+    return simdHeap().allocate(floatCount);
+  } catch {
+    return (await import('../kernels/shared-heap.js')).sharedHeap().allocate(floatCount);
   }
 }

@@ -33,16 +33,21 @@ export async function race(impulse: Impulse, onProgress: (fraction: number) => v
     async (context) => new ConvolverNode(context, { buffer, disableNormalization: true }),
   ];
 
-  const bestMilliseconds = [Infinity, Infinity];
+  const bestWhole = [Infinity, Infinity];
+  const bestWarmUp = [Infinity, Infinity];
   const outputs: AudioBuffer[] = [];
   // They take turns, so that a busy spell falls on both.
   for (let run = 0; run < 2 * ROUNDS; run++) {
     onProgress(run / (2 * ROUNDS));
     const lane = run % 2;
-    const { milliseconds, output } = await timeSteadyState(runners[lane], noise, warmSeconds);
-    bestMilliseconds[lane] = Math.min(bestMilliseconds[lane], milliseconds / TIMED_SECONDS);
+    const { milliseconds, warmUpMilliseconds = 0, output } = await timeSteadyState(runners[lane], noise, warmSeconds);
+    bestWhole[lane] = Math.min(bestWhole[lane], milliseconds);
+    bestWarmUp[lane] = Math.min(bestWarmUp[lane], warmUpMilliseconds);
     outputs[lane] = output;
   }
+  // The best of several differences would favour a slow warm-up, so each best is taken first.
+  const bestMilliseconds = bestWhole.map((whole, lane) => (whole - bestWarmUp[lane]) / TIMED_SECONDS);
+  if (Math.min(...bestMilliseconds) <= 0) throw new Error('This device is too busy to time. Try again.');
   const agreementDb = agreementOver(outputs[0], outputs[1], sampleRate);
   if (!(agreementDb >= LEAST_AGREEMENT_DB)) {
     throw new Error(
@@ -64,7 +69,7 @@ async function timeSteadyState(runner: Runner, noise: AudioBuffer, warmSeconds: 
   const warmUpOnly = await noiseThrough(runner, noise, warmSeconds);
   const warmUp = await time(() => warmUpOnly.startRendering());
   const whole = await time(() => context.startRendering());
-  return { ...whole, milliseconds: whole.milliseconds - warmUp.milliseconds };
+  return { ...whole, warmUpMilliseconds: warmUp.milliseconds };
 }
 
 async function noiseThrough(runner: Runner, noise: AudioBuffer, seconds: number): Promise<OfflineAudioContext> {
@@ -77,6 +82,8 @@ async function noiseThrough(runner: Runner, noise: AudioBuffer, seconds: number)
 
 interface Timed {
   milliseconds: number;
+  /** The part of that time that is not steady running. */
+  warmUpMilliseconds?: number;
   output: AudioBuffer;
 }
 

@@ -11,7 +11,10 @@ test('the built-in sound keeps its level within 3 dB through every preset', asyn
   const dry = await loadImpulse('public/sounds/dry.wav');
   expect(presets).toHaveLength(6);
   for (const name of presets) {
-    const { channels } = await resampleImpulse(matchLoudness(await loadImpulse(`public/presets/${name}`)), dry.sampleRate);
+    const { channels } = await resampleImpulse(
+      matchLoudness(await loadImpulse(`public/presets/${name}`)),
+      dry.sampleRate,
+    );
     const gainDb = energyDb(convolve(dry.channels[0], channels[0])) - energyDb(dry.channels[0]);
     expect.soft(Math.abs(gainDb), name).toBeLessThan(3);
   }

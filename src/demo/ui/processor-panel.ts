@@ -51,9 +51,9 @@ function showPlan({ plan: { mode, stages, latencyFrames }, live }: Filter): void
   const isSingle = mode === 'single-fft';
   const delaySeconds = latencyFrames / live.sampleRate;
   setText('taps', count(live.channels[0].length));
-  setText('sizes-name', isSingle ? 'FFT size, N' : 'Stages');
+  setText('sizes-name', isSingle ? 'FFT size (N)' : 'Stages');
   // The no-break spaces keep each stage on one line.
-  const staged = stages.map(({ partitions, hop }) => `${partitions}×${hop}`).join(' +\u00a0');
+  const staged = stages.map(({ partitions, hop }) => `${hop}×${partitions}`).join(' +\u00a0');
   setText('sizes', isSingle ? count(stages[0].fftSize) : staged);
   setText('convolver-delay', milliseconds(delaySeconds));
   const delay = delaySeconds < 1 ? milliseconds(delaySeconds) : `${delaySeconds.toFixed(1)} seconds`;
