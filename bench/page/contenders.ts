@@ -59,12 +59,13 @@ export const CONTENDERS: Record<Contender, (context: BaseAudioContext, scene: Sc
     return { input, output };
   },
 
-  async Elementary(context, { channels, routes }) {
+  async Elementary(context, { inputs, channels, routes }) {
     const renderer = new WebRenderer();
     const processorOptions = { virtualFileSystem: { ...channels } };
+    // It makes room for one channel per input, and fills them in order from whichever inputs are connected.
     const node = await renderer.initialize(
       context as AudioContext,
-      { numberOfInputs: 1, outputChannelCount: [2], processorOptions },
+      { numberOfInputs: inputs.length, outputChannelCount: [2], processorOptions },
       1e6,
     );
     const paths = (output: number) =>
