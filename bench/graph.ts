@@ -33,7 +33,7 @@ export async function graph(browser: BrowserName, { quick }: Settings): Promise<
   const lengths = quick ? [2048, 48000, 144000, 480000] : [128, 512, 2048, 4800, 14400, 48000, 144000, 480000, 2880000];
   const scenes: [Shape, number][] = lengths.map((taps) => ['stereo', taps]);
   if (!quick) scenes.push(['true stereo', 144000], ['HeSuVi', 4800]);
-  const [seconds, rounds] = quick ? [20, 2] : [40, 5];
+  const rounds = quick ? 3 : 9;
 
   return withBrowser(browser, 'offline', async (call, version) => {
     const rows: Row[] = [];
@@ -42,19 +42,20 @@ export async function graph(browser: BrowserName, { quick }: Settings): Promise<
       const names = NAMES.filter(
         (name) => !(name === 'single-fft' && taps > 480000) && !(quick && name === 'scalar' && taps !== 48000),
       );
-      const results = await call<Result[]>('measure', shape, taps, names, seconds, taps > 480000 ? 2 : rounds);
-      // WebKitGTK's own node is far from exact, but it is convolving.
-      for (const [index, name] of names.entries())
-        requireExact(name, results[index].errorDb, index < names.indexOf('built-in') ? -120 : -10);
+      const results = await call<Result[]>('measure', shape, taps, names, taps > 480000 ? 3 : rounds);
+      for (const [index, name] of names.entries()) {
+        // WebKitGTK's own node gets the Nyquist bin of each transform wrong, and is exact apart from that.
+        const { errorDb, pairedErrorDb } = results[index];
+        requireExact(name, browser === 'webkit' && name === 'built-in' ? pairedErrorDb : errorDb);
+      }
       rows.push({ shape, taps, results: Object.fromEntries(names.map((name, index) => [name, results[index]])) });
     }
-    const [idle, passing] = await call<Result[]>(
+    const [idle, passing, passingWithParameters] = await call<Result[]>(
       'measure',
       'stereo',
       48000,
-      ['zero-latency', 'pass-through'],
-      3 * seconds,
-      rounds,
+      ['zero-latency', 'pass-through', 'pass-through with parameters'],
+      2 * rounds,
       true,
     );
 
@@ -69,7 +70,7 @@ export async function graph(browser: BrowserName, { quick }: Settings): Promise<
           ['Worst error, dB', ...NAMES.map((name) => Math.round(worstError(name))), ''],
         ],
       ),
-      `On silence, a node takes ${figure(idle.quantumMicroseconds)} and a pass-through worklet ${figure(passing.quantumMicroseconds)}.`,
+      `On silence, our node takes ${figure(idle.quantumMicroseconds)}. A pass-through worklet takes ${figure(passing.quantumMicroseconds)}, or ${figure(passingWithParameters.quantumMicroseconds)} with two AudioParams like ours.`,
       'Milliseconds to load, and then to render the first second from cold:',
       table(
         ['Impulse', ...NAMES],

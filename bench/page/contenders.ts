@@ -8,7 +8,6 @@ export interface Entry {
   input: AudioNode;
   output: AudioNode;
   latencyFrames?: number;
-  bytes?: number;
 }
 
 function addScript(context: BaseAudioContext, code: string): Promise<void> {
@@ -28,10 +27,32 @@ async function ours(
     mode,
   });
   if (node.backend !== backend) throw new Error(`The node runs on ${node.backend} kernels.`);
-  return { input: node, output: node, latencyFrames: node.latencyFrames, bytes: node.plan.bytes };
+  return { input: node, output: node, latencyFrames: node.latencyFrames };
 }
 
-export type Contender = 'zero-latency' | 'single-fft' | 'scalar' | 'built-in' | 'Elementary' | 'pass-through';
+async function passThrough(context: BaseAudioContext, parameters: string[]): Promise<Entry> {
+  await addScript(
+    context,
+    `registerProcessor('pass', class extends AudioWorkletProcessor {
+      static parameterDescriptors = ${JSON.stringify(parameters.map((name) => ({ name })))};
+      process(inputs, outputs) {
+        for (let channel = 0; channel < inputs[0].length; channel++) outputs[0][channel].set(inputs[0][channel]);
+        return true;
+      }
+    });`,
+  );
+  const node = new AudioWorkletNode(context, 'pass', { outputChannelCount: [2] });
+  return { input: node, output: node };
+}
+
+export type Contender =
+  | 'zero-latency'
+  | 'single-fft'
+  | 'scalar'
+  | 'built-in'
+  | 'Elementary'
+  | 'pass-through'
+  | 'pass-through with parameters';
 
 export const CONTENDERS: Record<Contender, (context: BaseAudioContext, scene: Scene) => Promise<Entry>> = {
   'zero-latency': (context, scene) => ours(context, scene, 'zero-latency'),
@@ -76,18 +97,7 @@ export const CONTENDERS: Record<Contender, (context: BaseAudioContext, scene: Sc
     return { input: node, output: node };
   },
 
-  /** The least that any worklet costs. */
-  async 'pass-through'(context) {
-    await addScript(
-      context,
-      `registerProcessor('pass', class extends AudioWorkletProcessor {
-        process(inputs, outputs) {
-          for (let channel = 0; channel < inputs[0].length; channel++) outputs[0][channel].set(inputs[0][channel]);
-          return true;
-        }
-      });`,
-    );
-    const node = new AudioWorkletNode(context, 'pass', { outputChannelCount: [2] });
-    return { input: node, output: node };
-  },
+  /** The least that any worklet costs, and the least that one with our node's AudioParams does. */
+  'pass-through': (context) => passThrough(context, []),
+  'pass-through with parameters': (context) => passThrough(context, ['wet', 'dry']),
 };

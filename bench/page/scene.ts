@@ -45,13 +45,20 @@ export function startLoop(context: BaseAudioContext, inputs: Float32Array<ArrayB
   return source;
 }
 
-/** The error of some late frames of both outputs, against direct convolution in float64. */
-export function lateErrorDb(
+/** How far an output is from direct convolution in float64. */
+export interface Errors {
+  errorDb: number;
+  /** The same for sums of two neighbouring frames, in which an error at the Nyquist frequency cancels. */
+  pairedErrorDb: number;
+}
+
+/** Compares some late frames of both outputs. */
+export function lateErrors(
   { inputs, channels, routes }: Scene,
   outputs: Float32Array[],
   latencyFrames: number,
-): number {
-  const frames = Array.from({ length: 48 }, (_, index) => outputs[0].length - 397 * (index + 1));
+): Errors {
+  const frames = Array.from({ length: 48 }, (_, index) => outputs[0].length - 794 * (1 + (index >> 1)) + (index & 1));
   const expected = [0, 1].flatMap((output) =>
     frames.map((frame) => {
       let sum = 0;
@@ -63,8 +70,11 @@ export function lateErrorDb(
       return sum;
     }),
   );
-  return errorDb(
-    outputs.flatMap((output) => frames.map((frame) => output[frame])),
-    expected,
-  );
+  const actual = outputs.flatMap((output) => frames.map((frame) => output[frame]));
+  const paired = (samples: number[]): number[] => samples.map((sample, index) => sample + samples[index ^ 1]);
+  // JSON has no infinity, and silence has no error at all.
+  return {
+    errorDb: Math.max(-999, errorDb(actual, expected)),
+    pairedErrorDb: Math.max(-999, errorDb(paired(actual), paired(expected))),
+  };
 }
