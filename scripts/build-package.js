@@ -19,7 +19,14 @@ await build({
   external: [/^node:/, ...Object.keys(dependencies)],
   transform: { target: 'es2022' },
   // Minified, because a page with no bundler downloads these files as they are. The chunks lie beside processor.js.
-  output: { dir: 'dist', minify: true, sourcemap: true, chunkFileNames: 'chunk-[name]-[hash].js' },
+  output: {
+    dir: 'dist',
+    minify: true,
+    sourcemap: true,
+    chunkFileNames: 'chunk-[name]-[hash].js',
+    // Left alone, these would be several tiny files, each a request of its own and poorly compressed.
+    codeSplitting: { groups: [{ name: 'common', test: /src[\\/]common[\\/]/ }] },
+  },
 });
 copyFileSync('src/webaudio/processor.js', 'dist/processor.js');
 chmodSync('dist/cli.js', 0o755);

@@ -27,10 +27,10 @@ async function readSource(path) {
   return text?.replace('import { type ', 'import { ') ?? null;
 }
 
-/** Compiles the AssemblyScript kernels, and returns the WebAssembly binary. */
-export async function compileKernels() {
+/** Compiles the AssemblyScript kernels with a list of WebAssembly features, and returns the binary. */
+export async function compileKernels(features) {
   let binary;
-  const flags = ['-O3', '--runtime', 'stub', '--noAssert', '--enable', 'simd', '--outFile', 'kernels.wasm'];
+  const flags = ['-O3', '--runtime', 'stub', '--noAssert', '--enable', features, '--outFile', 'kernels.wasm'];
   // Warning 112 is about passing vectors to JavaScript. The helpers that take them are only shared between kernels.
   flags.push('--disableWarning', '112');
   const { error, stderr } = await asc.main(['src/kernels/assembly/index.ts', ...flags], {

@@ -1,7 +1,8 @@
-// Makes the files that the source imports and git ignores: the SIMD binary, and the processor as one script.
+// Makes the files that the source imports and git ignores: the SIMD binaries, and the processor as one script.
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { build } from 'rolldown';
+import { tsImport } from 'tsx/esm/api';
 import { compileKernels } from './compile-kernels.js';
 
 const NAME_PLACEHOLDER = 'worklet-convolver-HASH';
@@ -11,12 +12,17 @@ function write(path, text) {
   if (!existsSync(path) || readFileSync(path, 'utf8') !== text) writeFileSync(path, text);
 }
 
-function writeConstant(path, name, value) {
-  write(path, `// Made by scripts/generate.js.\nexport const ${name}: string = ${JSON.stringify(value)};\n`);
+function writeConstants(path, constants) {
+  const lines = Object.entries(constants).map(
+    ([name, text]) => `export const ${name}: string = ${JSON.stringify(text)};\n`,
+  );
+  write(path, `// Made by scripts/generate.js.\n${lines.join('')}`);
 }
 
-const binary = await compileKernels();
-writeConstant('src/kernels/simd-binary.ts', 'SIMD_HEX', Buffer.from(binary).toString('hex'));
+const { bytesToText } = await tsImport('../src/kernels/binary-text.ts', import.meta.url);
+const textOf = async (features) => bytesToText(await compileKernels(features));
+const kernels = { SIMD_TEXT: await textOf('simd'), RELAXED_SIMD_TEXT: await textOf('simd,relaxed-simd') };
+writeConstants('src/kernels/simd-binary.ts', kernels);
 
 const { output } = await build({
   input: 'worklet/processor.ts',
@@ -24,9 +30,13 @@ const { output } = await build({
   output: { format: 'iife', minify: true },
   write: false,
 });
-const hash = createHash('sha256').update(output[0].code).update(binary).digest('hex').slice(0, 12);
+const hash = createHash('sha256')
+  .update(output[0].code)
+  .update(Object.values(kernels).join())
+  .digest('hex')
+  .slice(0, 12);
 const name = NAME_PLACEHOLDER.replace('HASH', hash);
 const source = output[0].code.replace(NAME_PLACEHOLDER, name);
 write('src/webaudio/processor.js', source);
-writeConstant('src/webaudio/processor-name.ts', 'PROCESSOR_NAME', name);
-writeConstant('src/webaudio/processor-source.ts', 'PROCESSOR_SOURCE', source);
+writeConstants('src/webaudio/processor-name.ts', { PROCESSOR_NAME: name });
+writeConstants('src/webaudio/processor-source.ts', { PROCESSOR_SOURCE: source });

@@ -1,5 +1,5 @@
 import { asPart, type Steps } from '../common/steps.js';
-import { frameOffset, passCount, TILE_BINS, TILE_FLOATS } from '../kernels/geometry.js';
+import { frameOffset, GROUP_FLOATS, passCount, TILE_BINS } from '../kernels/geometry.js';
 import type { Block } from '../kernels/heap.js';
 import { writeTwiddles } from '../kernels/twiddles.js';
 import type { Design } from '../plan/design.js';
@@ -52,7 +52,7 @@ export function* writeConstants(design: Design, channels: readonly Float32Array[
       for (let partition = 0; partition < stage.partitions; partition++) {
         const first = stage.offset + partition * partitionTaps;
         const taps = channels[channel].subarray(first, first + partitionTaps);
-        const target = stage.spectra[channel] + partition * TILE_FLOATS;
+        const target = stage.spectra[channel] + partition * GROUP_FLOATS;
         yield* part(writeSpectrum(block, layout.constantFloats, stage, taps, scale, target), stage.fftSize);
       }
       for (const [from, to] of ranges(stage.fftSize * stage.partitions, STEP_FLOATS)) {
@@ -83,7 +83,7 @@ function* writeSpectrum(
   }
   const steps = (passCount(bins) * bins) / TILE_BINS;
   for (const [from, to] of ranges(steps, STEP_FLOATS / 4)) {
-    kernels.forward(base + work, bins, base + stage.twiddles, base + target, stage.partitions * TILE_FLOATS, from, to);
+    kernels.forward(base + work, bins, base + stage.twiddles, base + target, stage.partitions * GROUP_FLOATS, from, to);
     yield to / steps;
   }
 }

@@ -1,28 +1,36 @@
+import { setFlagsFromString } from 'node:v8';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { heaps } from '../../test/engines.js';
 import { errorDb, noise } from '../../test/signals.js';
 import { runNow } from '../common/steps.js';
+import { bytesToText, textToBytes } from './binary-text.js';
 import { passCount, twiddleFloats } from './geometry.js';
 import { Heap } from './heap.js';
 import { ScalarKernels } from './scalar/index.js';
+import { RELAXED_SIMD_TEXT, SIMD_TEXT } from './simd-binary.js';
 import { simdBinary } from './simd-heap.js';
 import { writeTwiddles } from './twiddles.js';
+
+const [PLAIN, RELAXED] = [SIMD_TEXT, RELAXED_SIMD_TEXT].map(textToBytes);
+// Node 20 has relaxed SIMD only behind a flag.
+if (!WebAssembly.validate(RELAXED)) setFlagsFromString('--experimental-wasm-relaxed-simd');
+const heaps = { plain: new Heap(PLAIN), relaxed: new Heap(RELAXED), scalar: new Heap(undefined, ScalarKernels) };
 
 const FLOATS = 2 ** 15;
 const [A, B, C, D] = [1, 2, 3, 4].map((part) => part * 6144);
 
-/** Runs the same calls on both kernel sets, over the same noise, and compares all of the memory. */
+/** Runs the same calls on every set of kernels, over the same noise, and compares all of the memory. */
 function expectTwinsAgree(seed, call) {
-  const [simd, scalar] = [heaps.simd, heaps.scalar].map((heap) => {
+  const [plain, relaxed, scalar] = Object.values(heaps).map((heap) => {
     const block = heap.allocate(FLOATS);
     block.floats.set(noise(FLOATS, seed));
     call(block.kernels, block.base, block);
     block.freed = true;
     return block.floats.slice();
   });
-  expect(errorDb(simd, noise(FLOATS, seed))).toBeGreaterThan(-60);
-  expect(errorDb(simd, scalar)).toBeLessThan(-130);
+  expect(errorDb(scalar, noise(FLOATS, seed))).toBeGreaterThan(-60);
+  expect(errorDb(plain, scalar)).toBeLessThan(-130);
+  expect(errorDb(relaxed, scalar)).toBeLessThan(-130);
 }
 
 const check = (...args) => fc.assert(fc.property(...args), { seed: 1, numRuns: 60 });
@@ -32,8 +40,10 @@ const range = (count) =>
     .map((ends) => ends.sort((a, b) => a - b));
 
 describe('the SIMD kernels equal their scalar twins', () => {
-  test('the two heaps really differ', () => {
-    expect([heaps.simd.allocate(1).backend, heaps.scalar.allocate(1).backend]).toEqual(['simd', 'scalar']);
+  test('the heaps really differ, and the relaxed build is picked where it can run', () => {
+    expect(Object.values(heaps).map((heap) => heap.allocate(1).backend)).toEqual(['simd', 'simd', 'scalar']);
+    expect(RELAXED).not.toEqual(PLAIN);
+    expect(simdBinary()).toEqual(RELAXED);
   });
 
   test.each([16, 32, 64, 128, 256, 512, 1024])('any slice of a transform of %i bins', (bins) => {
@@ -41,7 +51,7 @@ describe('the SIMD kernels equal their scalar twins', () => {
       expectTwinsAgree(bins, (kernels, base, block) => {
         runNow(writeTwiddles(block, B, bins));
         expect(twiddleFloats(bins)).toBeLessThan(C - B);
-        if (forward) kernels.forward(base + A, bins, base + B, base + C, 96, from, to);
+        if (forward) kernels.forward(base + A, bins, base + B, base + C, 24, from, to);
         else kernels.inverse(base + A, bins, base + B, from, to);
       });
     });
@@ -81,7 +91,7 @@ describe('the SIMD kernels equal their scalar twins', () => {
           firsts.push(kernels.ramp(base + A, 144, start, end, elapsed, length));
           kernels.scale(base + B, base + C, base + A, 3, 144, adding);
         });
-        expect(firsts[0]).toBe(firsts[1]);
+        expect(new Set(firsts).size).toBe(1);
       },
     );
   });
@@ -101,12 +111,12 @@ describe('the SIMD kernels equal their scalar twins', () => {
           adding,
           3,
         );
-        kernels.multiply(base + 1024, adding && base + 2048, base + C, base + D, 32 * partitions, base + 6, 3);
+        kernels.multiply(base + 1024, adding && base + 2048, base + C, base + D, 8 * partitions, base + 6, 3);
       });
     });
   });
 
-  test.each(['simd', 'scalar'])('%s scrub keeps sound and zeroes the rest', (backend) => {
+  test.each(Object.keys(heaps))('%s scrub keeps sound and zeroes the rest', (backend) => {
     const { floats, kernels, base } = heaps[backend].allocate(32);
     const bad = [Number.NaN, Infinity, -Infinity, 1e30, -5e9, 1e-40, -1e-20];
     const good = [1, -32768, 2 ** 32, 2 ** -60, -1e-15];
@@ -116,6 +126,12 @@ describe('the SIMD kernels equal their scalar twins', () => {
     expect(kernels.scrub(base, 32)).toBe(1);
     expect(floats.slice(0, 12)).toEqual(Float32Array.of(...bad.map(() => 0), ...good));
   });
+});
+
+test('every byte survives as printable text', () => {
+  const bytes = Uint8Array.from({ length: 256 }, (_, byte) => byte);
+  expect(bytesToText(bytes)).toMatch(/^[ -~]+$/);
+  expect(textToBytes(bytesToText(bytes))).toEqual(bytes);
 });
 
 describe('the heap', () => {

@@ -8,7 +8,7 @@
  *
  *   group   re re re re im im im im           four bins
  *   tile    group group group group           sixteen bins
- *   row     tile tile ... tile                the same sixteen bins of every partition
+ *   row     group group ... group             the same four bins of every partition
  */
 export interface Kernels {
   /**
@@ -69,7 +69,7 @@ export interface Kernels {
 
   /**
    * Runs steps `from..to` of a transform, where step `pass * tiles + tile` is one tile's worth of one pass.
-   * All passes but the last work in place. The last writes its tiles to `target`, a stride apart.
+   * All passes but the last work in place. The last writes its groups to `target`, a stride apart.
    */
   forward(work: number, bins: number, twiddles: number, target: number, stride: number, from: number, to: number): void;
 
@@ -82,11 +82,11 @@ export interface Kernels {
   /** The last pass of `inverse` and `unpack` in one, for the newer half of the window. `work` is then undefined. */
   close(work: number, bins: number, twiddles: number, target: number, from: number, to: number): void;
 
-  /** sum = addend + gain x h, over `tiles` tiles. The tiles of x and h lie a stride apart. An `addend` of 0 is none. */
+  /** sum = addend + gain x h, over `tiles` tiles. The groups of x and h lie a stride apart. An `addend` of 0 is none. */
   multiply(sum: number, addend: number, x: number, h: number, stride: number, gain: number, tiles: number): void;
 
   /**
-   * One pass over `tiles` rows that serves two blocks, because long impulses are bound by memory:
+   * One pass over the rows of `tiles` tiles that serves two blocks, because long impulses are bound by memory:
    *
    *   sum   = gain (x[0] h[0] + x[1] h[1] + ...)   this block
    *   ahead = gain (x[0] h[1] + x[1] h[2] + ...)   all of the next block that is known yet

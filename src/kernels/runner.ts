@@ -3,6 +3,8 @@
 import { type Int, kernels, setWord, word } from './machine.js';
 import * as at from './program.js';
 
+/** As in geometry.ts, which AssemblyScript cannot compile. */
+const GROUP_FLOATS = 8;
 const TILE_FLOATS = 32;
 
 export function tick(base: Int, head: Int, inlet: Int, outlet: Int): void {
@@ -111,8 +113,8 @@ function runSlice(base: Int, stage: Int, slice: Int): void {
       to * at.RUN_FRAMES,
     );
   } else if (kind === at.FORWARD) {
-    const slot = signal + word(stage + at.NEWEST) * TILE_FLOATS;
-    kernels.forward(work, bins, twiddles, slot, word(stage + at.PARTITIONS) * TILE_FLOATS, from, to);
+    const slot = signal + word(stage + at.NEWEST) * GROUP_FLOATS;
+    kernels.forward(work, bins, twiddles, slot, word(stage + at.PARTITIONS) * GROUP_FLOATS, from, to);
   } else if (kind === at.INVERSE) {
     kernels.inverse(work, bins, twiddles, from, to);
   } else if (kind === at.UNPACK) {
@@ -130,13 +132,13 @@ function runProduct(base: Int, stage: Int, slice: Int, inFull: boolean): void {
   const tiles = word(slice + at.TO) - from;
   const inUpperHalf = partitions > 1 && (word(stage + at.PARITY) === 0) === inFull;
   const tile = inUpperHalf ? from + (word(stage + at.BINS) >> 5) : from;
-  const row = partitions * TILE_FLOATS;
+  const row = partitions * GROUP_FLOATS;
   const sum = base + word(stage + at.WORK) + tile * TILE_FLOATS;
   const ahead = base + word(slice + at.AHEAD) + from * TILE_FLOATS;
-  const x = base + word(slice + at.SIGNAL) + tile * row;
-  const h = base + word(slice + at.SPECTRA) + tile * row;
+  const x = base + word(slice + at.SIGNAL) + 4 * tile * row;
+  const h = base + word(slice + at.SPECTRA) + 4 * tile * row;
   const gain = base + word(slice + at.GAIN);
   const adding = word(slice + at.ADDING);
   if (inFull) kernels.multiplyRows(sum, ahead, x, h, partitions, newest, filled, gain, adding, tiles);
-  else kernels.multiply(sum, adding ? sum : filled > 1 ? ahead : 0, x + newest * TILE_FLOATS, h, row, gain, tiles);
+  else kernels.multiply(sum, adding ? sum : filled > 1 ? ahead : 0, x + newest * GROUP_FLOATS, h, row, gain, tiles);
 }

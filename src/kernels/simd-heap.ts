@@ -1,11 +1,17 @@
+import { textToBytes } from './binary-text.js';
 import { Heap } from './heap.js';
-import { SIMD_HEX } from './simd-binary.js';
+import { RELAXED_SIMD_TEXT, SIMD_TEXT } from './simd-binary.js';
 
+let binary: Uint8Array<ArrayBuffer> | undefined;
 let heap: Heap | undefined;
 
-/** The compiled SIMD kernels. They are kept as hex, which gzips smaller than base64. */
+/** The compiled SIMD kernels: the build with fused multiply-adds where the runtime has relaxed SIMD, else the plain one. */
 export function simdBinary(): Uint8Array<ArrayBuffer> {
-  return Uint8Array.from(SIMD_HEX.match(/../g) ?? [], (pair) => Number.parseInt(pair, 16));
+  if (!binary) {
+    const relaxed = textToBytes(RELAXED_SIMD_TEXT);
+    binary = globalThis.WebAssembly?.validate(relaxed) ? relaxed : textToBytes(SIMD_TEXT);
+  }
+  return binary;
 }
 
 /** The one heap of this page, worker or process, with no fallback yet. A worklet scope makes its own. */

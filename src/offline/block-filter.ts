@@ -1,5 +1,5 @@
 import { runNow } from '../common/steps.js';
-import { passCount, TILE_BINS, TILE_FLOATS, twiddleFloats } from '../kernels/geometry.js';
+import { GROUP_FLOATS, passCount, TILE_BINS, twiddleFloats } from '../kernels/geometry.js';
 import type { Block } from '../kernels/heap.js';
 import { sharedHeap } from '../kernels/shared-heap.js';
 import { writeTwiddles } from '../kernels/twiddles.js';
@@ -49,7 +49,7 @@ export class BlockFilter {
     const bins = frames / 2;
     const tiles = bins / TILE_BINS;
     this.transform(this.x, start, count, work);
-    kernels.multiply(work, 0, work, this.spectrum, TILE_FLOATS, this.gain, tiles);
+    kernels.multiply(work, 0, work, this.spectrum, GROUP_FLOATS, this.gain, tiles);
     kernels.inverse(work, bins, this.twiddles, 0, passCount(bins) * tiles);
     kernels.unpack(work, bins, base, 0, frames);
   }
@@ -78,7 +78,7 @@ export class BlockFilter {
     floats.set(samples.subarray(start + from, start + end), from);
     if (end < frames) floats.fill(0, end, frames);
     kernels.pack(work, bins, base, frames, 0, 0, 0, frames);
-    kernels.forward(work, bins, this.twiddles, target, TILE_FLOATS, 0, (passCount(bins) * bins) / TILE_BINS);
+    kernels.forward(work, bins, this.twiddles, target, GROUP_FLOATS, 0, (passCount(bins) * bins) / TILE_BINS);
   }
 }
 

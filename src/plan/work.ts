@@ -92,7 +92,7 @@ export function blockTasks(stage: StageSize, routes: readonly Route[]): Task[] {
     };
     if (partitions === 1) addProducts(MULTIPLY, tiles, cold(MULTIPLY_COST, bins, 2));
     else {
-      // Picking one tile from each row misses the cache most of all.
+      // Picking one group from each row misses the cache most of all.
       addProducts(MULTIPLY, tiles / 2, cold(MULTIPLY_COST, bins * partitions, 5));
       addProducts(MULTIPLY_ROWS, tiles / 2, cold(ROW_COST + partitions * PARTITION_COST, bins * partitions, 0.6));
     }

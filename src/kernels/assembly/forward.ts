@@ -180,8 +180,8 @@ function finishTiles(work: usize, twiddles: usize, target: usize, stride: usize,
     dRe = productRe(xRe, xIm, wRe, wIm);
     dIm = productIm(xRe, xIm, wRe, wIm);
     butterfly(
-      target + tile * stride,
-      GROUP,
+      target + 4 * tile * stride,
+      stride,
       column0(re0, re1, re2, re3),
       column0(im0, im1, im2, im3),
       bRe,

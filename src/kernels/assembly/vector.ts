@@ -20,6 +20,16 @@ export function times(a: v128, b: v128): v128 {
   return f32x4.mul(a, b);
 }
 
+/** a b + c. The build with relaxed SIMD does it in one instruction. */
+export function timesPlus(a: v128, b: v128, c: v128): v128 {
+  return ASC_FEATURE_RELAXED_SIMD ? f32x4.relaxed_madd(a, b, c) : plus(times(a, b), c);
+}
+
+/** c - a b, likewise. */
+function minusTimes(c: v128, a: v128, b: v128): v128 {
+  return ASC_FEATURE_RELAXED_SIMD ? f32x4.relaxed_nmadd(a, b, c) : minus(c, times(a, b));
+}
+
 /** The real parts of a group. */
 export function re(group: usize): v128 {
   return v128.load(group);
@@ -37,20 +47,20 @@ export function storeGroup(group: usize, real: v128, imaginary: v128): void {
 
 /** The two parts of a b. */
 export function productRe(aRe: v128, aIm: v128, bRe: v128, bIm: v128): v128 {
-  return minus(times(aRe, bRe), times(aIm, bIm));
+  return minusTimes(times(aRe, bRe), aIm, bIm);
 }
 
 export function productIm(aRe: v128, aIm: v128, bRe: v128, bIm: v128): v128 {
-  return plus(times(aRe, bIm), times(aIm, bRe));
+  return timesPlus(aRe, bIm, times(aIm, bRe));
 }
 
 /** The two parts of a / w, where |w| = 1. */
 export function quotientRe(aRe: v128, aIm: v128, wRe: v128, wIm: v128): v128 {
-  return plus(times(aRe, wRe), times(aIm, wIm));
+  return timesPlus(aRe, wRe, times(aIm, wIm));
 }
 
 export function quotientIm(aRe: v128, aIm: v128, wRe: v128, wIm: v128): v128 {
-  return minus(times(aIm, wRe), times(aRe, wIm));
+  return minusTimes(times(aIm, wRe), aRe, wIm);
 }
 
 /** Column 0 to 3 of the matrix with rows a, b, c, d. The compiler shares the inner shuffles among the four. */

@@ -1,13 +1,13 @@
 import {
   binOffset,
   frameOffset,
+  GROUP_FLOATS,
   LARGEST_SAMPLE,
   outerRadix,
   passCount,
   RAMP_UNIT,
   SMALLEST_SAMPLE,
   TILE_BINS,
-  TILE_FLOATS,
 } from '../geometry.js';
 import type { Kernels } from '../kernels.js';
 import { enter } from '../machine.js';
@@ -158,7 +158,7 @@ export class ScalarKernels implements Kernels {
     const f = this.floats;
     for (let bin = 0; bin < tiles * TILE_BINS; bin++) {
       const at = binOffset(bin);
-      const inRow = (bin >> 4) * stride + (at & (TILE_FLOATS - 1));
+      const inRow = (bin >> 2) * stride + (bin & 3);
       const xRe = f[x + inRow],
         xIm = f[x + inRow + 4],
         hRe = f[h + inRow],
@@ -183,7 +183,7 @@ export class ScalarKernels implements Kernels {
     const f = this.floats;
     for (let bin = 0; bin < tiles * TILE_BINS; bin++) {
       const at = binOffset(bin);
-      const inRow = (bin >> 4) * partitions * TILE_FLOATS + (at & (TILE_FLOATS - 1));
+      const inRow = (bin >> 2) * partitions * GROUP_FLOATS + (bin & 3);
       let sumRe = 0,
         sumIm = 0,
         aheadRe = 0,
@@ -191,13 +191,13 @@ export class ScalarKernels implements Kernels {
       let hRe = f[h + inRow],
         hIm = f[h + inRow + 4];
       for (let age = 0, slot = newest; age < filled; age++) {
-        const xRe = f[x + inRow + slot * TILE_FLOATS];
-        const xIm = f[x + inRow + slot * TILE_FLOATS + 4];
+        const xRe = f[x + inRow + slot * GROUP_FLOATS];
+        const xIm = f[x + inRow + slot * GROUP_FLOATS + 4];
         sumRe += xRe * hRe - xIm * hIm;
         sumIm += xRe * hIm + xIm * hRe;
         if (age + 1 === partitions) break;
-        hRe = f[h + inRow + (age + 1) * TILE_FLOATS];
-        hIm = f[h + inRow + (age + 1) * TILE_FLOATS + 4];
+        hRe = f[h + inRow + (age + 1) * GROUP_FLOATS];
+        hIm = f[h + inRow + (age + 1) * GROUP_FLOATS + 4];
         aheadRe += xRe * hRe - xIm * hIm;
         aheadIm += xRe * hIm + xIm * hRe;
         if (++slot === partitions) slot = 0;

@@ -70,12 +70,14 @@ export function forward(
       const w = twiddles + 2 * bins + ((1 << level) + section) * GROUP_FLOATS;
       for (let lane = 0; lane < 4; lane++) split(f, at + lane, gap, w, 1);
     } else {
-      const at = target + tile * stride;
+      const at = target + 4 * tile * stride;
       const w = twiddles + tile * TILE_FLOATS;
-      for (let index = 0; index < TILE_FLOATS; index++) f[at + index] = f[work + tile * TILE_FLOATS + index];
-      for (let lane = 0; lane < 4; lane++) split(f, at + lane, GROUP_FLOATS, w + 24, 1);
-      transpose(f, at);
-      for (let lane = 0; lane < 4; lane++) split(f, at + lane, GROUP_FLOATS, w + lane, 4);
+      for (let index = 0; index < TILE_FLOATS; index++) {
+        f[at + (index >> 3) * stride + (index & 7)] = f[work + tile * TILE_FLOATS + index];
+      }
+      for (let lane = 0; lane < 4; lane++) split(f, at + lane, stride, w + 24, 1);
+      transpose(f, at, stride);
+      for (let lane = 0; lane < 4; lane++) split(f, at + lane, stride, w + lane, 4);
     }
   }
 }
@@ -97,7 +99,7 @@ export function inverse(f: Float32Array, work: number, bins: number, twiddles: n
       const at = work + tile * TILE_FLOATS;
       const w = twiddles + tile * TILE_FLOATS;
       for (let lane = 0; lane < 4; lane++) join(f, at + lane, GROUP_FLOATS, w + lane, 4);
-      transpose(f, at);
+      transpose(f, at, GROUP_FLOATS);
       for (let lane = 0; lane < 4; lane++) join(f, at + lane, GROUP_FLOATS, w + 24, 1);
     }
   }
@@ -129,13 +131,13 @@ function joinHalves(f: Float32Array, work: number, bins: number, tile: number): 
   }
 }
 
-/** Swaps a tile's groups with its lanes. */
-function transpose(f: Float32Array, tile: number): void {
+/** Swaps a tile's groups, which lie a stride apart, with its lanes. */
+function transpose(f: Float32Array, tile: number, stride: number): void {
   for (let part = tile; part <= tile + 4; part += 4) {
     for (let group = 1; group < 4; group++) {
       for (let lane = 0; lane < group; lane++) {
-        const below = part + group * GROUP_FLOATS + lane;
-        const above = part + lane * GROUP_FLOATS + group;
+        const below = part + group * stride + lane;
+        const above = part + lane * stride + group;
         const value = f[below];
         f[below] = f[above];
         f[above] = value;
