@@ -31,7 +31,7 @@ export interface StageSize {
   partitions: number;
 }
 
-// Nanoseconds for one step of the SIMD kernels on the benchmark's machine. Only their ratios matter.
+// Nanoseconds for one step of the SIMD kernels on an AMD Zen 3 core. Only their ratios matter.
 const MOVE_COST = 1.6;
 const RADIX_2_COST = 3.3;
 const RADIX_4_COST = 5.2;
@@ -40,7 +40,10 @@ const MULTIPLY_COST = 6.5;
 const ROW_COST = 4;
 const PARTITION_COST = 7.3;
 
-/** Larger stages find less of their data in the cache. A cost grows with the bins that are read, by up to `most` times itself. */
+/**
+ * Larger stages find less of their data in the cache. A cost grows with the bins that are read, by up to `most` times itself.
+ * `most` suits an Intel Skylake server, whose memory is slow: too high a guess for a short task does little harm.
+ */
 function cold(cost: number, bins: number, most: number): number {
   return cost * (1 + most * Math.min(1, bins / 2 ** 20) ** 0.5);
 }
@@ -74,6 +77,9 @@ export function blockTasks(stage: StageSize, routes: readonly Route[]): Task[] {
   const fused = fusesEnds(stage);
   const costs = passCosts(bins);
   const moveCost = cold(MOVE_COST, bins, 5);
+  // Writing or reading one group of each row misses the cache most of all.
+  const rowBins = partitions > 1 ? bins * partitions : 0;
+  const forwardCosts = [...costs.slice(0, -1), cold(TILE_PASS_COST, rowBins, 5)];
   const addPasses = (kind: number, index: number, passes: number[], first: number): void => {
     for (const [pass, cost] of passes.entries())
       add(kind, index, (first + pass) * tiles, (first + pass + 1) * tiles, cost);
@@ -82,7 +88,7 @@ export function blockTasks(stage: StageSize, routes: readonly Route[]): Task[] {
   for (const input of used(routes, 'input')) {
     if (fused) add(OPEN, input, 0, tiles, costs[0] + 2 * (moveCost - MOVE_COST));
     else add(PACK, input, 0, fftSize / RUN_FRAMES, moveCost);
-    addPasses(FORWARD, input, costs.slice(Number(fused)), Number(fused));
+    addPasses(FORWARD, input, forwardCosts.slice(Number(fused)), Number(fused));
   }
   for (const output of used(routes, 'output')) {
     const addProducts = (kind: number, count: number, cost: number): void => {
@@ -92,9 +98,8 @@ export function blockTasks(stage: StageSize, routes: readonly Route[]): Task[] {
     };
     if (partitions === 1) addProducts(MULTIPLY, tiles, cold(MULTIPLY_COST, bins, 2));
     else {
-      // Picking one group from each row misses the cache most of all.
-      addProducts(MULTIPLY, tiles / 2, cold(MULTIPLY_COST, bins * partitions, 5));
-      addProducts(MULTIPLY_ROWS, tiles / 2, cold(ROW_COST + partitions * PARTITION_COST, bins * partitions, 0.6));
+      addProducts(MULTIPLY, tiles / 2, cold(MULTIPLY_COST, rowBins, 10));
+      addProducts(MULTIPLY_ROWS, tiles / 2, cold(ROW_COST + partitions * PARTITION_COST, rowBins, 1));
     }
     addPasses(INVERSE, output, costs.slice(Number(fused)).reverse(), 0);
     if (fused) add(CLOSE, output, 0, tiles, costs[0] + moveCost - MOVE_COST);
