@@ -17,8 +17,7 @@ type Runner = (context: OfflineAudioContext) => Promise<AudioNode>;
 const TIMED_SECONDS = 12;
 const ROUNDS = 3;
 
-/** Loose, because WebKit's own node is only 20 to 30 dB from exact. A wrong route or a dropped tail is far worse. */
-const LEAST_AGREEMENT_DB = 15;
+const LEAST_AGREEMENT_DB = 60;
 
 export async function race(impulse: Impulse, onProgress: (fraction: number) => void): Promise<RaceResult> {
   const { channels, sampleRate } = impulse;
@@ -48,13 +47,18 @@ export async function race(impulse: Impulse, onProgress: (fraction: number) => v
   // The best of several differences would favour a slow warm-up, so each best is taken first.
   const bestMilliseconds = bestWhole.map((whole, lane) => (whole - bestWarmUp[lane]) / TIMED_SECONDS);
   if (Math.min(...bestMilliseconds) <= 0) throw new Error('This device is too busy to time. Try again.');
-  const agreementDb = agreementOver(outputs[0], outputs[1], sampleRate);
-  if (!(agreementDb >= LEAST_AGREEMENT_DB)) {
+  const [ours, builtIn] = outputs.map(lastSecond);
+  // WebKitGTK's own node is wrong at the Nyquist frequency, which cancels in the sum of two neighbouring frames.
+  if (!(agreement(paired(ours), paired(builtIn)) >= LEAST_AGREEMENT_DB)) {
     throw new Error(
       'The two outputs differ or are silent, so their times cannot be compared. Try another impulse response.',
     );
   }
-  return { oursMilliseconds: bestMilliseconds[0], builtInMilliseconds: bestMilliseconds[1], agreementDb };
+  return {
+    oursMilliseconds: bestMilliseconds[0],
+    builtInMilliseconds: bestMilliseconds[1],
+    agreementDb: agreement(ours, builtIn),
+  };
 }
 
 async function timeSteadyState(runner: Runner, noise: AudioBuffer, warmSeconds: number): Promise<Timed> {
@@ -93,16 +97,19 @@ async function time(render: () => Promise<AudioBuffer>): Promise<Timed> {
   return { milliseconds: performance.now() - start, output };
 }
 
-/** Compares the last frames, which every tap has had a part in. */
-function agreementOver(ours: AudioBuffer, builtIn: AudioBuffer, frames: number): number {
-  let signal = 0;
-  let error = 0;
-  for (const [channel, samples] of channelsOf(ours).entries()) {
-    const others = builtIn.getChannelData(channel);
-    for (let frame = ours.length - frames; frame < ours.length; frame++) {
-      signal += samples[frame] ** 2;
-      error += (samples[frame] - others[frame]) ** 2;
-    }
-  }
+/** Both channels' last frames, end to end, which every tap has had a part in. They start and end at an even frame. */
+function lastSecond(output: AudioBuffer): number[] {
+  const end = output.length & ~1;
+  return channelsOf(output).flatMap((samples) => [...samples.subarray(end - (output.sampleRate & ~1), end)]);
+}
+
+function paired(samples: number[]): number[] {
+  return samples.map((sample, frame) => sample + samples[frame ^ 1]);
+}
+
+/** How many decibels the difference lies below the signal. */
+function agreement(ours: number[], builtIn: number[]): number {
+  const signal = ours.reduce((sum, sample) => sum + sample ** 2, 0);
+  const error = ours.reduce((sum, sample, frame) => sum + (sample - builtIn[frame]) ** 2, 0);
   return 10 * Math.log10(signal / error);
 }
