@@ -39,6 +39,20 @@ export function byShape(values: Float64Array, width: number): Column[] {
   return (rows === 1 || (width > USUAL_MAX_CHANNELS && width > rows) ? byRow : byColumn)(values, width);
 }
 
+/** Puts columns that are named for the two sides, or for the four paths of true stereo, in the order that those are routed. */
+export function inNamedOrder(columns: Column[]): Column[] {
+  const order = columns.length === 2 ? ['l', 'r'] : ['ll', 'lr', 'rl', 'rr'];
+  const names = columns.map(
+    ({ name = '' }) =>
+      name
+        .toLowerCase()
+        .replace(/^(l)eft|^(r)ight/, '$1$2')
+        .match(/^[lr]{1,2}(?![a-z])/)?.[0],
+  );
+  const places = order.map((name) => names.indexOf(name));
+  return columns.length === order.length && !places.includes(-1) ? places.map((place) => columns[place]) : columns;
+}
+
 export function* channelSteps(columns: Column[], limits: Limits, gain = 1): Steps<Float32Array[]> {
   const channels = allocateChannels(columns.length, columns[0].frames, limits);
   for (const [index, taps] of channels.entries()) {

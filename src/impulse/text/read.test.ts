@@ -38,6 +38,8 @@ describe('text files', () => {
 
   it.each([
     ['commas and a header', 'left,right\n1,0.25\n-0.5,0\n0.0625,-0.125'],
+    ['the right named first', 'Right (Pa),Left (Pa)\n0.25,1\n0,-0.5\n-0.125,0.0625'],
+    ['names that only start like sides', 'rear,lounge\n1,0.25\n-0.5,0\n0.0625,-0.125'],
     ['spaces', '  1.0   0.25\n -0.5   0\n  0.0625 -0.125'],
     ['semicolons and decimal commas', 'sep=;\nL;R\n1;0,25\n;\n-0,5;0\n0,0625;-0,125'],
     ['tabs and decimal commas', '1\t0,25\n-0,5\t0\n0,0625\t-0,125'],
@@ -47,6 +49,10 @@ describe('text files', () => {
     ['a MATLAB matrix', 'h = [1 0.25; -0.5 0; 0.0625 -0.125];'],
   ])('reads two channels with %s', async (_, text) => {
     expect(await load(text)).toEqual(impulseOf([mono, right], ASSUMED));
+  });
+
+  it('orders the paths of true stereo by their names', async () => {
+    expect(await load('LL,RL,LR,RR\n0.5,2.0,1.0,4.0')).toEqual(impulseOf([[0.5], [1], [2], [4]], ASSUMED));
   });
 
   it('takes one row as a frame only under the names of channels', async () => {

@@ -4,7 +4,7 @@ import type { Decoded, Limits } from '../formats/audio.js';
 import { unsupported } from '../formats/errors.js';
 import { arraySteps, opensArray } from './array.js';
 import { withoutAxes } from './axis.js';
-import { channelSteps } from './columns.js';
+import { channelSteps, inNamedOrder } from './columns.js';
 import type { TextEncoding } from './encoding.js';
 import { type LinePass, linesOf } from './lines.js';
 import { isCoefficient, miniDspSteps } from './minidsp.js';
@@ -33,7 +33,7 @@ export function* textSteps(bytes: Uint8Array, encoding: TextEncoding, limits: Li
     const cause = `The file states a rate of ${sampleRate} Hz, but its times are those of ${timedRate} Hz`;
     throw new ConvolverError('damaged-file', `${cause}. Remove the one that is wrong.`);
   }
-  return { channels: yield* channelSteps(channels, limits), sampleRate };
+  return { channels: yield* channelSteps(inNamedOrder(channels), limits), sampleRate };
 }
 
 type Form = 'rew' | 'minidsp' | 'array' | 'table';
