@@ -52,8 +52,8 @@ export function* writeConstants(design: Design, channels: readonly Float32Array[
       for (let partition = 0; partition < stage.partitions; partition++) {
         const first = stage.offset + partition * partitionTaps;
         const taps = channels[channel].subarray(first, first + partitionTaps);
-        const target = stage.spectra[channel] + partition * GROUP_FLOATS;
-        yield* part(writeSpectrum(block, layout.constantFloats, stage, taps, scale, target), stage.fftSize);
+        const place = placeOf(partition, stage, channel);
+        yield* part(writeSpectrum(block, layout.constantFloats, stage, taps, scale, place), stage.fftSize);
       }
       for (const [from, to] of ranges(stage.fftSize * stage.partitions, STEP_FLOATS)) {
         block.kernels.scrub(block.base + stage.spectra[channel] + from, to - from);
@@ -63,13 +63,26 @@ export function* writeConstants(design: Design, channels: readonly Float32Array[
   }
 }
 
+/** Where a spectrum's first group goes, and how far apart its groups lie. */
+interface Place {
+  target: number;
+  stride: number;
+}
+
+/** The first partition's spectrum is in one piece, and the rest follow it as rows. */
+function placeOf(partition: number, { spectra, fftSize, partitions }: StageLayout, channel: number): Place {
+  return partition === 0
+    ? { target: spectra[channel], stride: GROUP_FLOATS }
+    : { target: spectra[channel] + fftSize + (partition - 1) * GROUP_FLOATS, stride: (partitions - 1) * GROUP_FLOATS };
+}
+
 function* writeSpectrum(
   block: Block,
   work: number,
   stage: StageLayout,
   taps: Float32Array,
   scale: number,
-  target: number,
+  { target, stride }: Place,
 ): Steps<void> {
   const { base, kernels } = block;
   const bins = stage.fftSize / 2;
@@ -83,7 +96,7 @@ function* writeSpectrum(
   }
   const steps = (passCount(bins) * bins) / TILE_BINS;
   for (const [from, to] of ranges(steps, STEP_FLOATS / 4)) {
-    kernels.forward(base + work, bins, base + stage.twiddles, base + target, stage.partitions * GROUP_FLOATS, from, to);
+    kernels.forward(base + work, bins, base + stage.twiddles, base + target, stride, from, to);
     yield to / steps;
   }
 }

@@ -97,23 +97,34 @@ describe('the SIMD kernels equal their scalar twins', () => {
   });
 
   test('products of rows at any slot and fill', () => {
-    check(fc.integer({ min: 2, max: 19 }), fc.nat(), fc.nat(), fc.nat(1), (partitions, slot, fill, adding) => {
-      expectTwinsAgree(2, (kernels, base) => {
-        kernels.multiplyRows(
-          base + A,
-          base + B,
-          base + C,
-          base + D,
-          partitions,
-          slot % partitions,
-          1 + (fill % partitions),
-          base + 5,
-          adding,
-          3,
-        );
-        kernels.multiply(base + 1024, adding && base + 2048, base + C, base + D, 8 * partitions, base + 6, 3);
-      });
-    });
+    check(
+      fc.integer({ min: 2, max: 19 }),
+      fc.nat(),
+      fc.nat(),
+      fc.nat(1),
+      fc.nat(1),
+      (partitions, slot, fill, adding, storing) => {
+        expectTwinsAgree(2, (kernels, base) => {
+          kernels.multiplyRows(
+            base + A,
+            base + B,
+            base + 3072,
+            base + 4096,
+            base + C,
+            base + 5120,
+            base + D,
+            partitions,
+            slot % Math.max(1, partitions - 2),
+            1 + (fill % partitions),
+            base + 5,
+            adding,
+            partitions > 2 ? storing : 0,
+            3,
+          );
+          kernels.multiply(base + 1024, adding && base + 2048, base + C, base + D, base + 6, 3);
+        });
+      },
+    );
   });
 
   test.each(Object.keys(heaps))('%s scrub keeps sound and zeroes the rest', (backend) => {

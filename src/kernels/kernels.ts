@@ -8,7 +8,7 @@
  *
  *   group   re re re re im im im im           four bins
  *   tile    group group group group           sixteen bins
- *   row     group group ... group             the same four bins of every partition
+ *   row     group group ... group             the same four bins of several spectra
  */
 export interface Kernels {
   /**
@@ -82,28 +82,33 @@ export interface Kernels {
   /** The last pass of `inverse` and `unpack` in one, for the newer half of the window. `work` is then undefined. */
   close(work: number, bins: number, twiddles: number, target: number, from: number, to: number): void;
 
-  /** sum = addend + gain x h, over `tiles` tiles. The groups of x and h lie a stride apart. An `addend` of 0 is none. */
-  multiply(sum: number, addend: number, x: number, h: number, stride: number, gain: number, tiles: number): void;
+  /** sum = addend + gain x h, over `tiles` tiles. An `addend` of 0 is none. */
+  multiply(sum: number, addend: number, x: number, h: number, gain: number, tiles: number): void;
 
   /**
    * One pass over the rows of `tiles` tiles that serves two blocks, because long impulses are bound by memory:
    *
-   *   sum   = gain (x[0] h[0] + x[1] h[1] + ...)   this block
-   *   ahead = gain (x[0] h[1] + x[1] h[2] + ...)   all of the next block that is known yet
+   *   sum   = gain (x0 h0 + x1 h1 + ...)   this block
+   *   ahead = gain (x0 h1 + x1 h2 + ...)   all of the next block that is known yet
    *
-   * x[0] is in slot `newest` of its row and older spectra follow, wrapping. Only the first `filled` count.
-   * If `adding` is 1, both results add to what is there.
+   * x0, x1 and h0 are plain spectra. `hRows` hold h1 and on. `xRows` are rings of `partitions - 2` slots, in which xk lies
+   * k slots after `slot`. Only the first `filled` of x count. If `adding` is 1, both results add to what is there.
+   * If `storing` is 1, x1 and x0 then take the slots of the two oldest, while the row is still in the cache.
    */
   multiplyRows(
     sum: number,
     ahead: number,
-    x: number,
-    h: number,
+    x0: number,
+    x1: number,
+    xRows: number,
+    h0: number,
+    hRows: number,
     partitions: number,
-    newest: number,
+    slot: number,
     filled: number,
     gain: number,
     adding: number,
+    storing: number,
     tiles: number,
   ): void;
 }

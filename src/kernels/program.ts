@@ -27,9 +27,9 @@ export const STARTS = 8;
 // A stage's state. All zeros is a stage that has heard nothing.
 /** Ticks since the current block began. */
 export const PHASE = 9;
-/** Flips with each block. It picks the hop of the results to write, and the half of the spectrum to sum in full. */
+/** Flips with each block. It picks the hop of the results and the spectrum of the delay lines to write, and the half of the spectrum to sum in full. */
 export const PARITY = 10;
-/** The slot of the newest spectrum in the delay lines, and how many slots hold one. */
+/** The slot for the newest spectrum in the delay lines' rows, and how many spectra have been heard, up to PARTITIONS. */
 export const NEWEST = 11;
 export const FILLED = 12;
 /** Where the block's window begins in the rings, and how much of its end is real input, or more if all is. */
@@ -50,7 +50,9 @@ export const SPECTRA = 4;
 export const GAIN = 5;
 export const AHEAD = 6;
 export const ADDING = 7;
-export const SLICE_WORDS = 8;
+/** 1 for the last product that reads an input's rows, which then moves the newest spectra into them. */
+export const STORING = 8;
+export const SLICE_WORDS = 9;
 
 // The kinds of work.
 export const PACK = 0;

@@ -70,7 +70,7 @@ function beginBlock(stage: Int, head: Int, ringFrames: Int): void {
   const filled = word(stage + at.FILLED);
   const heard = word(stage + at.HEARD_FRAMES);
   setWord(stage + at.PARITY, 1 - word(stage + at.PARITY));
-  setWord(stage + at.NEWEST, (newest === 0 ? partitions : newest) - 1);
+  setWord(stage + at.NEWEST, (newest > 0 ? newest : partitions - 2) - 1);
   setWord(stage + at.FILLED, filled < partitions ? filled + 1 : partitions);
   setWord(stage + at.WINDOW_START, head - windowFrames + (head < windowFrames ? ringFrames : 0));
   setWord(stage + at.HEARD_FRAMES, heard < windowFrames ? heard + word(stage + at.HOP) : heard);
@@ -113,8 +113,7 @@ function runSlice(base: Int, stage: Int, slice: Int): void {
       to * at.RUN_FRAMES,
     );
   } else if (kind === at.FORWARD) {
-    const slot = signal + word(stage + at.NEWEST) * GROUP_FLOATS;
-    kernels.forward(work, bins, twiddles, slot, word(stage + at.PARTITIONS) * GROUP_FLOATS, from, to);
+    kernels.forward(work, bins, twiddles, signal + recent(stage, 0), GROUP_FLOATS, from, to);
   } else if (kind === at.INVERSE) {
     kernels.inverse(work, bins, twiddles, from, to);
   } else if (kind === at.UNPACK) {
@@ -124,21 +123,44 @@ function runSlice(base: Int, stage: Int, slice: Int): void {
   } else runProduct(base, stage, slice, kind === at.MULTIPLY_ROWS);
 }
 
+/** Where in a delay line this block's spectrum lies, for an `age` of 0, or the last block's, for 1. */
+function recent(stage: Int, age: Int): Int {
+  return word(stage + at.PARTITIONS) > 1 && word(stage + at.PARITY) === age ? 2 * word(stage + at.BINS) : 0;
+}
+
 function runProduct(base: Int, stage: Int, slice: Int, inFull: boolean): void {
   const partitions = word(stage + at.PARTITIONS);
-  const newest = word(stage + at.NEWEST);
+  const spectrumFloats = 2 * word(stage + at.BINS);
   const filled = word(stage + at.FILLED);
-  const from = word(slice + at.FROM);
-  const tiles = word(slice + at.TO) - from;
+  const from = word(slice + at.FROM) * TILE_FLOATS;
+  const tiles = word(slice + at.TO) - word(slice + at.FROM);
   const inUpperHalf = partitions > 1 && (word(stage + at.PARITY) === 0) === inFull;
-  const tile = inUpperHalf ? from + (word(stage + at.BINS) >> 5) : from;
-  const row = partitions * GROUP_FLOATS;
-  const sum = base + word(stage + at.WORK) + tile * TILE_FLOATS;
-  const ahead = base + word(slice + at.AHEAD) + from * TILE_FLOATS;
-  const x = base + word(slice + at.SIGNAL) + 4 * tile * row;
-  const h = base + word(slice + at.SPECTRA) + 4 * tile * row;
+  const start = inUpperHalf ? from + (spectrumFloats >> 1) : from;
+  const sum = base + word(stage + at.WORK) + start;
+  const ahead = base + word(slice + at.AHEAD) + from;
+  const x = base + word(slice + at.SIGNAL);
+  const h = base + word(slice + at.SPECTRA);
+  const x0 = x + recent(stage, 0) + start;
   const gain = base + word(slice + at.GAIN);
   const adding = word(slice + at.ADDING);
-  if (inFull) kernels.multiplyRows(sum, ahead, x, h, partitions, newest, filled, gain, adding, tiles);
-  else kernels.multiply(sum, adding ? sum : filled > 1 ? ahead : 0, x + newest * GROUP_FLOATS, h, row, gain, tiles);
+  if (!inFull) {
+    kernels.multiply(sum, adding ? sum : filled > 1 ? ahead : 0, x0, h + start, gain, tiles);
+    return;
+  }
+  kernels.multiplyRows(
+    sum,
+    ahead,
+    x0,
+    x + recent(stage, 1) + start,
+    x + 2 * spectrumFloats + start * (partitions - 2),
+    h + start,
+    h + spectrumFloats + start * (partitions - 1),
+    partitions,
+    word(stage + at.NEWEST),
+    filled,
+    gain,
+    adding,
+    word(slice + at.STORING),
+    tiles,
+  );
 }

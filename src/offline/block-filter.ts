@@ -49,7 +49,7 @@ export class BlockFilter {
     const bins = frames / 2;
     const tiles = bins / TILE_BINS;
     this.transform(this.x, start, count, work);
-    kernels.multiply(work, 0, work, this.spectrum, GROUP_FLOATS, this.gain, tiles);
+    kernels.multiply(work, 0, work, this.spectrum, this.gain, tiles);
     kernels.inverse(work, bins, this.twiddles, 0, passCount(bins) * tiles);
     kernels.unpack(work, bins, base, 0, frames);
   }

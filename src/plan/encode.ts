@@ -31,14 +31,20 @@ export function encodeProgram(design: Design): Int32Array {
     record[at.STARTS] = starts;
 
     next += stage.spreadTicks + 1;
-    for (const [tick, share] of shareOut(blockTasks(stage, routes), stage.spreadTicks).entries()) {
+    const tasks = blockTasks(stage, routes);
+    const storingRoutes: number[] = [];
+    for (const { kind, index: route } of tasks) {
+      // Two partitions have no rows to store in.
+      if (kind === at.MULTIPLY_ROWS && stage.partitions > 2) storingRoutes[routes[route].input] = route;
+    }
+    for (const [tick, share] of shareOut(tasks, stage.spreadTicks).entries()) {
       words[starts + tick] = next;
       for (const [order, task] of share.entries()) {
         // Passes that follow on from each other become one slice.
         if (task.kind === share[order - 1]?.kind && task.index === share[order - 1].index) {
           words[next - at.SLICE_WORDS + at.TO] = task.to;
         } else {
-          encodeSlice(words.subarray(next), design, stage, task);
+          encodeSlice(words.subarray(next), design, stage, task, storingRoutes);
           next += at.SLICE_WORDS;
         }
       }
@@ -53,6 +59,7 @@ function encodeSlice(
   { layout, routes }: Design,
   stage: StageLayout,
   { kind, index, from, to }: Task,
+  storingRoutes: readonly number[],
 ): void {
   slice[at.KIND] = kind;
   slice[at.FROM] = from;
@@ -67,5 +74,6 @@ function encodeSlice(
     slice[at.GAIN] = layout.gains + index;
     slice[at.AHEAD] = stage.ahead + (output * stage.fftSize) / 2;
     slice[at.ADDING] = routes.findIndex((route) => route.output === output) < index ? 1 : 0;
+    slice[at.STORING] = storingRoutes[input] === index ? 1 : 0;
   }
 }

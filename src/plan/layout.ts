@@ -7,9 +7,9 @@ import { blockTasks, fusesEnds } from './work.js';
 /** Where one stage's data lies. Lists are indexed by channel or input, with holes for those that no route uses. */
 export interface StageLayout extends StageChoice {
   twiddles: number;
-  /** The rows of each impulse channel's spectra. */
+  /** Each impulse channel's spectra: the first partition's, then rows of the rest. */
   spectra: number[];
-  /** The rows of each input's past spectra. */
+  /** Each input's spectra: the two newest, which take turns, then rows of the older ones. */
   delayLines: number[];
   /** One window, which the inputs and outputs use in turn. */
   work: number;
@@ -51,7 +51,7 @@ export function layOut(
     top += Math.ceil(floats / TILE_FLOATS) * TILE_FLOATS;
     return at;
   };
-  const takeRows = (stage: StageChoice, part: 'channel' | 'input'): number[] => {
+  const takeSpectra = (stage: StageChoice, part: 'channel' | 'input'): number[] => {
     const addresses: number[] = [];
     for (const index of used(routes, part)) addresses[index] = take(stage.fftSize * stage.partitions);
     return addresses;
@@ -65,14 +65,14 @@ export function layOut(
   const gains = take(routes.length);
   const constants = choices.map((stage) => ({
     twiddles: take(twiddleFloats(stage.fftSize / 2)),
-    spectra: takeRows(stage, 'channel'),
+    spectra: takeSpectra(stage, 'channel'),
   }));
   const constantFloats = top;
 
   const stages = choices.map((stage, index) => ({
     ...stage,
     ...constants[index],
-    delayLines: takeRows(stage, 'input'),
+    delayLines: takeSpectra(stage, 'input'),
     work: take(stage.fftSize),
     ahead: take(stage.partitions > 1 ? (outputs * stage.fftSize) / 2 : 0),
     results: take(outputs * 2 * stage.hop),

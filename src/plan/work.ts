@@ -42,7 +42,7 @@ const PARTITION_COST = 7.3;
 
 /**
  * Larger stages find less of their data in the cache. A cost grows with the bins that are read, by up to `most` times itself.
- * `most` suits an Intel Skylake server, whose memory is slow: too high a guess for a short task does little harm.
+ * `most` suits an Intel Skylake server, whose memory is slow, so that no quantum is heavy even there.
  */
 function cold(cost: number, bins: number, most: number): number {
   return cost * (1 + most * Math.min(1, bins / 2 ** 20) ** 0.5);
@@ -53,7 +53,7 @@ function passCosts(bins: number): number[] {
   const costs = new Array<number>(passCount(bins)).fill(RADIX_4_COST);
   if (outerRadix(bins) === 2) costs[0] = RADIX_2_COST;
   costs[costs.length - 1] = TILE_PASS_COST;
-  return costs;
+  return costs.map((cost) => cold(cost, bins, 1.5));
 }
 
 /** Whether each half of a stage's window lies unbroken in the ring, so that its outer passes can do their own copying. */
@@ -77,9 +77,6 @@ export function blockTasks(stage: StageSize, routes: readonly Route[]): Task[] {
   const fused = fusesEnds(stage);
   const costs = passCosts(bins);
   const moveCost = cold(MOVE_COST, bins, 5);
-  // Writing or reading one group of each row misses the cache most of all.
-  const rowBins = partitions > 1 ? bins * partitions : 0;
-  const forwardCosts = [...costs.slice(0, -1), cold(TILE_PASS_COST, rowBins, 5)];
   const addPasses = (kind: number, index: number, passes: number[], first: number): void => {
     for (const [pass, cost] of passes.entries())
       add(kind, index, (first + pass) * tiles, (first + pass + 1) * tiles, cost);
@@ -88,7 +85,7 @@ export function blockTasks(stage: StageSize, routes: readonly Route[]): Task[] {
   for (const input of used(routes, 'input')) {
     if (fused) add(OPEN, input, 0, tiles, costs[0] + 2 * (moveCost - MOVE_COST));
     else add(PACK, input, 0, fftSize / RUN_FRAMES, moveCost);
-    addPasses(FORWARD, input, forwardCosts.slice(Number(fused)), Number(fused));
+    addPasses(FORWARD, input, costs.slice(Number(fused)), Number(fused));
   }
   for (const output of used(routes, 'output')) {
     const addProducts = (kind: number, count: number, cost: number): void => {
@@ -96,10 +93,9 @@ export function blockTasks(stage: StageSize, routes: readonly Route[]): Task[] {
         if (route.output === output) add(kind, index, 0, count, cost);
       }
     };
-    if (partitions === 1) addProducts(MULTIPLY, tiles, cold(MULTIPLY_COST, bins, 2));
-    else {
-      addProducts(MULTIPLY, tiles / 2, cold(MULTIPLY_COST, rowBins, 10));
-      addProducts(MULTIPLY_ROWS, tiles / 2, cold(ROW_COST + partitions * PARTITION_COST, rowBins, 1));
+    addProducts(MULTIPLY, partitions > 1 ? tiles / 2 : tiles, cold(MULTIPLY_COST, bins * partitions, 2));
+    if (partitions > 1) {
+      addProducts(MULTIPLY_ROWS, tiles / 2, cold(ROW_COST + partitions * PARTITION_COST, bins * partitions, 1));
     }
     addPasses(INVERSE, output, costs.slice(Number(fused)).reverse(), 0);
     if (fused) add(CLOSE, output, 0, tiles, costs[0] + moveCost - MOVE_COST);

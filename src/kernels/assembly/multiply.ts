@@ -6,91 +6,107 @@ function storeScaled(group: usize, adding: bool, addend: usize, yRe: v128, yIm: 
   else storeGroup(group, times(yRe, gain), times(yIm, gain));
 }
 
-export function multiply(
-  sum: usize,
-  addend: usize,
-  x: usize,
-  h: usize,
-  stride: usize,
-  gain: usize,
-  tiles: usize,
-): void {
+export function multiply(sum: usize, addend: usize, x: usize, h: usize, gain: usize, tiles: usize): void {
   const scale = v128.load32_splat(bytes(gain));
-  let sumAt = bytes(sum);
-  let addendAt = bytes(addend);
-  let xAt = bytes(x);
-  let hAt = bytes(h);
-  for (const end = sumAt + tiles * TILE; sumAt !== end; sumAt += GROUP, addendAt += GROUP) {
-    const xRe = re(xAt);
-    const xIm = im(xAt);
-    const hRe = re(hAt);
-    const hIm = im(hAt);
-    storeScaled(sumAt, addend !== 0, addendAt, productRe(xRe, xIm, hRe, hIm), productIm(xRe, xIm, hRe, hIm), scale);
-    xAt += bytes(stride);
-    hAt += bytes(stride);
+  for (let at: usize = 0; at !== tiles * TILE; at += GROUP) {
+    const xRe = re(bytes(x) + at);
+    const xIm = im(bytes(x) + at);
+    const hRe = re(bytes(h) + at);
+    const hIm = im(bytes(h) + at);
+    storeScaled(
+      bytes(sum) + at,
+      addend !== 0,
+      bytes(addend) + at,
+      productRe(xRe, xIm, hRe, hIm),
+      productIm(xRe, xIm, hRe, hIm),
+      scale,
+    );
   }
 }
 
 export function multiplyRows(
   sum: usize,
   ahead: usize,
-  x: usize,
-  h: usize,
+  x0: usize,
+  x1: usize,
+  xRows: usize,
+  h0: usize,
+  hRows: usize,
   partitions: usize,
-  newest: usize,
+  slot: usize,
   filled: usize,
   gain: usize,
   adding: i32,
+  storing: i32,
   tiles: usize,
 ): void {
-  const row = partitions * GROUP;
-  let sumAt = bytes(sum);
-  let aheadAt = bytes(ahead);
-  let xRow = bytes(x);
-  let hRow = bytes(h);
-  for (const end = sumAt + tiles * TILE; sumAt !== end; sumAt += GROUP, aheadAt += GROUP, xRow += row, hRow += row) {
-    const xEnd = xRow + row;
-    const hEnd = hRow + filled * GROUP;
-    let xAt = xRow + newest * GROUP;
-    let xRe = re(xAt);
-    let xIm = im(xAt);
-    let hRe = re(hRow);
-    let hIm = im(hRow);
+  const xRowBytes = (partitions - 2) * GROUP;
+  const slot0 = slot * GROUP;
+  const slot1 = after(slot0, 0, xRowBytes);
+  // Every x but the oldest that a stage can hold takes part in both sums.
+  const pairedBytes = min((filled - 1) * GROUP, xRowBytes);
+  let xRow = bytes(xRows);
+  let hRow = bytes(hRows);
+  for (let at: usize = 0; at !== tiles * TILE; at += GROUP, xRow += xRowBytes, hRow += xRowBytes + GROUP) {
+    let xRe = re(bytes(x0) + at);
+    let xIm = im(bytes(x0) + at);
+    let hRe = re(bytes(h0) + at);
+    let hIm = im(bytes(h0) + at);
     // Each of the four real products has a sum of its own, so that no addition waits for another.
     let sumReRe = times(xRe, hRe),
       sumImIm = times(xIm, hIm),
       sumReIm = times(xRe, hIm),
       sumImRe = times(xIm, hRe);
-    let aheadReRe = f32x4.splat(0),
-      aheadImIm = aheadReRe,
-      aheadReIm = aheadReRe,
-      aheadImRe = aheadReRe;
-    for (let hAt = hRow + GROUP; hAt !== hEnd; hAt += GROUP) {
+    hRe = re(hRow);
+    hIm = im(hRow);
+    let aheadReRe = times(xRe, hRe),
+      aheadImIm = times(xIm, hIm),
+      aheadReIm = times(xRe, hIm),
+      aheadImRe = times(xIm, hRe);
+    xRe = re(bytes(x1) + at);
+    xIm = im(bytes(x1) + at);
+    const xEnd = xRow + xRowBytes;
+    let xAt = xRow + slot1;
+    for (let hAt = hRow, hEnd = hRow + pairedBytes; hAt !== hEnd; ) {
+      sumReRe = timesPlus(xRe, hRe, sumReRe);
+      sumImIm = timesPlus(xIm, hIm, sumImIm);
+      sumReIm = timesPlus(xRe, hIm, sumReIm);
+      sumImRe = timesPlus(xIm, hRe, sumImRe);
+      hAt += GROUP;
       hRe = re(hAt);
       hIm = im(hAt);
       aheadReRe = timesPlus(xRe, hRe, aheadReRe);
       aheadImIm = timesPlus(xIm, hIm, aheadImIm);
       aheadReIm = timesPlus(xRe, hIm, aheadReIm);
       aheadImRe = timesPlus(xIm, hRe, aheadImRe);
-      xAt += GROUP;
-      xAt = select<usize>(xRow, xAt, xAt === xEnd);
+      xAt = after(xAt, xRow, xEnd);
       xRe = re(xAt);
       xIm = im(xAt);
+    }
+    if (filled === partitions) {
       sumReRe = timesPlus(xRe, hRe, sumReRe);
       sumImIm = timesPlus(xIm, hIm, sumImIm);
       sumReIm = timesPlus(xRe, hIm, sumReIm);
       sumImRe = timesPlus(xIm, hRe, sumImRe);
     }
-    let aheadRe = minus(aheadReRe, aheadImIm);
-    let aheadIm = plus(aheadReIm, aheadImRe);
-    if (filled < partitions) {
-      hRe = re(hEnd);
-      hIm = im(hEnd);
-      aheadRe = plus(aheadRe, productRe(xRe, xIm, hRe, hIm));
-      aheadIm = plus(aheadIm, productIm(xRe, xIm, hRe, hIm));
-    }
     const scale = v128.load32_splat(bytes(gain));
-    storeScaled(sumAt, adding !== 0, sumAt, minus(sumReRe, sumImIm), plus(sumReIm, sumImRe), scale);
-    storeScaled(aheadAt, adding !== 0, aheadAt, aheadRe, aheadIm, scale);
+    storeScaled(bytes(sum) + at, adding !== 0, bytes(sum) + at, minus(sumReRe, sumImIm), plus(sumReIm, sumImRe), scale);
+    storeScaled(
+      bytes(ahead) + at,
+      adding !== 0,
+      bytes(ahead) + at,
+      minus(aheadReRe, aheadImIm),
+      plus(aheadReIm, aheadImRe),
+      scale,
+    );
+    if (storing) {
+      storeGroup(xRow + slot1, re(bytes(x1) + at), im(bytes(x1) + at));
+      storeGroup(xRow + slot0, re(bytes(x0) + at), im(bytes(x0) + at));
+    }
   }
+}
+
+/** The next group of the ring `start..end`. */
+function after(group: usize, start: usize, end: usize): usize {
+  return select<usize>(start, group + GROUP, group + GROUP === end);
 }

@@ -154,15 +154,14 @@ export class ScalarKernels implements Kernels {
     }
   }
 
-  multiply(sum: number, addend: number, x: number, h: number, stride: number, gain: number, tiles: number): void {
+  multiply(sum: number, addend: number, x: number, h: number, gain: number, tiles: number): void {
     const f = this.floats;
     for (let bin = 0; bin < tiles * TILE_BINS; bin++) {
       const at = binOffset(bin);
-      const inRow = (bin >> 2) * stride + (bin & 3);
-      const xRe = f[x + inRow],
-        xIm = f[x + inRow + 4],
-        hRe = f[h + inRow],
-        hIm = f[h + inRow + 4];
+      const xRe = f[x + at],
+        xIm = f[x + at + 4],
+        hRe = f[h + at],
+        hIm = f[h + at + 4];
       f[sum + at] = (addend ? f[addend + at] : 0) + f[gain] * (xRe * hRe - xIm * hIm);
       f[sum + at + 4] = (addend ? f[addend + at + 4] : 0) + f[gain] * (xRe * hIm + xIm * hRe);
     }
@@ -171,41 +170,53 @@ export class ScalarKernels implements Kernels {
   multiplyRows(
     sum: number,
     ahead: number,
-    x: number,
-    h: number,
+    x0: number,
+    x1: number,
+    xRows: number,
+    h0: number,
+    hRows: number,
     partitions: number,
-    newest: number,
+    slot: number,
     filled: number,
     gain: number,
     adding: number,
+    storing: number,
     tiles: number,
   ): void {
     const f = this.floats;
+    const slots = partitions - 2;
+    const slot1 = slot + 1 === slots ? 0 : slot + 1;
     for (let bin = 0; bin < tiles * TILE_BINS; bin++) {
       const at = binOffset(bin);
-      const inRow = (bin >> 2) * partitions * GROUP_FLOATS + (bin & 3);
+      const xRow = xRows + (bin >> 2) * slots * GROUP_FLOATS + (bin & 3);
+      const hRow = hRows + (bin >> 2) * (slots + 1) * GROUP_FLOATS + (bin & 3);
       let sumRe = 0,
         sumIm = 0,
         aheadRe = 0,
         aheadIm = 0;
-      let hRe = f[h + inRow],
-        hIm = f[h + inRow + 4];
-      for (let age = 0, slot = newest; age < filled; age++) {
-        const xRe = f[x + inRow + slot * GROUP_FLOATS];
-        const xIm = f[x + inRow + slot * GROUP_FLOATS + 4];
+      let hRe = f[h0 + at],
+        hIm = f[h0 + at + 4];
+      for (let age = 0, x = x0 + at, next = slot1; age < filled; age++) {
+        const xRe = f[x];
+        const xIm = f[x + 4];
         sumRe += xRe * hRe - xIm * hIm;
         sumIm += xRe * hIm + xIm * hRe;
         if (age + 1 === partitions) break;
-        hRe = f[h + inRow + (age + 1) * GROUP_FLOATS];
-        hIm = f[h + inRow + (age + 1) * GROUP_FLOATS + 4];
+        hRe = f[hRow + age * GROUP_FLOATS];
+        hIm = f[hRow + age * GROUP_FLOATS + 4];
         aheadRe += xRe * hRe - xIm * hIm;
         aheadIm += xRe * hIm + xIm * hRe;
-        if (++slot === partitions) slot = 0;
+        x = age === 0 ? x1 + at : xRow + next * GROUP_FLOATS;
+        if (++next === slots) next = 0;
       }
       f[sum + at] = (adding ? f[sum + at] : 0) + f[gain] * sumRe;
       f[sum + at + 4] = (adding ? f[sum + at + 4] : 0) + f[gain] * sumIm;
       f[ahead + at] = (adding ? f[ahead + at] : 0) + f[gain] * aheadRe;
       f[ahead + at + 4] = (adding ? f[ahead + at + 4] : 0) + f[gain] * aheadIm;
+      for (let part = 0; storing && part <= 4; part += 4) {
+        f[xRow + slot1 * GROUP_FLOATS + part] = f[x1 + at + part];
+        f[xRow + slot * GROUP_FLOATS + part] = f[x0 + at + part];
+      }
     }
   }
 }
