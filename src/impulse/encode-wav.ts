@@ -2,7 +2,7 @@ import { checkChoice } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import type { Impulse } from '../common/types.js';
 import { checkImpulse } from './checks.js';
-import { viewOf } from './formats/bytes.js';
+import { copyWords, viewOf, wordsOf } from './formats/bytes.js';
 
 /** How a WAV file stores its samples: as float32, or as 24 or 16-bit integers. */
 export type WavEncoding = 'f32' | 's24' | 's16';
@@ -121,10 +121,8 @@ function writeFloats(samples: Float32Array, view: DataView, at: number, stride: 
     for (let frame = 0; frame < samples.length; frame++) view.setFloat32(at + frame * stride, samples[frame], true);
     return;
   }
-  // A typed array is three times as fast, where it can be aligned.
-  const floats = new Float32Array(view.buffer, view.byteOffset, view.byteLength >> 2);
-  const step = stride >> 2;
-  for (let frame = 0, index = at >> 2; frame < samples.length; frame++, index += step) floats[index] = samples[frame];
+  const frames = samples.length;
+  copyWords(wordsOf(view, view.byteLength >> 2).subarray(at >> 2), stride >> 2, wordsOf(samples, frames), 1, frames);
 }
 
 function writeIntegers(

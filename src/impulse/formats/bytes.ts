@@ -21,3 +21,30 @@ export function tagAt(bytes: Uint8Array, offset: number, length = 4): string {
 export function hasTag(bytes: Uint8Array, offset: number, tag: string): boolean {
   return tagAt(bytes, offset, tag.length) === tag;
 }
+
+/** The bits of `count` float32 samples, which must start at a multiple of four bytes. */
+export function wordsOf({ buffer, byteOffset }: ArrayBufferView, count: number): Int32Array {
+  return new Int32Array(buffer, byteOffset, count);
+}
+
+/** Copies every `sourceStep`th word to every `targetStep`th. As floats, each would be widened to float64 and back. */
+export function copyWords(
+  target: Int32Array,
+  targetStep: number,
+  source: Int32Array,
+  sourceStep: number,
+  count: number,
+): void {
+  let to = 0;
+  let from = 0;
+  // Four words a turn share one check of each array, and `| 0` spares the checks for overflow.
+  for (let left = count; left >= 4; left -= 4) {
+    target[to] = source[from];
+    target[(to + targetStep) | 0] = source[(from + sourceStep) | 0];
+    target[(to + (targetStep << 1)) | 0] = source[(from + (sourceStep << 1)) | 0];
+    target[(to + 3 * targetStep) | 0] = source[(from + 3 * sourceStep) | 0];
+    to = (to + (targetStep << 2)) | 0;
+    from = (from + (sourceStep << 2)) | 0;
+  }
+  for (let index = count & ~3; index < count; index++) target[index * targetStep] = source[index * sourceStep];
+}

@@ -1,7 +1,7 @@
 import type { Steps } from '../../common/steps.js';
 import { inSlices } from '../slices.js';
 import { allocateChannels, type Decoded, type Limits } from './audio.js';
-import { viewOf } from './bytes.js';
+import { copyWords, viewOf, wordsOf } from './bytes.js';
 
 /** How one sample is stored. `s24le-in-32` has its 24 bits at the low end of four bytes. */
 export type PcmEncoding =
@@ -96,37 +96,21 @@ export function decodeFrames(
   firstFrame = 0,
 ): void {
   const [sampleBytes, decode] = ENCODINGS[encoding];
-  const Words = encoding === 'f32le' ? Float32Array : encoding === 's16le' ? Int16Array : undefined;
-  if (Words && bytes.byteOffset % sampleBytes === 0) {
-    // The commonest encodings are the machine's own, and a typed array reads them three times as fast as a DataView.
-    const words = new Words(bytes.buffer as ArrayBuffer, bytes.byteOffset, frames * channels.length);
-    for (const [index, samples] of channels.entries()) {
-      pickChannel(
-        words,
-        index,
-        channels.length,
-        samples.subarray(firstFrame, firstFrame + frames),
-        Words === Int16Array ? 2 ** -15 : 1,
-      );
-    }
-    return;
-  }
-  const view = viewOf(bytes);
-  const stride = sampleBytes * channels.length;
-  const little = !encoding.endsWith('be');
-  for (const [index, samples] of channels.entries()) {
-    decode(view, index * sampleBytes, stride, samples.subarray(firstFrame, firstFrame + frames), little);
+  const count = channels.length;
+  // The commonest encodings are the machine's own, and a typed array reads them several times as fast as a DataView.
+  const aligned = bytes.byteOffset % sampleBytes === 0;
+  for (const [index, channel] of channels.entries()) {
+    const samples = channel.subarray(firstFrame, firstFrame + frames);
+    if (aligned && encoding === 'f32le') {
+      copyWords(wordsOf(samples, frames), 1, wordsOf(bytes, frames * count).subarray(index), count, frames);
+    } else if (aligned && encoding === 's16le') {
+      pickShorts(new Int16Array(bytes.buffer, bytes.byteOffset, frames * count), index, count, samples);
+    } else decode(viewOf(bytes), index * sampleBytes, sampleBytes * count, samples, !encoding.endsWith('be'));
   }
 }
 
-function pickChannel(
-  words: Float32Array | Int16Array,
-  first: number,
-  stride: number,
-  samples: Float32Array,
-  scale: number,
-): void {
-  for (let frame = 0, at = first; frame < samples.length; frame++, at += stride) samples[frame] = words[at] * scale;
+function pickShorts(shorts: Int16Array, first: number, stride: number, samples: Float32Array): void {
+  for (let frame = 0, at = first; frame < samples.length; frame++, at += stride) samples[frame] = shorts[at] * 2 ** -15;
 }
 
 const SAMPLES_PER_STEP = 2 ** 15;
