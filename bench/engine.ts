@@ -10,13 +10,12 @@ const stereo = (frames: number, seed: number, level = 1): Float32Array[] => [
   noise(frames, seed + 1, level),
 ];
 
-function profile(taps: number, mode: Mode, periods: number) {
+/** An engine that has been checked and has a full history, and a list for the times of each quantum of its schedule. */
+function prepare(taps: number, mode: Mode) {
   const channels = stereo(taps, 1, 1 / Math.sqrt(taps));
   const convolver = new core.Convolver({ channels, mode });
   const { plan, latencyFrames } = convolver;
   const outputs = stereo(128, 0);
-
-  // Filling the engine's history also checks its output.
   const x = noise(128 * Math.ceil((latencyFrames + taps + 100_000) / 128), 3);
   const y = new Float32Array(x.length);
   for (let at = 0; at < x.length; at += 128) {
@@ -24,29 +23,39 @@ function profile(taps: number, mode: Mode, periods: number) {
     y.set(outputs[1], at);
   }
   const errorDb = requireExact(mode, sampledErrorDb(y, [{ x, h: channels[1] }], latencyFrames, 40));
+  // The schedule repeats every two hops of the largest stage.
+  const times = Array.from({ length: (2 * plan.stages[plan.stages.length - 1].hop) / 128 }, (): number[] => []);
+  return { taps, convolver, plan, errorDb, times };
+}
 
-  // The schedule repeats every two hops of the largest stage. The median of a quantum's turns leaves interruptions out.
-  const quanta = (2 * plan.stages[plan.stages.length - 1].hop) / 128;
-  const times = Array.from({ length: quanta }, () => new Float64Array(periods));
-  const inputs = stereo(128, 5);
-  for (let period = 0; period < periods; period++) {
-    for (let quantum = 0; quantum < quanta; quantum++) {
-      const start = performance.now();
-      convolver.process(inputs, outputs);
-      times[quantum][period] = 1000 * (performance.now() - start);
+/** The engines take turns. A quantum's time is the lower quartile of its turns, which leaves the machine's slow spells out. */
+function profile(lengths: number[], mode: Mode, rounds: number) {
+  const engines = lengths.map((taps) => prepare(taps, mode));
+  const [inputs, outputs] = [stereo(128, 5), stereo(128, 0)];
+  for (let round = 0; round < rounds; round++) {
+    for (const { convolver, times } of engines) {
+      // One period untimed brings the engine back into the cache.
+      for (const _ of times) convolver.process(inputs, outputs);
+      for (const turns of times) {
+        const start = performance.now();
+        convolver.process(inputs, outputs);
+        turns.push(1000 * (performance.now() - start));
+      }
     }
   }
-  convolver.dispose();
-  const medians = times.map((turns) => turns.sort()[periods >> 1]);
-  const mean = medians.reduce((sum, time) => sum + time) / quanta;
-  return {
-    taps,
-    plan,
-    errorDb,
-    mean,
-    heaviest: medians.reduce((a, b) => Math.max(a, b)),
-    size: plan.bytes / (8 * taps),
-  };
+  return engines.map(({ taps, convolver, plan, errorDb, times }) => {
+    convolver.dispose();
+    const quanta = times.map((turns) => turns.sort((a, b) => a - b)[rounds >> 2]);
+    const mean = quanta.reduce((sum, time) => sum + time) / quanta.length;
+    return {
+      taps,
+      plan,
+      errorDb,
+      mean,
+      heaviest: quanta.reduce((a, b) => Math.max(a, b)),
+      size: plan.bytes / (8 * taps),
+    };
+  });
 }
 
 async function denormalCost(): Promise<number> {
@@ -64,10 +73,12 @@ async function denormalCost(): Promise<number> {
 
 export async function engine({ quick }: Settings): Promise<Report> {
   const lengths = quick ? [2048, 48000, 480000] : [128, 2048, 14400, 48000, 144000, 480000, 2880000];
-  const partitioned = lengths.map((taps) => profile(taps, 'zero-latency', quick ? 15 : 41));
-  const single = lengths
-    .filter((taps) => taps <= (quick ? 48000 : 480000))
-    .map((taps) => profile(taps, 'single-fft', 7));
+  const partitioned = profile(lengths, 'zero-latency', quick ? 41 : 201);
+  const single = profile(
+    lengths.filter((taps) => taps <= (quick ? 48000 : 480000)),
+    'single-fft',
+    quick ? 9 : 31,
+  );
   const long = partitioned.filter(({ taps }) => taps >= 48000);
   const rows = [...partitioned, ...single].map(({ taps, plan, mean, heaviest, size, errorDb }) => [
     `${lengthName(taps)}, ${plan.mode}`,
