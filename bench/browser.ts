@@ -1,24 +1,35 @@
 import { BROWSERS, type BrowserName, callInPage } from '../test/drivers.js';
 import { servePageModules } from '../test/page-bundle.js';
 
-/** Calls an export of a module in bench/page/, on a fresh page. */
+export const TITLES: Record<BrowserName, string> = { chromium: 'Chromium', firefox: 'Firefox', webkit: 'WebKitGTK' };
+
+/** Calls an export of a module in bench/page/. */
 export type Call = <Result>(name: string, ...args: unknown[]) => Promise<Result>;
 
-/** Runs `job` with a browser that has one of the modules in bench/page/. */
+/**
+ * Runs `job` with one of the modules in bench/page/. Each call has a browser of its own, because WebKitGTK's process
+ * grows with every render, even across pages, until it fails. `version` answers after the first call.
+ */
 export async function withBrowser<Result>(
   browser: BrowserName,
   module: string,
-  job: (call: Call, version: string) => Promise<Result>,
+  job: (call: Call, version: () => string) => Promise<Result>,
 ): Promise<Result> {
   const server = await servePageModules({ [module]: `bench/page/${module}.ts` });
-  const driver = await BROWSERS[browser].open();
-  try {
-    return await job(async (name, ...args) => {
+  let version = '';
+  const call: Call = async (name, ...args) => {
+    const driver = await BROWSERS[browser].open();
+    try {
+      version = driver.version;
       await driver.goto(`${server.origin}/blank`);
-      return callInPage(driver, `/page/${module}.js`, [name], ...args);
-    }, driver.version);
+      return await callInPage(driver, `/page/${module}.js`, [name], ...args);
+    } finally {
+      await driver.close();
+    }
+  };
+  try {
+    return await job(call, () => version);
   } finally {
-    await driver.close();
     server.close();
   }
 }

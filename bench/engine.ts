@@ -34,12 +34,14 @@ function profile(lengths: number[], mode: Mode, rounds: number) {
   const [inputs, outputs] = [stereo(128, 5), stereo(128, 0)];
   for (let round = 0; round < rounds; round++) {
     for (const { convolver, times } of engines) {
-      // One period untimed brings the engine back into the cache.
-      for (const _ of times) convolver.process(inputs, outputs);
-      for (const turns of times) {
-        const start = performance.now();
-        convolver.process(inputs, outputs);
-        turns.push(1000 * (performance.now() - start));
+      // The first period only brings the engine, and the clock's own code, back into the cache.
+      for (const counts of [false, true]) {
+        for (const turns of times) {
+          const start = performance.now();
+          convolver.process(inputs, outputs);
+          const microseconds = 1000 * (performance.now() - start);
+          if (counts) turns.push(microseconds);
+        }
       }
     }
   }

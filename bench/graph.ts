@@ -1,6 +1,6 @@
 // Whole offline graphs in a browser: total CPU, on one thread.
 import { BROWSERS, type BrowserName } from '../test/drivers.js';
-import { withBrowser } from './browser.js';
+import { TITLES, withBrowser } from './browser.js';
 import { lineChart } from './chart.js';
 import type { Contender } from './page/contenders.js';
 import type { Result } from './page/offline.js';
@@ -8,7 +8,6 @@ import type { Shape } from './page/scene.js';
 import { atLeast, atMost, figure, lengthName, type Report, type Settings, type Target, table } from './report.js';
 import { requireExact } from './timing.js';
 
-const TITLES = { chromium: 'Chromium', firefox: 'Firefox', webkit: 'WebKitGTK' };
 const NAMES: Contender[] = ['zero-latency', 'single-fft', 'scalar', 'built-in', 'Elementary'];
 
 /** How many times faster than the built-in node `zero-latency` should be. */
@@ -38,11 +37,16 @@ export async function graph(browser: BrowserName, { quick }: Settings): Promise<
   return withBrowser(browser, 'offline', async (call, version) => {
     const rows: Row[] = [];
     for (const [shape, taps] of scenes) {
+      console.error(`Timing ${lengthName(taps)}, ${shape}`);
       // A single FFT for a minute of taps would delay the sound by five minutes.
       const names = NAMES.filter(
         (name) => !(name === 'single-fft' && taps > 480000) && !(quick && name === 'scalar' && taps !== 48000),
       );
-      const results = await call<Result[]>('measure', shape, taps, names, taps > 480000 ? 3 : rounds);
+      const results = await call<Result[]>(
+        'measure',
+        names.map((name) => ({ name, shape, taps })),
+        taps > 480000 ? 3 : rounds,
+      );
       for (const [index, name] of names.entries()) {
         // WebKitGTK's own node gets the Nyquist bin of each transform wrong, and is exact apart from that.
         const { errorDb, pairedErrorDb } = results[index];
@@ -50,19 +54,17 @@ export async function graph(browser: BrowserName, { quick }: Settings): Promise<
       }
       rows.push({ shape, taps, results: Object.fromEntries(names.map((name, index) => [name, results[index]])) });
     }
+    const idlers: Contender[] = ['zero-latency', 'pass-through', 'pass-through with parameters'];
     const [idle, passing, passingWithParameters] = await call<Result[]>(
       'measure',
-      'stereo',
-      48000,
-      ['zero-latency', 'pass-through', 'pass-through with parameters'],
+      idlers.map((name) => ({ name, shape: 'stereo', taps: 48000, silent: true })),
       2 * rounds,
-      true,
     );
 
     const worstError = (name: Contender): number =>
       Math.max(...rows.map((row) => row.results[name]?.errorDb ?? -Infinity));
     const text = [
-      `${TITLES[browser]} ${version}. Microseconds per quantum:`,
+      `${TITLES[browser]} ${version()}. Microseconds per quantum:`,
       table(
         ['Impulse', ...NAMES, 'Times faster than built-in'],
         [
@@ -88,7 +90,7 @@ export async function graph(browser: BrowserName, { quick }: Settings): Promise<
       ...speedTargets(browser, rows),
       atMost('Idle, against a pass-through worklet', idle.quantumMicroseconds / passing.quantumMicroseconds, 1.2),
     ];
-    return { text, targets, charts: browser === 'chromium' ? { 'speed.svg': chart(rows, version) } : undefined };
+    return { text, targets, charts: browser === 'chromium' ? { 'speed.svg': chart(rows, version()) } : undefined };
   });
 }
 
@@ -104,12 +106,6 @@ function speedTargets(browser: BrowserName, rows: Row[]): Target[] {
       'Times faster than Elementary, at its best length',
       1 / worst(rows.map((row) => cpu(row) / cpu(row, 'Elementary'))),
       1,
-    ),
-    atMost('Cost of ten times the impulse', worst(stereo.map((row) => cpu(of(10 * row.taps)) / cpu(row))), 2.5),
-    atMost(
-      'Cost of true stereo against stereo',
-      worst(rows.filter(({ shape }) => shape === 'true stereo').map((row) => cpu(row) / cpu(of(row.taps)))),
-      1.6,
     ),
     atMost(
       'Cost of single-fft against zero-latency, 2048 taps to 1 s',

@@ -10,11 +10,13 @@ import { graph } from './graph.js';
 import { library } from './library.js';
 import { loading, reverbs } from './live.js';
 import { type Report, type Settings, targetTable } from './report.js';
+import { scaling } from './scaling.js';
 
 const PARTS: Record<string, (settings: Settings) => Promise<Report>> = {
   chromium: (settings) => graph('chromium', settings),
   firefox: (settings) => graph('firefox', settings),
   webkit: (settings) => graph('webkit', settings),
+  scaling,
   engine,
   reverbs,
   loading,
@@ -34,7 +36,7 @@ if (!names.every((name) => name in PARTS)) {
   console.error(`The parts are ${Object.keys(PARTS).join(', ')}.`);
   process.exit(1);
 }
-if (names.some((name) => ['chromium', 'reverbs', 'loading'].includes(name))) ensureChromium();
+if (names.some((name) => ['chromium', 'scaling', 'reverbs', 'loading'].includes(name))) ensureChromium();
 
 console.log(`${cpus().length} x ${cpus()[0].model}, Node ${process.versions.node}`);
 for (const name of names) {

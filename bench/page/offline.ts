@@ -43,20 +43,23 @@ async function tryOut(name: Contender, scene: Scene) {
   return { lead, timed: Math.ceil(frames / period) * period, errors: lateErrors(scene, outputs, latencyFrames) };
 }
 
-/** Renders each contender in turn, a short way and a long way. The difference is steady running, with no start-up. */
-export async function measure(
-  shape: Shape,
-  taps: number,
-  names: Contender[],
-  rounds: number,
-  silent = false,
-): Promise<Result[]> {
-  const scene = makeScene(shape, taps);
-  if (silent) for (const input of scene.inputs) input.fill(0);
+/** A contender in a scene. */
+export interface Entrant {
+  name: Contender;
+  shape: Shape;
+  taps: number;
+  silent?: boolean;
+}
+
+/** Renders each entrant in turn, a short way and a long way. The difference is steady running, with no start-up. */
+export async function measure(entrants: Entrant[], rounds: number): Promise<Result[]> {
   const lanes = [];
-  for (const name of names) {
+  for (const { name, shape, taps, silent } of entrants) {
+    const scene = makeScene(shape, taps);
+    if (silent) for (const input of scene.inputs) input.fill(0);
     lanes.push({
       name,
+      scene,
       ...(await tryOut(name, scene)),
       cold: Infinity,
       short: Infinity,
@@ -66,9 +69,9 @@ export async function measure(
   }
   for (let round = 0; round < rounds; round++) {
     for (const lane of lanes) {
-      const cold = await render(lane.name, scene, RATE);
-      const short = lane.lead === RATE ? cold : await render(lane.name, scene, lane.lead);
-      const long = await render(lane.name, scene, lane.lead + lane.timed);
+      const cold = await render(lane.name, lane.scene, RATE);
+      const short = lane.lead === RATE ? cold : await render(lane.name, lane.scene, lane.lead);
+      const long = await render(lane.name, lane.scene, lane.lead + lane.timed);
       lane.cold = Math.min(lane.cold, cold.milliseconds);
       lane.short = Math.min(lane.short, short.milliseconds);
       lane.long = Math.min(lane.long, long.milliseconds);
