@@ -10,7 +10,7 @@ export interface Chart {
 }
 
 const COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#7a7a7a', '#b08800'];
-const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [760, 400, 64, 560, 44, 344];
+const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [790, 400, 64, 560, 44, 344];
 
 /** A line chart on logarithmic axes, as SVG. The first and last ticks set each axis's range. */
 export function lineChart({ title, xLabel, yLabel, xTicks, yTicks, series, band }: Chart): string {
