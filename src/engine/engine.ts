@@ -26,7 +26,6 @@ export class Engine implements Filter {
   private readonly rings: number;
   private outletViews: Float32Array[] = [];
   private dryView: Float32Array = new Float32Array(0);
-  private inletView = this.dryView;
 
   /** Where the rings are written next, and how many frames before that are real. */
   private head = 0;
@@ -60,7 +59,6 @@ export class Engine implements Filter {
         return block.floats.subarray(at, at + this.blockFrames);
       });
       this.dryView = block.floats.subarray(this.dryOutlet, this.dryOutlet + this.blockFrames);
-      this.inletView = block.floats.subarray(this.inlets, this.inlets + this.blockFrames);
     };
     block.onMove();
   }
@@ -75,8 +73,7 @@ export class Engine implements Filter {
     else if (this.ringingFrames > 0) this.ringingFrames -= this.blockFrames;
     else {
       if (this.heardFrames + this.waitingFrames > 0) this.reset();
-      // The inlets are all zeros now, and Firefox and WebKit copy several times as fast as they fill.
-      for (let output = 0; output < outputs.length; output++) outputs[output].set(this.inletView);
+      for (let output = 0; output < outputs.length; output++) outputs[output].fill(0);
       return false;
     }
 

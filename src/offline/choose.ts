@@ -8,7 +8,7 @@ export interface Choice {
   nanoseconds: number;
 }
 
-// Nanoseconds on the benchmark's machine.
+// Nanoseconds on an AMD Zen 3 core. Only their ratios matter.
 const PER_PRODUCT = 1.3;
 const PER_DIRECT_OUTPUT = 2;
 const SETUP = 1000;
