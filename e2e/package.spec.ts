@@ -5,6 +5,7 @@ import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, 
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { stripVTControlCharacters } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from '@playwright/test';
 import { toolPath } from '../scripts/run.js';
@@ -15,9 +16,10 @@ let top: string;
 let tarball: string;
 const servers = [];
 
+/** What a command printed, without its colours. */
 function exec(cwd, command, ...args) {
   try {
-    return execFileSync(command, args, { cwd, encoding: 'utf8', stdio: 'pipe' });
+    return stripVTControlCharacters(execFileSync(command, args, { cwd, encoding: 'utf8', stdio: 'pipe' }));
   } catch (error) {
     throw new Error(`${error.message}\n${error.stdout}`);
   }
@@ -97,13 +99,11 @@ test.describe('built by Vite', () => {
   }
 
   test('runs on the dev server', async ({ page }) => {
-    const vite = spawn(process.execPath, [resolve(toolPath('vite', 'vite')), '--host', '127.0.0.1'], {
-      cwd: folder,
-      env: { ...process.env, NO_COLOR: '1', FORCE_COLOR: '0' },
-    });
+    const vite = spawn(process.execPath, [resolve(toolPath('vite', 'vite')), '--host', '127.0.0.1'], { cwd: folder });
     try {
       let printed = '';
-      while (!/http:\S+\/\s/.test(printed)) printed += await once(vite.stdout, 'data');
+      while (!/http:\S+\/\s/.test(printed))
+        printed += stripVTControlCharacters(String(await once(vite.stdout, 'data')));
       await expectPage(page, printed.match(/http:\S+/)[0], 'simd');
     } finally {
       vite.kill();
