@@ -5,8 +5,10 @@ export default defineConfig({
   testDir: 'e2e',
   testMatch: '**/*.spec.ts',
   timeout: 120_000,
-  // Live audio drops samples on a busy machine.
-  workers: 1,
+  // Most of a live test is waiting for audio, so there are more workers than a small machine has cores.
+  workers: 3,
+  expect: { timeout: 15_000 },
+  fullyParallel: true,
   forbidOnly: Boolean(process.env.CI),
   reporter: 'list',
   use: { launchOptions: { executablePath: findChromium(), args: CHROMIUM_FLAGS } },

@@ -18,5 +18,5 @@ export default defineConfig({
     // The node loads the file readers on demand, and the page also imports them itself.
     rolldownOptions: { checks: { ineffectiveDynamicImport: false } },
   },
-  test: { include: ['{src,worklet}/**/*.test.ts'], testTimeout: 120_000 },
+  test: { include: ['{src,worklet}/**/*.test.ts'], testTimeout: 120_000, maxWorkers: '100%' },
 });

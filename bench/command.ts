@@ -4,7 +4,7 @@ import { appendFileSync, closeSync, mkdtempSync, openSync, readSync, rmSync, wri
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { onPath } from '../scripts/browsers.js';
-import { encodeFrames, wavHeader } from '../src/impulse/encode-wav.js';
+import { encodeFrames, wavHeader } from '../src/formats/audio/wav-writer.js';
 import { noise, sampledErrorDb } from '../test/signals.js';
 import { impulse } from './built.js';
 import { atMost, type Report, table } from './report.js';

@@ -30,6 +30,8 @@ test.afterAll(() => server.close());
 for (const [name, browser] of Object.entries(BROWSERS)) {
   test.describe(name, () => {
     test.skip(!browser.installed, `${name} is not installed`);
+    // The browsers run side by side, and each starts once.
+    test.describe.configure({ mode: 'default' });
     let driver: Driver;
     test.beforeAll(async () => {
       driver = await browser.open();

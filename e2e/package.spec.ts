@@ -12,6 +12,9 @@ import { toolPath } from '../scripts/run.js';
 import { serve } from '../test/server.js';
 import { errorDb } from '../test/signals.js';
 
+// These share one packed tarball, so they run in one worker.
+test.describe.configure({ mode: 'default' });
+
 let top: string;
 let tarball: string;
 const servers = [];
@@ -190,7 +193,7 @@ test('runs in Node, where no entry point touches an audio global', () => {
   ]);
 });
 
-test('installs from a git address, and runs in Node and in a browser', async ({ page }) => {
+test('installs from a git address, and runs in Node and in a browser @soak', async ({ page }) => {
   test.skip(!existsSync('.git'), 'this is not a git checkout');
   test.setTimeout(600_000);
   const folder = example('vite', `git+${pathToFileURL('.')}`);

@@ -1,6 +1,6 @@
 export { ConvolverError, type ConvolverErrorCode } from './common/error.js';
 export type { EngineOptions, Mode, Plan, Route } from './common/types.js';
-export { Convolver, type ConvolverOptions } from './engine/convolver.js';
+export { Convolver, type ConvolverOptions } from './mixer/convolver.js';
 export { type ConvolveOptions, circularConvolve, convolve, overlapAdd, overlapSave } from './offline/convolve.js';
-export { type PlanOptions, planConvolution } from './plan/design.js';
+export { type PlanOptions, planConvolution } from './plan/compile.js';
 export { operationCount, optimalFftSize } from './plan/operation-count.js';

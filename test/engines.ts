@@ -3,14 +3,14 @@ import { buildEngine } from '../src/engine/build.js';
 import { Heap } from '../src/kernels/heap.js';
 import { ScalarKernels } from '../src/kernels/scalar/index.js';
 import { simdBinary } from '../src/kernels/simd-heap.js';
-import { designEngine } from '../src/plan/design.js';
+import { compilePlan } from '../src/plan/compile.js';
 import { resolveRouting } from '../src/plan/routes.js';
 
 export const heaps = { simd: new Heap(simdBinary()), scalar: new Heap(undefined, ScalarKernels) };
 
 export function makeEngine(channels, { inputs = 1, outputs = 1, routes, backend = 'simd', ...options } = {}) {
   const taps = Math.max(...channels.map((channel) => channel.length));
-  const design = designEngine(taps, resolveRouting(channels.length, inputs, outputs, routes), options);
+  const design = compilePlan(taps, resolveRouting(channels.length, inputs, outputs, routes), options);
   return buildEngine(design, channels, heaps[backend]);
 }
 

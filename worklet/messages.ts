@@ -1,9 +1,9 @@
 // What the main thread and the processor say to each other. Every request but `dispose` gets one reply, in order.
 import type { ConvolverErrorCode } from '../src/common/error.js';
-import type { Term } from '../src/engine/direct-filter.js';
-import type { Change } from '../src/engine/voices.js';
 import type { Backend } from '../src/kernels/kernels.js';
-import type { Design } from '../src/plan/design.js';
+import type { SparseTap } from '../src/mixer/direct-filter.js';
+import type { Change } from '../src/mixer/voices.js';
+import type { CompiledPlan } from '../src/plan/compile.js';
 
 export interface ProcessorOptions {
   inputs: number;
@@ -14,7 +14,7 @@ export interface ProcessorOptions {
   /** Whether a mono input feeds every input, where the node's channel count follows its source. */
   copiesMono: boolean;
   /** A few taps to play until an engine arrives. */
-  terms?: Term[];
+  sparseTaps?: SparseTap[];
 }
 
 /** An engine arrives in pieces, so that no one message holds up the audio. `load` tells one arrival from the next. */
@@ -22,7 +22,7 @@ export type Request =
   | { type: 'hello' }
   | { type: 'begin'; load: number; floatCount: number }
   | { type: 'fill'; load: number; at: number; floats: Float32Array<ArrayBuffer>; clearFrom: number; clearTo: number }
-  | { type: 'commit'; load: number; design: Design; change: Change }
+  | { type: 'commit'; load: number; design: CompiledPlan; change: Change }
   | { type: 'cancel'; load: number }
   | { type: 'bypass'; bypass: boolean }
   | { type: 'reset'; frame: number }

@@ -1,7 +1,8 @@
 // The audio thread's entry. It is built into one ASCII file with no import or export, which any host can load.
-import { Mixer } from '../src/engine/mixer.js';
+
 import { Heap } from '../src/kernels/heap.js';
 import { ScalarKernels } from '../src/kernels/scalar/index.js';
+import { Mixer } from '../src/mixer/mixer.js';
 import type { ProcessorOptions, Request } from './messages.js';
 import { Receiver } from './receiver.js';
 

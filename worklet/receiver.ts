@@ -1,14 +1,14 @@
 import { ConvolverError } from '../src/common/error.js';
 import { Engine } from '../src/engine/engine.js';
-import type { Mixer } from '../src/engine/mixer.js';
-import type { Block, Heap } from '../src/kernels/heap.js';
+import type { Allocation, Heap } from '../src/kernels/heap.js';
+import type { Mixer } from '../src/mixer/mixer.js';
 import type { Reply, Request } from './messages.js';
 
 /** Carries out the main thread's requests between quanta: it puts engines together, and works the mixer. */
 export class Receiver {
   private readonly heap: Heap;
   private readonly mixer: Mixer;
-  private arriving: { load: number; block: Block } | undefined;
+  private arriving: { load: number; block: Allocation } | undefined;
 
   constructor(heap: Heap, mixer: Mixer) {
     this.heap = heap;

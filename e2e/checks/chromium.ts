@@ -94,7 +94,7 @@ export const checks = {
     below(largestStep(y.subarray(400)), 1.01 / 128);
   },
 
-  async 'E: the tail rings through a disconnection, and does not come back on reconnecting'() {
+  async 'the tail rings through a disconnection, and does not come back on reconnecting'() {
     const { y } = await render(
       [unitImpulse(0, 8192)],
       8192,
@@ -108,7 +108,7 @@ export const checks = {
     equal(peak(y.subarray(1280)), 0);
   },
 
-  async 'C: 200 changes in a second, live, all settle in bounded memory'() {
+  async '200 changes in a second, live, all settle in bounded memory'() {
     const { context, node, reaches } = await liveDirectCurrent({ impulse: impulseOf([1]) });
     const heap = watchHeap(node);
     const changes = [];
@@ -123,7 +123,7 @@ export const checks = {
     await context.close();
   },
 
-  async 'D: loads ten seconds of stereo while playing, with every timer stopped as in a background tab'() {
+  async 'loads ten seconds of stereo while playing, with every timer stopped as in a background tab'() {
     const { context, node, reaches } = await liveDirectCurrent({ impulse: impulseOf([1]) });
     await reaches(1);
     const timers = { setTimeout, setInterval, requestAnimationFrame, requestIdleCallback };
@@ -152,7 +152,7 @@ export const checks = {
     await fails(createConvolver(context, { impulse: impulseOf([1]) }), 'processor-failed');
   },
 
-  async 'leaves the heap after 1,000 rounds of create, load and dispose where it was after ten'() {
+  async 'leaves the heap after 1,000 rounds of create, load and dispose where it was after ten @soak'() {
     const context = new OfflineAudioContext(2, 128, RATE);
     // A node that stays keeps the one memory in use throughout.
     await createConvolver(context);

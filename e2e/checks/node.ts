@@ -113,7 +113,7 @@ export const checks = {
     below(Math.abs(y[4864 + node.latencyFrames + 720] - 0.25), 1e-5);
   },
 
-  async 'A: a change falls steadily, with no click and no gap'() {
+  async 'a change falls steadily, with no click and no gap'() {
     const { y } = await render([constant(4096)], 4096, { impulse: impulseOf([1]) }, (node) =>
       node.setImpulse(impulseOf([0.5]), { fadeSeconds: 0.01, when: 1024 / RATE }),
     );
@@ -124,7 +124,7 @@ export const checks = {
     below(largestStep(y), 0.002);
   },
 
-  async 'B: a change to the same impulse does not swell'() {
+  async 'a change to the same impulse does not swell'() {
     const h = unitImpulse(1000, 1001, -0.5).fill(1, 0, 1);
     for (const transition of ['ring-out', 'crossfade']) {
       const { y } = await render([constant(12_000)], 12_000, { impulse: impulseOf(h) }, (node) =>
@@ -134,7 +134,7 @@ export const checks = {
     }
   },
 
-  async 'C: of 200 changes at once, the newest wins and every promise settles'() {
+  async 'of 200 changes at once, the newest wins and every promise settles'() {
     const { y } = await render([constant(256)], 256, { impulse: impulseOf([1]) }, async (node) => {
       const results = await Promise.all(
         Array.from({ length: 200 }, (_, index) => node.setImpulse(impulseOf([index === 199 ? 0.25 : 1]))),
@@ -144,7 +144,7 @@ export const checks = {
     close(y, constant(256, 0.25));
   },
 
-  async 'E: the tail rings after the source ends, and does not come back with the next note'() {
+  async 'the tail rings after the source ends, and does not come back with the next note'() {
     const { y } = await render(
       [unitImpulse(0, 128)],
       8192,
@@ -157,7 +157,7 @@ export const checks = {
     equal(peak(y.subarray(1280)), 0);
   },
 
-  async 'F: a reset flushes the tail, and the next impulse sounds'() {
+  async 'a reset flushes the tail, and the next impulse sounds'() {
     const x = unitImpulse(2000, 4096).fill(1, 0, 1);
     const { y } = await render([x], 4096, { impulse: impulseOf(unitImpulse(1000)) }, (node) => node.reset(256 / RATE));
     close(y, unitImpulse(3000, 4096));
@@ -179,26 +179,26 @@ export const checks = {
     );
   },
 
-  async 'G: three inputs reach two outputs by their own gains'() {
+  async 'three inputs reach two outputs by their own gains'() {
     const routes = [0, 1, 2].flatMap((input) =>
       [0, 1].map((output) => ({ input, output, channel: 0, gain: ((input + 1) * (output + 1)) / 10 })),
     );
     close(await firstFrames([1, 1, 1], { impulse: impulseOf([1]), outputs: 2, routes }), [0.6, 1.2]);
   },
 
-  async 'H: mono and stereo impulses take mono and stereo input'() {
+  async 'mono and stereo impulses take mono and stereo input'() {
     close(await firstFrames([1, -1], { impulse: impulseOf([0.5]) }), [0.5, -0.5]);
     for (const inputs of [1, 2])
       close(await firstFrames([1], { impulse: impulseOf([1], [0.5]), inputs, outputs: 2 }), [1, 0.5]);
   },
 
-  async 'I: four channels are true stereo'() {
+  async 'four channels are true stereo'() {
     const impulse = impulseOf([0.1], [0.2], [0.3], [0.4]);
     close(await firstFrames([1, 0], { impulse }), [0.1, 0.2]);
     close(await firstFrames([0, 1], { impulse }), [0.3, 0.4]);
   },
 
-  async 'J: a WAV file at another rate is levelled, then resampled with its gain kept'() {
+  async 'a WAV file at another rate is levelled, then resampled with its gain kept'() {
     const impulse = new Blob([encodeWav({ channels: [unitImpulse(441, 1000, 0.25)], sampleRate: 44100 })]);
     const { y } = await render([unitImpulse(0)], 2048, { impulse, normalize: 'energy' });
     equal(y.indexOf(peak(y)), 480);
@@ -268,7 +268,7 @@ export const checks = {
     close(y.subarray(128), constant(128, 0.5));
   },
 
-  async 'lets a load finish when the next request is wrong on its face'() {
+  async 'lets a load finish when the next request is invalid'() {
     const node = await createConvolver(new OfflineAudioContext(2, 128, RATE));
     const loading = node.setImpulse(impulseOf([1]));
     const wrong = [[{}], ['/hall.wav', { routes: [] }], [impulseOf([1]), { signal: new AbortController() }]];
@@ -332,7 +332,7 @@ export const checks = {
     );
   },
 
-  async 'runs 300 offline contexts in a row on SIMD, with no call to dispose'() {
+  async 'runs 300 offline contexts in a row on SIMD, with no call to dispose @soak'() {
     for (let round = 0; round < 300; round++) {
       const { y, node } = await render([constant(128)], 128, { impulse: impulseOf([0.5]) });
       equal(node.backend, 'simd', `the backend in round ${round}`);

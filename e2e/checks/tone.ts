@@ -23,7 +23,7 @@ async function responseOf(make, seconds) {
 }
 
 export const checks = {
-  async "U: runs on Tone's default context and on its rawContext, and rings on after the source"() {
+  async "runs on Tone's default context and on its rawContext, and rings on after the source"() {
     await Tone.start();
     for (const context of [Tone.getContext(), Tone.getContext().rawContext]) {
       const { sampleRate } = context;

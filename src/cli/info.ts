@@ -1,8 +1,8 @@
 import { analyzeImpulse } from '../impulse/analyze.js';
-import { planConvolution } from '../plan/design.js';
+import { planConvolution } from '../plan/compile.js';
 import { parse } from './arguments.js';
 import { IMPULSE_FLAGS, loadFile } from './files.js';
-import { describePlan } from './plan-text.js';
+import { describePlan } from './plan.js';
 import { print, printJson } from './terminal.js';
 
 export async function info(args: string[]): Promise<void> {

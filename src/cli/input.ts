@@ -1,8 +1,8 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { ConvolverError } from '../common/error.js';
-import type { ByteReader } from '../impulse/formats/bytes.js';
-import { decodeFrames } from '../impulse/formats/pcm.js';
-import { isWav, parseWav } from '../impulse/formats/wav.js';
+import { decodeFrames } from '../formats/audio/pcm.js';
+import { isWav, parseWav } from '../formats/audio/wav.js';
+import type { ByteReader } from '../formats/bytes.js';
 import { loadAudio } from '../impulse/load.js';
 import { aboutFile, type FileFlags, loadFile } from './files.js';
 

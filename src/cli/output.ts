@@ -10,7 +10,7 @@ import {
   wavDataBytes,
   wavHeader,
   wavPadBytes,
-} from '../impulse/encode-wav.js';
+} from '../formats/audio/wav-writer.js';
 import { aboutFile } from './files.js';
 import { hideProgress, showProgress } from './terminal.js';
 

@@ -1,8 +1,8 @@
+import type { Plan } from '../common/types.js';
 import { ceilPowerOfTwo } from '../kernels/geometry.js';
-import { planConvolution } from '../plan/design.js';
+import { planConvolution } from '../plan/compile.js';
 import { operationCount, optimalFftSize } from '../plan/operation-count.js';
 import { numberIn, parse } from './arguments.js';
-import { describePlan } from './plan-text.js';
 import { print, printJson } from './terminal.js';
 
 export function plan(args: string[]): void {
@@ -39,4 +39,14 @@ export function plan(args: string[]): void {
     'Live, the hop is rounded down to whole quanta of 128 frames:',
     ...Object.values(plans).map((each) => describePlan(each)),
   ]);
+}
+
+/** A plan in one line. With a rate, the latency is also in milliseconds. */
+export function describePlan({ mode, latencyFrames, bytes, stages }: Plan, sampleRate?: number): string {
+  const shape =
+    mode === 'single-fft'
+      ? `FFT size ${stages[0].fftSize}, hop ${stages[0].hop}`
+      : `stages (hop x partitions) ${stages.map(({ hop, partitions }) => `${hop} x ${partitions}`).join(', ')}`;
+  const milliseconds = sampleRate && latencyFrames ? ` (${((1000 * latencyFrames) / sampleRate).toFixed(1)} ms)` : '';
+  return `${mode.padEnd(14)}${shape}; latency ${latencyFrames} frames${milliseconds}; ${Math.ceil(bytes / 1024)} KiB for one route`;
 }

@@ -1,14 +1,15 @@
 import { checkChoice } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import type { Level, Mode } from '../common/types.js';
+import { LEVELS } from '../common/types.js';
 import { buildEngine } from '../engine/build.js';
 import { dryInput } from '../engine/filter.js';
-import type { WavEncoding } from '../impulse/encode-wav.js';
+import type { WavEncoding } from '../formats/audio/wav-writer.js';
 import { normalizeImpulse } from '../impulse/level.js';
 import { resampleImpulse } from '../impulse/resample.js';
 import { ceilPowerOfTwo } from '../kernels/geometry.js';
 import { sharedHeap } from '../kernels/shared-heap.js';
-import { type Design, designEngine } from '../plan/design.js';
+import { type CompiledPlan, compilePlan } from '../plan/compile.js';
 import { checkPorts, type Routing, resolveRouting } from '../plan/routes.js';
 import { numberIn, parse } from './arguments.js';
 import { IMPULSE_FLAGS, loadFile } from './files.js';
@@ -38,7 +39,7 @@ export async function render(args: string[]): Promise<void> {
   const { values: flags, positionals } = parse('render', args, ['INPUT', 'IMPULSE', 'OUTPUT.wav'], FLAGS);
   const [inputPath, impulsePath, outputPath] = positionals;
   const mode = checkChoice('--mode', flags.mode ?? 'zero-latency', ['zero-latency', 'single-fft']) as Mode;
-  const level = checkChoice('--normalize', flags.normalize ?? 'none', ['none', 'energy', 'peak-response']) as Level;
+  const level = checkChoice('--normalize', flags.normalize ?? 'none', LEVELS) as Level;
   const encoding = ENCODINGS[checkChoice('--bits', flags.bits ?? '32', Object.keys(ENCODINGS))];
   const fftSize = numberIn('--fft-size', flags['fft-size']);
   const wet = numberIn('--wet', flags.wet) ?? 1;
@@ -57,7 +58,7 @@ export async function render(args: string[]): Promise<void> {
   // A file has no deadlines, so the partitions can be long from the first tap on.
   const largestTick =
     mode === 'single-fft' ? undefined : Math.min(BLOCK_FRAMES, Math.max(2048, ceilPowerOfTwo(taps / 2)));
-  const design = designEngine(taps, { ...routing, routes }, { mode, fftSize, blockSize: BLOCK_FRAMES }, largestTick);
+  const design = compilePlan(taps, { ...routing, routes }, { mode, fftSize, blockSize: BLOCK_FRAMES }, largestTick);
 
   const frames = input.frames + (flags['no-tail'] ? 0 : taps - 1);
   const shape = { sampleRate: input.sampleRate, channels: routing.outputs, frames, encoding };
@@ -87,7 +88,7 @@ function routingFor(inputs: number, channels: number, chosenOutputs: number | un
 /** The first `frames` frames of the result, without the engine's latency. Each block is valid until the next. */
 function* filtered(
   input: Input,
-  design: Design,
+  design: CompiledPlan,
   channels: Float32Array[],
   dry: number,
   frames: number,

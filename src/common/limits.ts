@@ -9,3 +9,14 @@ export const MAX_PLAN_BYTES = 2 ** 30;
 
 /** The largest transform. With its spectrum and twiddles it takes about 1 GiB. */
 export const MAX_FFT_SIZE = 2 ** 26;
+
+// Every rate that Web Audio allows lies between these. The floor also catches a rate given in kHz.
+export const MIN_SAMPLE_RATE = 1000;
+export const MAX_SAMPLE_RATE = 768_000;
+
+/** The most taps in all the channels of one impulse together: 512 MiB of float32. */
+export const MAX_TOTAL_TAPS = 2 ** 27;
+
+export function isSampleRate(value: number): boolean {
+  return typeof value === 'number' && value >= MIN_SAMPLE_RATE && value <= MAX_SAMPLE_RATE;
+}

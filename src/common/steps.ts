@@ -17,3 +17,23 @@ export function* asPart<Result>(steps: Steps<Result>, from: number, to: number):
     yield from + step.value * (to - from);
   }
 }
+
+/** Items of a few operations each: a millisecond or two of work, even before the loop is compiled. */
+const DEFAULT_SLICE = 2 ** 15;
+
+/** Does `work` on `0..count` a slice at a time. The hot loop stays in a plain function, which engines optimise best. */
+export function* inSlices(count: number, work: (from: number, to: number) => void, slice = DEFAULT_SLICE): Steps<void> {
+  for (let from = 0; from < count; from += slice) {
+    work(from, Math.min(from + slice, count));
+    yield from / count;
+  }
+}
+
+/** Runs `job` on each item as an equal part of one larger job, and collects the results. */
+export function* mapSteps<Item, Result>(items: readonly Item[], job: (item: Item) => Steps<Result>): Steps<Result[]> {
+  const results: Result[] = [];
+  for (const item of items) {
+    results.push(yield* asPart(job(item), results.length / items.length, (results.length + 1) / items.length));
+  }
+  return results;
+}

@@ -17,7 +17,8 @@ export interface Route {
 export type Mode = 'zero-latency' | 'single-fft';
 
 /** How to scale an impulse: not at all, to unit energy gain, or to a highest response of 0 dB. */
-export type Level = 'none' | 'energy' | 'peak-response';
+export type Level = (typeof LEVELS)[number];
+export const LEVELS = ['none', 'energy', 'peak-response'] as const;
 
 /** How the engine cuts up one impulse. */
 export interface Plan {

@@ -1,5 +1,5 @@
 import { openNode } from '../webaudio/create-convolver.js';
-import { type Response, routesOf, termsOf } from './response.js';
+import { type Response, routesOf, sparseTapsOf } from './response.js';
 
 /** What sits between a compat node's input and its output. */
 export interface Insert {
@@ -19,9 +19,9 @@ export async function engineInsert(
 ): Promise<Insert> {
   const isMono = response.channels.length === 1;
   const following = isMono ? interpretation : undefined;
-  const terms = termsOf(response);
-  const impulse = terms ? {} : { impulse: response, routes: routesOf(response) };
-  const node = await openNode(context, { ...options, ...impulse }, { following, terms });
+  const sparseTaps = sparseTapsOf(response);
+  const impulse = sparseTaps ? {} : { impulse: response, routes: routesOf(response) };
+  const node = await openNode(context, { ...options, ...impulse }, { following, sparseTaps });
   if (!isMono) return { node, dispose: node.dispose };
 
   // With a mono response the output follows the input, but must stay stereo through a stereo tail. A worklet cannot

@@ -1,6 +1,6 @@
 // The Web Audio specification's rules for a ConvolverNode's buffer.
 import type { Impulse, Route } from '../common/types.js';
-import type { Term } from '../engine/direct-filter.js';
+import type { SparseTap } from '../mixer/direct-filter.js';
 
 const CALIBRATION_GAIN = 0.00125;
 const CALIBRATION_RATE = 44100;
@@ -54,7 +54,7 @@ export function routesOf({ channels, gain }: Response): Route[] {
  * The taps of a response so short that it is better summed directly. The conformance tests hold such responses to
  * 2^-21 of full scale, which is less than the rounding of a float32 transform.
  */
-export function termsOf(response: Response): Term[] | undefined {
+export function sparseTapsOf(response: Response): SparseTap[] | undefined {
   // Taps that are not finite go to the engine, which refuses them.
   if (response.channels.some((taps) => taps.length > MAX_DIRECT_TAPS || !taps.every(Number.isFinite))) return undefined;
   return routesOf(response).flatMap(({ input, output, channel }) =>

@@ -4,7 +4,7 @@ import { corpusPath, hasCorpus } from '../../test/corpus.js';
 import { makeEngine, run } from '../../test/engines.js';
 import { direct, errorDb, noise, peak, sampledErrorDb, unitImpulse } from '../../test/signals.js';
 import { loadImpulse } from '../impulse/load.js';
-import { planConvolution } from '../plan/design.js';
+import { planConvolution } from '../plan/compile.js';
 
 const SETUPS = ['zero-latency', 'single-fft'].flatMap((mode) =>
   ['simd', 'scalar'].map((backend) => ({ mode, backend })),

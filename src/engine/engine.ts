@@ -1,18 +1,18 @@
-import type { Block } from '../kernels/heap.js';
-import type { Design } from '../plan/design.js';
+import type { Allocation } from '../kernels/heap.js';
+import type { CompiledPlan } from '../plan/compile.js';
 import type { Filter } from './filter.js';
 
 /**
  * Runs one impulse by any plan. Nothing after the constructor allocates.
  *
- *   inputs -> inlets -> scrub -> rings -> stage -+-> outlets -> outputs
+ *   inputs -> inlets -> sanitize -> rings -> stage -+-> outlets -> outputs
  *                                     \-> stage -+
  */
 export class Engine implements Filter {
   readonly latencyFrames: number;
   readonly tailFrames: number;
-  hearing = false;
-  private readonly block: Block;
+  inputActive = false;
+  private readonly block: Allocation;
   private readonly inputs: number;
   private readonly outputs: number;
   private readonly blockFrames: number;
@@ -36,7 +36,7 @@ export class Engine implements Filter {
   private ringingFrames = 0;
 
   /** `block` holds the design's constants, then zeros. The engine owns it from here on. */
-  constructor(design: Design, block: Block) {
+  constructor(design: CompiledPlan, block: Allocation) {
     const { layout } = design;
     // Numbers that were sent between threads may arrive as doubles. `| 0` keeps the fields small integers.
     this.latencyFrames = design.plan.latencyFrames | 0;
@@ -68,8 +68,8 @@ export class Engine implements Filter {
   }
 
   process(inputs: readonly Float32Array[], outputs: readonly Float32Array[]): boolean {
-    this.hearing = this.takeIn(inputs);
-    if (this.hearing) this.ringingFrames = this.tailFrames;
+    this.inputActive = this.takeIn(inputs);
+    if (this.inputActive) this.ringingFrames = this.tailFrames;
     else if (this.ringingFrames > 0) this.ringingFrames -= this.blockFrames;
     else {
       if (this.heardFrames + this.waitingFrames > 0) this.reset();
@@ -126,7 +126,7 @@ export class Engine implements Filter {
     for (let input = 0; input < this.inputs; input++) {
       floats.set(inputs[input], this.inlets + input * this.portFrames + this.waitingFrames);
     }
-    return kernels.scrub(base + this.inlets, this.inputs * this.portFrames) !== 0;
+    return kernels.sanitize(base + this.inlets, this.inputs * this.portFrames) !== 0;
   }
 
   private tick(inletFrame: number, outletFrame: number): void {

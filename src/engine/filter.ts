@@ -4,7 +4,7 @@ export interface Filter {
   /** How long the output can go on after the input stops. */
   readonly tailFrames: number;
   /** Whether the last block of input held any sound. */
-  readonly hearing: boolean;
+  readonly inputActive: boolean;
   /** Whether earlier input is still to be heard. */
   readonly ringing: boolean;
   /** Filters one block. Bad samples count as zero. Returns false if the input, wet and dry are all silent. */

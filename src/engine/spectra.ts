@@ -1,8 +1,8 @@
 import { asPart, type Steps } from '../common/steps.js';
-import { frameOffset, GROUP_FLOATS, passCount, TILE_BINS } from '../kernels/geometry.js';
-import type { Block } from '../kernels/heap.js';
+import { frameOffset, GROUP_FLOATS, passCount, peakOf, TILE_BINS } from '../kernels/geometry.js';
+import type { Allocation } from '../kernels/heap.js';
 import { writeTwiddles } from '../kernels/twiddles.js';
-import type { Design } from '../plan/design.js';
+import type { CompiledPlan } from '../plan/compile.js';
 import { encodeProgram } from '../plan/encode.js';
 import type { StageLayout } from '../plan/layout.js';
 import { used } from '../plan/routes.js';
@@ -11,12 +11,16 @@ import { used } from '../plan/routes.js';
 const STEP_FLOATS = 2 ** 16;
 
 /** The room that `writeConstants` needs: the constants, and one window after them to work in. */
-export function preparationFloats({ layout }: Design): number {
+export function preparationFloats({ layout }: CompiledPlan): number {
   return layout.constantFloats + layout.stages[layout.stages.length - 1].fftSize;
 }
 
 /** Writes an engine's constants to the start of `block`: its program, the routes' gains, the twiddles and the impulse's spectra. */
-export function* writeConstants(design: Design, channels: readonly Float32Array[], block: Block): Steps<void> {
+export function* writeConstants(
+  design: CompiledPlan,
+  channels: readonly Float32Array[],
+  block: Allocation,
+): Steps<void> {
   const { layout, routes } = design;
   const usedChannels = used(routes, 'channel');
   const program = encodeProgram(design);
@@ -56,7 +60,7 @@ export function* writeConstants(design: Design, channels: readonly Float32Array[
         yield* part(writeSpectrum(block, layout.constantFloats, stage, taps, scale, place), stage.fftSize);
       }
       for (const [from, to] of ranges(stage.fftSize * stage.partitions, STEP_FLOATS)) {
-        block.kernels.scrub(block.base + stage.spectra[channel] + from, to - from);
+        block.kernels.sanitize(block.base + stage.spectra[channel] + from, to - from);
         yield floatsDone / layout.constantFloats;
       }
     }
@@ -77,7 +81,7 @@ function placeOf(partition: number, { spectra, fftSize, partitions }: StageLayou
 }
 
 function* writeSpectrum(
-  block: Block,
+  block: Allocation,
   work: number,
   stage: StageLayout,
   taps: Float32Array,
@@ -111,15 +115,6 @@ function packTaps(
   to: number,
 ): void {
   for (let tap = from; tap < to; tap++) floats[work + frameOffset(tap, bins)] = taps[tap] * scale;
-}
-
-function peakOf(samples: Float32Array): number {
-  let peak = 0;
-  for (let index = 0; index < samples.length; index++) {
-    const magnitude = Math.abs(samples[index]);
-    if (magnitude > peak) peak = magnitude;
-  }
-  return peak;
 }
 
 /** A power of two near `peak`, by which scaling is exact. */

@@ -1,10 +1,10 @@
 import { runNow } from '../common/steps.js';
 import type { Impulse } from '../common/types.js';
+import { rt60Seconds } from '../dsp/decay.js';
+import { onsetFrame } from '../dsp/taps.js';
 import { checkImpulse } from './checks.js';
-import { rt60Seconds } from './decay.js';
 import { loudestGainSteps, pathsByOutput } from './gain.js';
 import type { LevelOptions } from './level.js';
-import { onsetFrame } from './taps.js';
 
 /** What {@link analyzeImpulse} measures. The gains of a silent impulse are -Infinity. */
 export interface ImpulseAnalysis {

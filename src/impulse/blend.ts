@@ -1,8 +1,8 @@
 import { checkChoice, shown } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import type { Impulse } from '../common/types.js';
+import { onsetFrame } from '../dsp/taps.js';
 import { checkPair, checkResultSize } from './checks.js';
-import { onsetFrame } from './taps.js';
 
 /** How {@link blendImpulses} mixes. */
 export interface BlendOptions {

@@ -1,19 +1,8 @@
 import { checkChannels, checkTapsFinite, shown } from '../common/checks.js';
 import { ConvolverError, invalidArgument } from '../common/error.js';
-import { MAX_TAPS } from '../common/limits.js';
+import { isSampleRate, MAX_SAMPLE_RATE, MAX_TAPS, MAX_TOTAL_TAPS, MIN_SAMPLE_RATE } from '../common/limits.js';
 import { runNow } from '../common/steps.js';
 import type { Impulse } from '../common/types.js';
-
-// Every rate that Web Audio allows lies between these. The floor also catches a rate given in kHz.
-export const MIN_SAMPLE_RATE = 1000;
-export const MAX_SAMPLE_RATE = 768_000;
-
-/** The most taps in all the channels of one impulse together: 512 MiB of float32. */
-export const MAX_TOTAL_TAPS = 2 ** 27;
-
-export function isSampleRate(value: number): boolean {
-  return typeof value === 'number' && value >= MIN_SAMPLE_RATE && value <= MAX_SAMPLE_RATE;
-}
 
 /** Returns `value` if it is a sample rate. It need not be whole. */
 export function checkSampleRate(name: string, value: number): number {

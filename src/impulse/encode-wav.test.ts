@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { failureOf, impulseOf, tapsOf } from '../../test/files/outcomes.js';
+import { samples, wav } from '../../test/files/pcm-files.js';
+import { parseWav } from '../formats/audio/wav.js';
+import { encodeFrames, wavHeader } from '../formats/audio/wav-writer.js';
 import { encodeWav, loadImpulse } from '../impulse.js';
-import { encodeFrames, wavHeader } from './encode-wav.js';
-import { failureOf, impulseOf, tapsOf } from './fixtures/outcomes.js';
-import { samples, wav } from './fixtures/pcm-files.js';
-import { parseWav } from './formats/wav.js';
 
 it.each([
   ['f32', fc.float({ noNaN: true, noDefaultInfinity: true })],

@@ -1,32 +1,14 @@
 import { checkChoice } from '../common/checks.js';
-import { invalidArgument } from '../common/error.js';
 import type { Impulse } from '../common/types.js';
+import type { WavEncoding } from '../formats/audio/wav-writer.js';
+import { encodeFrames, wavDataBytes, wavHeader, wavPadBytes } from '../formats/audio/wav-writer.js';
 import { checkImpulse } from './checks.js';
-import { copyWords, viewOf, wordsOf } from './formats/bytes.js';
-
-/** How a WAV file stores its samples: as float32, or as 24 or 16-bit integers. */
-export type WavEncoding = 'f32' | 's24' | 's16';
 
 /** How {@link encodeWav} writes. */
 export interface EncodeWavOptions {
   /** Default `'f32'`, which is exact. The integer encodings round without dither, and clip past full scale. */
   encoding?: WavEncoding;
 }
-
-export interface WavShape {
-  sampleRate: number;
-  channels: number;
-  frames: number;
-  encoding: WavEncoding;
-}
-
-/** For an integer encoding: the largest magnitude before any clipping, and how many samples lay past full scale. */
-export interface WrittenLevels {
-  peak: number;
-  clipped: number;
-}
-
-export const WAV_SAMPLE_BYTES: Readonly<Record<WavEncoding, number>> = { f32: 4, s24: 3, s16: 2 };
 
 /**
  * The bytes of a WAV file that holds the impulse. Shorter channels are padded with zeros.
@@ -44,113 +26,4 @@ export function encodeWav(impulse: Impulse, options?: EncodeWavOptions): Uint8Ar
   bytes.set(header);
   encodeFrames(channels, frames, encoding, bytes.subarray(header.length));
   return bytes;
-}
-
-export function wavDataBytes({ channels, frames, encoding }: WavShape): number {
-  return frames * channels * WAV_SAMPLE_BYTES[encoding];
-}
-
-/** The zero bytes, none or one, that must follow the samples. */
-export function wavPadBytes(shape: WavShape): number {
-  return wavDataBytes(shape) % 2;
-}
-
-const u16 = (value: number): number[] => [value & 255, (value >>> 8) & 255];
-const u32 = (value: number): number[] => [...u16(value), ...u16(value >>> 16)];
-const u64 = (value: number): number[] => [...u32(value), ...u32(Math.floor(value / 2 ** 32))];
-const ascii = (text: string): number[] => Array.from(text, (character) => character.charCodeAt(0));
-const chunk = (id: string, ...fields: number[][]): number[] => [ascii(id), u32(fields.flat().length), ...fields].flat();
-
-/** What follows the format tag in the GUID of an extensible header. */
-const GUID_TAIL = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xaa, 0, 0x38, 0x9b, 0x71];
-const DS64_CHUNK_BYTES = 36;
-
-/** All that comes before the samples. Past 4 GB it is an RF64 header. */
-export function wavHeader(shape: WavShape): Uint8Array {
-  const { sampleRate, channels, frames, encoding } = shape;
-  const bits = 8 * WAV_SAMPLE_BYTES[encoding];
-  const frameBytes = channels * WAV_SAMPLE_BYTES[encoding];
-  if (!Number.isInteger(sampleRate)) {
-    throw invalidArgument(`A WAV file cannot state a rate of ${sampleRate} Hz. Resample to a whole number first.`);
-  }
-  if (frameBytes > 0xffff) throw invalidArgument(`A WAV file cannot hold ${channels} channels. Write several files.`);
-
-  const isFloat = encoding === 'f32';
-  const tag = u16(isFloat ? 3 : 1);
-  const fields = [u16(channels), u32(sampleRate), u32(sampleRate * frameBytes), u16(frameBytes), u16(bits)];
-  // The plain header is the one that every cabinet loader knows. A channel mask of 0 assigns no speakers.
-  const format =
-    channels > 2
-      ? chunk('fmt ', u16(0xfffe), ...fields, u16(22), u16(bits), u32(0), tag, GUID_TAIL)
-      : chunk('fmt ', tag, ...fields, isFloat ? u16(0) : []);
-  const fact = isFloat ? chunk('fact', u32(Math.min(frames, 0xffffffff))) : [];
-  const chunks = [...format, ...fact, ...ascii('data')];
-
-  const dataBytes = wavDataBytes(shape);
-  const riffBytes = 4 + chunks.length + 4 + dataBytes + wavPadBytes(shape);
-  if (riffBytes < 0xffffffff) {
-    return Uint8Array.from([ascii('RIFF'), u32(riffBytes), ascii('WAVE'), chunks, u32(dataBytes)].flat());
-  }
-  const ds64 = chunk('ds64', u64(riffBytes + DS64_CHUNK_BYTES), u64(dataBytes), u64(frames), u32(0));
-  return Uint8Array.from([ascii('RF64'), u32(0xffffffff), ascii('WAVE'), ds64, chunks, u32(0xffffffff)].flat());
-}
-
-/**
- * Interleaves the first `frames` frames of `channels` into the start of `target`.
- * The places of frames that a shorter channel lacks are left as they are.
- */
-export function encodeFrames(
-  channels: readonly Float32Array[],
-  frames: number,
-  encoding: WavEncoding,
-  target: Uint8Array,
-): WrittenLevels {
-  const view = viewOf(target);
-  const sampleBytes = WAV_SAMPLE_BYTES[encoding];
-  const stride = sampleBytes * channels.length;
-  const levels = { peak: 0, clipped: 0 };
-  for (const [index, channel] of channels.entries()) {
-    const write = encoding === 'f32' ? writeFloats : writeIntegers;
-    write(channel.subarray(0, frames), view, index * sampleBytes, stride, levels, sampleBytes);
-  }
-  return levels;
-}
-
-function writeFloats(samples: Float32Array, view: DataView, at: number, stride: number): void {
-  if (view.byteOffset % 4 !== 0) {
-    for (let frame = 0; frame < samples.length; frame++) view.setFloat32(at + frame * stride, samples[frame], true);
-    return;
-  }
-  const frames = samples.length;
-  copyWords(wordsOf(view, view.byteLength >> 2).subarray(at >> 2), stride >> 2, wordsOf(samples, frames), 1, frames);
-}
-
-function writeIntegers(
-  samples: Float32Array,
-  view: DataView,
-  at: number,
-  stride: number,
-  levels: WrittenLevels,
-  sampleBytes: number,
-): void {
-  const fullScale = 1 << (8 * sampleBytes - 1);
-  // A running peak that starts from the object's field would be boxed at every sample.
-  let peak = 0;
-  let clipped = 0;
-  for (let frame = 0; frame < samples.length; frame++) {
-    let sample = samples[frame];
-    const size = Math.abs(sample);
-    if (size > peak) peak = size;
-    if (size > 1) {
-      sample = Math.sign(sample);
-      clipped++;
-    }
-    // Truncating a positive number rounds down, and unlike Math.round it has no branch to mispredict.
-    const code = Math.min(((sample * fullScale + (fullScale + 0.5)) | 0) - fullScale, fullScale - 1);
-    const offset = at + frame * stride;
-    view.setInt16(offset, code, true);
-    if (sampleBytes === 3) view.setInt8(offset + 2, code >> 16);
-  }
-  levels.peak = Math.max(levels.peak, peak);
-  levels.clipped += clipped;
 }

@@ -1,9 +1,9 @@
 import { checkRoutes } from '../common/checks.js';
 import type { Steps } from '../common/steps.js';
+import { inSlices, mapSteps } from '../common/steps.js';
 import type { Level, Route } from '../common/types.js';
-import { peakResponseSteps } from './peak-response.js';
-import { inSlices, mapSteps } from './slices.js';
-import type { WeightedTaps } from './spectrum.js';
+import type { WeightedTaps } from '../dsp/fft.js';
+import { peakResponseSteps } from '../dsp/peak-response.js';
 
 /** All that leads from one input to one output. Routes that share both ends add up tap by tap. */
 type Path = WeightedTaps[];

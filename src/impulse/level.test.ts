@@ -1,12 +1,12 @@
 import { describe, expect, it } from 'vitest';
+import { failureOf, impulseOf, responseOf, tapsOf } from '../../test/files/outcomes.js';
 import { noise, unitImpulse } from '../../test/signals.js';
 import { analyzeImpulse, frequencyResponse, normalizeImpulse } from '../impulse.js';
-import { failureOf, impulseOf, responseOf, tapsOf } from './fixtures/outcomes.js';
 
 const trueStereo = [0, 1, 2, 3].map((channel) => ({ input: channel >> 1, output: channel & 1, channel }));
 
 describe.each(['none', 'energy', 'peak-response'] as const)("the level '%s'", (level) => {
-  it('gives the same gain however much padding there is (case M)', () => {
+  it('gives the same gain however much padding there is', () => {
     for (const taps of [Float32Array.of(0.5), noise(100, 1)]) {
       const padded = new Float32Array(48000);
       padded.set(taps, 777);
@@ -15,7 +15,7 @@ describe.each(['none', 'energy', 'peak-response'] as const)("the level '%s'", (l
     }
   });
 
-  it('keeps the balance between channels (case N), in new arrays', () => {
+  it('keeps the balance between channels, in new arrays', () => {
     const impulse = impulseOf([[4], [2]]);
     const result = normalizeImpulse(impulse, level);
     expect(tapsOf(result)).toEqual(level === 'none' ? [[4], [2]] : [[1], [0.5]]);
@@ -29,7 +29,7 @@ describe.each(['none', 'energy', 'peak-response'] as const)("the level '%s'", (l
 });
 
 describe('gains', () => {
-  it('measures and removes the gain of four equal taps (case O)', () => {
+  it('measures and removes the gain of four equal taps', () => {
     const impulse = impulseOf([[1, 1, 1, 1]]);
     expect(analyzeImpulse(impulse)).toMatchObject({
       peakGainDb: expect.closeTo(12.0412, 4),

@@ -1,12 +1,10 @@
 import { checkChoice, checkTapsFinite } from '../common/checks.js';
-import { asPart, runNow, type Steps } from '../common/steps.js';
+import { asPart, inSlices, mapSteps, runNow, type Steps } from '../common/steps.js';
 import type { Impulse, Level, Route } from '../common/types.js';
+import { LEVELS } from '../common/types.js';
+import { unshared } from '../dsp/taps.js';
 import { checkImpulseShape } from './checks.js';
 import { loudestGainSteps, pathsByOutput } from './gain.js';
-import { inSlices, mapSteps } from './slices.js';
-import { unshared } from './taps.js';
-
-const LEVELS: readonly Level[] = ['none', 'energy', 'peak-response'];
 
 /** Says which channels reach the same output. */
 export interface LevelOptions {

@@ -5,10 +5,10 @@ import { join as joinPath } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { corpusPath, hasCorpus } from '../../test/corpus.js';
+import { impulseOf, refusalOf } from '../../test/files/outcomes.js';
+import { join } from '../../test/files/pcm-files.js';
 import { errorDb, noise } from '../../test/signals.js';
 import { encodeWav, loadImpulse } from '../impulse.js';
-import { impulseOf, refusalOf } from './fixtures/outcomes.js';
-import { join } from './fixtures/pcm-files.js';
 
 const impulse = impulseOf([[1, -0.5]]);
 const file = encodeWav(impulse);

@@ -2,11 +2,11 @@ import { checkChoice, checkProgress, checkTapsFinite } from '../common/checks.js
 import { ConvolverError } from '../common/error.js';
 import { progressPart, runInTurns } from '../common/turns.js';
 import type { Impulse, Progress } from '../common/types.js';
+import { pcmSteps } from '../formats/audio/pcm.js';
+import { isWav, parseWav } from '../formats/audio/wav.js';
+import { readerOf } from '../formats/bytes.js';
+import { IMPULSE_LIMITS, type Limits, SIGNAL_LIMITS } from '../formats/decoded.js';
 import { checkSampleRate } from './checks.js';
-import { IMPULSE_LIMITS, type Limits, SIGNAL_LIMITS } from './formats/audio.js';
-import { readerOf } from './formats/bytes.js';
-import { pcmSteps } from './formats/pcm.js';
-import { isWav, parseWav } from './formats/wav.js';
 import { type ImpulseSource, readSource } from './source.js';
 
 const RAW_FORMATS = ['f32le', 'f64le', 's16le', 's24le', 's32le'] as const;
@@ -49,7 +49,7 @@ async function load(source: ImpulseSource, options: LoadOptions, limits: Limits)
   const decoding = progressPart(options, 0.5, 0.95);
   const { channels, sampleRate = assumeSampleRate } = isWav(bytes)
     ? await runInTurns(pcmSteps(bytes, parseWav(readerOf(bytes)), limits), decoding)
-    : await (await import('./formats/detect.js')).decodeByContent(bytes, format, limits, decoding);
+    : await (await import('../formats/table.js')).decodeByContent(bytes, format, limits, decoding);
 
   if (!channels[0]?.length) throw new ConvolverError('damaged-file', 'The file holds no samples. Export it again.');
   await checkSamples(channels, progressPart(options, 0.95, 1));

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
+import { failureOf, impulseOf, responseOf } from '../../test/files/outcomes.js';
 import { noise, unitImpulse } from '../../test/signals.js';
 import { resampleImpulse } from '../impulse.js';
-import { failureOf, impulseOf, responseOf } from './fixtures/outcomes.js';
 
 const RATES = [8000, 11025, 44100, 48000, 96000, 384000];
 const PAIRS = [
@@ -69,18 +69,18 @@ describe.each(PAIRS)('from %d to %d Hz', (from, to) => {
 });
 
 describe('resampleImpulse', () => {
-  it('moves frame 441 at 44.1 kHz to frame 480 at 48 kHz (case J)', async () => {
+  it('moves frame 441 at 44.1 kHz to frame 480 at 48 kHz', async () => {
     const [taps] = (await resampleImpulse(impulseOf([unitImpulse(441)], 44100), 48000)).channels;
     expect(taps.indexOf(Math.max(...taps))).toBe(480);
   });
 
-  it('keeps the level and the duration at twice the rate (case K)', async () => {
+  it('keeps the level and the duration at twice the rate', async () => {
     const [taps] = (await resampleImpulse(impulseOf([unitImpulse(256, 512)]), 96000)).channels;
     expect(Math.abs(responseOf(taps, 1000 / 96000).db)).toBeLessThan(0.01);
     expect(taps.length).toBe(1024);
   });
 
-  it('adds no more lead-in than a single tap needs, and adds it to all channels (case L)', async () => {
+  it('adds no more lead-in than a single tap needs, and adds it to all channels', async () => {
     const { channels, leadInFrames } = await resampleImpulse(impulseOf([[1], unitImpulse(441)], 44100), 48000);
     expect(flatnessDb(channels[0], 44100, 48000, 900)).toBeLessThan(0.1);
     for (let cut = 1; cut <= leadInFrames; cut++) {

@@ -1,12 +1,11 @@
 import { checkTapsFinite } from '../common/checks.js';
-import { asPart, type Steps } from '../common/steps.js';
+import { asPart, mapSteps, type Steps } from '../common/steps.js';
 import { runInTurns } from '../common/turns.js';
 import type { Impulse, Progress } from '../common/types.js';
+import { leadInSteps } from '../dsp/lead-in.js';
+import { designSteps, filterSteps, reachFrames } from '../dsp/polyphase.js';
+import { soundingSpan, unshared } from '../dsp/taps.js';
 import { checkImpulseShape, checkResultSize, checkSampleRate } from './checks.js';
-import { leadInSteps } from './lead-in.js';
-import { designSteps, filterSteps, reachFrames } from './polyphase.js';
-import { mapSteps } from './slices.js';
-import { soundingSpan, unshared } from './taps.js';
 
 /** An impulse at a new sample rate. */
 export interface ResampledImpulse extends Impulse {

@@ -1,8 +1,8 @@
 import { shown } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import type { Impulse } from '../common/types.js';
+import { magnitude } from '../dsp/fft.js';
 import { checkImpulse } from './checks.js';
-import { magnitude } from './spectrum.js';
 
 /** One channel's response, with a value for each frequency asked for. */
 export interface ChannelResponse {

@@ -1,12 +1,12 @@
 import { describe, expect, it } from 'vitest';
+import { failureOf, impulseOf, tapsOf } from '../../test/files/outcomes.js';
 import { errorDb, noise, unitImpulse } from '../../test/signals.js';
 import { analyzeImpulse, blendImpulses, hesuviRoutes, shapeImpulse, trueStereoPair } from '../impulse.js';
-import { failureOf, impulseOf, tapsOf } from './fixtures/outcomes.js';
 
 describe('shapeImpulse', () => {
   const ramp = impulseOf([[0, 0.001, 1, 2, 3, 4, 5]], 1000);
 
-  it('finds a late onset, and trims to it keeping the gap between channels (case R)', () => {
+  it('finds a late onset, and trims to it keeping the gap between channels', () => {
     const impulse = impulseOf([unitImpulse(48000), unitImpulse(48010)]);
     expect(analyzeImpulse(impulse)).toMatchObject({ onsetSeconds: 1, seconds: 48011 / 48000 });
     expect(shapeImpulse(impulse, { trimOnset: true }).channels).toEqual([unitImpulse(0, 11), unitImpulse(10)]);
@@ -47,7 +47,7 @@ describe('shapeImpulse', () => {
 });
 
 describe('blendImpulses', () => {
-  it('lines up time and polarity only when asked (case S)', () => {
+  it('lines up time and polarity only when asked', () => {
     const [a, b] = [impulseOf([[1]]), impulseOf([unitImpulse(5, 6, -1)])];
     expect(tapsOf(blendImpulses(a, b, { mix: 0.5, align: true }))).toEqual([[1]]);
     expect(tapsOf(blendImpulses(a, b, { mix: 0.5, align: false }))).toEqual([[0.5, 0, 0, 0, 0, -0.5]]);

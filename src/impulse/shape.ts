@@ -1,8 +1,8 @@
 import { checkChoice, checkSeconds } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import type { Impulse } from '../common/types.js';
+import { onsetFrame } from '../dsp/taps.js';
 import { checkImpulse, checkResultSize } from './checks.js';
-import { onsetFrame } from './taps.js';
 
 /** The steps of {@link shapeImpulse}, in the order in which they are applied. Times are rounded to whole frames. */
 export interface ShapeOptions {

@@ -52,3 +52,9 @@ export function frameOffset(frame: number, bins: number): number {
 export function twiddleFloats(bins: number): number {
   return 2 * bins + Math.max(TILE_FLOATS, bins / 4);
 }
+
+export function peakOf(taps: Float32Array): number {
+  let peak = 0;
+  for (let frame = 0; frame < taps.length; frame++) if (Math.abs(taps[frame]) > peak) peak = Math.abs(taps[frame]);
+  return peak;
+}

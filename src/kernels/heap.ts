@@ -8,7 +8,7 @@ const PAGE_BYTES = 65536;
 const GROWTH_PAGES = 64;
 
 /** A run of floats, and the kernels that can reach it. Its contents start out undefined. */
-export interface Block {
+export interface Allocation {
   readonly backend: Backend;
   readonly kernels: Kernels;
   /** What to add to an index of `floats` to get an address for the kernels. */
@@ -27,7 +27,7 @@ type FallbackKernels = new (floats: Float32Array) => Kernels;
 interface Arena {
   memory: WebAssembly.Memory;
   kernels: Kernels;
-  blocks: Block[];
+  blocks: Allocation[];
 }
 
 /**
@@ -60,7 +60,7 @@ export class Heap {
     return this.arena?.deref()?.memory.buffer.byteLength ?? 0;
   }
 
-  allocate(floatCount: number): Block {
+  allocate(floatCount: number): Allocation {
     const length = Math.ceil(floatCount / TILE_FLOATS) * TILE_FLOATS;
     try {
       const arena = this.arena?.deref() ?? this.openArena();
@@ -93,7 +93,7 @@ export class Heap {
 }
 
 /** First fit. Address 0 is never given out, so kernels can take it to mean none. */
-function allocateIn(arena: Arena, length: number): Block {
+function allocateIn(arena: Arena, length: number): Allocation {
   const { memory, kernels } = arena;
   arena.blocks = arena.blocks.filter((block) => !block.freed);
   let base = TILE_FLOATS;
@@ -115,7 +115,7 @@ function allocateIn(arena: Arena, length: number): Block {
   }
 
   const floats = new Float32Array(memory.buffer, 4 * base, length);
-  const block: Block & { arena: Arena } = { backend: 'simd', kernels, base, floats, freed: false, arena };
+  const block: Allocation & { arena: Arena } = { backend: 'simd', kernels, base, floats, freed: false, arena };
   arena.blocks.splice(index, 0, block);
   return block;
 }

@@ -72,8 +72,8 @@ describe('the SIMD kernels equal their scalar twins', () => {
     check(range(bins / 16), fc.boolean(), ([from, to], silent) => {
       expectTwinsAgree(4, (kernels, base, block) => {
         runNow(writeTwiddles(block, B, bins));
-        kernels.open(base + A, bins, base + B, silent ? 0 : base + 1024, base + 2048, from, to);
-        kernels.close(base + C, bins, base + B, base + D, from, to);
+        kernels.packFirstPass(base + A, bins, base + B, silent ? 0 : base + 1024, base + 2048, from, to);
+        kernels.unpackLastPass(base + C, bins, base + B, base + D, from, to);
         block.floats.fill(0, C, D);
       });
     });
@@ -127,14 +127,14 @@ describe('the SIMD kernels equal their scalar twins', () => {
     );
   });
 
-  test.each(Object.keys(heaps))('%s scrub keeps sound and zeroes the rest', (backend) => {
+  test.each(Object.keys(heaps))('%s sanitize keeps sound and zeroes the rest', (backend) => {
     const { floats, kernels, base } = heaps[backend].allocate(32);
     const bad = [Number.NaN, Infinity, -Infinity, 1e30, -5e9, 1e-40, -1e-20];
     const good = [1, -32768, 2 ** 32, 2 ** -60, -1e-15];
     floats.fill(0).set(bad);
-    expect(kernels.scrub(base, 32)).toBe(0);
+    expect(kernels.sanitize(base, 32)).toBe(0);
     floats.set([...bad, ...good]);
-    expect(kernels.scrub(base, 32)).toBe(1);
+    expect(kernels.sanitize(base, 32)).toBe(1);
     expect(floats.slice(0, 12)).toEqual(Float32Array.of(...bad.map(() => 0), ...good));
   });
 });

@@ -21,7 +21,7 @@ export interface Kernels {
   restart(base: number): void;
 
   /** Zeroes every sample that is not finite, or is huge or tiny. Returns 1 if any sample is left that is not zero. */
-  scrub(at: number, count: number): number;
+  sanitize(at: number, count: number): number;
 
   /** Copies `frames` frames of each of `channels` channels, which lie a stride apart. */
   copy(
@@ -77,10 +77,18 @@ export interface Kernels {
   inverse(work: number, bins: number, twiddles: number, from: number, to: number): void;
 
   /** `pack` and the first pass of `forward` in one, for a window in two unbroken halves. An `older` of 0 is silence. */
-  open(work: number, bins: number, twiddles: number, older: number, newer: number, from: number, to: number): void;
+  packFirstPass(
+    work: number,
+    bins: number,
+    twiddles: number,
+    older: number,
+    newer: number,
+    from: number,
+    to: number,
+  ): void;
 
   /** The last pass of `inverse` and `unpack` in one, for the newer half of the window. `work` is then undefined. */
-  close(work: number, bins: number, twiddles: number, target: number, from: number, to: number): void;
+  unpackLastPass(work: number, bins: number, twiddles: number, target: number, from: number, to: number): void;
 
   /** sum = addend + gain x h, over `tiles` tiles. An `addend` of 0 is none. */
   multiply(sum: number, addend: number, x: number, h: number, gain: number, tiles: number): void;

@@ -61,8 +61,8 @@ export const MULTIPLY = 2;
 export const MULTIPLY_ROWS = 3;
 export const INVERSE = 4;
 export const UNPACK = 5;
-export const OPEN = 6;
-export const CLOSE = 7;
+export const PACK_FIRST_PASS = 6;
+export const UNPACK_LAST_PASS = 7;
 
 /** Frames are packed and unpacked in runs of this many. */
 export const RUN_FRAMES = 16;

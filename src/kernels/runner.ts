@@ -84,10 +84,10 @@ function runSlice(base: Int, stage: Int, slice: Int): void {
   const bins = word(stage + at.BINS);
   const work = base + word(stage + at.WORK);
   const twiddles = base + word(stage + at.TWIDDLES);
-  if (kind === at.OPEN) {
+  if (kind === at.PACK_FIRST_PASS) {
     const start = word(stage + at.WINDOW_START);
     const middle = start + bins === word(base + at.RING_FRAMES) ? 0 : start + bins;
-    kernels.open(
+    kernels.packFirstPass(
       work,
       bins,
       twiddles,
@@ -96,8 +96,8 @@ function runSlice(base: Int, stage: Int, slice: Int): void {
       from,
       to,
     );
-  } else if (kind === at.CLOSE) {
-    kernels.close(work, bins, twiddles, signal + word(stage + at.PARITY) * bins, from, to);
+  } else if (kind === at.UNPACK_LAST_PASS) {
+    kernels.unpackLastPass(work, bins, twiddles, signal + word(stage + at.PARITY) * bins, from, to);
   } else if (kind === at.PACK) {
     const start = word(stage + at.WINDOW_START);
     const heard = word(stage + at.HEARD_FRAMES);

@@ -1,6 +1,6 @@
 import { runNow } from '../common/steps.js';
 import { GROUP_FLOATS, passCount, TILE_BINS, twiddleFloats } from '../kernels/geometry.js';
-import type { Block } from '../kernels/heap.js';
+import type { Allocation } from '../kernels/heap.js';
 import { sharedHeap } from '../kernels/shared-heap.js';
 import { writeTwiddles } from '../kernels/twiddles.js';
 import type { Samples, Signal } from './signal.js';
@@ -13,7 +13,7 @@ const SAFE_LEVEL = 2 ** 24;
 
 /** Convolves one window at a time with a fixed impulse. What runs past the window's end wraps round, negated. */
 export class BlockFilter {
-  private readonly block: Block;
+  private readonly block: Allocation;
   private readonly frames: number;
   private readonly x: Samples;
   private readonly outputScale: number;

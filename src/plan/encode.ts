@@ -1,11 +1,10 @@
 import * as at from '../kernels/program.js';
-import type { Design } from './design.js';
+import type { CompiledPlan } from './compile.js';
 import type { StageLayout } from './layout.js';
-import { shareOut } from './schedule.js';
-import { blockTasks, type Task } from './work.js';
+import { balanceTasks, blockTasks, type Task } from './schedule.js';
 
 /** Writes a design's schedule as the program that kernels/program.ts describes. */
-export function encodeProgram(design: Design): Int32Array {
+export function encodeProgram(design: CompiledPlan): Int32Array {
   const { layout, routes, tickFrames } = design;
   const words = new Int32Array(layout.programWords);
   words[at.STAGE_COUNT] = layout.stages.length;
@@ -37,7 +36,7 @@ export function encodeProgram(design: Design): Int32Array {
       // Two partitions have no rows to store in.
       if (kind === at.MULTIPLY_ROWS && stage.partitions > 2) storingRoutes[routes[route].input] = route;
     }
-    for (const [tick, share] of shareOut(tasks, stage.spreadTicks).entries()) {
+    for (const [tick, share] of balanceTasks(tasks, stage.spreadTicks).entries()) {
       words[starts + tick] = next;
       for (const [order, task] of share.entries()) {
         // Passes that follow on from each other become one slice.
@@ -56,7 +55,7 @@ export function encodeProgram(design: Design): Int32Array {
 
 function encodeSlice(
   slice: Int32Array,
-  { layout, routes }: Design,
+  { layout, routes }: CompiledPlan,
   stage: StageLayout,
   { kind, index, from, to }: Task,
   storingRoutes: readonly number[],
@@ -64,9 +63,9 @@ function encodeSlice(
   slice[at.KIND] = kind;
   slice[at.FROM] = from;
   slice[at.TO] = to;
-  if (kind === at.PACK || kind === at.OPEN) slice[at.SIGNAL] = layout.rings + index * layout.ringFrames;
+  if (kind === at.PACK || kind === at.PACK_FIRST_PASS) slice[at.SIGNAL] = layout.rings + index * layout.ringFrames;
   else if (kind === at.FORWARD) slice[at.SIGNAL] = stage.delayLines[index];
-  else if (kind === at.UNPACK || kind === at.CLOSE) slice[at.SIGNAL] = stage.results + index * 2 * stage.hop;
+  else if (kind === at.UNPACK || kind === at.UNPACK_LAST_PASS) slice[at.SIGNAL] = stage.results + index * 2 * stage.hop;
   else if (kind !== at.INVERSE) {
     const { input, output, channel } = routes[index];
     slice[at.SIGNAL] = stage.delayLines[input];

@@ -1,8 +1,8 @@
 import { TILE_FLOATS, twiddleFloats } from '../kernels/geometry.js';
 import { HEADER_WORDS, SLICE_WORDS, STAGE_WORDS } from '../kernels/program.js';
+import { type StageChoice, stageDelay } from './ladder.js';
 import { type Routing, used } from './routes.js';
-import { type StageChoice, stageDelay } from './stages.js';
-import { blockTasks, fusesEnds } from './work.js';
+import { blockTasks, fusesEnds } from './schedule.js';
 
 /** Where one stage's data lies. Lists are indexed by channel or input, with holes for those that no route uses. */
 export interface StageLayout extends StageChoice {

@@ -1,11 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import { seededRandom } from '../../test/signals.js';
 import { operationCount, optimalFftSize, planConvolution } from '../core.js';
-import { designEngine } from './design.js';
+import { compilePlan } from './compile.js';
+import { stageDelay } from './ladder.js';
 import { resolveRouting } from './routes.js';
-import { shareOut } from './schedule.js';
-import { stageDelay } from './stages.js';
-import { blockTasks, totalCost } from './work.js';
+import { balanceTasks, blockTasks, totalCost } from './schedule.js';
 
 const random = seededRandom(1);
 const lengthsFrom = (least, count) => [
@@ -77,7 +76,7 @@ describe('single-fft plans', () => {
   });
 
   test('spread a large transform over several quanta, with one latency for mono and stereo', () => {
-    const designs = Object.values(ROUTINGS).map((routing) => designEngine(48000, routing, { mode: 'single-fft' }));
+    const designs = Object.values(ROUTINGS).map((routing) => compilePlan(48000, routing, { mode: 'single-fft' }));
     expect(designs[0].layout.stages[0].spreadTicks).toBeGreaterThan(10);
     expect(new Set(designs.map(({ plan }) => plan.latencyFrames)).size).toBe(1);
   });
@@ -87,7 +86,7 @@ describe.each(Object.entries(ROUTINGS))('zero-latency plans for %s', (_, routing
   test('cover every tap once, and finish each block by the quantum that needs it', () => {
     for (const taps of lengthsFrom(1, 40)) {
       let covered = 0;
-      for (const stage of designEngine(taps, routing, {}).layout.stages) {
+      for (const stage of compilePlan(taps, routing, {}).layout.stages) {
         expect(stage.offset).toBe(covered);
         expect(covered).toBeLessThan(taps);
         expect(stageDelay(stage, 128)).toBe(stage.offset);
@@ -95,7 +94,7 @@ describe.each(Object.entries(ROUTINGS))('zero-latency plans for %s', (_, routing
 
         // The shares, joined up again, are the block's tasks in order, within one hop.
         const tasks = blockTasks(stage, routing.routes);
-        const shares = shareOut(tasks, stage.spreadTicks);
+        const shares = balanceTasks(tasks, stage.spreadTicks);
         const joined = [];
         for (const slice of shares.flat()) {
           if (joined.length > 0 && joined.at(-1).to === slice.from && joined.at(-1).to < tasks[joined.length - 1].to)
@@ -111,8 +110,8 @@ describe.each(Object.entries(ROUTINGS))('zero-latency plans for %s', (_, routing
 
   test('give no quantum over 1.5 times the mean modelled cost, from 0.2 s up', () => {
     for (const taps of lengthsFrom(9600, 40)) {
-      const costs = designEngine(taps, routing, {}).layout.stages.map((stage) =>
-        shareOut(blockTasks(stage, routing.routes), stage.spreadTicks).map(totalCost),
+      const costs = compilePlan(taps, routing, {}).layout.stages.map((stage) =>
+        balanceTasks(blockTasks(stage, routing.routes), stage.spreadTicks).map(totalCost),
       );
       const quanta = costs.at(-1).map((_, tick) => costs.reduce((sum, stage) => sum + stage[tick % stage.length], 0));
       const mean = quanta.reduce((sum, cost) => sum + cost) / quanta.length;
@@ -123,7 +122,7 @@ describe.each(Object.entries(ROUTINGS))('zero-latency plans for %s', (_, routing
 
 test('a stereo plan of 1 s or more needs at most 6 times the size of its impulse', () => {
   for (const taps of [44100, 65536, 131072, ...lengthsFrom(48000, 300)]) {
-    expect(designEngine(taps, ROUTINGS.stereo, {}).plan.bytes / (2 * 4 * taps)).toBeLessThanOrEqual(6);
+    expect(compilePlan(taps, ROUTINGS.stereo, {}).plan.bytes / (2 * 4 * taps)).toBeLessThanOrEqual(6);
   }
 });
 

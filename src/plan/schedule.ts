@@ -1,7 +1,20 @@
-import { type Task, totalCost } from './work.js';
+import type { Route } from '../common/types.js';
+import { outerRadix, passCount, TILE_BINS } from '../kernels/geometry.js';
+import {
+  FORWARD,
+  INVERSE,
+  MULTIPLY,
+  MULTIPLY_ROWS,
+  PACK,
+  PACK_FIRST_PASS,
+  RUN_FRAMES,
+  UNPACK,
+  UNPACK_LAST_PASS,
+} from '../kernels/program.js';
+import { used } from './routes.js';
 
 /** Cuts a block's tasks, in order, into `ticks` shares of equal cost. */
-export function shareOut(tasks: readonly Task[], ticks: number): Task[][] {
+export function balanceTasks(tasks: readonly Task[], ticks: number): Task[][] {
   const shareCost = totalCost(tasks) / ticks;
   const shares = Array.from({ length: ticks }, (): Task[] => []);
   let tick = 0;
@@ -18,4 +31,100 @@ export function shareOut(tasks: readonly Task[], ticks: number): Task[][] {
     }
   }
   return shares;
+}
+
+// What a stage does for each block, and the cost model that the planner and the scheduler share.
+
+/** Steps `from..to` of one kernel, each of which costs the same. */
+export interface Task {
+  kind: number;
+  /** An input for packing and forward transforms, a route for products, and an output for the rest. */
+  index: number;
+  from: number;
+  to: number;
+  stepCost: number;
+}
+
+/** The sizes that a stage's work depends on. */
+export interface StageSize {
+  fftSize: number;
+  hop: number;
+  partitions: number;
+}
+
+// Nanoseconds for one step of the SIMD kernels on an AMD Zen 3 core. Only their ratios matter.
+const MOVE_COST = 1.6;
+const RADIX_2_COST = 3.3;
+const RADIX_4_COST = 5.2;
+const TILE_PASS_COST = 13.5;
+const MULTIPLY_COST = 6.5;
+const ROW_COST = 4;
+const PARTITION_COST = 7.3;
+
+/**
+ * Larger stages find less of their data in the cache. A cost grows with the bins that are read, by up to `most` times itself.
+ * `most` suits an Intel Skylake server, whose memory is slow, so that no quantum is heavy even there.
+ */
+function cold(cost: number, bins: number, most: number): number {
+  return cost * (1 + most * Math.min(1, bins / 2 ** 20) ** 0.5);
+}
+
+/** The cost of a step in each pass of a forward transform. */
+function passCosts(bins: number): number[] {
+  const costs = new Array<number>(passCount(bins)).fill(RADIX_4_COST);
+  if (outerRadix(bins) === 2) costs[0] = RADIX_2_COST;
+  costs[costs.length - 1] = TILE_PASS_COST;
+  return costs.map((cost) => cold(cost, bins, 1.5));
+}
+
+/** Whether each half of a stage's window lies unbroken in the ring, so that its outer passes can do their own copying. */
+export function fusesEnds({ fftSize, hop }: StageSize): boolean {
+  return 2 * hop === fftSize;
+}
+
+/**
+ * The work for one block, in order. Each input and each output is transformed once, however many routes share it.
+ * With several partitions the two halves of the spectrum take turns: one half goes through its rows for this block and
+ * the next, while the other only adds the newest partition to what it worked out the block before.
+ */
+export function blockTasks(stage: StageSize, routes: readonly Route[]): Task[] {
+  const { fftSize, hop, partitions } = stage;
+  const bins = fftSize / 2;
+  const tiles = bins / TILE_BINS;
+  const tasks: Task[] = [];
+  const add = (kind: number, index: number, from: number, to: number, stepCost: number): void => {
+    tasks.push({ kind, index, from, to, stepCost });
+  };
+  const fused = fusesEnds(stage);
+  const costs = passCosts(bins);
+  const moveCost = cold(MOVE_COST, bins, 5);
+  const addPasses = (kind: number, index: number, passes: number[], first: number): void => {
+    for (const [pass, cost] of passes.entries())
+      add(kind, index, (first + pass) * tiles, (first + pass + 1) * tiles, cost);
+  };
+
+  for (const input of used(routes, 'input')) {
+    if (fused) add(PACK_FIRST_PASS, input, 0, tiles, costs[0] + 2 * (moveCost - MOVE_COST));
+    else add(PACK, input, 0, fftSize / RUN_FRAMES, moveCost);
+    addPasses(FORWARD, input, costs.slice(Number(fused)), Number(fused));
+  }
+  for (const output of used(routes, 'output')) {
+    const addProducts = (kind: number, count: number, cost: number): void => {
+      for (const [index, route] of routes.entries()) {
+        if (route.output === output) add(kind, index, 0, count, cost);
+      }
+    };
+    addProducts(MULTIPLY, partitions > 1 ? tiles / 2 : tiles, cold(MULTIPLY_COST, bins * partitions, 2));
+    if (partitions > 1) {
+      addProducts(MULTIPLY_ROWS, tiles / 2, cold(ROW_COST + partitions * PARTITION_COST, bins * partitions, 1));
+    }
+    addPasses(INVERSE, output, costs.slice(Number(fused)).reverse(), 0);
+    if (fused) add(UNPACK_LAST_PASS, output, 0, tiles, costs[0] + moveCost - MOVE_COST);
+    else add(UNPACK, output, (fftSize - hop) / RUN_FRAMES, fftSize / RUN_FRAMES, moveCost);
+  }
+  return tasks;
+}
+
+export function totalCost(tasks: readonly Task[]): number {
+  return tasks.reduce((sum, task) => sum + (task.to - task.from) * task.stepCost, 0);
 }

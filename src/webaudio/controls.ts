@@ -1,7 +1,7 @@
 import type { Request } from '../../worklet/messages.js';
 import { ConvolverError } from '../common/error.js';
-import type { Link } from './link.js';
 import { frameAt, type Loader } from './loader.js';
+import type { ProcessorPort } from './processor-port.js';
 import { holdRender } from './render-hold.js';
 import type { ConvolverWorkletNode } from './types.js';
 
@@ -12,7 +12,7 @@ export function addControls(
   node: AudioNode,
   parameters: AudioParamMap,
   loader: Loader,
-  link: Link,
+  link: ProcessorPort,
   context: BaseAudioContext,
 ): ConvolverWorkletNode {
   const parameter = (name: string): AudioParam => parameters.get(name) as AudioParam;

@@ -1,18 +1,19 @@
 import type { ProcessorOptions } from '../../worklet/messages.js';
 import { checkChoice, checkProgress } from '../common/checks.js';
 import { ConvolverError } from '../common/error.js';
-import type { Term } from '../engine/direct-filter.js';
+import { abortable } from '../common/turns.js';
+import { LEVELS } from '../common/types.js';
 import { simdBinary } from '../kernels/simd-heap.js';
-import { planConvolution } from '../plan/design.js';
+import type { SparseTap } from '../mixer/direct-filter.js';
+import { planConvolution } from '../plan/compile.js';
 import { checkPorts } from '../plan/routes.js';
-import { abortable } from './abort.js';
 import { onContextEnd } from './context-end.js';
 import { addControls } from './controls.js';
 import { type Host, hostOf } from './host.js';
-import { Link } from './link.js';
-import { checkEarlyRoutes, LEVELS, Loader, type NodeSettings } from './loader.js';
+import { checkEarlyRoutes, Loader, type NodeSettings } from './loader.js';
 import { addProcessor } from './processor-module.js';
 import { PROCESSOR_NAME } from './processor-name.js';
+import { ProcessorPort } from './processor-port.js';
 import type { ConvolverWorkletNode, CreateConvolverOptions, WrappedContext } from './types.js';
 
 /**
@@ -33,7 +34,7 @@ export interface Extras {
   /** The node's channel counts follow its source's, which is mixed up to them by this rule. */
   following?: ChannelInterpretation;
   /** Taps to play in place of an impulse. */
-  terms?: Term[];
+  sparseTaps?: SparseTap[];
 }
 
 export async function openNode(
@@ -52,7 +53,7 @@ export async function openNode(
   if (context.state === 'closed') end();
   const stopWatching = onContextEnd(context, end);
 
-  let link: Link | undefined;
+  let link: ProcessorPort | undefined;
   try {
     await abortable([contextEnded.signal, options.signal], () =>
       addProcessor(context.audioWorklet, options.processorUrl),
@@ -60,7 +61,7 @@ export async function openNode(
     if (context.state === 'closed') end();
     contextEnded.signal.throwIfAborted();
     const worklet = createWorkletNode(host, settings, extras);
-    const opened = new Link(worklet.port);
+    const opened = new ProcessorPort(worklet.port);
     link = opened;
     opened.closed.addEventListener('abort', stopWatching);
     contextEnded.signal.onabort = () => opened.close(contextEnded.signal.reason);
@@ -107,7 +108,7 @@ function settingsFor(
 function createWorkletNode(
   host: Host,
   { inputs, outputs, blockSize }: NodeSettings,
-  { following, terms }: Extras,
+  { following, sparseTaps }: Extras,
 ): AudioWorkletNode {
   const processorOptions: ProcessorOptions = {
     inputs,
@@ -115,7 +116,7 @@ function createWorkletNode(
     blockFrames: blockSize,
     simdBinary: simdBinary(),
     copiesMono: following === 'speakers',
-    terms,
+    sparseTaps,
   };
   const channels: AudioWorkletNodeOptions = following
     ? { channelCountMode: 'clamped-max', channelInterpretation: following }

@@ -1,18 +1,17 @@
 import { checkChannels, checkChoice, checkProgress, checkRoutes, checkSeconds } from '../common/checks.js';
 import { MAX_PORTS } from '../common/limits.js';
-import { progressPart } from '../common/turns.js';
+import { abortable, progressPart } from '../common/turns.js';
 import type { Impulse, Level, Mode, Plan, Progress, Route } from '../common/types.js';
-import type { Change } from '../engine/voices.js';
+import { LEVELS } from '../common/types.js';
 import type { Backend } from '../kernels/kernels.js';
-import { checkDesignFits, type Design, designEngine } from '../plan/design.js';
+import type { Change } from '../mixer/voices.js';
+import { type CompiledPlan, checkPlanFits, compilePlan } from '../plan/compile.js';
 import { resolveRouting } from '../plan/routes.js';
-import { abortable } from './abort.js';
-import type { Link } from './link.js';
-import { condition, readFile, tapsAtHand } from './prepare.js';
+import { asDecodedImpulse, condition, readFile } from './impulse-input.js';
+import type { ProcessorPort } from './processor-port.js';
 import { sendEngine } from './send.js';
 import type { ImpulseInput, SetImpulseOptions } from './types.js';
 
-export const LEVELS: readonly Level[] = ['none', 'energy', 'peak-response'];
 const DEFAULT_FADE_SECONDS = 0.03;
 const SUPERSEDED = Symbol();
 
@@ -46,12 +45,12 @@ export class Loader {
   plan: Plan;
   taps = 1;
   backend: Backend = 'scalar';
-  private readonly link: Link;
+  private readonly link: ProcessorPort;
   private readonly settings: NodeSettings;
   private loads = 0;
   private newest: AbortController | undefined;
 
-  constructor(link: Link, settings: NodeSettings) {
+  constructor(link: ProcessorPort, settings: NodeSettings) {
     this.link = link;
     this.settings = settings;
     this.plan = { mode: settings.mode, latencyFrames: 0, bytes: 0, stages: [] };
@@ -70,10 +69,12 @@ export class Loader {
     // A request that is wrong on its face fails here, and leaves the one before it going.
     const change = this.changeFor(options, isFirst);
     const level = checkChoice('normalize', options.normalize ?? settings.normalize, LEVELS);
-    const atHand = tapsAtHand(input);
-    const routes = atHand ? this.designFor(atHand, options.routes).routes : checkEarlyRoutes(options.routes, settings);
+    const decoded = asDecodedImpulse(input);
+    const routes = decoded
+      ? this.designFor(decoded, options.routes).routes
+      : checkEarlyRoutes(options.routes, settings);
     // The caller is free to reuse its arrays as soon as this call returns.
-    const snapshot = atHand && { ...atHand, channels: atHand.channels.map((channel) => channel.slice()) };
+    const snapshot = decoded && { ...decoded, channels: decoded.channels.map((channel) => channel.slice()) };
 
     this.newest?.abort(SUPERSEDED);
     this.newest = new AbortController();
@@ -124,10 +125,10 @@ export class Loader {
   }
 
   /** Plans for the length that an impulse has at the context's rate, and so refuses before any long work. */
-  private designFor({ channels, sampleRate }: Impulse, routes = this.settings.routes): Design {
+  private designFor({ channels, sampleRate }: Impulse, routes = this.settings.routes): CompiledPlan {
     const { settings } = this;
     const taps = Math.ceil((checkChannels(channels) * settings.sampleRate) / sampleRate - 1e-6);
     const routing = resolveRouting(channels.length, settings.inputs, settings.outputs, routes);
-    return checkDesignFits(designEngine(Math.max(1, taps), routing, settings));
+    return checkPlanFits(compilePlan(Math.max(1, taps), routing, settings));
   }
 }

@@ -1,10 +1,10 @@
 import { progressPart, runInTurns } from '../common/turns.js';
 import type { Progress } from '../common/types.js';
 import { preparationFloats, writeConstants } from '../engine/spectra.js';
-import type { Block } from '../kernels/heap.js';
+import type { Allocation } from '../kernels/heap.js';
 import { simdHeap } from '../kernels/simd-heap.js';
-import type { Design } from '../plan/design.js';
-import type { Link } from './link.js';
+import type { CompiledPlan } from '../plan/compile.js';
+import type { ProcessorPort } from './processor-port.js';
 
 /** 256 KiB. The audio thread copies this much, and clears about as much, for each message. */
 const CHUNK_FLOATS = 2 ** 16;
@@ -14,9 +14,9 @@ const CHUNK_FLOATS = 2 ** 16;
  * Replies pace the copying, because a background tab throttles timers.
  */
 export async function sendEngine(
-  link: Link,
+  link: ProcessorPort,
   load: number,
-  design: Design,
+  design: CompiledPlan,
   channels: Float32Array[],
   progress: Progress,
 ): Promise<void> {
@@ -47,7 +47,7 @@ export async function sendEngine(
 }
 
 /** The scalar kernels are fetched only by a page that turns out to need them. */
-async function allocate(floatCount: number): Promise<Block> {
+async function allocate(floatCount: number): Promise<Allocation> {
   try {
     return simdHeap().allocate(floatCount);
   } catch {

@@ -1,6 +1,6 @@
 import type { EngineOptions, Impulse, Level, Plan, Progress, Route } from '../common/types.js';
-import type { Transition } from '../engine/voices.js';
 import type { Backend } from '../kernels/kernels.js';
+import type { Transition } from '../mixer/voices.js';
 
 /** Taps, or a file of them that states its own sample rate: its address, or its contents. */
 export type ImpulseInput = Impulse | AudioBuffer | URL | string | Blob | ArrayBuffer | Uint8Array;

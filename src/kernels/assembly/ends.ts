@@ -11,7 +11,7 @@ function outerTwiddles(twiddles: usize, bins: usize): usize {
   return bytes(twiddles + 2 * bins) + GROUP;
 }
 
-export function open(
+export function packFirstPass(
   work: usize,
   bins: usize,
   twiddles: usize,
@@ -71,7 +71,7 @@ function turnedIm(real: usize, imaginary: usize, mask: v128, w: usize): v128 {
 }
 
 /** Only the imaginary parts are worked out, as overlap-save drops the real ones. */
-export function close(work: usize, bins: usize, twiddles: usize, target: usize, from: usize, to: usize): void {
+export function unpackLastPass(work: usize, bins: usize, twiddles: usize, target: usize, from: usize, to: usize): void {
   if (hasRadix2(bins)) {
     const half = bytes(bins >> 1);
     const scale = f32x4.splat(<f32>Math.SQRT1_2);

@@ -32,15 +32,15 @@ export function forward(
     const end = min(tiles, first + to - from);
     // Before this pass the transform has 2^level sections.
     const level = <isize>(((from >> tileBits) << 1) - (tileBits & 1));
-    if (level < 0) halve(bytes(work), bytes(bins), first, end);
+    if (level < 0) radix2Pass(bytes(work), bytes(bins), first, end);
     else if (<usize>level < tileBits)
-      quarter(bytes(work), bytes(twiddles + 2 * bins) + (GROUP << level), tileBits - level, first, end);
+      radix4Pass(bytes(work), bytes(twiddles + 2 * bins) + (GROUP << level), tileBits - level, first, end);
     else finishTiles(bytes(work), bytes(twiddles), bytes(target), bytes(stride), first, end);
     from += end - first;
   }
 }
 
-function halve(work: usize, half: usize, from: usize, to: usize): void {
+function radix2Pass(work: usize, half: usize, from: usize, to: usize): void {
   for (let a = work + from * 2 * GROUP, end = work + to * 2 * GROUP; a !== end; a += GROUP) {
     splitPair(a, half, re(a), im(a), re(a + half), im(a + half));
   }
@@ -56,7 +56,7 @@ export function splitPair(at: usize, gap: usize, aRe: v128, aIm: v128, bRe: v128
 }
 
 /** A radix-4 pass, over sections of 2^sectionBits butterflies that share their twiddles. */
-function quarter(work: usize, twiddles: usize, sectionBits: usize, from: usize, to: usize): void {
+function radix4Pass(work: usize, twiddles: usize, sectionBits: usize, from: usize, to: usize): void {
   const gap = GROUP << sectionBits;
   while (from < to) {
     const section = from >> sectionBits;

@@ -5,7 +5,7 @@ import { bytes, GROUP, plus, VECTOR } from './vector';
 const SMALLEST_BITS: i32 = (127 - 60) << 23;
 const LARGEST_BITS: i32 = (127 + 32) << 23;
 
-export function scrub(at: usize, count: usize): bool {
+export function sanitize(at: usize, count: usize): bool {
   const magnitudeMask = i32x4.splat(0x7fffffff);
   // Adding this puts the smallest magnitude at the least integer, so that one comparison checks both ends.
   const shift = i32x4.splat(i32.MIN_VALUE - SMALLEST_BITS);

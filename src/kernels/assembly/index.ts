@@ -1,9 +1,9 @@
 // AssemblyScript. ../kernels.ts says what each kernel does. The build inlines every helper into them.
 
 export { restart, tick } from '../runner';
-export { close, open } from './ends';
+export { packFirstPass, unpackLastPass } from './ends';
 export { forward } from './forward';
-export { add, copy, pack, scrub, unpack } from './frames';
+export { add, copy, pack, sanitize, unpack } from './frames';
 export { ramp, scale } from './gain';
 export { inverse } from './inverse';
 export { multiply, multiplyRows } from './multiply';

@@ -25,9 +25,9 @@ export function inverse(work: usize, bins: usize, twiddles: usize, from: usize, 
     const end = min(tiles, first + to - from);
     const sectionBits = (from >> tileBits) << 1;
     if (sectionBits === 0) startTiles(bytes(work), bytes(twiddles), first, end);
-    else if (sectionBits > tileBits) joinHalves(bytes(work), bytes(bins), first, end);
+    else if (sectionBits > tileBits) inverseRadix2Pass(bytes(work), bytes(bins), first, end);
     else
-      joinQuarters(
+      inverseRadix4Pass(
         bytes(work),
         bytes(twiddles + 2 * bins) + (GROUP << (tileBits - sectionBits)),
         sectionBits,
@@ -38,7 +38,7 @@ export function inverse(work: usize, bins: usize, twiddles: usize, from: usize, 
   }
 }
 
-function joinHalves(work: usize, half: usize, from: usize, to: usize): void {
+function inverseRadix2Pass(work: usize, half: usize, from: usize, to: usize): void {
   const scale = f32x4.splat(<f32>Math.SQRT1_2);
   for (let a = work + from * 2 * GROUP, end = work + to * 2 * GROUP; a !== end; a += GROUP) {
     const b = a + half;
@@ -53,7 +53,7 @@ function joinHalves(work: usize, half: usize, from: usize, to: usize): void {
   }
 }
 
-function joinQuarters(work: usize, twiddles: usize, sectionBits: usize, from: usize, to: usize): void {
+function inverseRadix4Pass(work: usize, twiddles: usize, sectionBits: usize, from: usize, to: usize): void {
   const gap = GROUP << sectionBits;
   while (from < to) {
     const section = from >> sectionBits;

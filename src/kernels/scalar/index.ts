@@ -34,7 +34,7 @@ export class ScalarKernels implements Kernels {
     restart(base);
   }
 
-  scrub(at: number, count: number): number {
+  sanitize(at: number, count: number): number {
     const f = this.floats;
     let anyKept = 0;
     for (let index = at; index < at + count; index++) {
@@ -130,7 +130,15 @@ export class ScalarKernels implements Kernels {
     inverse(this.floats, work, bins, twiddles, from, to);
   }
 
-  open(work: number, bins: number, twiddles: number, older: number, newer: number, from: number, to: number): void {
+  packFirstPass(
+    work: number,
+    bins: number,
+    twiddles: number,
+    older: number,
+    newer: number,
+    from: number,
+    to: number,
+  ): void {
     const f = this.floats;
     const parts = outerRadix(bins);
     for (let part = 0; part < bins; part += bins / parts) {
@@ -142,7 +150,7 @@ export class ScalarKernels implements Kernels {
     forward(f, work, bins, twiddles, 0, 0, from, to);
   }
 
-  close(work: number, bins: number, twiddles: number, target: number, from: number, to: number): void {
+  unpackLastPass(work: number, bins: number, twiddles: number, target: number, from: number, to: number): void {
     const f = this.floats;
     const lastPass = ((passCount(bins) - 1) * bins) / TILE_BINS;
     inverse(f, work, bins, twiddles, lastPass + from, lastPass + to);

@@ -62,7 +62,7 @@ export function forward(
   for (let step = from; step < to; step++) {
     const tile = step & (tiles - 1);
     const level = 2 * (step >> tileBits) - (tileBits & 1);
-    if (level < 0) halve(f, work, bins, tile);
+    if (level < 0) radix2Pass(f, work, bins, tile);
     else if (level < tileBits) {
       const section = tile >> (tileBits - level);
       const gap = GROUP_FLOATS << (tileBits - level);
@@ -88,7 +88,7 @@ export function inverse(f: Float32Array, work: number, bins: number, twiddles: n
   for (let step = from; step < to; step++) {
     const tile = step & (tiles - 1);
     const sectionBits = 2 * (step >> tileBits);
-    if (sectionBits > tileBits) joinHalves(f, work, bins, tile);
+    if (sectionBits > tileBits) inverseRadix2Pass(f, work, bins, tile);
     else if (sectionBits > 0) {
       const section = tile >> sectionBits;
       const gap = GROUP_FLOATS << sectionBits;
@@ -105,7 +105,7 @@ export function inverse(f: Float32Array, work: number, bins: number, twiddles: n
   }
 }
 
-function halve(f: Float32Array, work: number, bins: number, tile: number): void {
+function radix2Pass(f: Float32Array, work: number, bins: number, tile: number): void {
   for (let bin = 8 * tile; bin < 8 * tile + 8; bin++) {
     const a = work + binOffset(bin),
       b = a + bins;
@@ -118,7 +118,7 @@ function halve(f: Float32Array, work: number, bins: number, tile: number): void 
   }
 }
 
-function joinHalves(f: Float32Array, work: number, bins: number, tile: number): void {
+function inverseRadix2Pass(f: Float32Array, work: number, bins: number, tile: number): void {
   for (let bin = 8 * tile; bin < 8 * tile + 8; bin++) {
     const a = work + binOffset(bin),
       b = a + bins;

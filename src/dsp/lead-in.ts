@@ -1,0 +1,55 @@
+import { asPart, inSlices, mapSteps, type Steps } from '../common/steps.js';
+import { ceilPowerOfTwo, peakOf } from '../kernels/geometry.js';
+import { magnitude, spectrumSteps } from './fft.js';
+import { PASSBAND } from './polyphase.js';
+
+/** Just inside 0.1 dB, to leave room for the low-pass filter's own error. */
+const TOLERANCE = 10 ** (0.097 / 20) - 1;
+
+/** A notch has no level to keep, so anything more than 60 dB below the highest response is judged as at that depth. */
+const FLOOR = 1e-3;
+
+/** A channel that starts 40 dB or more below its peak starts with noise, which is not worth a delay. */
+const NEAR_PEAK = 1e-2;
+
+/**
+ * A band-limited peak rings before it happens, and cutting that off at time zero changes the response.
+ * Each channel here has `earlyFrames` of such ringing. Finds the fewest of them that keep every channel's response.
+ */
+export function* leadInSteps(channels: Float32Array[], earlyFrames: number, rateRatio: number): Steps<number> {
+  const fits = new Array<boolean>(earlyFrames + 1).fill(true);
+  const stretch = Math.max(1, rateRatio);
+  const size = ceilPowerOfTwo(2048 * Math.min(stretch, 16));
+  const binCount = Math.ceil((PASSBAND * size) / 2 / stretch) + 1;
+
+  yield* mapSteps(channels, function* (taps): Steps<void> {
+    let peak = 0;
+    const scanning = inSlices(taps.length, (from, to) => {
+      peak = Math.max(peak, peakOf(taps.subarray(from, to)));
+    });
+    yield* asPart(scanning, 0, 0);
+    if (peakOf(taps.subarray(0, 2 * earlyFrames)) <= NEAR_PEAK * peak) return;
+
+    const bins = yield* asPart(spectrumSteps([{ taps, gain: 1 }], size, 0), 0, 0.5);
+    const levels = new Float64Array(binCount).map((_, bin) => magnitude(bins[2 * bin], bins[2 * bin + 1]));
+    const floor = FLOOR * Math.max(...levels);
+    for (let frame = 0; frame < earlyFrames; frame++) {
+      if (!removeTap(bins, levels, floor, taps[frame], frame)) fits[earlyFrames - 1 - frame] = false;
+      yield 0.5 + (0.5 * frame) / earlyFrames;
+    }
+  });
+  return fits.indexOf(true);
+}
+
+/** Takes one tap out of a spectrum, and tells whether what is left is still close to `levels`. */
+function removeTap(bins: Float64Array, levels: Float64Array, floor: number, tap: number, frame: number): boolean {
+  const angle = (-4 * Math.PI * frame) / bins.length;
+  let isClose = true;
+  for (let bin = 0; bin < levels.length; bin++) {
+    bins[2 * bin] -= tap * Math.cos(angle * bin);
+    bins[2 * bin + 1] -= tap * Math.sin(angle * bin);
+    const error = Math.abs(magnitude(bins[2 * bin], bins[2 * bin + 1]) - levels[bin]);
+    if (error > TOLERANCE * Math.max(levels[bin], floor)) isClose = false;
+  }
+  return isClose;
+}

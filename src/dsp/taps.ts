@@ -1,0 +1,34 @@
+import type { Impulse } from '../common/types.js';
+import { peakOf } from '../kernels/geometry.js';
+
+/** The frames `from..to` outside which every channel is zero. Empty if all are silent. */
+export function soundingSpan(channels: readonly Float32Array[]): { from: number; to: number } {
+  let from = Infinity;
+  let to = 0;
+  for (const taps of channels) {
+    let end = taps.length;
+    while (end > to && taps[end - 1] === 0) end--;
+    to = Math.max(to, end);
+    let start = 0;
+    while (start < from && taps[start] === 0) start++;
+    if (start < taps.length) from = Math.min(from, start);
+  }
+  return { from: Math.min(from, to), to };
+}
+
+/** Gives `result` arrays of its own where it still shares them with the caller's impulse. */
+export function unshared<Result extends Impulse>(result: Result, { channels }: Impulse): Result {
+  return {
+    ...result,
+    channels: result.channels.map((taps, index) => (taps === channels[index] ? taps.slice() : taps)),
+  };
+}
+
+/** The first frame at which any channel comes within 20 dB of the highest tap, as in ISO 3382-1. Zero for silence. */
+export function onsetFrame(channels: readonly Float32Array[]): number {
+  const threshold = Math.fround(0.1 * channels.reduce((peak, taps) => Math.max(peak, peakOf(taps)), 0));
+  return channels.reduce((onset, taps) => {
+    const frame = taps.findIndex((tap) => Math.abs(tap) >= threshold);
+    return frame < 0 ? onset : Math.min(onset, frame);
+  }, Infinity);
+}

@@ -1,0 +1,38 @@
+import { ConvolverError } from '../../common/error.js';
+import type { Progress } from '../../common/types.js';
+import { checkSize, type Decoded, type Limits, unsupported } from '../decoded.js';
+
+/** What the headers of a compressed file state. For MP3 and AAC the frames are only near the truth. */
+export interface StreamInfo {
+  kind: string;
+  sampleRate: number;
+  channels: number;
+  frames: number;
+}
+
+/** Decodes in a context of the file's own rate, so that the browser has nothing to resample. */
+export async function decodeInBrowser(
+  bytes: Uint8Array,
+  { kind, sampleRate, channels, frames }: StreamInfo,
+  limits: Limits,
+  { signal }: Progress,
+): Promise<Decoded> {
+  checkSize(channels, frames, limits);
+  if (typeof OfflineAudioContext === 'undefined') {
+    throw unsupported(`${kind} files need a browser's decoder, and there is none here`, 'Convert it to WAV or FLAC');
+  }
+  let buffer: AudioBuffer;
+  try {
+    // decodeAudioData detaches what it is given.
+    buffer = await new OfflineAudioContext(1, 1, sampleRate).decodeAudioData(new Uint8Array(bytes).buffer);
+  } catch (cause) {
+    signal?.throwIfAborted();
+    const message = `This browser could not decode the ${kind} file: it lacks the codec, or the file is damaged. Convert it to WAV.`;
+    throw new ConvolverError('unsupported-format', message, { cause });
+  }
+  checkSize(buffer.numberOfChannels, buffer.length, limits);
+  return {
+    channels: Array.from({ length: buffer.numberOfChannels }, (_, index) => buffer.getChannelData(index)),
+    sampleRate,
+  };
+}

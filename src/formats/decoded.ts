@@ -1,0 +1,73 @@
+import { ConvolverError } from '../common/error.js';
+import {
+  isSampleRate,
+  MAX_PORTS,
+  MAX_SAMPLE_RATE,
+  MAX_TAPS,
+  MAX_TOTAL_TAPS,
+  MIN_SAMPLE_RATE,
+} from '../common/limits.js';
+
+/** What a reader found. Some forms state no rate. */
+export interface Decoded {
+  channels: Float32Array[];
+  sampleRate?: number;
+}
+
+/** How much one file may hold. */
+export interface Limits {
+  fileBytes: number;
+  frames: number;
+  /** In all channels together. */
+  samples: number;
+}
+
+export const IMPULSE_LIMITS: Limits = { fileBytes: 2 ** 29, frames: MAX_TAPS, samples: MAX_TOTAL_TAPS };
+
+/** For a signal: 93 minutes of stereo at 48 kHz. */
+export const SIGNAL_LIMITS: Limits = { fileBytes: 2 ** 31 - 1, frames: 2 ** 29, samples: 2 ** 29 };
+
+/** A full matrix between the most inputs and the most outputs. */
+export const MAX_CHANNELS = MAX_PORTS * MAX_PORTS;
+
+/** Refuses a size past the limits. Readers call this before they allocate. */
+export function checkSize(channels: number, frames: number, limits: Limits): void {
+  if (channels > MAX_CHANNELS) {
+    throw new ConvolverError(
+      'too-large',
+      `The file has ${channels} channels, and the limit is ${MAX_CHANNELS}. Save only the channels that you need.`,
+    );
+  }
+  const maxFrames = Math.min(limits.frames, Math.floor(limits.samples / channels));
+  if (frames > maxFrames) {
+    throw new ConvolverError(
+      'too-large',
+      `The file has at least ${frames} frames, and the limit for its channel count is ${maxFrames}. Shorten it.`,
+    );
+  }
+}
+
+/** Refuses a header whose rate or channel count cannot be true. */
+export function checkStated(kind: string, sampleRate: number, channels: number): void {
+  if (channels < 1) throw damaged(kind, 'its header states no channels');
+  if (!isSampleRate(sampleRate)) {
+    throw damaged(kind, `it states a rate of ${sampleRate} Hz, outside ${MIN_SAMPLE_RATE} to ${MAX_SAMPLE_RATE}`);
+  }
+}
+
+export function allocateChannels(channels: number, frames: number, limits: Limits): Float32Array[] {
+  checkSize(channels, frames, limits);
+  return Array.from({ length: channels }, () => new Float32Array(frames));
+}
+
+export function damaged(kind: string, cause: string): ConvolverError {
+  return new ConvolverError('damaged-file', `The ${kind} file is damaged: ${cause}. Download or export it again.`);
+}
+
+export function cutOff(kind: string, cause = 'it ends inside its header'): ConvolverError {
+  return new ConvolverError('damaged-file', `The ${kind} file is cut off: ${cause}. Download or export it again.`);
+}
+
+export function unsupported(cause: string, remedy = 'Convert it to a PCM or float WAV file'): ConvolverError {
+  return new ConvolverError('unsupported-format', `${cause}. ${remedy}.`);
+}

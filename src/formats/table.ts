@@ -1,0 +1,158 @@
+import { ConvolverError } from '../common/error.js';
+import { runInTurns } from '../common/turns.js';
+import type { Progress } from '../common/types.js';
+import { parseAiff } from './audio/aiff.js';
+import { parseCaf } from './audio/caf.js';
+import type { CompressedForm } from './audio/compressed.js';
+import { isMp3 } from './audio/mpeg.js';
+import { npySteps } from './audio/npy.js';
+import type { PcmLayout } from './audio/pcm.js';
+import { bytesPerSample, type PcmEncoding, pcmSteps } from './audio/pcm.js';
+import { withoutStartTag } from './audio/tags.js';
+import { isWav, parseWav } from './audio/wav.js';
+import type { ByteReader } from './bytes.js';
+import { readerOf, tagAt } from './bytes.js';
+import type { Decoded, Limits } from './decoded.js';
+import { cutOff, unsupported } from './decoded.js';
+import { textEncodingOf } from './text/encoding.js';
+
+const UNPACK = 'Unpack it, and choose one impulse response';
+const CHOOSE = 'Choose an audio or text file';
+
+/** Files that people try by mistake, or that cannot be read yet: how each starts, what it is, and what to do. */
+const FOREIGN_FORMS: [start: string, name: string, remedy?: string][] = [
+  ['\x89HDF', 'a SOFA or other HDF5 file, which cannot be read yet', 'Export the direction that you need as WAV'],
+  ['PK\x03\x04', 'a ZIP archive, such as a pack, a spreadsheet or an .npz', `${UNPACK}, or save it as CSV or .npy`],
+  ['\x1f\x8b\x08', 'a gzip archive', UNPACK],
+  ['Rar!', 'a RAR archive', UNPACK],
+  ['7z\xbc\xaf', 'a 7z archive', UNPACK],
+  ['\xd0\xcf\x11\xe0', 'an Office document', 'Save it as CSV'],
+  ['MATLAB ', 'a MATLAB workspace', 'Save the taps with audiowrite or writematrix'],
+  ['\xac\xed\x00\x05', 'saved Java data, such as a REW measurement', 'Export the impulse response as WAV'],
+  ['\x00\x05\x16\x07', 'the "._" companion that macOS keeps beside a file', 'Choose the file without that prefix'],
+  ['version https://git-lfs', 'a Git LFS pointer', 'Fetch the real file with "git lfs pull"'],
+  ['\x89PNG', 'a PNG image', CHOOSE],
+  ['\xff\xd8\xff\xe0', 'a JPEG image', CHOOSE],
+  ['\xff\xd8\xff\xe1', 'a JPEG image', CHOOSE],
+  ['GIF8', 'a GIF image', CHOOSE],
+  ['%PDF-', 'a PDF document', CHOOSE],
+  ['RIFF', 'a RIFF file that is not a WAV file', CHOOSE],
+  ['\x1a\x45\xdf\xa3', 'a WebM or Matroska file'],
+  ['wvpk', 'a WavPack file'],
+  ['.snd', 'a Sun audio file'],
+];
+
+/** Any shorter, and raw samples could spell text by chance. */
+const SURELY_TEXT_BYTES = 16;
+
+/** A file to be read, with what the caller knows of it. */
+export interface FileToRead {
+  /** Without any ID3 tag at the start. */
+  bytes: Uint8Array;
+  /** The first few bytes, as characters. */
+  start: string;
+  isTagged: boolean;
+  /** The samples of a headerless file, if the caller gave them. */
+  rawEncoding: PcmEncoding | undefined;
+  limits: Limits;
+}
+
+/** A format tells its own files by their content, and reads them. */
+interface Format {
+  matches(file: FileToRead): boolean;
+  read(file: FileToRead, progress: Progress): Promise<Decoded>;
+}
+
+function pcmFormat(matches: Format['matches'], parse: (reader: ByteReader) => PcmLayout): Format {
+  return {
+    matches,
+    read: ({ bytes, limits }, progress) => runInTurns(pcmSteps(bytes, parse(readerOf(bytes)), limits), progress),
+  };
+}
+
+function compressedFormat(form: CompressedForm, matches: Format['matches']): Format {
+  return {
+    matches,
+    read: async ({ bytes, limits }, progress) =>
+      (await import('./audio/compressed.js')).decodeCompressed(form, bytes, limits, progress),
+  };
+}
+
+function refusedFormat(matches: Format['matches'], error: () => Error): Format {
+  return { matches, read: () => Promise.reject(error()) };
+}
+
+const startsWith =
+  (signature: string) =>
+  ({ start }: FileToRead): boolean =>
+    start.startsWith(signature);
+
+/** In order: the first that matches reads the file. */
+const FORMATS: Format[] = [
+  pcmFormat(({ bytes }) => isWav(bytes), parseWav),
+  pcmFormat(({ start }) => /^FORM.{4}AIF[FC]/s.test(start), parseAiff),
+  pcmFormat(startsWith('caff\0'), parseCaf),
+  {
+    matches: startsWith('\x93NUMPY'),
+    read: ({ bytes, limits }, progress) => runInTurns(npySteps(bytes, limits), progress),
+  },
+  compressedFormat('flac', startsWith('fLaC')),
+  compressedFormat('ogg', startsWith('OggS')),
+  compressedFormat('m4a', ({ start }) => start.startsWith('ftyp', 4)),
+  // An MP3 file has no signature, and quiet raw samples can look like its frames.
+  compressedFormat('mp3', ({ bytes, isTagged, rawEncoding }) => (isTagged || !rawEncoding) && isMp3(bytes)),
+  refusedFormat(
+    ({ isTagged }) => isTagged,
+    () => cutOff('tagged', 'no audio that can be read follows its ID3 tag'),
+  ),
+  ...FOREIGN_FORMS.map(([signature, name, remedy]) =>
+    refusedFormat(startsWith(signature), () => unsupported(`The file is ${name}`, remedy)),
+  ),
+  {
+    matches: ({ bytes, rawEncoding }) =>
+      (!rawEncoding || bytes.length >= SURELY_TEXT_BYTES) && textEncodingOf(bytes, !rawEncoding) !== undefined,
+    read: async ({ bytes, rawEncoding, limits }, progress) =>
+      runInTurns(
+        (await import('./text/read.js')).textSteps(bytes, textEncodingOf(bytes, !rawEncoding) ?? 'utf-8', limits),
+        progress,
+      ),
+  },
+];
+
+/** Reads a file of any format. What matches none is taken as raw samples. */
+export function decodeByContent(
+  whole: Uint8Array,
+  rawEncoding: PcmEncoding | undefined,
+  limits: Limits,
+  progress: Progress,
+): Promise<Decoded> {
+  const bytes = withoutStartTag(whole);
+  const file = { bytes, start: tagAt(bytes, 0, 24), isTagged: bytes !== whole, rawEncoding, limits };
+  return (
+    FORMATS.find((format) => format.matches(file))?.read(file, progress) ??
+    decodeRaw(bytes, rawEncoding, limits, progress)
+  );
+}
+
+function decodeRaw(
+  bytes: Uint8Array,
+  encoding: PcmEncoding | undefined,
+  limits: Limits,
+  progress: Progress,
+): Promise<Decoded> {
+  if (!encoding) {
+    throw new ConvolverError(
+      'needs-format',
+      'The file has no known header. If it holds raw samples, give their format ' +
+        "('f32le', 'f64le', 's16le', 's24le' or 's32le') and their sample rate (assumeSampleRate).",
+    );
+  }
+  const frames = bytes.length / bytesPerSample(encoding);
+  if (!Number.isInteger(frames)) {
+    throw new ConvolverError(
+      'damaged-file',
+      `The file's ${bytes.length} bytes are not a whole number of ${encoding} samples. Check format, or export it again.`,
+    );
+  }
+  return runInTurns(pcmSteps(bytes, { channels: 1, frames, dataOffset: 0, encoding }, limits), progress);
+}

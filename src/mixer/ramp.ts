@@ -1,0 +1,54 @@
+import { RAMP_UNIT } from '../kernels/geometry.js';
+import type { Bus, ScratchBuffers } from './scratch-buffers.js';
+
+/** A gain that starts at 1 and moves in straight lines. Equal-power curves would lift two similar impulses by 3 dB. */
+export class Ramp {
+  private readonly scratch: ScratchBuffers;
+  private start = RAMP_UNIT;
+  private target: 0 | 1 = 1;
+  private elapsed = 0;
+  private length = 0;
+
+  constructor(scratch: ScratchBuffers) {
+    this.scratch = scratch;
+  }
+
+  restsAt(value: 0 | 1): boolean {
+    return this.elapsed === this.length && this.target === value;
+  }
+
+  headsFor(value: 0 | 1): boolean {
+    return this.target === value;
+  }
+
+  /** Sets off from the present value. The next frame still has that value. */
+  moveTo(target: 0 | 1, frames: number): void {
+    if (this.restsAt(target)) return;
+    this.start = this.scratch.kernels.ramp(0, 0, this.start, this.target * RAMP_UNIT, this.elapsed, this.length);
+    this.target = target;
+    this.elapsed = 0;
+    this.length = frames;
+  }
+
+  /** Speeds up a move that would take more than `frames` frames. */
+  arriveWithin(frames: number): void {
+    if (this.length - this.elapsed > frames) this.moveTo(this.target, frames);
+  }
+
+  /** Writes the gains for the next block. */
+  read(gains: Bus): Bus {
+    this.scratch.kernels.ramp(
+      gains.at,
+      this.scratch.stride,
+      this.start,
+      this.target * RAMP_UNIT,
+      this.elapsed,
+      this.length,
+    );
+    return gains;
+  }
+
+  advance(frames: number): void {
+    this.elapsed = Math.min(this.length, this.elapsed + frames);
+  }
+}

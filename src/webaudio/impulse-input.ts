@@ -1,0 +1,54 @@
+// From whatever the caller gave to taps at the context's rate. Readers, levelling and resampling load on demand.
+import { checkChannels, checkTapsFinite, shown } from '../common/checks.js';
+import { invalidArgument } from '../common/error.js';
+import { progressPart, runInTurns } from '../common/turns.js';
+import type { Impulse, Level, Progress, Route } from '../common/types.js';
+import type { ImpulseInput } from './types.js';
+
+/** The taps of an impulse that has them at hand, checked for shape. Undefined for a file, which must be read. */
+export function asDecodedImpulse(input: ImpulseInput): Impulse | undefined {
+  // The tag, unlike instanceof, also knows an object from another frame.
+  if (/ (String|URL|Blob|File|(Shared)?ArrayBuffer|Uint8Array)]/.test(Object.prototype.toString.call(input)))
+    return undefined;
+  if (typeof input !== 'object' || input === null || !('channels' in input || 'getChannelData' in input)) {
+    throw invalidArgument(
+      `The impulse is ${shown(input)}. Pass { channels, sampleRate }, an AudioBuffer, an address or a file.`,
+    );
+  }
+  const channels =
+    'channels' in input
+      ? input.channels
+      : Array.from({ length: input.numberOfChannels }, (_, channel) => input.getChannelData(channel));
+  checkChannels(channels);
+  const { sampleRate } = input;
+  if (!Number.isFinite(sampleRate) || sampleRate <= 0) {
+    throw invalidArgument(`The impulse's sampleRate is ${shown(sampleRate)}. Give the rate of its taps in hertz.`);
+  }
+  return { channels, sampleRate };
+}
+
+export async function readFile(input: ImpulseInput, progress: Progress): Promise<Impulse> {
+  const { loadImpulse } = await import('../impulse/load.js');
+  return loadImpulse(input as Exclude<ImpulseInput, Impulse | AudioBuffer>, progress);
+}
+
+/** Levels first and resamples after, so that a file is equally loud in every context. */
+export async function condition(
+  given: Impulse,
+  level: Level,
+  routes: Route[],
+  sampleRate: number,
+  progress: Progress,
+): Promise<Impulse> {
+  let impulse = given;
+  await runInTurns(checkTapsFinite(impulse.channels), progressPart(progress, 0, 0.1));
+  if (level !== 'none') {
+    const { normalizeSteps } = await import('../impulse/level.js');
+    impulse = await runInTurns(normalizeSteps(impulse, level, routes), progressPart(progress, 0.1, 0.3));
+  }
+  if (impulse.sampleRate !== sampleRate) {
+    const { resampleSteps } = await import('../impulse/resample.js');
+    impulse = await runInTurns(resampleSteps(impulse, sampleRate), progressPart(progress, 0.3, 1));
+  }
+  return impulse;
+}
