@@ -80,6 +80,13 @@ test('render levels and resamples the impulse, and can cut the tail', async () =
   expect(y.reduce((sum, sample) => sum + sample)).toBeCloseTo(1, 3);
 });
 
+test('render drops the lead-in of a resampled impulse, and keeps the dry signal in step', async () => {
+  save('x.wav', [unitImpulse(500, 2000)]);
+  save('h.wav', [Float32Array.of(1)], 44100);
+  const [y] = (await render('x.wav', 'h.wav', '--dry', '1')).channels;
+  expect([y.indexOf(peak(y)), peak(y) > 1.8]).toEqual([500, true]);
+});
+
 test('render takes a text input and a headerless impulse, given their rates', async () => {
   writeFileSync(join(cwd, 'x.txt'), '0.5\n0.25\n0.125\n');
   writeFileSync(join(cwd, 'h.bin'), Float32Array.of(1, -0.5));

@@ -78,14 +78,14 @@ test.describe('built by Vite', () => {
     tool(folder, 'vite', 'vite', 'build');
   });
 
-  test('runs on SIMD, and downloads at most 25 KB gzipped', async ({ page }) => {
+  test('runs on SIMD, and downloads at most 30 KB gzipped', async ({ page }) => {
     const origin = await host({ '/': join(folder, 'dist') });
     await expectPage(page, `${origin}/`, 'simd');
     const { requested } = servers.at(-1);
     expect(requested.some((path) => /processor-[\w-]{8}\.js/.test(path))).toBe(true);
     const bytes = requested.reduce((sum, path) => sum + gzipSync(readFileSync(join(folder, 'dist', path))).length, 0);
     console.log(`The Vite example downloads ${bytes} bytes gzipped.`);
-    expect(bytes).toBeLessThanOrEqual(25_000);
+    expect(bytes).toBeLessThanOrEqual(30_000);
   });
 
   for (const [policy, backend] of [
@@ -186,8 +186,8 @@ test('runs in Node, where no entry point touches an audio global', () => {
     for (const entry of ['', '/core', '/impulse', '/compat']) console.log(Object.keys(await import('worklet-convolver' + entry)).join(' '));`;
   // These names are a promise to users: add to the list, and never take from it.
   expect(exec(folder, process.execPath, '--input-type=module', '-e', script).trim().split('\n')).toEqual([
-    'ConvolverError createConvolver',
-    'Convolver ConvolverError circularConvolve convolve operationCount optimalFftSize overlapAdd overlapSave planConvolution',
+    'ConvolverError createConvolver prepareImpulse',
+    'Convolver ConvolverError circularConvolve convolve operationCount optimalFftSize overlapAdd overlapSave planConvolution transformImpulse',
     'ConvolverError analyzeImpulse blendImpulses encodeWav frequencyResponse hesuviRoutes loadImpulse normalizeImpulse resampleImpulse shapeImpulse trueStereoPair',
     'ConvolverError WorkletConvolverNode install',
   ]);

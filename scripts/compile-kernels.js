@@ -22,7 +22,7 @@ const inlineHelpers = {
 
 /** Lets AssemblyScript read the files that it shares with TypeScript, and gives the runner its WebAssembly machine. */
 async function readSource(path) {
-  if (/kernels[\\/]machine\.js\.ts$/.test(path)) return "export * from './assembly/machine';";
+  if (/engine[\\/]machine\.js\.ts$/.test(path)) return "export * from './assembly/machine';";
   const text = await readFile(path.replace(/\.js\.ts$/, '.ts'), 'utf8').catch(() => null);
   return text?.replace('import { type ', 'import { ') ?? null;
 }
@@ -33,7 +33,9 @@ export async function compileKernels(features) {
   const flags = ['-O3', '--runtime', 'stub', '--noAssert', '--enable', features, '--outFile', 'kernels.wasm'];
   // Warning 112 is about passing vectors to JavaScript. The helpers that take them are only shared between kernels.
   flags.push('--disableWarning', '112');
-  const { error, stderr } = await asc.main(['src/kernels/assembly/index.ts', ...flags], {
+  // Warning 201 is about 64-bit memories.
+  flags.push('--disableWarning', '201');
+  const { error, stderr } = await asc.main(['src/engine/assembly/index.ts', ...flags], {
     transforms: [inlineHelpers],
     readFile: readSource,
     writeFile(_name, contents) {

@@ -1,17 +1,60 @@
-// Builds and drives engines in unit tests.
-import { buildEngine } from '../src/engine/build.js';
+// Builds and drives mixers in unit tests.
+import { runNow } from '../src/common/steps.js';
+import { Spectra, writeSpectra } from '../src/engine/spectra.js';
 import { Heap } from '../src/kernels/heap.js';
 import { ScalarKernels } from '../src/kernels/scalar/index.js';
 import { simdBinary } from '../src/kernels/simd-heap.js';
-import { compilePlan } from '../src/plan/compile.js';
+import { Mixer } from '../src/mixer/mixer.js';
+import { checkTiming, compilePlan, leastRingFor, planFilter, planSpectra } from '../src/plan/compile.js';
 import { resolveRouting } from '../src/plan/routes.js';
 
 export const heaps = { simd: new Heap(simdBinary()), scalar: new Heap(undefined, ScalarKernels) };
 
-export function makeEngine(channels, { inputs = 1, outputs = 1, routes, backend = 'simd', ...options } = {}) {
-  const taps = Math.max(...channels.map((channel) => channel.length));
-  const design = compilePlan(taps, resolveRouting(channels.length, inputs, outputs, routes), options);
-  return buildEngine(design, channels, heaps[backend]);
+export const FIRST = { transition: 'cut', fadeFrames: 0, startFrame: -1 };
+const [WET, DRY] = [Float32Array.of(1), Float32Array.of(0)];
+
+export function planFor(taps, routing, options = {}) {
+  const timing = checkTiming(options);
+  return planFilter(planSpectra(taps, routing.routes, timing), routing, timing);
+}
+
+/** A mixer with no impulse yet, and a `load` that gives it one and returns its plan. */
+export function makeMixer({
+  inputs = 1,
+  outputs = 1,
+  backend = 'simd',
+  historyFrames = 0,
+  budget,
+  sparseTaps,
+  ...options
+} = {}) {
+  const heap = heaps[backend];
+  const timing = checkTiming(options);
+  const leastRing = leastRingFor(historyFrames, inputs, timing);
+  const mixer = new Mixer({ ...timing, inputs, outputs, leastRing, sparseTaps }, heap, budget);
+  const load = (channels, { routes, leadInFrames = 0, ...change } = {}, frame = 0) => {
+    const taps = Math.max(...channels.map((channel) => channel.length));
+    const planned = planFor(taps, resolveRouting(channels.length, inputs, outputs, routes), options);
+    const spectra = new Spectra(heap.allocate(planned.spectra.floatCount));
+    const levels = runNow(writeSpectra(heap, planned.spectra, channels, spectra.allocation));
+    mixer.change(compilePlan(planned, levels, leadInFrames), spectra, { ...FIRST, ...change }, frame);
+    spectra.release();
+    return planned;
+  };
+  return Object.assign(mixer, { load });
+}
+
+/** One impulse that stands still. */
+export function makeEngine(channels, { routes, ...options } = {}) {
+  const mixer = makeMixer(options);
+  const { plan, tailFrames } = mixer.load(channels, { routes });
+  return {
+    latencyFrames: plan.latencyFrames,
+    tailFrames,
+    process: (inputs, outputs) => mixer.process(inputs, outputs, WET, DRY, 0),
+    reset: () => mixer.resetNow(),
+    dispose: () => mixer.dispose(),
+  };
 }
 
 /** Feeds whole signals through a block processor, with silence after them, and returns `frames` frames of each output. */

@@ -2,6 +2,7 @@
 
 import { Heap } from '../src/kernels/heap.js';
 import { ScalarKernels } from '../src/kernels/scalar/index.js';
+import { CatchUpBudget } from '../src/mixer/catch-up-budget.js';
 import { Mixer } from '../src/mixer/mixer.js';
 import type { ProcessorOptions, Request } from './messages.js';
 import { Receiver } from './receiver.js';
@@ -9,8 +10,9 @@ import { Receiver } from './receiver.js';
 /** Set by the build. It holds a hash of this code, so different versions can share a context. */
 declare const PROCESSOR_NAME: string;
 
-/** One heap serves every node in the scope. */
+/** One heap, and one budget for catching up, serve every node in the scope. */
 let heap: Heap | undefined;
+const budget = new CatchUpBudget();
 
 class ConvolverProcessor extends AudioWorkletProcessor implements AudioWorkletProcessorImpl {
   // Each parameter costs the browser about 0.4 µs a quantum, so bypass and reset are messages.
@@ -21,26 +23,23 @@ class ConvolverProcessor extends AudioWorkletProcessor implements AudioWorkletPr
 
   private mixer: Mixer | undefined;
   private readonly blockFrames: number;
-  private readonly copiesMono: boolean;
-  private readonly silence: Float32Array;
-  private readonly widened: Float32Array[];
+  /** Where a mono input feeds both sides: room to list it twice. */
+  private readonly doubled: Float32Array[] | undefined;
   private nextFrame = 0;
 
   constructor({ processorOptions }: { processorOptions: ProcessorOptions }) {
     super();
     const { inputs, blockFrames, simdBinary, copiesMono } = processorOptions;
     heap ??= new Heap(simdBinary, ScalarKernels);
-    this.mixer = new Mixer({ ...processorOptions, sampleRate }, heap);
+    this.mixer = new Mixer(processorOptions, heap, budget);
     this.blockFrames = blockFrames;
-    this.copiesMono = copiesMono;
-    this.silence = new Float32Array(blockFrames);
-    this.widened = Array.from({ length: inputs }, () => this.silence);
+    if (copiesMono) this.doubled = new Array(inputs).fill(new Float32Array(0));
 
     // Replies come from here, because `process` does not run in a suspended or unstarted context.
-    const receiver = new Receiver(heap, this.mixer);
+    const receiver = new Receiver(heap, this.mixer, inputs, sampleRate);
     this.port.onmessage = ({ data }: MessageEvent<Request>) => {
       if (data.type === 'dispose') {
-        receiver.discard();
+        receiver.dispose();
         this.dispose();
       } else {
         const reply = receiver.answer(data, currentFrame);
@@ -58,18 +57,16 @@ class ConvolverProcessor extends AudioWorkletProcessor implements AudioWorkletPr
       frame = Math.max(currentFrame, this.nextFrame);
       this.nextFrame = frame + this.blockFrames;
     }
-    mixer.process(this.widen(inputs[0]), outputs[0], parameters.wet, parameters.dry, frame);
+    // An input with no active source has no channels. It counts as silence, so the tail rings on.
+    const input = inputs[0];
+    mixer.process(
+      this.doubled && input.length === 1 ? this.doubled.fill(input[0]) : input,
+      outputs[0],
+      parameters.wet,
+      parameters.dry,
+      frame,
+    );
     return true;
-  }
-
-  /** An input with no active source has no channels. It counts as silence, so the tail rings on. */
-  private widen(input: Float32Array[]): Float32Array[] {
-    const { widened } = this;
-    const spare = this.copiesMono && input.length === 1 ? input[0] : this.silence;
-    for (let channel = 0; channel < widened.length; channel++) {
-      widened[channel] = channel < input.length ? input[channel] : spare;
-    }
-    return widened;
   }
 
   /** Chromium keeps a finished context's processors alive, so every path to the memory is cut here. */

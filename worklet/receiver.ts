@@ -1,56 +1,70 @@
 import { ConvolverError } from '../src/common/error.js';
-import { Engine } from '../src/engine/engine.js';
-import type { Allocation, Heap } from '../src/kernels/heap.js';
+import { Spectra } from '../src/engine/spectra.js';
+import type { Heap } from '../src/kernels/heap.js';
 import type { Mixer } from '../src/mixer/mixer.js';
 import type { Reply, Request } from './messages.js';
 
-/** Carries out the main thread's requests between quanta: it puts engines together, and works the mixer. */
+const BYPASS_SECONDS = 0.02;
+
+/** The spectra that the main thread can still name, for every processor of the scope. */
+const store = new Map<number, Spectra>();
+
+/** Carries out the main thread's requests between quanta: it stores spectra, and works the mixer. */
 export class Receiver {
   private readonly heap: Heap;
   private readonly mixer: Mixer;
-  private arriving: { load: number; block: Allocation } | undefined;
+  private readonly inputs: number;
+  private readonly bypassFrames: number;
+  private readonly received = new Set<number>();
 
-  constructor(heap: Heap, mixer: Mixer) {
+  constructor(heap: Heap, mixer: Mixer, inputs: number, sampleRate: number) {
     this.heap = heap;
     this.mixer = mixer;
+    this.inputs = inputs;
+    this.bypassFrames = Math.round(BYPASS_SECONDS * sampleRate) | 0;
   }
 
   /** `frame` is the next to be rendered. */
   answer(request: Request, frame: number): Reply {
     try {
-      return this.carryOut(request, frame);
+      return this.carryOut(request, frame) ?? { backend: this.heap.backend, heapBytes: this.heap.bytes };
     } catch (error) {
-      this.discard();
       const code = error instanceof ConvolverError ? error.code : 'processor-failed';
       return { error: { code, message: (error as Error).message } };
     }
   }
 
-  /** Frees the engine that was arriving. */
-  discard(): void {
-    if (this.arriving) this.arriving.block.freed = true;
-    this.arriving = undefined;
+  dispose(): void {
+    for (const id of this.received) this.release(id);
   }
 
-  private carryOut(request: Request, frame: number): Reply {
-    if (request.type === 'bypass') this.mixer.setBypass(request.bypass);
-    if (request.type === 'reset') this.mixer.resetAt(request.frame);
-    if (request.type === 'begin') {
-      this.discard();
-      this.arriving = { load: request.load, block: this.heap.allocate(request.floatCount) };
-    }
-    const block = 'load' in request && request.load === this.arriving?.load ? this.arriving.block : undefined;
-    if (block && request.type === 'fill') {
-      block.floats.set(request.floats, request.at);
-      // Clearing also touches each page for the first time, which would otherwise stall `process`.
-      block.floats.fill(0, request.clearFrom, request.clearTo);
+  private carryOut(request: Request, frame: number): Reply | undefined {
+    const { heap, mixer } = this;
+    if (request.type === 'bypass') mixer.setBypass(request.bypass, this.bypassFrames);
+    if (request.type === 'reset') mixer.resetAt(request.frame);
+    if (request.type === 'release') this.release(request.id);
+    if (request.type === 'fill') {
+      const spectra = store.get(request.id) ?? new Spectra(heap.allocate(request.floatCount));
+      store.set(request.id, spectra);
+      this.received.add(request.id);
+      spectra.allocation.floats.set(request.floats, request.at);
       return { floats: request.floats };
     }
-    if (block && request.type === 'commit') {
-      this.mixer.change(new Engine(request.design, block), request.change, frame);
-      this.arriving = undefined;
+    if (request.type === 'commit') {
+      const { compiled, change } = request;
+      const spectra = store.get(request.id);
+      if (!spectra) throw new ConvolverError('disposed', 'The prepared impulse was disposed. Prepare it again.');
+      // A first impulse meets its fresh memory little by little, but catching up would meet it all at once.
+      if (change.transition !== 'cut' && !heap.touch(compiled.floatCount + this.inputs * compiled.ring.frames))
+        return { again: true };
+      mixer.change(compiled, spectra, change, frame);
     }
-    if (block && request.type === 'cancel') this.discard();
-    return { backend: block?.backend ?? this.heap.backend, heapBytes: this.heap.bytes };
+    return undefined;
+  }
+
+  private release(id: number): void {
+    store.get(id)?.release();
+    store.delete(id);
+    this.received.delete(id);
   }
 }

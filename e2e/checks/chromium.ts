@@ -1,5 +1,5 @@
 // Checks that need a live context, a suspended render or a chosen quantum, which only Chromium has with no sound card.
-import { createConvolver } from 'worklet-convolver';
+import { createConvolver, prepareImpulse } from 'worklet-convolver';
 import { direct, largestStep, noise, peak, sampledErrorDb, unitImpulse } from '../../test/signals.js';
 import { at, below, close, constant, equal, fails, impulseOf, RATE, render } from './tools.js';
 
@@ -64,9 +64,9 @@ export const checks = {
     }
   },
 
-  async 'changes at once in a suspended render, and a crossfade waits for its history'() {
+  async 'crossfades at once in a suspended render'() {
     const [x, before, after] = [noise(8192, 1), noise(100, 2), noise(1000, 3)];
-    const { y } = await render([x], 8192, { impulse: impulseOf(before) }, (node, context) =>
+    const { y } = await render([x], 8192, { impulse: impulseOf(before), historySeconds: 0.03 }, (node, context) =>
       at(context, 2048, () => node.setImpulse(impulseOf(after), { transition: 'crossfade', fadeSeconds: 0.01 })),
     );
     const [from, to] = [direct(x, before), direct(x, after)];
@@ -74,7 +74,7 @@ export const checks = {
       y,
       Array.from(
         y,
-        (_, frame) => from[frame] + (to[frame] - from[frame]) * Math.max(0, Math.min(1, (frame - 3072) / 480)),
+        (_, frame) => from[frame] + (to[frame] - from[frame]) * Math.max(0, Math.min(1, (frame - 2048) / 480)),
       ),
     );
   },
@@ -118,9 +118,40 @@ export const checks = {
     equal(await node.setImpulse(impulseOf([0.25])), 'applied');
     await Promise.all(changes);
     await reaches(0.25);
-    // Four may sound, one wait and one arrive. Gaps between them may take as much again.
-    below(heap.bytes, 12 * bytes);
+    // Five may sound, two wait and one arrive. Gaps between them may take as much again, and the memory grows by 4 MiB.
+    below(heap.bytes, 16 * bytes + 2 ** 22);
     await context.close();
+  },
+
+  async 'follows a four-second impulse that is set 60 times a second, before the changes stop'() {
+    const { context, node, reaches } = await liveDirectCurrent({ impulse: impulseOf([1]), historySeconds: 4 });
+    await reaches(1);
+    const results = [];
+    const dragging = setInterval(() => {
+      results.push(node.setImpulse(impulseOf(unitImpulse(0, 4 * RATE, 0.5)), { transition: 'crossfade' }));
+    }, 1000 / 60);
+    await reaches(0.5).finally(() => clearInterval(dragging));
+    equal((await Promise.all(results)).at(-1), 'applied');
+    await context.close();
+  },
+
+  async 'holds a prepared impulse once, and switches to it with no transfer'() {
+    const context = new OfflineAudioContext(1, 128, RATE);
+    const hall = await prepareImpulse(context, impulseOf(noise(4 * RATE, 1), noise(4 * RATE, 2)));
+    const heap = { bytes: 0 };
+    let transfers = 0;
+    let ownBytes = 0;
+    for (let count = 0; count < 20; count++) {
+      const node = await createConvolver(context);
+      watchHeap(node, heap);
+      node.port.addEventListener('message', ({ data }) => {
+        if (data.floats) transfers++;
+      });
+      await node.setImpulse(hall);
+      ownBytes += node.plan.bytes - hall.bytes;
+    }
+    equal(transfers, 0);
+    below(heap.bytes, ownBytes + 5 * hall.bytes);
   },
 
   async 'loads ten seconds of stereo while playing, with every timer stopped as in a background tab'() {

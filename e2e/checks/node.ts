@@ -1,6 +1,16 @@
-import { createConvolver } from 'worklet-convolver';
-import { encodeWav } from 'worklet-convolver/impulse';
-import { direct, errorDb, largestStep, noise, peak, sampledErrorDb, unitImpulse } from '../../test/signals.js';
+import { createConvolver, prepareImpulse } from 'worklet-convolver';
+import { encodeWav, frequencyResponse, resampleImpulse } from 'worklet-convolver/impulse';
+import {
+  direct,
+  directAt,
+  errorDb,
+  largestStep,
+  noise,
+  peak,
+  sampledErrorDb,
+  sampledFrames,
+  unitImpulse,
+} from '../../test/signals.js';
 import { below, close, constant, equal, fails, impulseOf, play, RATE, render, rendered } from './tools.js';
 
 const firstFrames = async (input, options) =>
@@ -203,6 +213,74 @@ export const checks = {
     const { y } = await render([unitImpulse(0)], 2048, { impulse, normalize: 'energy' });
     equal(y.indexOf(peak(y)), 480);
     below(Math.abs(y.reduce((sum, sample) => sum + sample) - 1), 1e-3);
+  },
+
+  async 'crossfades between two four-second halls at its time, exactly'() {
+    const [x, before, after] = [noise(260_000, 1), noise(4 * RATE, 2), noise(4 * RATE, 3)];
+    const { y } = await render([x], 260_000, { impulse: impulseOf(before) }, (node) =>
+      node.setImpulse(impulseOf(after), { transition: 'crossfade', fadeSeconds: 0.1, when: 5 }),
+    );
+    const frames = sampledFrames(24_000, 150).map((frame) => 236_000 + frame);
+    const g = (frame) => ramp(frame, 240_000, 4800);
+    close(
+      frames.map((frame) => y[frame]),
+      frames.map((frame) => (1 - g(frame)) * directAt(x, before, frame) + g(frame) * directAt(x, after, frame)),
+    );
+  },
+
+  async 'plays a prepared impulse in both modes and on any routes, as loud as the file, even once it is disposed'() {
+    const file = new Blob([encodeWav({ channels: [1, 2, 3, 4].map((seed) => noise(3000, seed)), sampleRate: 44100 })]);
+    const x = [noise(2000, 5), noise(2000, 6)];
+    for (const mode of MODES) {
+      const plain = await render(x, 40_000, { impulse: file, normalize: 'energy', mode, dry: 1 });
+      const prepared = await render(x, 40_000, { normalize: 'peak-response', mode, dry: 1 }, async (node, context) => {
+        const hall = await prepareImpulse(context, file, { normalize: 'energy' });
+        equal(
+          [hall.channelCount, hall.frames, hall.bytes > 32 * hall.frames],
+          [4, plain.node.tailFrames - plain.node.latencyFrames + 1, true],
+        );
+        const loading = node.setImpulse(hall);
+        hall.dispose();
+        equal(await loading, 'applied');
+        await fails(node.setImpulse(hall), 'disposed');
+      });
+      close(prepared.y, plain.y);
+    }
+    const { outputs } = await render([constant(128)], 128, { outputs: 2 }, async (node, context) => {
+      const impulse = await prepareImpulse(context, impulseOf([1], [2], [3]));
+      await node.setImpulse(impulse, { routes: [{ input: 0, output: 1, channel: 2, gain: 0.5 }] });
+      await fails(
+        createConvolver(new OfflineAudioContext(1, 128, RATE), { impulse }),
+        'invalid-argument',
+        /another context/,
+      );
+      await fails(prepareImpulse(context, '/missing.wav'), 'fetch-failed');
+    });
+    close([outputs[0][0], outputs[1][0]], [0, 1.5]);
+  },
+
+  async 'keeps wet and dry in step for an impulse at another rate, also one that was resampled beforehand'() {
+    const single = { channels: [Float32Array.of(1)], sampleRate: 44100 };
+    for (const impulse of [single, await resampleImpulse(single, RATE), await resampleImpulse(single, 96_000)]) {
+      for (const mode of MODES) {
+        const { y, node } = await render([unitImpulse(0)], 4096, { impulse, mode, wet: 0.5, dry: 0.5 });
+        equal(y.indexOf(peak(y)), node.latencyFrames + node.leadInFrames);
+        const hertz = Array.from({ length: 400 }, (_, point) => 45 * point);
+        below(peak(frequencyResponse(impulseOf(y), hertz)[0].magnitudeDb), 0.1);
+      }
+    }
+  },
+
+  async 'lets a load that is under way finish, and supersedes the ones that only waited'() {
+    const { y } = await render([constant(256)], 256, {}, async (node) => {
+      const later = [];
+      const onProgress = () => {
+        if (later.length === 0) later.push(...[0.5, 0.25].map((level) => node.setImpulse(impulseOf([level]))));
+      };
+      equal(await node.setImpulse(impulseOf(noise(400_000, 1)), { onProgress }), 'applied');
+      equal(await Promise.all(later), ['superseded', 'applied']);
+    });
+    close(y, constant(256, 0.25));
   },
 
   async 'counts bad samples as zero, wet and dry'() {

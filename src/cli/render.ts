@@ -2,18 +2,18 @@ import { checkChoice } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import type { Level, Mode } from '../common/types.js';
 import { LEVELS } from '../common/types.js';
-import { buildEngine } from '../engine/build.js';
-import { dryInput } from '../engine/filter.js';
 import type { WavEncoding } from '../formats/audio/wav-writer.js';
 import { normalizeImpulse } from '../impulse/level.js';
 import { resampleImpulse } from '../impulse/resample.js';
 import { ceilPowerOfTwo } from '../kernels/geometry.js';
 import { sharedHeap } from '../kernels/shared-heap.js';
-import { type CompiledPlan, compilePlan } from '../plan/compile.js';
+import { Mixer } from '../mixer/mixer.js';
+import { transformHere } from '../mixer/transform-impulse.js';
+import { checkTiming, compilePlan, planFittingFilter, planSpectra } from '../plan/compile.js';
 import { checkPorts, type Routing, resolveRouting } from '../plan/routes.js';
 import { numberIn, parse } from './arguments.js';
 import { IMPULSE_FLAGS, loadFile } from './files.js';
-import { type Input, openInput } from './input.js';
+import { openInput } from './input.js';
 import { checkOutputPath, writeWav } from './output.js';
 import { report } from './terminal.js';
 
@@ -52,17 +52,40 @@ export async function render(args: string[]): Promise<void> {
   const input = await openInput(inputPath, flags);
   const loaded = await loadFile(impulsePath, 'ir', flags);
   const routing = routingFor(input.channels, loaded.channels.length, numberIn('--outputs', flags.outputs));
-  const { channels } = await resampleImpulse(normalizeImpulse(loaded, level, routing), input.sampleRate);
+  const { channels, leadInFrames } = await resampleImpulse(normalizeImpulse(loaded, level, routing), input.sampleRate);
   const taps = channels[0].length;
-  const routes = routing.routes.map((route) => ({ ...route, gain: wet }));
   // A file has no deadlines, so the partitions can be long from the first tap on.
   const largestTick =
     mode === 'single-fft' ? undefined : Math.min(BLOCK_FRAMES, Math.max(2048, ceilPowerOfTwo(taps / 2)));
-  const design = compilePlan(taps, { ...routing, routes }, { mode, fftSize, blockSize: BLOCK_FRAMES }, largestTick);
+  const timing = checkTiming({ mode, fftSize, blockSize: BLOCK_FRAMES }, largestTick);
+  const planned = planFittingFilter(planSpectra(taps, routing.routes, timing), routing, timing);
+  const { spectra, levels } = transformHere(channels, planned.spectra);
+  const mixer = new Mixer({ ...routing, ...timing }, sharedHeap());
+  mixer.change(
+    compilePlan(planned, levels, leadInFrames),
+    spectra,
+    { transition: 'cut', fadeFrames: 0, startFrame: -1 },
+    0,
+  );
+  const gains = [wet, dry].map((gain) => Float32Array.of(gain));
+  const blocks = function* (frames: number): Generator<Float32Array[]> {
+    const [inputs, outputs] = [routing.inputs, routing.outputs].map((length) =>
+      Array.from({ length }, () => new Float32Array(BLOCK_FRAMES)),
+    );
+    const delay = planned.plan.latencyFrames + leadInFrames;
+    for (let at = 0; at < delay + frames; at += BLOCK_FRAMES) {
+      const count = Math.min(BLOCK_FRAMES, Math.max(0, input.frames - at));
+      if (count > 0) input.read(at, count, inputs);
+      for (const channel of inputs) channel.fill(0, count);
+      mixer.process(inputs, outputs, gains[0], gains[1], 0);
+      const from = Math.max(0, delay - at);
+      if (from < BLOCK_FRAMES) yield outputs.map((channel) => channel.subarray(from, delay + frames - at));
+    }
+  };
 
-  const frames = input.frames + (flags['no-tail'] ? 0 : taps - 1);
+  const frames = input.frames + (flags['no-tail'] ? 0 : taps - leadInFrames - 1);
   const shape = { sampleRate: input.sampleRate, channels: routing.outputs, frames, encoding };
-  const { peak, clipped } = await writeWav(outputPath, force, shape, filtered(input, design, channels, dry, frames));
+  const { peak, clipped } = await writeWav(outputPath, force, shape, blocks(frames));
   if (clipped > 0) {
     const peakDb = (20 * Math.log10(peak)).toFixed(2);
     report(
@@ -83,39 +106,4 @@ function routingFor(inputs: number, channels: number, chosenOutputs: number | un
       `An impulse of ${channels} channel(s) cannot take ${inputs} input channel(s) to ${outputs}. For n outputs, use an input of 1 or n channels, and an impulse of 1, n or n x n.`,
     );
   }
-}
-
-/** The first `frames` frames of the result, without the engine's latency. Each block is valid until the next. */
-function* filtered(
-  input: Input,
-  design: CompiledPlan,
-  channels: Float32Array[],
-  dry: number,
-  frames: number,
-): Generator<Float32Array[]> {
-  const engine = buildEngine(design, channels, sharedHeap());
-  const inputs = makeBlocks(design.inputs);
-  const outputs = makeBlocks(design.outputs);
-  const [delayed] = makeBlocks(1);
-  const { latencyFrames } = engine;
-  for (let at = 0; at < latencyFrames + frames; at += BLOCK_FRAMES) {
-    const count = Math.min(BLOCK_FRAMES, Math.max(0, input.frames - at));
-    if (count > 0) input.read(at, count, inputs);
-    for (const channel of inputs) channel.fill(0, count);
-    engine.process(inputs, outputs);
-    for (let output = 0; dry !== 0 && output < outputs.length; output++) {
-      engine.readDry(dryInput(output, inputs.length), delayed);
-      addScaled(outputs[output], delayed, dry);
-    }
-    const from = Math.max(0, latencyFrames - at);
-    if (from < BLOCK_FRAMES) yield outputs.map((channel) => channel.subarray(from, latencyFrames + frames - at));
-  }
-}
-
-function makeBlocks(channels: number): Float32Array[] {
-  return Array.from({ length: channels }, () => new Float32Array(BLOCK_FRAMES));
-}
-
-function addScaled(target: Float32Array, source: Float32Array, gain: number): void {
-  for (let frame = 0; frame < target.length; frame++) target[frame] += gain * source[frame];
 }

@@ -1,7 +1,7 @@
 import { ConvolverError, invalidArgument } from './error.js';
 import { MAX_PORTS, MAX_TAPS } from './limits.js';
 import type { Steps } from './steps.js';
-import type { Progress, Route } from './types.js';
+import type { Impulse, Progress, Route } from './types.js';
 
 /** A value as an error message shows it. */
 export function shown(value: unknown): string {
@@ -19,6 +19,12 @@ export function checkInteger(name: string, value: number, min: number, max: numb
 export function checkSeconds(name: string, value: number): number {
   if (Number.isFinite(value) && value >= 0) return value;
   throw invalidArgument(`${name} is ${shown(value)}. Use a finite number of seconds, 0 or more.`);
+}
+
+/** Returns `value` if it is a linear gain that float32 holds. */
+export function checkGain(name: string, value: number): number {
+  if (typeof value === 'number' && Number.isFinite(Math.fround(value))) return value;
+  throw invalidArgument(`${name} is ${shown(value)}. Use a finite number, of a size under 3.4e38.`);
 }
 
 /** Returns `value` if it is one of `choices`. */
@@ -96,14 +102,16 @@ export function checkRoutes(
     const name = `routes[${index}]`;
     if (!route) throw invalidArgument(`${name} is ${shown(route)}. Use { input, output, channel }.`);
     const { gain = 1 } = route;
-    if (typeof gain !== 'number' || !Number.isFinite(Math.fround(gain))) {
-      throw invalidArgument(`${name}.gain is ${shown(gain)}. Use a finite number.`);
-    }
     return {
       input: checkInteger(`${name}.input`, route.input, 0, inputs - 1),
       output: checkInteger(`${name}.output`, route.output, 0, outputs - 1),
       channel: checkInteger(`${name}.channel`, route.channel, 0, channels - 1),
-      gain,
+      gain: checkGain(`${name}.gain`, gain),
     };
   });
+}
+
+/** Returns an impulse's lead-in, which must lie within its `frames` frames. */
+export function checkLeadIn({ leadInFrames = 0 }: Impulse, frames: number): number {
+  return checkInteger("The impulse's leadInFrames", leadInFrames, 0, frames - 1);
 }

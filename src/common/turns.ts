@@ -27,7 +27,7 @@ export function progressPart({ signal, onProgress }: Progress, from: number, to:
 }
 
 /** Waits on a message, because a background tab throttles timers to one a second or less. */
-function nextTask(): Promise<void> {
+export function nextTask(): Promise<void> {
   return new Promise((resolve) => {
     const { port1, port2 } = new MessageChannel();
     port1.onmessage = () => {

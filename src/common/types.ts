@@ -2,6 +2,8 @@
 export interface Impulse {
   channels: Float32Array[];
   sampleRate: number;
+  /** Frames that resampling put before time zero. A node delays its dry signal by as much. Default 0. */
+  leadInFrames?: number;
 }
 
 /** One path through the convolver: `input`, filtered by the impulse's `channel`, is added to `output`. */

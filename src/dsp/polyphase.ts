@@ -82,8 +82,13 @@ function* tiledSteps(table: Table, stepFrames: number): Steps<Polyphase> {
   };
 }
 
-/** Resamples one channel to `frames` frames. */
-export function* filterSteps(filter: Polyphase, input: Float32Array, frames: number): Steps<Float32Array> {
+/** Resamples one channel, whose time zero is at frame `origin`, to `frames` frames. */
+export function* filterSteps(
+  filter: Polyphase,
+  input: Float32Array,
+  origin: number,
+  frames: number,
+): Steps<Float32Array> {
   const { reach, phases, advance, earlyFrames, blockFrames } = filter;
   const output = new Float32Array(frames);
   const block = new Float64Array(blockFrames);
@@ -92,7 +97,7 @@ export function* filterSteps(filter: Polyphase, input: Float32Array, frames: num
     const position = (from - earlyFrames) * advance;
     const frame = Math.floor(position / phases);
     // The copy pads both ends with zeros, which keeps every test out of the inner loops.
-    const first = frame + 1 - reach;
+    const first = origin + frame + 1 - reach;
     window.fill(0).set(input.subarray(Math.max(0, first), Math.max(0, first + window.length)), Math.max(0, -first));
     filter.filterBlock(window, block, Math.max(0, position - frame * phases));
     output.set(block.subarray(0, to - from), from);

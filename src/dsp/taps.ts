@@ -32,3 +32,29 @@ export function onsetFrame(channels: readonly Float32Array[]): number {
     return frame < 0 ? onset : Math.min(onset, frame);
   }, Infinity);
 }
+
+/** An impulse, which states its lead-in only if it has one. */
+export function impulseOf(channels: Float32Array[], sampleRate: number, leadInFrames = 0): Impulse {
+  return leadInFrames > 0 ? { channels, sampleRate, leadInFrames } : { channels, sampleRate };
+}
+
+/** Delays the impulses that have the shorter lead-ins, so that time zero is at the same frame in all. */
+export function withEqualLeadIn(impulses: readonly Impulse[]): Impulse[] {
+  const leadInFrames = Math.max(...impulses.map((impulse) => impulse.leadInFrames ?? 0));
+  return impulses.map((impulse) => {
+    const delay = leadInFrames - (impulse.leadInFrames ?? 0);
+    if (delay === 0) return impulse;
+    return impulseOf(
+      impulse.channels.map((taps) => padded(taps, delay + taps.length, delay)),
+      impulse.sampleRate,
+      leadInFrames,
+    );
+  });
+}
+
+/** A copy of `frames` frames, in which the taps start at `start`. */
+export function padded(taps: Float32Array, frames: number, start = 0): Float32Array {
+  const copy = new Float32Array(frames);
+  copy.set(taps.subarray(0, frames - start), start);
+  return copy;
+}

@@ -107,7 +107,8 @@ describe.each(SETUPS)('$mode on $backend kernels', (setup) => {
         const x = noise(blocks * blockSize, blocks).fill(0, 0, 11 * blocks);
         const [y] = run(engine, [x], { frames: x.length + engine.tailFrames + blockSize, blockSize });
         expect(sampledErrorDb(y, [{ x, h }], engine.latencyFrames)).toBeLessThan(-120);
-        expect(engine.process([new Float32Array(blockSize)], block)).toBe(false);
+        block[0].fill(1);
+        engine.process([new Float32Array(blockSize)], block);
         expect(peak(block[0])).toBe(0);
       }
     },

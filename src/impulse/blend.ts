@@ -1,8 +1,8 @@
 import { checkChoice, shown } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import type { Impulse } from '../common/types.js';
-import { onsetFrame } from '../dsp/taps.js';
-import { checkPair, checkResultSize } from './checks.js';
+import { impulseOf, onsetFrame, withEqualLeadIn } from '../dsp/taps.js';
+import { checkImpulseShape, checkPair, checkResultSize } from './checks.js';
 
 /** How {@link blendImpulses} mixes. */
 export interface BlendOptions {
@@ -24,8 +24,10 @@ const COMPARED_FRAMES = 8192;
  * @example
  * const both = blendImpulses(dynamic, ribbon, { mix: 0.3, align: true });
  */
-export function blendImpulses(a: Impulse, b: Impulse, options?: BlendOptions): Impulse {
-  const [framesA, framesB] = checkPair(a, b);
+export function blendImpulses(first: Impulse, second: Impulse, options?: BlendOptions): Impulse {
+  checkPair(first, second);
+  const [a, b] = withEqualLeadIn([first, second]);
+  const [framesA, framesB] = [a, b].map(checkImpulseShape);
   const { mix = 0.5, align = false } = options ?? {};
   if (typeof mix !== 'number' || !(mix >= 0 && mix <= 1)) throw invalidArgument(`mix is ${shown(mix)}. Use 0 to 1.`);
   checkChoice('align', align, [true, false]);
@@ -46,7 +48,7 @@ export function blendImpulses(a: Impulse, b: Impulse, options?: BlendOptions): I
       (_, frame) => (1 - mix) * (tapsA[frame] ?? 0) + mix * polarity * (tapsB[frame + lagFrames] ?? 0),
     ),
   );
-  return { channels, sampleRate: a.sampleRate };
+  return impulseOf(channels, a.sampleRate, a.leadInFrames);
 }
 
 /** How much later `b` is than `a`, by the strongest cross-correlation. One answer for all channels keeps the image. */

@@ -1,4 +1,4 @@
-import { checkChannels, checkTapsFinite, shown } from '../common/checks.js';
+import { checkChannels, checkLeadIn, checkTapsFinite, shown } from '../common/checks.js';
 import { ConvolverError, invalidArgument } from '../common/error.js';
 import { isSampleRate, MAX_SAMPLE_RATE, MAX_TAPS, MAX_TOTAL_TAPS, MIN_SAMPLE_RATE } from '../common/limits.js';
 import { runNow } from '../common/steps.js';
@@ -14,6 +14,7 @@ export function checkSampleRate(name: string, value: number): number {
 export function checkImpulseShape(impulse: Impulse): number {
   const frames = checkChannels(impulse?.channels);
   checkSampleRate("The impulse's sampleRate", impulse.sampleRate);
+  checkLeadIn(impulse, frames);
   return frames;
 }
 

@@ -2,7 +2,7 @@ import { checkChoice, checkTapsFinite } from '../common/checks.js';
 import { asPart, inSlices, mapSteps, runNow, type Steps } from '../common/steps.js';
 import type { Impulse, Level, Route } from '../common/types.js';
 import { LEVELS } from '../common/types.js';
-import { unshared } from '../dsp/taps.js';
+import { impulseOf, unshared } from '../dsp/taps.js';
 import { checkImpulseShape } from './checks.js';
 import { loudestGainSteps, pathsByOutput } from './gain.js';
 
@@ -27,9 +27,9 @@ export function normalizeImpulse(impulse: Impulse, level: Level, options?: Level
 export function* normalizeSteps(impulse: Impulse, level: Level, routes?: readonly Route[]): Steps<Impulse> {
   checkImpulseShape(impulse);
   checkChoice('The level', level, LEVELS);
-  const { channels, sampleRate } = impulse;
+  const { channels, sampleRate, leadInFrames } = impulse;
   const outputs = pathsByOutput(channels, routes);
-  if (level === 'none') return { channels, sampleRate };
+  if (level === 'none') return impulseOf(channels, sampleRate, leadInFrames);
 
   yield* asPart(checkTapsFinite(channels), 0, 0.1);
   const loudest = yield* asPart(loudestGainSteps(outputs, level), 0.1, 0.9);
@@ -38,7 +38,7 @@ export function* normalizeSteps(impulse: Impulse, level: Level, routes?: readonl
     yield* inSlices(taps.length, (from, to) => divide(taps, loudest || 1, scaled, from, to));
     return scaled;
   });
-  return { channels: yield* asPart(scaling, 0.9, 1), sampleRate };
+  return impulseOf(yield* asPart(scaling, 0.9, 1), sampleRate, leadInFrames);
 }
 
 function divide(taps: Float32Array, divisor: number, scaled: Float32Array, from: number, to: number): void {

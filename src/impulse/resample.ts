@@ -9,7 +9,7 @@ import { checkImpulseShape, checkResultSize, checkSampleRate } from './checks.js
 
 /** An impulse at a new sample rate. */
 export interface ResampledImpulse extends Impulse {
-  /** Frames, at the new rate, by which every channel was delayed. Zero unless the impulse starts near its peak. */
+  /** Frames, at the new rate, that come before time zero in every channel. Zero unless the impulse starts near its peak. */
   leadInFrames: number;
 }
 
@@ -32,19 +32,20 @@ export async function resampleImpulse(
 export function* resampleSteps(impulse: Impulse, sampleRate: number): Steps<ResampledImpulse> {
   const inputFrames = checkImpulseShape(impulse);
   checkSampleRate('sampleRate', sampleRate);
-  const { channels, sampleRate: fromRate } = impulse;
-  if (sampleRate === fromRate) return { channels, sampleRate, leadInFrames: 0 };
+  const { channels, sampleRate: fromRate, leadInFrames: origin = 0 } = impulse;
+  if (sampleRate === fromRate) return { channels, sampleRate, leadInFrames: origin };
 
   const resampled = (frames: number): number => Math.ceil((frames * sampleRate) / fromRate);
   const reach = reachFrames(fromRate, sampleRate);
-  const earlyFrames = resampled(reach);
+  // An earlier lead-in counts as time before zero, so that zero falls on a whole frame again.
+  const earlyFrames = resampled(reach + origin);
   // The last tap rings on as well, unless the impulse ends in enough silence to hold that.
-  const frames = earlyFrames + resampled(Math.max(inputFrames, soundingSpan(channels).to + reach));
+  const frames = earlyFrames + resampled(Math.max(inputFrames, soundingSpan(channels).to + reach) - origin);
   checkResultSize(channels.length, frames);
 
   yield* asPart(checkTapsFinite(channels), 0, 0.02);
   const filter = yield* asPart(designSteps(fromRate, sampleRate, earlyFrames), 0.02, 0.05);
-  const filtering = mapSteps(channels, (taps) => filterSteps(filter, taps, frames));
+  const filtering = mapSteps(channels, (taps) => filterSteps(filter, taps, origin, frames));
   const filtered = yield* asPart(filtering, 0.05, 0.9);
   const leadInFrames = yield* asPart(leadInSteps(filtered, earlyFrames, sampleRate / fromRate), 0.9, 1);
   for (const [index, taps] of filtered.entries()) {

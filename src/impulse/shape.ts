@@ -1,7 +1,7 @@
 import { checkChoice, checkSeconds } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import type { Impulse } from '../common/types.js';
-import { onsetFrame } from '../dsp/taps.js';
+import { impulseOf, onsetFrame } from '../dsp/taps.js';
 import { checkImpulse, checkResultSize } from './checks.js';
 
 /** The steps of {@link shapeImpulse}, in the order in which they are applied. Times are rounded to whole frames. */
@@ -38,18 +38,17 @@ export function shapeImpulse(impulse: Impulse, options?: ShapeOptions): Impulse 
   const start = checkChoice('trimOnset', trimOnset, [true, false]) ? onsetFrame(channels) : 0;
   const frames = Math.min(inputFrames - start, maxFrames);
   checkResultSize(channels.length, delayFrames + frames);
-  return {
-    sampleRate,
-    channels: channels.map((taps) => {
-      const shaped = new Float32Array(delayFrames + frames);
-      const body = shaped.subarray(delayFrames);
-      body.set(taps.subarray(start, start + frames));
-      // A fade longer than the impulse starts after its first tap.
-      fadeOut(body.subarray(Math.max(1, frames - fadeFrames)));
-      if (reverse) body.reverse();
-      return shaped;
-    }),
-  };
+  const shapedChannels = channels.map((taps) => {
+    const shaped = new Float32Array(delayFrames + frames);
+    const body = shaped.subarray(delayFrames);
+    body.set(taps.subarray(start, start + frames));
+    // A fade longer than the impulse starts after its first tap.
+    fadeOut(body.subarray(Math.max(1, frames - fadeFrames)));
+    if (reverse) body.reverse();
+    return shaped;
+  });
+  const leadInFrames = reverse ? 0 : Math.min(frames - 1, (impulse.leadInFrames ?? 0) - start);
+  return impulseOf(shapedChannels, sampleRate, leadInFrames);
 }
 
 function fadeOut(taps: Float32Array): void {

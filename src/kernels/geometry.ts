@@ -58,3 +58,8 @@ export function peakOf(taps: Float32Array): number {
   for (let frame = 0; frame < taps.length; frame++) if (Math.abs(taps[frame]) > peak) peak = Math.abs(taps[frame]);
   return peak;
 }
+
+/** A power of two near `peak`, by which scaling is exact. */
+export function powerOfTwoBelow(peak: number): number {
+  return peak === 0 ? 1 : 2 ** Math.max(-1000, Math.floor(Math.log2(peak) - 1e-9));
+}

@@ -2,43 +2,139 @@ import { ConvolverError } from '../common/error.js';
 import { TILE_FLOATS } from './geometry.js';
 import type { Backend, Kernels } from './kernels.js';
 
-const PAGE_BYTES = 65536;
+const PAGE_FLOATS = 2 ** 14;
 
-/** The memory grows by multiples of this many pages. Untouched pages cost nothing, and each growth remakes every view. */
-const GROWTH_PAGES = 64;
+/** 4 MiB. Untouched pages cost nothing. */
+const GROWTH_FLOATS = 2 ** 20;
 
-/** A run of floats, and the kernels that can reach it. Its contents start out undefined. */
-export interface Allocation {
+/** 256 KiB: the system takes about 0.1 ms to hand over that much fresh memory. */
+const TOUCH_FLOATS = 2 ** 16;
+
+/** One memory, and the kernels that work in it. Its arrays are replaced when it grows, so never keep them. */
+export interface Memory {
   readonly backend: Backend;
   readonly kernels: Kernels;
-  /** What to add to an index of `floats` to get an address for the kernels. */
+  readonly floats: Float32Array;
+  readonly words: Int32Array;
+}
+
+type FallbackKernels = new (memory: Memory) => Kernels;
+
+/** A run of floats in a memory. Its contents start out undefined. */
+export class Allocation {
+  /** The address of its first float. */
   readonly base: number;
-  /** Replaced whenever the memory grows, so never keep it across an allocation. */
-  floats: Float32Array;
-  /** Called after `floats` was replaced. */
-  onMove?: () => void;
-  /** Set it to give the block back. That is a plain store, so the audio thread may do it at any time. */
-  freed: boolean;
+  readonly length: number;
+  readonly memory: Arena;
+  nextFreed: Allocation | undefined;
+  private isFreed = false;
+
+  constructor(memory: Arena, base: number, length: number) {
+    this.memory = memory;
+    this.base = base | 0;
+    this.length = length | 0;
+  }
+
+  /** A new view, which holds until the next allocation. */
+  get floats(): Float32Array {
+    return this.memory.floats.subarray(this.base, this.base + this.length);
+  }
+
+  /** Calls `callback` now, and whenever views of the memory have to be made again. */
+  keepViews(callback: () => void): void {
+    this.memory.viewers.set(this, callback);
+    callback();
+  }
+
+  /** This only links the allocation into a list, so `process` may call it. */
+  free(): void {
+    if (this.isFreed) return;
+    this.isFreed = true;
+    this.nextFreed = this.memory.freed;
+    this.memory.freed = this;
+  }
 }
 
-type FallbackKernels = new (floats: Float32Array) => Kernels;
+/** A first-fit allocator over a WebAssembly memory or, for the scalar kernels, a plain array. */
+class Arena implements Memory {
+  readonly backend: Backend;
+  readonly kernels: Kernels;
+  floats: Float32Array = new Float32Array(0);
+  words: Int32Array = new Int32Array(0);
+  freed: Allocation | undefined;
+  readonly viewers = new Map<Allocation, () => void>();
+  private readonly wasm: WebAssembly.Memory | undefined;
+  /** The free runs, in order of address. Address 0 is never given out, so kernels can take it to mean none. */
+  private readonly gaps = [{ from: TILE_FLOATS, to: Infinity }];
+  /** Memory below this address has been in use. */
+  private usedFloats = 0;
 
-/** A WebAssembly memory with its kernels, and its blocks in order of address. */
-interface Arena {
-  memory: WebAssembly.Memory;
-  kernels: Kernels;
-  blocks: Allocation[];
+  constructor(source: WebAssembly.Instance | FallbackKernels) {
+    const isScalar = typeof source === 'function';
+    this.backend = isScalar ? 'scalar' : 'simd';
+    this.kernels = isScalar ? new source(this) : (source.exports as unknown as Kernels);
+    this.wasm = isScalar ? undefined : (source.exports.memory as WebAssembly.Memory);
+  }
+
+  allocate(length: number): Allocation {
+    const index = this.findGap(length);
+    const gap = this.gaps[index];
+    const allocation = new Allocation(this, gap.from, length);
+    gap.from += length;
+    if (gap.from === gap.to) this.gaps.splice(index, 1);
+    this.usedFloats = Math.max(this.usedFloats, gap.from);
+    return allocation;
+  }
+
+  touch(length: number): boolean {
+    const end = this.gaps[this.findGap(length)].from + length;
+    const touched = Math.min(end, this.usedFloats + TOUCH_FLOATS);
+    this.floats.fill(0, this.usedFloats, touched);
+    this.usedFloats = Math.max(this.usedFloats, touched);
+    return touched === end;
+  }
+
+  private findGap(length: number): number {
+    for (; this.freed; this.freed = this.freed.nextFreed) this.takeBack(this.freed);
+    const index = this.gaps.findIndex(({ from, to }) => to - from >= length);
+    const missing = this.gaps[index].from + length - this.floats.length;
+    if (missing > 0) this.grow(missing);
+    return index;
+  }
+
+  private takeBack(allocation: Allocation): void {
+    const { gaps } = this;
+    const { base, length } = allocation;
+    this.viewers.delete(allocation);
+    const index = gaps.findIndex(({ from }) => from > base);
+    const from = gaps[index - 1]?.to === base ? gaps[index - 1].from : base;
+    const to = gaps[index].from === base + length ? gaps[index].to : base + length;
+    const joinsBelow = Number(from < base);
+    gaps.splice(index - joinsBelow, joinsBelow + Number(to > base + length), { from, to });
+  }
+
+  /** Each growth remakes every view, so it is larger the more views there are. A plain array has to be copied, so it doubles. */
+  private grow(missing: number): void {
+    const extra = Math.max(missing, GROWTH_FLOATS + 1024 * this.viewers.size);
+    if (this.wasm) {
+      this.wasm.grow(Math.ceil(extra / PAGE_FLOATS));
+      this.words = new Int32Array(this.wasm.buffer);
+    } else {
+      const words = new Int32Array(this.words.length + Math.max(extra, this.words.length));
+      words.set(this.words.subarray(0, this.usedFloats));
+      this.words = words;
+    }
+    this.floats = new Float32Array(this.words.buffer);
+    for (const remakeViews of this.viewers.values()) remakeViews();
+  }
 }
 
-/**
- * Hands out blocks of one WebAssembly memory, because Chromium allows a process only about 120 memories.
- * Without WebAssembly, each block is an array of its own with scalar kernels.
- */
+/** Hands out parts of one memory, because Chromium allows a process only about 120 WebAssembly memories. */
 export class Heap {
   /** The scalar kernels. Without them, an allocation fails where SIMD is not to be had. */
   Fallback: FallbackKernels | undefined;
   private readonly module: WebAssembly.Module | undefined;
-  /** The memory is held only by its blocks, so it can be collected once they are all dropped. */
+  /** The memory is held only by its allocations, so it can be collected once they are all dropped. */
   private arena: WeakRef<Arena> | undefined;
 
   /** With no `simdBinary`, or one that may not be compiled here, the heap is scalar. */
@@ -52,70 +148,47 @@ export class Heap {
   }
 
   get backend(): Backend {
-    return this.module ? 'simd' : 'scalar';
+    return this.arena?.deref()?.backend ?? (this.module ? 'simd' : 'scalar');
   }
 
-  /** The size of the WebAssembly memory. */
+  /** The size of the memory. */
   get bytes(): number {
-    return this.arena?.deref()?.memory.buffer.byteLength ?? 0;
+    return this.arena?.deref()?.floats.byteLength ?? 0;
   }
 
   allocate(floatCount: number): Allocation {
+    return this.withRoom(floatCount, (arena, length) => arena.allocate(length));
+  }
+
+  /**
+   * Writes to a little more of the fresh memory that an allocation of this size would get, and tells whether none is left.
+   * The first write to a page is slow, and this keeps a burst of them out of `process`.
+   */
+  touch(floatCount: number): boolean {
+    return this.withRoom(floatCount, (arena, length) => arena.touch(length));
+  }
+
+  private withRoom<Result>(floatCount: number, action: (arena: Arena, length: number) => Result): Result {
     const length = Math.ceil(floatCount / TILE_FLOATS) * TILE_FLOATS;
     try {
       const arena = this.arena?.deref() ?? this.openArena();
-      if (arena) return allocateIn(arena, length);
-      if (!this.Fallback) throw new Error('No kernels');
-      const floats = new Float32Array(length);
-      return { backend: 'scalar', kernels: new this.Fallback(floats), base: 0, floats, freed: false };
+      return action(arena, length);
     } catch (cause) {
       const message = `There is no room for another ${Math.ceil(length / 2 ** 18)} MiB. Dispose of other convolvers, or use a shorter impulse.`;
       throw new ConvolverError('too-large', message, { cause });
     }
   }
 
-  private openArena(): Arena | undefined {
-    if (!this.module) return undefined;
+  private openArena(): Arena {
+    let source: WebAssembly.Instance | FallbackKernels | undefined = this.Fallback;
     try {
-      const { exports } = new WebAssembly.Instance(this.module);
-      const arena = {
-        memory: exports.memory as WebAssembly.Memory,
-        kernels: exports as unknown as Kernels,
-        blocks: [],
-      };
-      this.arena = new WeakRef(arena);
-      return arena;
+      if (this.module) source = new WebAssembly.Instance(this.module);
     } catch {
       // The process has used up its memories.
-      return undefined;
     }
+    if (!source) throw new Error('No kernels');
+    const arena = new Arena(source);
+    this.arena = new WeakRef(arena);
+    return arena;
   }
-}
-
-/** First fit. Address 0 is never given out, so kernels can take it to mean none. */
-function allocateIn(arena: Arena, length: number): Allocation {
-  const { memory, kernels } = arena;
-  arena.blocks = arena.blocks.filter((block) => !block.freed);
-  let base = TILE_FLOATS;
-  let index = 0;
-  for (const block of arena.blocks) {
-    if (block.base - base >= length) break;
-    base = block.base + block.floats.length;
-    index++;
-  }
-
-  const missingBytes = 4 * (base + length) - memory.buffer.byteLength;
-  if (missingBytes > 0) {
-    const lengths = arena.blocks.map((block) => block.floats.length);
-    memory.grow(GROWTH_PAGES * Math.ceil(missingBytes / (GROWTH_PAGES * PAGE_BYTES)));
-    arena.blocks.forEach((block, at) => {
-      block.floats = new Float32Array(memory.buffer, 4 * block.base, lengths[at]);
-      block.onMove?.();
-    });
-  }
-
-  const floats = new Float32Array(memory.buffer, 4 * base, length);
-  const block: Allocation & { arena: Arena } = { backend: 'simd', kernels, base, floats, freed: false, arena };
-  arena.blocks.splice(index, 0, block);
-  return block;
 }

@@ -24,8 +24,8 @@ function expectTwinsAgree(seed, call) {
   const [plain, relaxed, scalar] = Object.values(heaps).map((heap) => {
     const block = heap.allocate(FLOATS);
     block.floats.set(noise(FLOATS, seed));
-    call(block.kernels, block.base, block);
-    block.freed = true;
+    call(block.memory.kernels, block.base, block);
+    block.free();
     return block.floats.slice();
   });
   expect(errorDb(scalar, noise(FLOATS, seed))).toBeGreaterThan(-60);
@@ -41,7 +41,7 @@ const range = (count) =>
 
 describe('the SIMD kernels equal their scalar twins', () => {
   test('the heaps really differ, and the relaxed build is picked where it can run', () => {
-    expect(Object.values(heaps).map((heap) => heap.allocate(1).backend)).toEqual(['simd', 'simd', 'scalar']);
+    expect(Object.values(heaps).map((heap) => heap.allocate(1).memory.backend)).toEqual(['simd', 'simd', 'scalar']);
     expect(RELAXED).not.toEqual(PLAIN);
     expect(simdBinary()).toEqual(RELAXED);
   });
@@ -49,7 +49,7 @@ describe('the SIMD kernels equal their scalar twins', () => {
   test.each([16, 32, 64, 128, 256, 512, 1024])('any slice of a transform of %i bins', (bins) => {
     check(range((passCount(bins) * bins) / 16), fc.boolean(), ([from, to], forward) => {
       expectTwinsAgree(bins, (kernels, base, block) => {
-        runNow(writeTwiddles(block, B, bins));
+        runNow(writeTwiddles(block.memory, base + B, bins));
         expect(twiddleFloats(bins)).toBeLessThan(C - B);
         if (forward) kernels.forward(base + A, bins, base + B, base + C, 24, from, to);
         else kernels.inverse(base + A, bins, base + B, from, to);
@@ -62,8 +62,8 @@ describe('the SIMD kernels equal their scalar twins', () => {
       expectTwinsAgree(1, (kernels, base) => {
         kernels.pack(base + A, 128, base + B, 384, 16 * start, 16 * silent, 16 * from, 16 * to);
         kernels.unpack(base + C, 128, base + D, 16 * from, 16 * to);
-        kernels.copy(base + 32, 256, base + 2048, 512, 3, 32);
-        kernels.add(base + 1024, 256, base + 4096, 512, 3, 64);
+        kernels.copy(base + 33, base + 40, 29 + start);
+        kernels.mix(base + 1025, base + 4099, base + 5, 61 + start, silent & 1);
       });
     });
   });
@@ -71,7 +71,7 @@ describe('the SIMD kernels equal their scalar twins', () => {
   test.each([32, 64, 128, 256])('any slice of the fused outer passes of %i bins', (bins) => {
     check(range(bins / 16), fc.boolean(), ([from, to], silent) => {
       expectTwinsAgree(4, (kernels, base, block) => {
-        runNow(writeTwiddles(block, B, bins));
+        runNow(writeTwiddles(block.memory, base + B, bins));
         kernels.packFirstPass(base + A, bins, base + B, silent ? 0 : base + 1024, base + 2048, from, to);
         kernels.unpackLastPass(base + C, bins, base + B, base + D, from, to);
         block.floats.fill(0, C, D);
@@ -128,7 +128,11 @@ describe('the SIMD kernels equal their scalar twins', () => {
   });
 
   test.each(Object.keys(heaps))('%s sanitize keeps sound and zeroes the rest', (backend) => {
-    const { floats, kernels, base } = heaps[backend].allocate(32);
+    const {
+      floats,
+      memory: { kernels },
+      base,
+    } = heaps[backend].allocate(32);
     const bad = [Number.NaN, Infinity, -Infinity, 1e30, -5e9, 1e-40, -1e-20];
     const good = [1, -32768, 2 ** 32, 2 ** -60, -1e-15];
     floats.fill(0).set(bad);
@@ -146,15 +150,15 @@ test('every byte survives as printable text', () => {
 });
 
 describe('the heap', () => {
-  test('keeps every block whole and apart through growth and reuse', () => {
-    const heap = new Heap(simdBinary());
+  test.each([simdBinary(), undefined])('keeps every block whole and apart through growth and reuse (%#)', (binary) => {
+    const heap = new Heap(binary, ScalarKernels);
     let live = [];
     for (const [round, size] of noise(300, 3).entries()) {
       const block = heap.allocate(1 + Math.floor(Math.abs(size) * 50_000));
       block.floats.fill(round);
       live.push({ block, round });
-      if (size < 0) live[round % live.length].block.freed = true;
-      live = live.filter((entry) => !entry.block.freed);
+      if (size < 0) live[round % live.length].block.free();
+      live = live.filter((entry) => !entry.block.isFreed);
     }
     for (const { block, round } of live)
       expect(block.floats.length > 0 && block.floats.every((value) => value === round)).toBe(true);
@@ -164,7 +168,8 @@ describe('the heap', () => {
     const heap = new Heap(simdBinary());
     const blocks = [0, 1, 2].map(() => heap.allocate(100_000));
     const { bytes } = heap;
-    blocks[0].freed = blocks[1].freed = true;
+    blocks[1].free();
+    blocks[0].free();
     expect(heap.allocate(200_000).base).toBe(blocks[0].base);
     expect(heap.bytes).toBe(bytes);
   });
@@ -174,11 +179,11 @@ describe('the heap', () => {
     const block = heap.allocate(32);
     block.floats.fill(7);
     expect(() => heap.allocate(2 ** 30)).toThrow(expect.objectContaining({ code: 'too-large' }));
-    expect(heap.allocate(2 ** 20).backend).toBe('simd');
+    expect(heap.allocate(2 ** 20).memory.backend).toBe('simd');
     expect(block.floats[31]).toBe(7);
   });
 
   test('falls back to the scalar kernels when the binary is refused', () => {
-    expect(new Heap(Uint8Array.of(1, 2, 3), ScalarKernels).allocate(1).backend).toBe('scalar');
+    expect(new Heap(Uint8Array.of(1, 2, 3), ScalarKernels).allocate(1).memory.backend).toBe('scalar');
   });
 });

@@ -11,37 +11,14 @@
  *   row     group group ... group             the same four bins of several spectra
  */
 export interface Kernels {
-  /**
-   * Runs one tick of the program at `base`: from the inlets, into the rings at frame `head`, through every stage, to the
-   * outlets. `inlet` and `outlet` count from `base`.
-   */
-  tick(base: number, head: number, inlet: number, outlet: number): void;
-
-  /** Makes the program at `base` forget all that it has heard. */
-  restart(base: number): void;
-
   /** Zeroes every sample that is not finite, or is huge or tiny. Returns 1 if any sample is left that is not zero. */
   sanitize(at: number, count: number): number;
 
-  /** Copies `frames` frames of each of `channels` channels, which lie a stride apart. */
-  copy(
-    target: number,
-    targetStride: number,
-    source: number,
-    sourceStride: number,
-    channels: number,
-    frames: number,
-  ): void;
+  /** Copies any number of frames. The two runs may overlap if `target` comes first. */
+  copy(target: number, source: number, frames: number): void;
 
-  /** As `copy`, but adds to what is there. */
-  add(
-    target: number,
-    targetStride: number,
-    source: number,
-    sourceStride: number,
-    channels: number,
-    frames: number,
-  ): void;
+  /** target = gain source, or target += gain source if `adding` is 1, for any number of frames. `gain` is an address. */
+  mix(target: number, source: number, gain: number, frames: number, adding: number): void;
 
   /** target = source gains, or target += source gains if `adding` is 1, for `channels` channels that lie end to end. */
   scale(target: number, source: number, gains: number, channels: number, frames: number, adding: number): void;

@@ -1,5 +1,6 @@
 import type { Steps } from '../common/steps.js';
 import { GROUP_FLOATS, log2, TILE_BINS, TILE_FLOATS } from './geometry.js';
+import type { Memory } from './heap.js';
 
 const TILES_PER_STEP = 2048;
 
@@ -7,8 +8,8 @@ const TILES_PER_STEP = 2048;
 const SIBLING_COS = Float64Array.of(0, 2, 1, 3).map((sixteenths) => Math.cos((sixteenths * Math.PI) / 8));
 const SIBLING_SIN = Float64Array.of(0, 2, 1, 3).map((sixteenths) => Math.sin((sixteenths * Math.PI) / 8));
 
-/** Fills the table that `twiddleFloats` describes. `memory` is asked anew after each pause, as it may have moved. */
-export function* writeTwiddles(memory: { floats: Float32Array }, at: number, bins: number): Steps<void> {
+/** Fills the table that `twiddleFloats` describes.  */
+export function* writeTwiddles(memory: Memory, at: number, bins: number): Steps<void> {
   const tiles = bins / TILE_BINS;
   for (let from = 0; from < tiles; from += TILES_PER_STEP) {
     const to = Math.min(tiles, from + TILES_PER_STEP);

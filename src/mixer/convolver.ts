@@ -1,23 +1,48 @@
-import { checkChannels, checkTapsFinite } from '../common/checks.js';
+import { checkChannels, checkChoice, checkInteger } from '../common/checks.js';
 import { ConvolverError, invalidArgument } from '../common/error.js';
-import { runNow } from '../common/steps.js';
-import type { EngineOptions, Plan } from '../common/types.js';
-import { buildEngine } from '../engine/build.js';
-import type { Engine } from '../engine/engine.js';
+import type { EngineOptions, Plan, Route } from '../common/types.js';
 import { sharedHeap } from '../kernels/shared-heap.js';
-import { checkPlanFits, compilePlan } from '../plan/compile.js';
-import { resolveRouting } from '../plan/routes.js';
+import {
+  checkTiming,
+  compilePlan,
+  leastRingFor,
+  planFittingFilter,
+  planSpectra,
+  type Timing,
+} from '../plan/compile.js';
+import { FOREVER } from '../plan/program.js';
+import { checkPorts, resolveRouting } from '../plan/routes.js';
+import { Mixer } from './mixer.js';
+import { checkSpectra, holdSpectra, type ImpulseSpectra, transformHere } from './transform-impulse.js';
+import type { Change, Transition } from './voices.js';
 
 /** The options of {@link Convolver}. `inputs` and `outputs` default to 1 for an impulse of one channel, else to 2. */
 export interface ConvolverOptions extends EngineOptions {
   /** The impulse's taps. Shorter channels count as padded with zeros. */
-  channels: Float32Array[];
+  channels?: Float32Array[];
+  /** In place of `channels`: what `transformImpulse` made of them. For `'zero-latency'` only. */
+  spectra?: ImpulseSpectra;
   /** The frames in each call of `process`. Default 128. A size that is not a multiple of 32 adds some latency. */
   blockSize?: number;
+  /** The least input to remember, so that a crossfade to an impulse of up to this length need not wait. Default 0. */
+  historyFrames?: number;
 }
 
+/** The options of {@link Convolver.setImpulse}. */
+export interface ConvolverChange {
+  /** Default: the routes that the convolver was made with, if any, else the default routes for this impulse. */
+  routes?: Route[];
+  /** Default `'ring-out'`, which lets the old tail decay. */
+  transition?: Transition;
+  /** Default 1440, which is 30 ms at 48 kHz. */
+  fadeFrames?: number;
+}
+
+const WET = Float32Array.of(1);
+const DRY = Float32Array.of(0);
+
 /** Gives back the memory of convolvers that were dropped without `dispose`. */
-const forgotten = new FinalizationRegistry<Engine>((engine) => engine.dispose());
+const forgotten = new FinalizationRegistry<Mixer>((mixer) => mixer.dispose());
 
 /**
  * A streaming convolver for any JavaScript runtime: the node's engine, without Web Audio.
@@ -26,52 +51,109 @@ const forgotten = new FinalizationRegistry<Engine>((engine) => engine.dispose())
  * convolver.process([input], [output]); // 128 frames each
  */
 export class Convolver {
-  /** How the impulse is cut up. */
-  readonly plan: Plan;
-  /** The delay that the engine adds. */
-  readonly latencyFrames: number;
   readonly #inputs: number;
   readonly #outputs: number;
-  readonly #blockFrames: number;
-  #engine: Engine | undefined;
+  readonly #timing: Timing;
+  readonly #routes: Route[] | undefined;
+  #mixer: Mixer | undefined;
+  /** The clock for the catch-up budget. It counts blocks, and only while a change waits. */
+  #clock = 0;
+  /** How the newest impulse is cut up. */
+  readonly plan!: Plan;
+  /** The delay that the engine adds. */
+  readonly latencyFrames!: number;
 
   constructor(options: ConvolverOptions) {
-    const taps = checkChannels(options?.channels);
-    const { channels } = options;
-    const ports = channels.length === 1 ? 1 : 2;
-    const routing = resolveRouting(channels.length, options.inputs ?? ports, options.outputs ?? ports, options.routes);
-    const design = checkPlanFits(compilePlan(taps, routing, options));
-    runNow(checkTapsFinite(channels));
-    this.plan = design.plan;
-    this.latencyFrames = design.plan.latencyFrames;
-    this.#inputs = routing.inputs;
-    this.#outputs = routing.outputs;
-    this.#blockFrames = design.blockFrames;
-    this.#engine = buildEngine(design, channels, sharedHeap());
-    forgotten.register(this, this.#engine, this);
+    const { channels, spectra } = options ?? {};
+    if (channels && spectra) throw invalidArgument('Both channels and spectra were given. Pass one of them.');
+    if (!spectra) checkChannels(channels as Float32Array[]);
+    const ports = (spectra?.channelCount ?? channels?.length) === 1 ? 1 : 2;
+    const inputs = checkPorts('inputs', options.inputs ?? ports);
+    const outputs = checkPorts('outputs', options.outputs ?? ports);
+    const timing = checkTiming(options);
+    const historyFrames = checkInteger('historyFrames', options.historyFrames ?? 0, 0, Number.MAX_SAFE_INTEGER);
+    const leastRing = leastRingFor(historyFrames, inputs, timing);
+    this.#inputs = inputs;
+    this.#outputs = outputs;
+    this.#timing = timing;
+    this.#mixer = new Mixer({ ...timing, inputs, outputs, leastRing }, sharedHeap());
+    try {
+      this.#change(spectra ?? (channels as Float32Array[]), options.routes, {
+        transition: 'cut',
+        fadeFrames: 0,
+        startFrame: -1,
+      });
+    } catch (error) {
+      this.#mixer.dispose();
+      throw error;
+    }
+    this.#routes = options.routes?.map((route) => ({ ...route }));
+    forgotten.register(this, this.#mixer, this);
+  }
+
+  /**
+   * Changes the impulse without a click, as the node does. Given spectra, it transforms nothing.
+   * It allocates, so in a worklet call it from the message handler. If it throws, the old impulse plays on.
+   */
+  setImpulse(impulse: Float32Array[] | ImpulseSpectra, options?: ConvolverChange): void {
+    this.#change(impulse, options?.routes ?? this.#routes, {
+      transition: checkChoice('transition', options?.transition ?? 'ring-out', ['ring-out', 'crossfade'] as const),
+      fadeFrames: checkInteger('fadeFrames', options?.fadeFrames ?? 1440, 0, FOREVER),
+      startFrame: -1,
+    });
   }
 
   /**
    * Filters one block, and allocates nothing. An output may be the same array as an input.
-   * Samples that are NaN, infinite or huge count as zero.
+   * No input channels at all count as silence. Samples that are NaN, infinite or huge count as zero.
    */
   process(inputs: readonly Float32Array[], outputs: readonly Float32Array[]): void {
-    if (!this.#engine) throw new ConvolverError('disposed', 'This convolver was disposed. Make a new one.');
-    checkBlock('inputs', inputs, this.#inputs, this.#blockFrames);
-    checkBlock('outputs', outputs, this.#outputs, this.#blockFrames);
-    this.#engine.process(inputs, outputs);
+    const mixer = this.#liveMixer();
+    const { blockFrames } = this.#timing;
+    if (inputs?.length !== 0) checkBlock('inputs', inputs, this.#inputs, blockFrames);
+    checkBlock('outputs', outputs, this.#outputs, blockFrames);
+    if (mixer.needsTime) this.#clock++;
+    mixer.process(inputs, outputs, WET, DRY, this.#clock);
   }
 
   /** Forgets all earlier input at once. The impulse stays. */
   reset(): void {
-    this.#engine?.reset();
+    this.#mixer?.resetNow();
   }
 
   /** Frees the engine's memory. */
   dispose(): void {
     forgotten.unregister(this);
-    this.#engine?.dispose();
-    this.#engine = undefined;
+    this.#mixer?.dispose();
+    this.#mixer = undefined;
+  }
+
+  #liveMixer(): Mixer {
+    if (this.#mixer) return this.#mixer;
+    throw new ConvolverError('disposed', 'This convolver was disposed. Make a new one.');
+  }
+
+  #change(impulse: Float32Array[] | ImpulseSpectra, routes: Route[] | undefined, change: Change): void {
+    const mixer = this.#liveMixer();
+    const timing = this.#timing;
+    const hasTaps = Array.isArray(impulse);
+    const shared = hasTaps ? undefined : checkSpectra(impulse, timing);
+    const taps = hasTaps ? checkChannels(impulse) : impulse.frames;
+    const routing = resolveRouting(
+      hasTaps ? impulse.length : impulse.channelCount,
+      this.#inputs,
+      this.#outputs,
+      routes,
+    );
+    const planned = planFittingFilter(shared ?? planSpectra(taps, routing.routes, timing), routing, timing);
+    const { spectra, levels } = hasTaps ? transformHere(impulse, planned.spectra) : holdSpectra(impulse);
+    try {
+      mixer.change(compilePlan(planned, levels, 0), spectra, change, this.#clock);
+    } finally {
+      spectra.release();
+    }
+    // These two are read-only to callers.
+    Object.assign(this, { plan: planned.plan, latencyFrames: planned.plan.latencyFrames });
   }
 }
 

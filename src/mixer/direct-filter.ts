@@ -1,6 +1,7 @@
-import { dryInput, type Filter } from '../engine/filter.js';
-import type { Heap } from '../kernels/heap.js';
-import { type Bus, ScratchBuffers } from './scratch-buffers.js';
+import type { Filter } from '../engine/filter.js';
+import { blockStride, type History } from '../engine/history.js';
+import type { Allocation, Heap } from '../kernels/heap.js';
+import type { RingSize } from '../plan/layout.js';
 
 /** One tap of one route. */
 export interface SparseTap {
@@ -10,87 +11,57 @@ export interface SparseTap {
   gain: number;
 }
 
-/** The sparseTaps that pass each input through unchanged. */
+/** The input that an output carries unfiltered: its own, or a single input. -1 if there is none. */
+export function dryInput(output: number, inputs: number): number {
+  return inputs === 1 ? 0 : output < inputs ? output : -1;
+}
+
+/** The taps that pass each input through unchanged. */
 export function passThrough(inputs: number, outputs: number): SparseTap[] {
-  const sparseTaps = Array.from({ length: outputs }, (_, output) => ({
+  const taps = Array.from({ length: outputs }, (_, output) => ({
     input: dryInput(output, inputs),
     output,
     delayFrames: 0,
     gain: 1,
   }));
-  return sparseTaps.filter(({ input }) => input >= 0);
+  return taps.filter(({ input }) => input >= 0);
 }
 
-/** Sums a few taps with no transform, and so with none of a transform's rounding. */
+/** Sums a few taps with no transform, and so with none of a transform's rounding. It gives the wet signal alone. */
 export class DirectFilter implements Filter {
   readonly latencyFrames = 0;
+  readonly dryDelayFrames = 0;
   readonly tailFrames: number;
-  inputActive = false;
-  private readonly scratch: ScratchBuffers;
-  private readonly sparseTaps: SparseTap[];
-  /** Each input's line is `pastBlocks` blocks of room that end in its recent past, and then the present block. */
-  private readonly lines: { past: Bus; present: Bus }[];
-  private readonly gains: Bus;
-  private readonly sums: Bus;
-  private ringingFrames = 0;
+  readonly ring: RingSize;
+  private readonly taps: SparseTap[];
+  private readonly gains: Allocation;
+  private readonly blockFrames: number;
+  private readonly outputs: number;
 
-  constructor(heap: Heap, blockFrames: number, inputs: number, outputs: number, sparseTaps: SparseTap[]) {
-    this.sparseTaps = sparseTaps;
-    this.tailFrames = Math.max(0, ...sparseTaps.map((term) => term.delayFrames)) | 0;
-    const pastBlocks = Math.ceil(this.tailFrames / blockFrames);
-    const scratch = new ScratchBuffers(heap, blockFrames, inputs * (pastBlocks + 1) + sparseTaps.length + outputs);
-    this.scratch = scratch;
-    this.lines = Array.from({ length: inputs }, () => ({ past: scratch.take(pastBlocks), present: scratch.take(1) }));
-    this.sums = scratch.take(outputs);
-    this.gains = scratch.take(sparseTaps.length);
-    for (const [index, { gain }] of sparseTaps.entries()) this.gains.views[index].fill(gain);
+  constructor(heap: Heap, blockFrames: number, outputs: number, taps: SparseTap[]) {
+    this.taps = taps;
+    this.blockFrames = blockFrames | 0;
+    this.outputs = outputs | 0;
+    this.tailFrames = Math.max(0, ...taps.map((tap) => tap.delayFrames)) | 0;
+    this.ring = { frames: this.tailFrames + blockFrames, unitFrames: 128 };
+    this.gains = heap.allocate(taps.length + 1);
+    this.gains.floats.set(taps.map((tap) => tap.gain));
   }
 
-  get ringing(): boolean {
-    return this.ringingFrames > 0;
-  }
+  attach(): void {}
 
-  process(inputs: readonly Float32Array[], outputs: readonly Float32Array[]): boolean {
-    const { scratch, lines, sparseTaps, sums, tailFrames } = this;
-    const { kernels, stride, blockFrames } = scratch;
-    const wasRinging = this.ringing;
-    this.inputActive = false;
-    for (let input = 0; input < lines.length; input++) {
-      const { at, views } = lines[input].present;
-      scratch.move(at - tailFrames, at + blockFrames - tailFrames, tailFrames);
-      views[0].set(inputs[input]);
-      if (kernels.sanitize(at, stride)) this.inputActive = true;
+  run(history: History, outlet: number): boolean {
+    if (history.silentFrames >= this.tailFrames + this.blockFrames) return false;
+    const stride = blockStride(this.blockFrames);
+    history.memory.floats.fill(0, outlet, outlet + this.outputs * stride);
+    for (let index = 0; index < this.taps.length; index++) {
+      const { input, output, delayFrames } = this.taps[index];
+      history.runner.addDelayed(history.address, input, delayFrames, outlet + output * stride, this.gains.base + index);
     }
-    this.ringingFrames = this.inputActive ? tailFrames : Math.max(0, this.ringingFrames - blockFrames);
-
-    scratch.clear(sums);
-    for (let index = 0; index < sparseTaps.length; index++) {
-      const { input, output, delayFrames } = sparseTaps[index];
-      kernels.scale(
-        sums.at + output * stride,
-        lines[input].present.at - delayFrames,
-        this.gains.at + index * stride,
-        1,
-        stride,
-        1,
-      );
-    }
-    for (let output = 0; output < outputs.length; output++) outputs[output].set(sums.views[output]);
-    return this.inputActive || wasRinging;
-  }
-
-  readDry(input: number, target: Float32Array): void {
-    target.set(this.lines[input].present.views[0]);
-  }
-
-  reset(): void {
-    for (let input = 0; input < this.lines.length; input++) {
-      this.scratch.clear(this.lines[input].past);
-      this.scratch.clear(this.lines[input].present);
-    }
+    return true;
   }
 
   dispose(): void {
-    this.scratch.dispose();
+    this.gains.free();
   }
 }

@@ -1,19 +1,25 @@
-import { dryInput, type Filter } from '../engine/filter.js';
+import type { Mode } from '../common/types.js';
+import { PartitionedFilter } from '../engine/filter.js';
+import type { BlockShape } from '../engine/history.js';
+import type { Spectra } from '../engine/spectra.js';
 import { RAMP_UNIT } from '../kernels/geometry.js';
 import type { Heap } from '../kernels/heap.js';
-import { DirectFilter, passThrough, type SparseTap } from './direct-filter.js';
+import type { CompiledPlan } from '../plan/compile.js';
+import type { RingSize } from '../plan/layout.js';
+import { CatchUpBudget } from './catch-up-budget.js';
+import { DirectFilter, dryInput, passThrough, type SparseTap } from './direct-filter.js';
 import { Ramp } from './ramp.js';
 import { type Bus, ScratchBuffers } from './scratch-buffers.js';
-import { type Change, type Voice, Voices } from './voices.js';
-
-const BYPASS_SECONDS = 0.02;
+import { SingleFftVoices } from './single-fft-voices.js';
+import type { Change, Voice, Voices } from './voices.js';
+import { ZeroLatencyVoices } from './zero-latency-voices.js';
 
 /** The fixed shape of a mixer. */
-export interface MixerShape {
-  inputs: number;
+export interface MixerShape extends BlockShape {
   outputs: number;
-  blockFrames: number;
-  sampleRate: number;
+  mode: Mode;
+  /** The least size of its histories. */
+  leastRing?: RingSize;
   /** What plays until the first change. Default: the input, unchanged. */
   sparseTaps?: SparseTap[];
 }
@@ -22,27 +28,30 @@ export interface MixerShape {
  * All that a node does around the convolution: changes of impulse, wet and dry, bypass and reset.
  * `process` never allocates.
  *
- *   y = (1 - bypass) sum over voices of outputGain (wet filter + dry delay)(inputGain x)  +  bypass x
+ *   y = (1 - bypass) sum over voices and their layers of gain (wet filter + dry delay)(inputGain x)  +  bypass x
  */
 export class Mixer {
+  private readonly heap: Heap;
   private readonly scratch: ScratchBuffers;
   private readonly voices: Voices;
-  private readonly bypassFrames: number;
   /** The shares of the output that are bypassed and not. They sum to 1. */
   private readonly bypassed: Ramp;
   private readonly engaged: Ramp;
-  private started = false;
   /** The resets from `nextReset` on are still to come. */
   private resetFrames: number[] = [];
   private nextReset = 0;
   private resetting = false;
-  private hasDry = false;
+  /** The filter that plays alone at full gain, for as long as nothing else is going on. */
+  private steady: PartitionedFilter | undefined;
 
-  private readonly silence: Bus;
-  private readonly clean: Bus;
-  private readonly voiceInput: Bus;
-  private readonly voiceOutput: Bus;
+  private readonly input: Bus;
   private readonly sum: Bus;
+  private readonly silence: Bus;
+  private readonly voiceInput: Bus;
+  private readonly layerOutput: Bus;
+  /** Addresses of a wet gain and a dry gain: those of a steady mix, and 1 and 0. */
+  private readonly steadyGains: number;
+  private readonly wetOnly: number;
   // Gains, of one channel each. The first two are a reset's.
   private readonly rising: Bus;
   private readonly falling: Bus;
@@ -52,22 +61,27 @@ export class Mixer {
   private readonly gains: Bus;
   private readonly product: Bus;
 
-  constructor({ inputs, outputs, blockFrames, sampleRate, sparseTaps }: MixerShape, heap: Heap) {
-    const scratch = new ScratchBuffers(heap, blockFrames, 3 * inputs + 2 * outputs + 7);
+  constructor(shape: MixerShape, heap: Heap, budget = new CatchUpBudget()) {
+    const { inputs, outputs, blockFrames, sparseTaps = passThrough(inputs, outputs) } = shape;
+    const scratch = new ScratchBuffers(heap, blockFrames, 3 * inputs + 2 * outputs + 8);
+    this.heap = heap;
     this.scratch = scratch;
-    this.voices = new Voices(
-      new DirectFilter(heap, blockFrames, inputs, outputs, sparseTaps ?? passThrough(inputs, outputs)),
-      scratch,
-    );
-    this.bypassFrames = Math.round(BYPASS_SECONDS * sampleRate) | 0;
+    const supplies = { inputs, blockFrames, heap, scratch, leastRing: shape.leastRing ?? { frames: 0, unitFrames: 0 } };
+    const first = new DirectFilter(heap, blockFrames, outputs, sparseTaps);
+    this.voices =
+      shape.mode === 'single-fft'
+        ? new SingleFftVoices(first, supplies)
+        : new ZeroLatencyVoices(first, supplies, budget);
     this.bypassed = new Ramp(scratch);
     this.bypassed.moveTo(0, 0);
     this.engaged = new Ramp(scratch);
+    this.input = scratch.takeWithViews(inputs);
+    this.sum = scratch.takeWithViews(outputs);
+    this.steadyGains = scratch.take(1).at;
+    this.wetOnly = this.steadyGains + 2;
     this.silence = scratch.take(inputs);
-    this.clean = scratch.take(inputs);
     this.voiceInput = scratch.take(inputs);
-    this.voiceOutput = scratch.take(outputs);
-    this.sum = scratch.take(outputs);
+    this.layerOutput = scratch.take(outputs);
     this.rising = scratch.take(1);
     this.falling = scratch.take(1);
     this.wet = scratch.take(1);
@@ -75,35 +89,56 @@ export class Mixer {
     this.level = scratch.take(1);
     this.gains = scratch.take(1);
     this.product = scratch.take(1);
-    scratch.kernels.ramp(this.rising.at, scratch.stride, 0, RAMP_UNIT, 0, blockFrames);
-    scratch.kernels.ramp(this.falling.at, scratch.stride, RAMP_UNIT, 0, 0, blockFrames);
+    const { floats, kernels } = scratch.memory;
+    floats[this.wetOnly] = 1;
+    kernels.ramp(this.rising.at, scratch.stride, 0, RAMP_UNIT, 0, blockFrames);
+    kernels.ramp(this.falling.at, scratch.stride, RAMP_UNIT, 0, 0, blockFrames);
   }
 
   /** Whether `process` needs to be told the time. */
   get needsTime(): boolean {
-    return this.voices.hasWaiting || this.nextReset < this.resetFrames.length;
+    return this.steady === undefined && (this.voices.hasWaiting || this.nextReset < this.resetFrames.length);
   }
 
-  /** Takes over `filter`, and brings it in as `change` says. `frame` is the next to be rendered. */
-  change(filter: Filter, change: Change, frame: number): void {
-    this.voices.request(filter, change, frame, this.started);
+  /** Whether any frame has been rendered. */
+  get started(): boolean {
+    return this.voices.started;
+  }
+
+  /** Makes a filter, and brings it in as `change` says. `frame` is the next to be rendered. If it throws, nothing changes. */
+  change(compiled: CompiledPlan, spectra: Spectra, change: Change, frame: number): void {
+    const filter = new PartitionedFilter(this.heap, compiled, spectra);
+    this.steady = undefined;
+    try {
+      this.voices.request(filter, change, frame);
+    } catch (error) {
+      filter.dispose();
+      throw error;
+    }
   }
 
   /** The filters go on running while bypassed, so coming back is seamless too. */
-  setBypass(bypass: boolean): void {
+  setBypass(bypass: boolean, fadeFrames: number): void {
     if (this.bypassed.headsFor(bypass ? 1 : 0)) return;
-    const frames = this.started ? this.bypassFrames : 0;
+    const frames = this.started ? fadeFrames : 0;
     this.bypassed.moveTo(bypass ? 1 : 0, frames);
     this.engaged.moveTo(bypass ? 0 : 1, frames);
+    this.steady = undefined;
   }
 
   /** Fades the tail out over the first block at or after `frame`, and forgets the input before that block. */
   resetAt(frame: number): void {
     this.resetFrames = [...this.resetFrames.slice(this.nextReset), frame].sort((a, b) => a - b);
     this.nextReset = 0;
+    this.steady = undefined;
   }
 
-  /** `wet` and `dry` hold one gain, or one for each frame. */
+  /** Forgets all earlier input at once, with no fade. */
+  resetNow(): void {
+    this.voices.reset();
+  }
+
+  /** `wet` and `dry` hold one gain, or one for each frame. Inputs that are missing count as silence. */
   process(
     inputs: readonly Float32Array[],
     outputs: readonly Float32Array[],
@@ -111,28 +146,23 @@ export class Mixer {
     dry: Float32Array,
     frame: number,
   ): void {
-    const { voices } = this;
-    if (voices.hasWaiting) voices.prepare(frame, this.started);
-    this.started = true;
-    for (; this.nextReset < this.resetFrames.length && this.resetFrames[this.nextReset] <= frame; this.nextReset++) {
-      this.resetting = true;
+    const inlets = this.input.views;
+    for (let input = 0; input < inlets.length; input++) {
+      if (input < inputs.length) inlets[input].set(inputs[input]);
+      else inlets[input].fill(0);
     }
-    this.hasDry = dry.length > 1 || dry[0] !== 0;
-    if (
-      voices.settled &&
-      !this.resetting &&
-      this.engaged.restsAt(1) &&
-      !this.hasDry &&
-      wet.length === 1 &&
-      wet[0] === 1
-    ) {
-      voices.slots[0].filter.process(inputs, outputs);
-      return;
+    const filter = this.steady ?? this.prepare(frame);
+    let sounds = true;
+    if (filter && wet.length === 1 && dry.length === 1) {
+      const { floats } = this.scratch.memory;
+      floats[this.steadyGains] = wet[0];
+      floats[this.steadyGains + 1] = dry[0];
+      sounds = filter.process(this.voices.slots[0].history, this.input.at, this.sum.at, this.steadyGains);
+    } else this.mix(wet, dry);
+    for (let output = 0; output < outputs.length; output++) {
+      if (sounds) outputs[output].set(this.sum.views[output]);
+      else outputs[output].fill(0);
     }
-    spread(this.wet.views[0], wet);
-    spread(this.dry.views[0], dry);
-    this.mix(inputs);
-    for (let output = 0; output < outputs.length; output++) outputs[output].set(this.sum.views[output]);
   }
 
   dispose(): void {
@@ -140,63 +170,82 @@ export class Mixer {
     this.scratch.dispose();
   }
 
-  private mix(inputs: readonly Float32Array[]): void {
-    const { scratch, voices, clean, level, sum } = this;
-    scratch.takeIn(clean, inputs);
-    for (let output = 0; output < sum.views.length; output++) {
-      const input = this.bypassed.restsAt(0) ? -1 : dryInput(output, clean.views.length);
-      sum.views[output].set(input < 0 ? this.silence.views[0] : clean.views[input]);
+  /** Starts whatever is due. Returns the one filter that plays in this block, if there is nothing to fade. */
+  private prepare(frame: number): PartitionedFilter | undefined {
+    const { voices } = this;
+    voices.prepare(frame);
+    voices.started = true;
+    for (; this.nextReset < this.resetFrames.length && this.resetFrames[this.nextReset] <= frame; this.nextReset++) {
+      this.resetting = true;
     }
-    if (!this.bypassed.restsAt(0)) scratch.scale(sum, sum, this.bypassed.read(level));
+    const { filter } = voices.slots[0].layers[0];
+    if (!voices.settled || this.resetting || !this.engaged.restsAt(1) || !(filter instanceof PartitionedFilter))
+      return undefined;
+    if (!this.needsTime) this.steady = filter;
+    return filter;
+  }
+
+  private mix(wet: Float32Array, dry: Float32Array): void {
+    const { scratch, voices, input, level, sum } = this;
+    const { kernels } = scratch.memory;
+    const hasDry = dry.length > 1 || dry[0] !== 0;
+    this.spread(this.wet, wet);
+    this.spread(this.dry, dry);
+    kernels.sanitize(input.at, input.channels * scratch.stride);
+    scratch.clear(sum);
+    if (!this.bypassed.restsAt(0)) {
+      this.bypassed.read(level);
+      for (let output = 0; output < sum.channels && dryInput(output, input.channels) >= 0; output++) {
+        const source = input.at + dryInput(output, input.channels) * scratch.stride;
+        kernels.scale(sum.at + output * scratch.stride, source, level.at, 1, scratch.stride, 0);
+      }
+    }
 
     if (this.resetting) {
       // The block runs twice: the old state fades out, then a fresh one starts. Cutting into a sound would click when
       // that sound came out again, so the fresh start fades in. After a silent block there is no cut, and it starts exactly.
       const cutsSound = voices.inputActive;
       scratch.scale(level, this.engaged.read(level), this.falling);
-      this.addVoices(cutsSound ? clean : this.silence);
-      for (let index = 0; index < voices.count; index++) voices.slots[index].filter.reset();
-      voices.priming?.filter.reset();
-      if (cutsSound) scratch.scale(clean, clean, this.rising);
+      for (let index = 0; index < voices.count; index++)
+        this.addVoice(voices.slots[index], cutsSound ? input : this.silence, hasDry);
+      voices.reset();
+      if (cutsSound) scratch.scale(input, input, this.rising);
       this.resetting = false;
     }
     this.engaged.read(level);
-    this.addVoices(clean);
-    voices.priming?.filter.process(clean.views, this.voiceOutput.views);
+    for (let index = 0; index < voices.count; index++) this.addVoice(voices.slots[index], input, hasDry);
+    voices.prime(input.at, this.layerOutput.at, this.wetOnly);
     voices.advance();
     this.bypassed.advance(scratch.blockFrames);
     this.engaged.advance(scratch.blockFrames);
   }
 
-  /** Adds every voice to the sum, at `level`. */
-  private addVoices(inputs: Bus): void {
-    const { scratch, voices, voiceOutput, gains, product } = this;
-    for (let index = 0; index < voices.count; index++) {
-      const voice = voices.slots[index];
-      if (!voice.filter.process(this.inputOf(voice, inputs).views, voiceOutput.views)) continue;
-      scratch.scale(gains, voice.outputGain.read(gains), this.level);
+  /** Gives a voice a block, and adds its filters' outputs to the sum, at `level`. */
+  private addVoice({ history, inputGain, layers, count }: Voice, input: Bus, hasDry: boolean): void {
+    const { scratch, layerOutput, gains, product } = this;
+    if (!inputGain.restsAt(1)) scratch.scale(this.voiceInput, input, inputGain.read(gains));
+    history.write(inputGain.restsAt(1) ? input.at : this.voiceInput.at);
+    for (let index = 0; index < count; index++) {
+      const { filter, gain } = layers[index];
+      if (!filter.run(history, layerOutput.at, this.wetOnly)) continue;
+      scratch.scale(gains, gain.read(gains), this.level);
       scratch.scale(product, gains, this.wet);
-      scratch.addScaled(this.sum, voiceOutput, product);
-      if (!this.hasDry) continue;
-      for (let output = 0; output < voiceOutput.views.length; output++) {
-        const input = dryInput(output, inputs.views.length);
-        if (input < 0) voiceOutput.views[output].fill(0);
-        else voice.filter.readDry(input, voiceOutput.views[output]);
-      }
+      scratch.addScaled(this.sum, layerOutput, product);
+      if (!hasDry) continue;
+      scratch.clear(layerOutput);
+      history.runner.addDry(history.address, filter.dryDelayFrames, layerOutput.at, layerOutput.channels, this.wetOnly);
       scratch.scale(product, gains, this.dry);
-      scratch.addScaled(this.sum, voiceOutput, product);
+      scratch.addScaled(this.sum, layerOutput, product);
     }
   }
 
-  private inputOf({ inputGain }: Voice, inputs: Bus): Bus {
-    if (inputGain.restsAt(1)) return inputs;
-    this.scratch.scale(this.voiceInput, inputs, inputGain.read(this.gains));
-    return this.voiceInput;
+  /** Gives an AudioParam's values one for each frame. */
+  private spread({ at }: Bus, values: Float32Array): void {
+    const { floats } = this.scratch.memory;
+    floats.set(values, at);
+    // Copying the one value, unlike reading it for `fill`, makes no number on the heap.
+    for (let filled = values.length; filled < this.scratch.blockFrames; filled *= 2) {
+      floats.copyWithin(at + filled, at, at + Math.min(filled, this.scratch.blockFrames - filled));
+    }
   }
-}
-
-/** Gives an AudioParam's values one for each frame. */
-function spread(target: Float32Array, values: Float32Array): void {
-  if (values.length === 1) target.fill(values[0]);
-  else target.set(values);
 }

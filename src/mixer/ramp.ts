@@ -21,23 +21,32 @@ export class Ramp {
     return this.target === value;
   }
 
-  /** Sets off from the present value. The next frame still has that value. */
+  /** Starts from the current value. The next frame still has that value. */
   moveTo(target: 0 | 1, frames: number): void {
     if (this.restsAt(target)) return;
-    this.start = this.scratch.kernels.ramp(0, 0, this.start, this.target * RAMP_UNIT, this.elapsed, this.length);
+    this.start = this.scratch.memory.kernels.ramp(0, 0, this.start, this.target * RAMP_UNIT, this.elapsed, this.length);
     this.target = target;
     this.elapsed = 0;
     this.length = frames;
   }
 
+  get framesLeft(): number {
+    return this.length - this.elapsed;
+  }
+
   /** Speeds up a move that would take more than `frames` frames. */
   arriveWithin(frames: number): void {
-    if (this.length - this.elapsed > frames) this.moveTo(this.target, frames);
+    if (this.framesLeft > frames) this.moveTo(this.target, frames);
+  }
+
+  fadeIn(frames: number): void {
+    this.moveTo(0, 0);
+    this.moveTo(1, frames);
   }
 
   /** Writes the gains for the next block. */
   read(gains: Bus): Bus {
-    this.scratch.kernels.ramp(
+    this.scratch.memory.kernels.ramp(
       gains.at,
       this.scratch.stride,
       this.start,

@@ -1,4 +1,7 @@
-import type { Filter } from '../engine/filter.js';
+import type { Filter, PartitionedFilter } from '../engine/filter.js';
+import { type BlockShape, History } from '../engine/history.js';
+import type { Heap } from '../kernels/heap.js';
+import type { RingSize } from '../plan/layout.js';
 import { Ramp } from './ramp.js';
 import type { ScratchBuffers } from './scratch-buffers.js';
 
@@ -14,178 +17,187 @@ export interface Change {
   startFrame: number;
 }
 
-/** A filter between two gains. Ring-out moves the first, and crossfade the second. */
-export class Voice {
-  readonly filter: Filter;
-  readonly change: Change;
-  readonly inputGain: Ramp;
-  readonly outputGain: Ramp;
-  /** Set once it is fading out to make room. */
-  evicted = false;
+/** The most voices that sound at once, and the most filters in one voice. */
+export const MAX_SOUNDING = 3;
 
-  constructor(filter: Filter, change: Change, scratch: ScratchBuffers) {
-    this.filter = filter;
-    this.change = { ...change, fadeFrames: change.fadeFrames | 0 };
+/** How long a fade takes to end once it is in the way of the next. */
+export const HURRIED_FRAMES = 1024;
+
+/** A new voice waits for a fade that ends within this many frames, so a turning knob gives whole fades. */
+const SHORT_FADE_FRAMES = 4096;
+
+/** A filter, and the gain after it. */
+export interface Layer {
+  readonly filter: Filter;
+  readonly gain: Ramp;
+}
+
+/** A history behind a gain, and the filters that read it. A ring-out moves `inputGain`, and a crossfade the layers' gains. */
+export class Voice {
+  readonly history: History;
+  readonly inputGain: Ramp;
+  /** The first `count` sound, oldest first. */
+  readonly layers: Layer[];
+  count = 1;
+
+  constructor(history: History, layer: Layer, scratch: ScratchBuffers) {
+    this.history = history;
     this.inputGain = new Ramp(scratch);
-    this.outputGain = new Ramp(scratch);
+    this.layers = new Array<Layer>(MAX_SOUNDING).fill(layer);
+  }
+
+  get newest(): Layer {
+    return this.layers[this.count - 1];
+  }
+
+  /** Attaches every filter afresh, to a history that has forgotten its input. */
+  reset(): void {
+    this.history.reset();
+    for (let index = 0; index < this.count; index++) this.layers[index].filter.attach(this.history);
+  }
+
+  /** Moves the gains on, and drops the filters that have fallen silent for good. */
+  advance(frames: number): void {
+    const { layers } = this;
+    this.inputGain.advance(frames);
+    let kept = 0;
+    for (let index = 0; index < this.count; index++) {
+      const { filter, gain } = layers[index];
+      gain.advance(frames);
+      const hasRungOut = this.inputGain.restsAt(0) && this.history.silentFrames >= filter.tailFrames;
+      if (gain.restsAt(0) || hasRungOut) filter.dispose();
+      else layers[kept++] = layers[index];
+    }
+    this.count = kept;
+    layers.fill(layers[0], kept);
+  }
+
+  dispose(): void {
+    for (let index = 0; index < this.count; index++) this.layers[index].filter.dispose();
+    this.history.dispose();
   }
 }
 
-/** Three voices may sound. A fourth has a place while the oldest fades out. */
-const MAX_SOUNDING = 3;
+/** What the voices of one mixer are made from. */
+export interface VoiceSupplies extends BlockShape {
+  heap: Heap;
+  scratch: ScratchBuffers;
+  /** The least size of any history. */
+  leastRing: RingSize;
+}
 
-/** How long a voice takes to make room, and a fade to end that is in the way. */
-const HURRIED_FRAMES = 1024;
-
-/** A change waits for a fade that ends within this many frames, so a turning knob gives whole fades. */
-const SHORT_FADE_FRAMES = 4096;
-
-/** The voices that sound, and the one that waits its turn. Only the constructor and `request` allocate. */
-export class Voices {
+/** The voices that sound. A subclass for each mode brings new ones in. Only constructors and `request` allocate. */
+export abstract class Voices {
   /** The first `count` sound, oldest first. */
   readonly slots: Voice[];
   count = 1;
-  /** The waiting voice, while it listens to the input with its output muted. */
-  priming: Voice | undefined;
-  private readonly scratch: ScratchBuffers;
-  private waiting: Voice | undefined;
-  /** A voice for a later time, behind one that is due and has not been able to start yet. */
-  private following: Voice | undefined;
-  /** How much more input the waiting voice must hear before its output is right. */
-  private missingFrames = 0;
-  private fadeFramesLeft = 0;
+  /** Whether any frame has been rendered. */
+  started = false;
+  protected readonly supplies: VoiceSupplies;
+  /** Until the last gain comes to rest. */
+  protected fadeFramesLeft = 0;
 
-  constructor(filter: Filter, scratch: ScratchBuffers) {
-    this.slots = new Array<Voice>(MAX_SOUNDING + 1).fill(
-      new Voice(filter, { transition: 'cut', fadeFrames: 0, startFrame: -1 }, scratch),
-    );
-    this.scratch = scratch;
+  constructor(filter: Filter, supplies: VoiceSupplies) {
+    this.supplies = supplies;
+    const voice = this.makeVoice(this.makeLayer(filter), filter.ring);
+    this.slots = new Array<Voice>(MAX_SOUNDING + 1).fill(voice);
   }
 
-  get hasWaiting(): boolean {
-    return this.waiting !== undefined;
+  /** Whether a change has still to start. */
+  abstract get hasWaiting(): boolean;
+
+  /** Whether a waiting filter has to be run with each block. */
+  abstract get isPriming(): boolean;
+
+  /** Takes over `filter`, unless this throws. `frame` is the next to be rendered. */
+  abstract request(filter: PartitionedFilter, change: Change, frame: number): void;
+
+  /** Before a block: readies what is waiting, and starts its fade if the time has come. */
+  abstract prepare(frame: number): void;
+
+  /** After the voices have had a block: gives it to the filters that wait, whose output is thrown away. */
+  abstract prime(inlet: number, outlet: number, gains: number): void;
+
+  protected abstract resetWaiting(): void;
+
+  protected abstract dropWaiting(): void;
+
+  get newest(): Voice {
+    return this.slots[this.count - 1];
   }
 
   /** Whether the last block of input held any sound. */
   get inputActive(): boolean {
-    for (let index = 0; index < this.count; index++) if (this.slots[index].filter.inputActive) return true;
+    for (let index = 0; index < this.count; index++) if (this.slots[index].history.silentFrames === 0) return true;
     return false;
   }
 
-  /** Whether one voice plays at full gain, and no other needs the input. */
+  /** Whether one filter plays at full gain, and no other needs the input. */
   get settled(): boolean {
-    return this.count === 1 && this.fadeFramesLeft === 0 && this.priming === undefined;
+    return this.count === 1 && this.fadeFramesLeft === 0 && this.slots[0].count === 1 && !this.isPriming;
   }
 
-  /** Makes `filter` the one that waits. `started` says whether any frame before `frame` was rendered. */
-  request(filter: Filter, change: Change, frame: number, started: boolean): void {
-    const voice = new Voice(filter, change, this.scratch);
-    this.following?.filter.dispose();
-    this.following = undefined;
-    if (this.waiting && this.waiting.change.startFrame <= frame && change.startFrame > frame) {
-      this.following = voice;
-      return;
-    }
-    this.waiting?.filter.dispose();
-    this.letWait(voice);
-    if (change.transition === 'cut' || (!started && change.startFrame <= frame)) this.cutTo(voice);
-  }
-
-  /** Before a block: starts the waiting voice priming, or its fade, if the time has come. */
-  prepare(frame: number, started: boolean): void {
-    const { waiting } = this;
-    if (waiting && !this.priming && this.needsHistory(waiting)) {
-      if (frame + this.scratch.blockFrames + waiting.filter.tailFrames <= waiting.change.startFrame) return;
-      this.priming = waiting;
-      // A voice that hears the first frame has missed nothing.
-      if (!started) this.missingFrames = 0;
-    }
-    this.startIfDue(frame);
-  }
-
-  /** After a block: moves the gains on, and drops the voices that have fallen silent for good. */
+  /** After a block. */
   advance(): void {
     const { slots } = this;
-    const { blockFrames } = this.scratch;
-    if (this.priming) this.missingFrames = Math.max(0, this.missingFrames - blockFrames);
+    const { blockFrames } = this.supplies.scratch;
     this.fadeFramesLeft = Math.max(0, this.fadeFramesLeft - blockFrames);
     let kept = 0;
     for (let index = 0; index < this.count; index++) {
       const voice = slots[index];
-      voice.inputGain.advance(blockFrames);
-      voice.outputGain.advance(blockFrames);
-      if (voice.outputGain.restsAt(0) || (voice.inputGain.restsAt(0) && !voice.filter.ringing)) voice.filter.dispose();
+      voice.advance(blockFrames);
+      if (voice.count === 0) voice.dispose();
       else slots[kept++] = voice;
     }
     this.count = kept;
-    for (let index = kept; index < slots.length; index++) slots[index] = slots[0];
+    slots.fill(slots[0], kept);
+  }
+
+  /** Forgets all earlier input. */
+  reset(): void {
+    for (let index = 0; index < this.count; index++) this.slots[index].reset();
+    this.resetWaiting();
   }
 
   dispose(): void {
-    this.following?.filter.dispose();
-    this.waiting?.filter.dispose();
-    for (let index = 0; index < this.count; index++) this.slots[index].filter.dispose();
+    this.dropWaiting();
+    for (let index = 0; index < this.count; index++) this.slots[index].dispose();
   }
 
-  private letWait(voice: Voice | undefined): void {
-    this.waiting = voice;
-    this.priming = undefined;
-    this.missingFrames = voice ? voice.filter.tailFrames : 0;
+  protected makeLayer(filter: Filter): Layer {
+    return { filter, gain: new Ramp(this.supplies.scratch) };
   }
 
-  private keepsLatency(voice: Voice): boolean {
-    return voice.filter.latencyFrames === this.slots[this.count - 1].filter.latencyFrames;
+  protected makeVoice(layer: Layer, { frames, unitFrames }: RingSize): Voice {
+    const { heap, scratch, leastRing } = this.supplies;
+    const ring = { frames: Math.max(frames, leastRing.frames), unitFrames: Math.max(unitFrames, leastRing.unitFrames) };
+    return new Voice(new History(heap, this.supplies, ring), layer, scratch);
   }
 
-  private needsHistory(voice: Voice): boolean {
-    return voice.change.transition === 'crossfade' && this.keepsLatency(voice);
-  }
-
-  private startIfDue(frame: number): void {
-    const { waiting } = this;
-    if (!waiting || frame < waiting.change.startFrame || this.count > MAX_SOUNDING) return;
-    const { change } = waiting;
-    if (this.needsHistory(waiting) && this.missingFrames > 0) return;
-    if (this.count === MAX_SOUNDING && this.fadeFramesLeft > 0) {
-      // The oldest may still carry most of the signal, and evicting it now would drop the level.
-      this.hurry();
-      return;
-    }
-    if (change.startFrame < 0 && this.fadeFramesLeft > 0 && this.fadeFramesLeft <= SHORT_FADE_FRAMES) return;
-
-    // Where the latency changes, the old output fades now, and the new input's fade is heard after its own delay.
-    const ringsOut = change.transition === 'ring-out' && this.keepsLatency(waiting);
-    for (let index = 0; index < this.count; index++) {
-      const voice = this.slots[index];
-      if (ringsOut) voice.inputGain.moveTo(0, change.fadeFrames);
-      else if (!voice.evicted) voice.outputGain.moveTo(0, change.fadeFrames);
-    }
-    const rising = this.needsHistory(waiting) ? waiting.outputGain : waiting.inputGain;
-    rising.moveTo(0, 0);
-    rising.moveTo(1, change.fadeFrames);
-    if (this.count === MAX_SOUNDING && !this.slots[0].evicted) {
-      this.slots[0].evicted = true;
-      this.slots[0].outputGain.moveTo(0, HURRIED_FRAMES);
-    }
-    this.slots[this.count++] = waiting;
-    this.fadeFramesLeft = Math.max(this.fadeFramesLeft, change.fadeFrames);
-    this.letWait(this.following);
-    this.following = undefined;
-  }
-
-  private hurry(): void {
-    this.fadeFramesLeft = Math.min(this.fadeFramesLeft, HURRIED_FRAMES);
-    for (let index = 0; index < this.count; index++) {
-      this.slots[index].inputGain.arriveWithin(this.fadeFramesLeft);
-      this.slots[index].outputGain.arriveWithin(this.fadeFramesLeft);
-    }
-  }
-
-  private cutTo(voice: Voice): void {
-    this.waiting = undefined;
+  /** Before the first frame there is nothing to fade from. Returns whether the change is made. */
+  protected cutIfDue(filter: Filter, change: Change, frame: number): boolean {
+    if (change.transition !== 'cut' && (this.started || change.startFrame > frame)) return false;
+    const voice = this.makeVoice(this.makeLayer(filter), filter.ring);
     this.dispose();
     this.slots.fill(voice);
     this.count = 1;
     this.fadeFramesLeft = 0;
+    return true;
+  }
+
+  protected waitsForShortFade({ startFrame }: Change, framesLeft: number): boolean {
+    return startFrame < 0 && framesLeft > 0 && framesLeft <= SHORT_FADE_FRAMES;
+  }
+
+  /** Moves the input across to a new voice, and leaves the others to decay. */
+  protected ringOut(voice: Voice, fadeFrames: number): void {
+    for (let index = 0; index < this.count; index++) this.slots[index].inputGain.moveTo(0, fadeFrames);
+    voice.inputGain.fadeIn(fadeFrames);
+    this.add(voice, fadeFrames);
+  }
+
+  protected add(voice: Voice, fadeFrames: number): void {
+    this.slots[this.count++] = voice;
+    this.fadeFramesLeft = Math.max(this.fadeFramesLeft, fadeFrames);
   }
 }

@@ -13,11 +13,13 @@ const SAFE_LEVEL = 2 ** 24;
 
 /** Convolves one window at a time with a fixed impulse. What runs past the window's end wraps round, negated. */
 export class BlockFilter {
-  private readonly block: Allocation;
+  private readonly allocation: Allocation;
+  /** Nothing else allocates during a synchronous convolution, so this view holds. */
+  private readonly floats: Float32Array;
   private readonly frames: number;
   private readonly x: Samples;
   private readonly outputScale: number;
-  // The block holds a window as frames, the same as bins, the impulse's spectrum, the twiddles and a gain.
+  // The allocation holds a window as frames, the same as bins, the impulse's spectrum, the twiddles and a gain.
   private readonly work: number;
   private readonly spectrum: number;
   private readonly twiddles: number;
@@ -28,24 +30,26 @@ export class BlockFilter {
   constructor(x: Signal, h: Signal, fftSize: number) {
     const [safeX, safeH] = [toSafeLevel(x), toSafeLevel(h)];
     const frames = Math.max(fftSize, MIN_WINDOW_FRAMES);
-    const block = sharedHeap().allocate(3 * frames + twiddleFloats(frames / 2) + 1);
-    this.block = block;
+    const allocation = sharedHeap().allocate(3 * frames + twiddleFloats(frames / 2) + 1);
+    this.allocation = allocation;
+    this.floats = allocation.floats;
     this.frames = frames;
     this.x = safeX.samples;
     this.outputScale = safeX.level * safeH.level;
-    this.work = block.base + frames;
-    this.spectrum = block.base + 2 * frames;
-    this.twiddles = block.base + 3 * frames;
+    this.work = allocation.base + frames;
+    this.spectrum = allocation.base + 2 * frames;
+    this.twiddles = allocation.base + 3 * frames;
     this.gain = this.twiddles + twiddleFloats(frames / 2);
-    block.floats[this.gain - block.base] = 2 / frames;
-    runNow(writeTwiddles(block, 3 * frames, frames / 2));
+    allocation.floats[this.gain - allocation.base] = 2 / frames;
+    runNow(writeTwiddles(allocation.memory, this.twiddles, frames / 2));
     this.transform(safeH.samples, 0, safeH.samples.length, this.spectrum);
   }
 
   /** Filters a window that holds `count` frames of x from `start`, then zeros. Frames outside x are zeros too. */
   filter(start: number, count: number): void {
     const { work, frames } = this;
-    const { base, kernels } = this.block;
+    const { base } = this.allocation;
+    const { kernels } = this.allocation.memory;
     const bins = frames / 2;
     const tiles = bins / TILE_BINS;
     this.transform(this.x, start, count, work);
@@ -56,7 +60,7 @@ export class BlockFilter {
 
   /** Adds frames `from..to` of the filtered window to `target`, in which the window begins at `start`. */
   addTo(target: Samples, start: number, from: number, to: number): void {
-    const { floats } = this.block;
+    const { floats } = this;
     const end = Math.min(to, target.length - start);
     const plainFrom = this.outputScale === 1 ? Math.min(end, Math.max(from, this.reached - start)) : end;
     for (let frame = from; frame < plainFrom; frame++) target[start + frame] += floats[frame] * this.outputScale;
@@ -65,12 +69,14 @@ export class BlockFilter {
   }
 
   dispose(): void {
-    this.block.freed = true;
+    this.allocation.free();
   }
 
   private transform(samples: Samples, start: number, count: number, target: number): void {
     const { work, frames } = this;
-    const { base, floats, kernels } = this.block;
+    const { floats } = this;
+    const { base } = this.allocation;
+    const { kernels } = this.allocation.memory;
     const bins = frames / 2;
     const from = Math.max(0, -start);
     const end = Math.min(count, samples.length - start);

@@ -1,12 +1,21 @@
 import { checkChoice, checkInteger, checkTapCount } from '../common/checks.js';
 import { ConvolverError, invalidArgument } from '../common/error.js';
-import { MAX_FFT_SIZE, MAX_PLAN_BYTES } from '../common/limits.js';
-import type { Mode, Plan } from '../common/types.js';
-import { singleFftStage, stageDelay, zeroLatencyStages } from './ladder.js';
-import { type Layout, layOut } from './layout.js';
-import { type Routing, resolveRouting } from './routes.js';
+import { MAX_FFT_SIZE, MAX_PLAN_BYTES, MAX_TAPS } from '../common/limits.js';
+import type { Mode, Plan, Route } from '../common/types.js';
+import { encodeProgram } from './encode.js';
+import { type Ladder, largestHop, singleFftStage, stageDelay, zeroLatencyStages } from './ladder.js';
+import {
+  type FilterLayout,
+  layOutFilter,
+  layOutSpectra,
+  type RingSize,
+  ringSizeFor,
+  type SpectraLayout,
+} from './layout.js';
+import { type Routing, resolveRouting, used } from './routes.js';
 
 const MAX_BLOCK_FRAMES = 2 ** 20;
+const RESAMPLING_MARGIN_FRAMES = 1024;
 
 /** What a plan depends on, besides the impulse and its routes. */
 export interface PlanOptions {
@@ -18,15 +27,31 @@ export interface PlanOptions {
   blockSize?: number;
 }
 
-/** A plan with its routes and its memory laid out. Plain data, so it can be sent to the audio thread. */
-export interface CompiledPlan extends Routing {
-  plan: Plan;
-  layout: Layout;
-  taps: number;
+/** Checked {@link PlanOptions}. */
+export interface Timing {
+  mode: Mode;
+  fftSize: number | undefined;
   blockFrames: number;
   tickFrames: number;
+}
+
+/** An impulse's spectra on given routes: all that can be known before a tap is transformed. */
+export interface FilterPlan extends Routing {
+  plan: Plan;
+  spectra: SpectraLayout;
+  layout: FilterLayout;
+  ring: RingSize;
   /** The part of the latency that comes of fitting blocks to ticks. */
-  bufferFrames: number;
+  queueFrames: number;
+  tailFrames: number;
+}
+
+/** All that a filter is made from, besides its spectra. Plain data, so it can be sent to the audio thread. */
+export interface CompiledPlan {
+  program: Int32Array;
+  floatCount: number;
+  latencyFrames: number;
+  ring: RingSize;
 }
 
 /**
@@ -34,53 +59,116 @@ export interface CompiledPlan extends Routing {
  * @example planConvolution(48000, { mode: 'single-fft' }).stages[0].fftSize; // 262144
  */
 export function planConvolution(taps: number, options?: PlanOptions): Plan {
-  return compilePlan(taps, resolveRouting(1, 1, 1), options ?? {}).plan;
-}
-
-/** Checks the options that do not depend on an impulse, and returns the mode. */
-function checkPlanOptions({ mode = 'zero-latency', fftSize }: PlanOptions): Mode {
-  checkChoice('mode', mode, ['zero-latency', 'single-fft']);
-  if (fftSize !== undefined) {
-    if (mode !== 'single-fft')
-      throw invalidArgument("fftSize is only for mode 'single-fft'. Set that mode, or leave it out.");
-    if (fftSize > MAX_FFT_SIZE)
-      throw new ConvolverError('too-large', `fftSize is ${fftSize}, and the limit is 2^26. Use a smaller one.`);
-  }
-  return mode;
+  const timing = checkTiming(options ?? {});
+  const routing = resolveRouting(1, 1, 1);
+  return planFilter(planSpectra(taps, routing.routes, timing), routing, timing).plan;
 }
 
 /** Only whole-file rendering raises `largestTick`: long ticks cost less in total, but come as a burst. */
-export function compilePlan(taps: number, routing: Routing, options: PlanOptions, largestTick = 128): CompiledPlan {
-  checkTapCount(taps);
-  const mode = checkPlanOptions(options);
-  const blockFrames = checkInteger('blockSize', options.blockSize ?? 128, 1, MAX_BLOCK_FRAMES);
+export function checkTiming({ mode = 'zero-latency', fftSize, blockSize }: PlanOptions, largestTick = 128): Timing {
+  checkChoice('mode', mode, ['zero-latency', 'single-fft']);
+  if (fftSize !== undefined && mode !== 'single-fft')
+    throw invalidArgument("fftSize is only for mode 'single-fft'. Set that mode, or leave it out.");
+  if (fftSize !== undefined && fftSize > MAX_FFT_SIZE)
+    throw new ConvolverError('too-large', `fftSize is ${fftSize}, and the limit is 2^26. Use a smaller one.`);
+  const blockFrames = checkInteger('blockSize', blockSize ?? 128, 1, MAX_BLOCK_FRAMES);
   const evenPart = blockFrames & -blockFrames;
   const tickFrames = Math.min(
     largestTick,
     evenPart >= 32 ? evenPart : Math.max(32, 2 ** Math.floor(Math.log2(blockFrames))),
   );
-  const bufferFrames = Math.max(0, tickFrames - evenPart);
-
-  const choices =
-    mode === 'single-fft'
-      ? [singleFftStage(taps, tickFrames, routing.routes, options.fftSize)]
-      : zeroLatencyStages(taps, tickFrames, routing.routes);
-  const layout = layOut(choices, routing, blockFrames, tickFrames);
-  const plan = {
-    mode,
-    latencyFrames: bufferFrames + stageDelay(choices[0], tickFrames),
-    bytes: 4 * layout.totalFloats,
-    stages: choices.map(({ fftSize, hop, partitions, offset }) => ({ fftSize, hop, partitions, offset })),
-  };
-  return { ...routing, plan, layout, taps, blockFrames, tickFrames, bufferFrames };
+  return { mode, fftSize, blockFrames, tickFrames };
 }
 
-/** Returns `design` if its memory is within the limit. */
-export function checkPlanFits(design: CompiledPlan): CompiledPlan {
-  const { bytes, mode } = design.plan;
-  if (bytes <= MAX_PLAN_BYTES) return design;
+/** Chooses the ladder that is cheapest on `routes`, and lays out the channels that they use. */
+export function planSpectra(
+  taps: number,
+  routes: readonly Route[],
+  { mode, fftSize, tickFrames }: Timing,
+  channels = used(routes, 'channel'),
+): SpectraLayout {
+  checkTapCount(taps);
+  const stages =
+    mode === 'single-fft'
+      ? [singleFftStage(taps, tickFrames, routes, fftSize)]
+      : zeroLatencyStages(taps, tickFrames, routes);
+  const ladder: Ladder = { mode, taps, tickFrames, stages };
+  return layOutSpectra(ladder, channels);
+}
+
+/** Spectra that are made before their routes are known. Any routes can use them, and the usual ones cost least. */
+export function planSharedSpectra(taps: number, channelCount: number, timing: Timing): SpectraLayout {
+  const channels = Array.from({ length: channelCount }, (_, channel) => channel);
+  const routes = (channelCount === 1 ? [0, 1] : channels).map((index) => ({
+    input: channelCount > 2 ? index >> 1 : index,
+    output: index & 1,
+    channel: index % channelCount,
+  }));
+  const layout = planSpectra(taps, routes, timing, channels);
+  checkMemory(layout.floatCount, timing.mode);
+  return layout;
+}
+
+/** The least size of a history that has to remember `frames` frames. Only `zero-latency` has a use for that. */
+export function leastRingFor(
+  frames: number,
+  inputs: number,
+  { mode, blockFrames, tickFrames }: Timing,
+): RingSize | undefined {
+  if (frames === 0 || mode !== 'zero-latency') return undefined;
+  if (frames > MAX_TAPS) {
+    throw new ConvolverError(
+      'too-large',
+      `The history would have ${frames} frames, and the limit is 2^23. Ask for less.`,
+    );
+  }
+  checkMemory(inputs * frames, mode);
+  // Resampling makes an impulse a little longer than its seconds.
+  const reach = frames + RESAMPLING_MARGIN_FRAMES;
+  return { frames: reach + blockFrames + 2 * tickFrames, unitFrames: largestHop(reach, tickFrames) };
+}
+
+export function planFilter(spectra: SpectraLayout, routing: Routing, { blockFrames }: Timing): FilterPlan {
+  const { mode, stages, tickFrames, taps } = spectra;
+  const queueFrames = Math.max(0, tickFrames - (blockFrames & -blockFrames));
+  const latencyFrames = queueFrames + stageDelay(stages[0], tickFrames);
+  const tailFrames = latencyFrames + taps - 1;
+  const layout = layOutFilter(spectra, routing, blockFrames);
+  const ring = ringSizeFor(spectra, tailFrames, blockFrames);
+  const plan = {
+    mode,
+    latencyFrames,
+    bytes: 4 * (spectra.floatCount + layout.floatCount + routing.inputs * ring.frames),
+    stages: stages.map(({ fftSize, hop, partitions, offset }) => ({ fftSize, hop, partitions, offset })),
+  };
+  return { ...routing, plan, spectra, layout, ring, queueFrames, tailFrames };
+}
+
+/** As {@link planFilter}, for a filter that is to be built. */
+export function planFittingFilter(spectra: SpectraLayout, routing: Routing, timing: Timing): FilterPlan {
+  const planned = planFilter(spectra, routing, timing);
+  checkMemory(spectra.floatCount + planned.layout.floatCount, timing.mode);
+  return planned;
+}
+
+/** Refuses at once what no plan could fit, from the least that the spectra and the delay lines take. */
+export function checkFeasible(taps: number, routes: readonly Route[], { mode, fftSize, tickFrames }: Timing): void {
+  checkTapCount(taps);
+  const floats = mode === 'single-fft' ? singleFftStage(taps, tickFrames, routes, fftSize).fftSize : 2 * taps;
+  checkMemory(floats * (used(routes, 'channel').length + used(routes, 'input').length), mode);
+}
+
+function checkMemory(floatCount: number, mode: Mode): void {
+  if (4 * floatCount <= MAX_PLAN_BYTES) return;
   throw new ConvolverError(
     'too-large',
-    `This convolver needs ${Math.ceil(bytes / 2 ** 20)} MiB (plan.bytes), and the limit is 1 GiB. Use a shorter impulse or fewer channels${mode === 'single-fft' ? ", a smaller fftSize, or mode 'zero-latency'" : ''}.`,
+    `This needs at least ${Math.ceil(floatCount / 2 ** 18)} MiB, and the limit is 1 GiB. Use a shorter impulse or fewer channels${mode === 'single-fft' ? ", a smaller fftSize, or mode 'zero-latency'" : ''}.`,
   );
+}
+
+/** `levels` are the factors that were taken out of each channel. The dry signal is delayed to match `leadInFrames`. */
+export function compilePlan(planned: FilterPlan, levels: readonly number[], leadInFrames: number): CompiledPlan {
+  const { layout, plan, ring } = planned;
+  const program = encodeProgram(planned, levels, plan.latencyFrames + leadInFrames);
+  return { program, floatCount: layout.floatCount, latencyFrames: plan.latencyFrames, ring };
 }

@@ -1,14 +1,24 @@
-// Chooses the stages for each mode. The engine advances in ticks: one hop of the smallest stage.
-import type { Route } from '../common/types.js';
+// The ladder: how an impulse is cut into stages. The engine advances in ticks, each one hop of the smallest stage.
+
+import type { Mode, Route } from '../common/types.js';
 import { checkFftSize, optimalFftSize } from './operation-count.js';
+import { FORWARD, INVERSE } from './program.js';
 import { used } from './routes.js';
 import { blockTasks, type StageSize, totalCost } from './schedule.js';
 
-export interface StageChoice extends StageSize {
+export interface Stage extends StageSize {
   /** The first tap that the stage covers. */
   offset: number;
   /** How many ticks each block's work is spread over. */
   spreadTicks: number;
+}
+
+/** An impulse's stages, from its first tap to its last. */
+export interface Ladder {
+  mode: Mode;
+  taps: number;
+  tickFrames: number;
+  stages: Stage[];
 }
 
 /** The least FFT that holds a 128-frame quantum and an impulse. */
@@ -20,26 +30,29 @@ const LIGHT_TICK_COST = 50_000;
 const ONE_ROUTE: Route[] = [{ input: 0, output: 0, channel: 0 }];
 
 /** The frames between an input and its first effect on a stage's output: a hop to fill, and the spread to work. */
-export function stageDelay({ hop, spreadTicks }: StageChoice, tickFrames: number): number {
+export function stageDelay({ hop, spreadTicks }: Stage, tickFrames: number): number {
   return hop + (spreadTicks - 2) * tickFrames;
+}
+
+/** A stage's buffers grow with its hop. This bound keeps an engine under six times the size of its impulse. */
+export function largestHop(taps: number, tickFrames: number): number {
+  let hop = tickFrames;
+  while (16 * hop <= taps) hop *= 2;
+  return hop;
 }
 
 /**
  * The cheapest run of stages with rising hops. Each spreads its work over its whole hop, and starts at the tap that
  * equals its delay, so together they have none.
  */
-export function zeroLatencyStages(taps: number, tickFrames: number, routes: readonly Route[]): StageChoice[] {
-  // A stage's buffers grow with its hop. This bound keeps an engine under six times the size of its impulse.
-  const largestHop = Math.max(tickFrames, taps / 8);
+export function zeroLatencyStages(taps: number, tickFrames: number, routes: readonly Route[]): Stage[] {
   const offsetOf = (hop: number): number => 2 * (hop - tickFrames);
   const frameCost = costPerFrame(routes);
-  const cheapestFrom = new Map<number, { cost: number; stages: StageChoice[] }>();
+  const cheapestFrom = new Map<number, { cost: number; stages: Stage[] }>();
 
-  let hop = tickFrames;
-  while (2 * hop <= largestHop) hop *= 2;
-  for (; hop >= tickFrames; hop /= 2) {
+  for (let hop = largestHop(taps, tickFrames); hop >= tickFrames; hop /= 2) {
     const offset = offsetOf(hop);
-    const upTo = (end: number): StageChoice => ({
+    const upTo = (end: number): Stage => ({
       fftSize: 2 * hop,
       hop,
       partitions: Math.ceil((end - offset) / hop),
@@ -58,12 +71,7 @@ export function zeroLatencyStages(taps: number, tickFrames: number, routes: read
 }
 
 /** One stage of one partition. Its work is spread over as few ticks as keep each light, and at most a quarter hop. */
-export function singleFftStage(
-  taps: number,
-  tickFrames: number,
-  routes: readonly Route[],
-  chosenSize?: number,
-): StageChoice {
+export function singleFftStage(taps: number, tickFrames: number, routes: readonly Route[], chosenSize?: number): Stage {
   const fftSize = checkFftSize(
     chosenSize ?? Math.max(MIN_SINGLE_FFT_SIZE, optimalFftSize(taps)),
     taps - 1 + tickFrames,
@@ -81,8 +89,7 @@ export function singleFftStage(
 function costPerFrame(routes: readonly Route[]): (stage: StageSize) => number {
   const inputs = used(routes, 'input').length;
   const outputs = used(routes, 'output').length;
-  const repeatsByKind = [inputs, inputs, routes.length, routes.length, outputs, outputs, inputs, outputs];
+  const repeats = (kind: number): number => (kind <= FORWARD ? inputs : kind < INVERSE ? routes.length : outputs);
   return (stage) =>
-    blockTasks(stage, ONE_ROUTE).reduce((sum, task) => sum + totalCost([task]) * repeatsByKind[task.kind], 0) /
-    stage.hop;
+    blockTasks(stage, ONE_ROUTE).reduce((sum, task) => sum + totalCost([task]) * repeats(task.kind), 0) / stage.hop;
 }

@@ -1,14 +1,19 @@
+// Where the spectra, a filter's buffers and a history's rings lie, in floats.
 import { TILE_FLOATS, twiddleFloats } from '../kernels/geometry.js';
-import { HEADER_WORDS, SLICE_WORDS, STAGE_WORDS } from '../kernels/program.js';
-import { type StageChoice, stageDelay } from './ladder.js';
+import { type Ladder, largestHop, type Stage } from './ladder.js';
+import { HEADER_WORDS, SLICE_WORDS, STAGE_WORDS } from './program.js';
 import { type Routing, used } from './routes.js';
 import { blockTasks, fusesEnds } from './schedule.js';
 
-/** Where one stage's data lies. Lists are indexed by channel or input, with holes for those that no route uses. */
-export interface StageLayout extends StageChoice {
-  twiddles: number;
-  /** Each impulse channel's spectra: the first partition's, then rows of the rest. */
-  spectra: number[];
+/** One impulse's spectra. Lists by channel or by input have holes for those that are not used. */
+export interface SpectraLayout extends Ladder {
+  /** For each stage, its twiddles, and each channel's spectra: the first partition's, then rows of the rest. */
+  places: { twiddles: number; channels: number[] }[];
+  floatCount: number;
+}
+
+/** One stage's part of a filter. */
+export interface StageBuffers {
   /** Each input's spectra: the two newest, which take turns, then rows of the older ones. */
   delayLines: number[];
   /** One window, which the inputs and outputs use in turn. */
@@ -19,90 +24,74 @@ export interface StageLayout extends StageChoice {
   results: number;
 }
 
-/** Where an engine's data lies in its block, in floats. Constants come first, then state. */
-export interface Layout {
-  /** The room for the program, which starts the block. */
+export interface FilterLayout {
+  /** The room for the program, which comes first. */
   programWords: number;
-  gains: number;
-  stages: StageLayout[];
-  constantFloats: number;
-  /** Each input's frames on their way in, and each output's on their way out. */
-  inlets: number;
-  outlets: number;
-  /** One input's frames, delayed by the latency, on their way out. */
-  dryOutlet: number;
-  portFrames: number;
-  /** Each input's recent past. */
-  rings: number;
-  ringFrames: number;
-  totalFloats: number;
+  stages: StageBuffers[];
+  queues: number;
+  queueStride: number;
+  floatCount: number;
 }
 
-export function layOut(
-  choices: readonly StageChoice[],
-  routing: Routing,
-  blockFrames: number,
-  tickFrames: number,
-): Layout {
-  const { inputs, outputs, routes } = routing;
-  let top = 0;
-  const take = (floats: number): number => {
-    const at = top;
-    top += Math.ceil(floats / TILE_FLOATS) * TILE_FLOATS;
+/** The least size of a history's rings. It must be a multiple of `unitFrames`, so that no hop lies across their end. */
+export interface RingSize {
+  frames: number;
+  unitFrames: number;
+}
+
+/** Hands out addresses in order, at whole tiles. */
+class Cursor {
+  top = 0;
+
+  take(floats: number): number {
+    const at = this.top;
+    this.top += Math.ceil(floats / TILE_FLOATS) * TILE_FLOATS;
     return at;
-  };
-  const takeSpectra = (stage: StageChoice, part: 'channel' | 'input'): number[] => {
+  }
+
+  takeSpectra({ fftSize, partitions }: Stage, indexes: readonly number[]): number[] {
     const addresses: number[] = [];
-    for (const index of used(routes, part)) addresses[index] = take(stage.fftSize * stage.partitions);
+    for (const index of indexes) addresses[index] = this.take(fftSize * partitions);
     return addresses;
-  };
+  }
+}
 
+export function layOutSpectra(ladder: Ladder, channels: readonly number[]): SpectraLayout {
+  const cursor = new Cursor();
+  const places = ladder.stages.map((stage) => ({
+    twiddles: cursor.take(twiddleFloats(stage.fftSize / 2)),
+    channels: cursor.takeSpectra(stage, channels),
+  }));
+  return { ...ladder, places, floatCount: cursor.top };
+}
+
+export function layOutFilter(
+  { stages, tickFrames }: Ladder,
+  { outputs, routes }: Routing,
+  blockFrames: number,
+): FilterLayout {
+  const cursor = new Cursor();
   // Each tick can cut one task in two.
-  const stageWords = (stage: StageChoice): number =>
+  const stageWords = (stage: Stage): number =>
     STAGE_WORDS + stage.spreadTicks + 1 + SLICE_WORDS * (blockTasks(stage, routes).length + stage.spreadTicks);
-  const programWords = choices.reduce((sum, stage) => sum + stageWords(stage), HEADER_WORDS);
-  take(programWords);
-  const gains = take(routes.length);
-  const constants = choices.map((stage) => ({
-    twiddles: take(twiddleFloats(stage.fftSize / 2)),
-    spectra: takeSpectra(stage, 'channel'),
+  const programWords = stages.reduce((sum, stage) => sum + stageWords(stage), HEADER_WORDS);
+  cursor.take(programWords);
+  const buffers = stages.map((stage) => ({
+    delayLines: cursor.takeSpectra(stage, used(routes, 'input')),
+    work: cursor.take(stage.fftSize),
+    ahead: cursor.take(stage.partitions > 1 ? (outputs * stage.fftSize) / 2 : 0),
+    results: cursor.take(outputs * 2 * stage.hop),
   }));
-  const constantFloats = top;
+  const queueStride = blockFrames % tickFrames === 0 ? 0 : blockFrames + tickFrames;
+  const queues = cursor.take(outputs * queueStride);
+  return { programWords, stages: buffers, queues, queueStride, floatCount: cursor.top };
+}
 
-  const stages = choices.map((stage, index) => ({
-    ...stage,
-    ...constants[index],
-    delayLines: takeSpectra(stage, 'input'),
-    work: take(stage.fftSize),
-    ahead: take(stage.partitions > 1 ? (outputs * stage.fftSize) / 2 : 0),
-    results: take(outputs * 2 * stage.hop),
-  }));
-  // A block that is not whole ticks leaves up to a tick waiting at each port.
-  const portFrames =
-    blockFrames % tickFrames === 0 ? blockFrames : (Math.ceil(blockFrames / tickFrames) + 1) * tickFrames;
-  // A window must stay in the ring while its work is spread out, and the dry signal for a block past its delay.
-  const last = choices[choices.length - 1];
-  const reach = Math.max(
-    last.fftSize + last.spreadTicks * tickFrames,
-    stageDelay(choices[0], tickFrames) + portFrames + tickFrames,
-  );
-  const unit = fusesEnds(last) ? last.hop : tickFrames;
-  const ringFrames = Math.ceil(reach / unit) * unit;
-  const inlets = take(inputs * portFrames);
-  const outlets = take(outputs * portFrames);
-  const dryOutlet = take(blockFrames);
-  const rings = take(inputs * ringFrames);
-  return {
-    programWords,
-    gains,
-    stages,
-    constantFloats,
-    inlets,
-    outlets,
-    dryOutlet,
-    portFrames,
-    rings,
-    ringFrames,
-    totalFloats: top,
-  };
+/** Rings that hold a filter's whole tail, and a window for as long as its work is spread out. */
+export function ringSizeFor({ mode, stages, tickFrames }: Ladder, tailFrames: number, blockFrames: number): RingSize {
+  const last = stages[stages.length - 1];
+  const frames = Math.max(tailFrames, last.fftSize + last.spreadTicks * tickFrames) + blockFrames + tickFrames;
+  if (mode === 'single-fft') return { frames, unitFrames: fusesEnds(last) ? last.hop : tickFrames };
+  // Any shorter impulse may come to use these rings too.
+  return { frames, unitFrames: largestHop(tailFrames + 1, tickFrames) };
 }

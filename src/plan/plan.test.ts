@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { planFor } from '../../test/engines.js';
 import { seededRandom } from '../../test/signals.js';
 import { operationCount, optimalFftSize, planConvolution } from '../core.js';
-import { compilePlan } from './compile.js';
 import { stageDelay } from './ladder.js';
 import { resolveRouting } from './routes.js';
 import { balanceTasks, blockTasks, totalCost } from './schedule.js';
@@ -76,8 +76,8 @@ describe('single-fft plans', () => {
   });
 
   test('spread a large transform over several quanta, with one latency for mono and stereo', () => {
-    const designs = Object.values(ROUTINGS).map((routing) => compilePlan(48000, routing, { mode: 'single-fft' }));
-    expect(designs[0].layout.stages[0].spreadTicks).toBeGreaterThan(10);
+    const designs = Object.values(ROUTINGS).map((routing) => planFor(48000, routing, { mode: 'single-fft' }));
+    expect(designs[0].spectra.stages[0].spreadTicks).toBeGreaterThan(10);
     expect(new Set(designs.map(({ plan }) => plan.latencyFrames)).size).toBe(1);
   });
 });
@@ -86,7 +86,7 @@ describe.each(Object.entries(ROUTINGS))('zero-latency plans for %s', (_, routing
   test('cover every tap once, and finish each block by the quantum that needs it', () => {
     for (const taps of lengthsFrom(1, 40)) {
       let covered = 0;
-      for (const stage of compilePlan(taps, routing, {}).layout.stages) {
+      for (const stage of planFor(taps, routing, {}).spectra.stages) {
         expect(stage.offset).toBe(covered);
         expect(covered).toBeLessThan(taps);
         expect(stageDelay(stage, 128)).toBe(stage.offset);
@@ -110,7 +110,7 @@ describe.each(Object.entries(ROUTINGS))('zero-latency plans for %s', (_, routing
 
   test('give no quantum over 1.5 times the mean modelled cost, from 0.2 s up', () => {
     for (const taps of lengthsFrom(9600, 40)) {
-      const costs = compilePlan(taps, routing, {}).layout.stages.map((stage) =>
+      const costs = planFor(taps, routing, {}).spectra.stages.map((stage) =>
         balanceTasks(blockTasks(stage, routing.routes), stage.spreadTicks).map(totalCost),
       );
       const quanta = costs.at(-1).map((_, tick) => costs.reduce((sum, stage) => sum + stage[tick % stage.length], 0));
@@ -122,7 +122,7 @@ describe.each(Object.entries(ROUTINGS))('zero-latency plans for %s', (_, routing
 
 test('a stereo plan of 1 s or more needs at most 6 times the size of its impulse', () => {
   for (const taps of [44100, 65536, 131072, ...lengthsFrom(48000, 300)]) {
-    expect(compilePlan(taps, ROUTINGS.stereo, {}).plan.bytes / (2 * 4 * taps)).toBeLessThanOrEqual(6);
+    expect(planFor(taps, ROUTINGS.stereo, {}).plan.bytes / (2 * 4 * taps)).toBeLessThanOrEqual(6);
   }
 });
 

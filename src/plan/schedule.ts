@@ -10,7 +10,7 @@ import {
   RUN_FRAMES,
   UNPACK,
   UNPACK_LAST_PASS,
-} from '../kernels/program.js';
+} from './program.js';
 import { used } from './routes.js';
 
 /** Cuts a block's tasks, in order, into `ticks` shares of equal cost. */

@@ -1,19 +1,15 @@
-import type { ProcessorOptions } from '../../worklet/messages.js';
-import { checkChoice, checkProgress } from '../common/checks.js';
+import type { Request } from '../../worklet/messages.js';
+import { checkChoice, checkGain, checkProgress, checkSeconds } from '../common/checks.js';
 import { ConvolverError } from '../common/error.js';
 import { abortable } from '../common/turns.js';
 import { LEVELS } from '../common/types.js';
-import { simdBinary } from '../kernels/simd-heap.js';
 import type { SparseTap } from '../mixer/direct-filter.js';
-import { planConvolution } from '../plan/compile.js';
+import { checkFeasible, leastRingFor } from '../plan/compile.js';
 import { checkPorts } from '../plan/routes.js';
-import { onContextEnd } from './context-end.js';
-import { addControls } from './controls.js';
-import { type Host, hostOf } from './host.js';
-import { checkEarlyRoutes, Loader, type NodeSettings } from './loader.js';
-import { addProcessor } from './processor-module.js';
-import { PROCESSOR_NAME } from './processor-name.js';
-import { ProcessorPort } from './processor-port.js';
+import { hostOf } from './host.js';
+import { checkEarlyRoutes, frameAt, Loader } from './loader.js';
+import { type OpenProcessor, openProcessor, timingOf } from './open-processor.js';
+import { holdRender } from './render-hold.js';
 import type { ConvolverWorkletNode, CreateConvolverOptions, WrappedContext } from './types.js';
 
 /**
@@ -31,7 +27,6 @@ export function createConvolver(
 
 /** What only the ConvolverNode stand-in asks for. */
 export interface Extras {
-  /** The node's channel counts follow its source's, which is mixed up to them by this rule. */
   following?: ChannelInterpretation;
   /** Taps to play in place of an impulse. */
   sparseTaps?: SparseTap[];
@@ -40,92 +35,83 @@ export interface Extras {
 export async function openNode(
   given: BaseAudioContext | WrappedContext,
   options: CreateConvolverOptions,
-  extras: Extras = {},
+  { following, sparseTaps }: Extras = {},
 ): Promise<ConvolverWorkletNode> {
   const host = hostOf(given);
   const { context } = host;
-  const settings = settingsFor(context, checkProgress(options));
-  const contextEnded = new AbortController();
-  const end = (): void =>
-    contextEnded.abort(
-      new ConvolverError('disposed', 'The audio context is closed. Make a new context, and a new node in it.'),
-    );
-  if (context.state === 'closed') end();
-  const stopWatching = onContextEnd(context, end);
+  const { impulse, signal, onProgress, processorUrl, wet = 1, dry = 0 } = checkProgress(options);
+  const ports = {
+    inputs: checkPorts('inputs', options.inputs ?? 2),
+    outputs: checkPorts('outputs', options.outputs ?? 2),
+  };
+  const timing = timingOf(context, options);
+  // This refuses an fftSize that no impulse could meet.
+  checkFeasible(1, [], timing);
+  const routes = checkEarlyRoutes(options.routes, ports);
+  const normalize = checkChoice('normalize', options.normalize ?? 'none', LEVELS);
+  const historyFrames = Math.ceil(checkSeconds('historySeconds', options.historySeconds ?? 0) * context.sampleRate);
+  const leastRing = leastRingFor(historyFrames, ports.inputs, timing);
+  const parameterData = { wet: checkGain('wet', wet), dry: checkGain('dry', dry) };
 
-  let link: ProcessorPort | undefined;
+  const shape = { ...ports, ...timing, leastRing, sparseTaps };
+  const processor = await openProcessor(host, shape, { processorUrl, signal, following, parameterData });
+  const { worklet, port } = processor;
   try {
-    await abortable([contextEnded.signal, options.signal], () =>
-      addProcessor(context.audioWorklet, options.processorUrl),
-    );
-    if (context.state === 'closed') end();
-    contextEnded.signal.throwIfAborted();
-    const worklet = createWorkletNode(host, settings, extras);
-    const opened = new ProcessorPort(worklet.port);
-    link = opened;
-    opened.closed.addEventListener('abort', stopWatching);
-    contextEnded.signal.onabort = () => opened.close(contextEnded.signal.reason);
-    // Chromium names this event 'error'.
-    for (const type of ['processorerror', 'error']) {
-      worklet.addEventListener(type, () =>
-        opened.close(
-          new ConvolverError('processor-failed', 'The audio processor stopped with an error. Make a new node.'),
-        ),
-      );
-    }
-
-    const loader = new Loader(opened, settings);
-    if (options.impulse == null) await abortable([options.signal], () => loader.greet());
-    else await loader.load(options.impulse, { signal: options.signal, onProgress: options.onProgress }, true);
-    return addControls(host.present?.(worklet, opened.closed) ?? worklet, worklet.parameters, loader, opened, context);
+    const loader = new Loader(port, { ...ports, ...timing, context, routes, normalize });
+    if (impulse == null) await abortable([signal], () => loader.greet());
+    else await loader.load(impulse, { signal, onProgress }, true);
+    return addControls(host.present?.(worklet, port.closed) ?? worklet, processor, loader, context);
   } catch (error) {
-    link?.close(new ConvolverError('disposed', 'The node could not be made.'));
-    stopWatching();
+    port.close(new ConvolverError('disposed', 'The node could not be made.'));
     throw error;
   }
 }
 
-function settingsFor(
-  context: BaseAudioContext & { renderQuantumSize?: number },
-  options: CreateConvolverOptions,
-): NodeSettings {
-  const inputs = checkPorts('inputs', options.inputs ?? 2);
-  const outputs = checkPorts('outputs', options.outputs ?? 2);
-  const blockSize = context.renderQuantumSize ?? 128;
-  return {
-    inputs,
-    outputs,
-    // Planning for one tap refuses the options that no impulse could meet.
-    mode: planConvolution(1, { ...options, blockSize }).mode,
-    fftSize: options.fftSize,
-    routes: checkEarlyRoutes(options.routes, { inputs, outputs }),
-    normalize: checkChoice('normalize', options.normalize ?? 'none', LEVELS),
-    blockSize,
-    sampleRate: context.sampleRate,
-  };
-}
+type Controls = Omit<ConvolverWorkletNode, keyof AudioWorkletNode>;
 
-function createWorkletNode(
-  host: Host,
-  { inputs, outputs, blockSize }: NodeSettings,
-  { following, sparseTaps }: Extras,
-): AudioWorkletNode {
-  const processorOptions: ProcessorOptions = {
-    inputs,
-    outputs,
-    blockFrames: blockSize,
-    simdBinary: simdBinary(),
-    copiesMono: following === 'speakers',
-    sparseTaps,
+/** Gives a node its public members. A subclass would not do: Node has no AudioWorkletNode, and Tone.js has its own. */
+function addControls(
+  node: AudioNode,
+  { worklet, port }: OpenProcessor,
+  loader: Loader,
+  context: BaseAudioContext,
+): ConvolverWorkletNode {
+  const parameter = (name: string): AudioParam => worklet.parameters.get(name) as AudioParam;
+  let bypass = false;
+  // Asking fails only once the node is disposed, and then there is nothing left to control.
+  const tell = (request: Request): void => holdRender(context, port.ask(request));
+
+  const controls: Controls = {
+    wet: parameter('wet'),
+    dry: parameter('dry'),
+    get bypass() {
+      return bypass;
+    },
+    set bypass(value) {
+      bypass = Boolean(value);
+      tell({ type: 'bypass', bypass });
+    },
+    get latencyFrames() {
+      return loader.plan.latencyFrames;
+    },
+    get leadInFrames() {
+      return loader.leadInFrames;
+    },
+    get tailFrames() {
+      return loader.tailFrames;
+    },
+    get plan() {
+      return loader.plan;
+    },
+    get backend() {
+      return loader.backend;
+    },
+    setImpulse: (impulse, options) => loader.load(impulse, options ?? {}),
+    reset: (when = 0) => tell({ type: 'reset', frame: frameAt(when, context.sampleRate) }),
+    dispose() {
+      port.close(new ConvolverError('disposed', 'This node was disposed. Make a new one with createConvolver.'));
+      node.disconnect();
+    },
   };
-  const channels: AudioWorkletNodeOptions = following
-    ? { channelCountMode: 'clamped-max', channelInterpretation: following }
-    : { channelCountMode: 'explicit', outputChannelCount: [outputs] };
-  try {
-    return host.createNode(PROCESSOR_NAME, { ...channels, channelCount: inputs, processorOptions });
-  } catch (cause) {
-    const message =
-      'The processor that was loaded is not this version of worklet-convolver/processor.js. Update the file at processorUrl.';
-    throw new ConvolverError('processor-failed', message, { cause });
-  }
+  return Object.defineProperties(node, Object.getOwnPropertyDescriptors(controls)) as ConvolverWorkletNode;
 }

@@ -25,7 +25,11 @@ export function hostOf(given: BaseAudioContext | WrappedContext): Host {
   }
   if ('createAudioWorkletNode' in given) {
     const tone = given as unknown as ToneContext;
-    return { context: tone.rawContext, createNode: (name, options) => tone.createAudioWorkletNode(name, options) };
+    // The wrapper would load the processor from a blob, which a content security policy may forbid.
+    return {
+      context: hostOf(tone.rawContext).context,
+      createNode: (name, options) => tone.createAudioWorkletNode(name, options),
+    };
   }
   const outer = given as BaseAudioContext;
   const face: WrappedGain | undefined = given instanceof BaseAudioContext ? undefined : outer.createGain();

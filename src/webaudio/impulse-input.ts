@@ -1,11 +1,11 @@
 // From whatever the caller gave to taps at the context's rate. Readers, levelling and resampling load on demand.
-import { checkChannels, checkTapsFinite, shown } from '../common/checks.js';
+import { checkChannels, checkLeadIn, checkTapCount, checkTapsFinite, shown } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import { progressPart, runInTurns } from '../common/turns.js';
 import type { Impulse, Level, Progress, Route } from '../common/types.js';
 import type { ImpulseInput } from './types.js';
 
-/** The taps of an impulse that has them at hand, checked for shape. Undefined for a file, which must be read. */
+/** An impulse that needs no decoding, checked for shape. Undefined for a file, which must be read. */
 export function asDecodedImpulse(input: ImpulseInput): Impulse | undefined {
   // The tag, unlike instanceof, also knows an object from another frame.
   if (/ (String|URL|Blob|File|(Shared)?ArrayBuffer|Uint8Array)]/.test(Object.prototype.toString.call(input)))
@@ -19,12 +19,22 @@ export function asDecodedImpulse(input: ImpulseInput): Impulse | undefined {
     'channels' in input
       ? input.channels
       : Array.from({ length: input.numberOfChannels }, (_, channel) => input.getChannelData(channel));
-  checkChannels(channels);
+  const frames = checkChannels(channels);
   const { sampleRate } = input;
   if (!Number.isFinite(sampleRate) || sampleRate <= 0) {
     throw invalidArgument(`The impulse's sampleRate is ${shown(sampleRate)}. Give the rate of its taps in hertz.`);
   }
-  return { channels, sampleRate };
+  return { channels, sampleRate, leadInFrames: checkLeadIn(input as Impulse, frames) };
+}
+
+/** The caller is free to reuse its arrays as soon as its call returns. */
+export function snapshotOf(impulse: Impulse): Impulse {
+  return { ...impulse, channels: impulse.channels.map((channel) => channel.slice()) };
+}
+
+/** About the length that an impulse has at another rate, so that one past a limit is refused before any long work. */
+export function tapsAt(contextRate: number, { channels, sampleRate }: Impulse): number {
+  return checkTapCount(Math.max(1, Math.ceil((checkChannels(channels) * contextRate) / sampleRate - 1e-6)));
 }
 
 export async function readFile(input: ImpulseInput, progress: Progress): Promise<Impulse> {
@@ -36,7 +46,7 @@ export async function readFile(input: ImpulseInput, progress: Progress): Promise
 export async function condition(
   given: Impulse,
   level: Level,
-  routes: Route[],
+  routes: Route[] | undefined,
   sampleRate: number,
   progress: Progress,
 ): Promise<Impulse> {

@@ -1,30 +1,54 @@
+import type { Reply } from '../../worklet/messages.js';
 import { checkChannels, checkChoice, checkProgress, checkRoutes, checkSeconds } from '../common/checks.js';
 import { MAX_PORTS } from '../common/limits.js';
-import { abortable, progressPart } from '../common/turns.js';
-import type { Impulse, Level, Mode, Plan, Progress, Route } from '../common/types.js';
-import { LEVELS } from '../common/types.js';
+import { abortable, nextTask, progressPart } from '../common/turns.js';
+import { type Impulse, LEVELS, type Level, type Plan, type Progress, type Route } from '../common/types.js';
 import type { Backend } from '../kernels/kernels.js';
 import type { Change } from '../mixer/voices.js';
-import { type CompiledPlan, checkPlanFits, compilePlan } from '../plan/compile.js';
-import { resolveRouting } from '../plan/routes.js';
-import { asDecodedImpulse, condition, readFile } from './impulse-input.js';
+import {
+  checkFeasible,
+  compilePlan,
+  type FilterPlan,
+  planFittingFilter,
+  planSpectra,
+  type Timing,
+} from '../plan/compile.js';
+import { FOREVER } from '../plan/program.js';
+import { type Routing, resolveRouting } from '../plan/routes.js';
+import { asDecodedImpulse, condition, readFile, snapshotOf, tapsAt } from './impulse-input.js';
 import type { ProcessorPort } from './processor-port.js';
-import { sendEngine } from './send.js';
-import type { ImpulseInput, SetImpulseOptions } from './types.js';
+import { newSpectraId, releaseSpectra, sendSpectra } from './send.js';
+import { borrowSpectra, type SharedSpectra } from './shared-spectra.js';
+import type { ImpulseInput, PreparedImpulse, SetImpulseOptions } from './types.js';
 
 const DEFAULT_FADE_SECONDS = 0.03;
 const SUPERSEDED = Symbol();
 
 /** What a node was made with. */
-export interface NodeSettings {
+export interface NodeSettings extends Timing {
+  context: BaseAudioContext;
   inputs: number;
   outputs: number;
-  mode: Mode;
-  fftSize?: number;
   routes?: Route[];
   normalize: Level;
-  blockSize: number;
-  sampleRate: number;
+}
+
+/** A checked request. */
+interface Load {
+  change: Change;
+  level: Level;
+  routes: Route[] | undefined;
+  shared: SharedSpectra | undefined;
+  signals: (AbortSignal | undefined)[];
+  onProgress: Progress['onProgress'];
+}
+
+/** Spectra on the audio thread, and the filter that is to be made of them. */
+interface Sent {
+  id: number;
+  planned: FilterPlan;
+  levels: number[];
+  leadInFrames: number;
 }
 
 /** The first frame at or after a context time. The margin forgives the rounding in `frame / sampleRate`. */
@@ -40,95 +64,154 @@ export function checkEarlyRoutes(
   return routes === undefined ? undefined : checkRoutes(routes, MAX_PORTS ** 2, inputs, outputs);
 }
 
-/** Takes impulses to one processor. The newest request wins, and every promise settles. */
+/**
+ * Takes impulses to one processor. One load works at a time and is let finish, so that a stream of them is heard.
+ * Behind it only the newest waits. Every promise settles.
+ */
 export class Loader {
   plan: Plan;
-  taps = 1;
+  tailFrames = 0;
+  leadInFrames = 0;
   backend: Backend = 'scalar';
-  private readonly link: ProcessorPort;
+  private readonly port: ProcessorPort;
   private readonly settings: NodeSettings;
-  private loads = 0;
-  private newest: AbortController | undefined;
+  private working: Promise<unknown> | undefined;
+  private waiting: AbortController | undefined;
 
-  constructor(link: ProcessorPort, settings: NodeSettings) {
-    this.link = link;
+  constructor(port: ProcessorPort, settings: NodeSettings) {
+    this.port = port;
     this.settings = settings;
     this.plan = { mode: settings.mode, latencyFrames: 0, bytes: 0, stages: [] };
   }
 
   /** Resolves once the processor is there. */
   async greet(): Promise<void> {
-    this.backend = (await this.link.ask({ type: 'hello' })).backend ?? this.backend;
+    this.backend = (await this.port.ask({ type: 'hello' })).backend ?? this.backend;
   }
 
-  async load(input: ImpulseInput, options: SetImpulseOptions, isFirst = false): Promise<'applied' | 'superseded'> {
-    const { link, settings } = this;
-    link.closed.throwIfAborted();
-    checkProgress(options).signal?.throwIfAborted();
+  async load(
+    input: ImpulseInput | PreparedImpulse,
+    options: SetImpulseOptions,
+    isFirst = false,
+  ): Promise<'applied' | 'superseded'> {
+    const { port, settings } = this;
+    port.closed.throwIfAborted();
+    const { signal, onProgress } = checkProgress(options);
+    signal?.throwIfAborted();
 
-    // A request that is wrong on its face fails here, and leaves the one before it going.
+    // An invalid request fails here, and leaves the one before it going.
     const change = this.changeFor(options, isFirst);
     const level = checkChoice('normalize', options.normalize ?? settings.normalize, LEVELS);
-    const decoded = asDecodedImpulse(input);
-    const routes = decoded
-      ? this.designFor(decoded, options.routes).routes
-      : checkEarlyRoutes(options.routes, settings);
-    // The caller is free to reuse its arrays as soon as this call returns.
-    const snapshot = decoded && { ...decoded, channels: decoded.channels.map((channel) => channel.slice()) };
-
-    this.newest?.abort(SUPERSEDED);
-    this.newest = new AbortController();
-    const load = ++this.loads;
-    const signals = [link.closed, options.signal, this.newest.signal];
+    const routes = checkEarlyRoutes(options.routes, settings) ?? settings.routes;
+    const shared = borrowSpectra(input, settings.context);
     try {
-      const design = await abortable(signals, async (signal) => {
-        const progress: Progress = { signal, onProgress: options.onProgress };
-        const given = snapshot ?? (await readFile(input, progressPart(progress, 0, 0.3)));
-        const checkedRoutes = this.designFor(given, routes).routes;
-        const impulse = await condition(
-          given,
-          level,
-          checkedRoutes,
-          settings.sampleRate,
-          progressPart(progress, 0.3, 0.6),
-        );
-        const design = this.designFor(impulse, checkedRoutes);
-        await sendEngine(link, load, design, impulse.channels, progressPart(progress, 0.6, 1));
-        return design;
+      const decoded = shared?.impulse ?? asDecodedImpulse(input as ImpulseInput);
+      if (decoded) this.routingFor(decoded, routes);
+      const snapshot = decoded && !shared ? snapshotOf(decoded) : decoded;
+
+      this.waiting?.abort(SUPERSEDED);
+      const waiting = new AbortController();
+      this.waiting = waiting;
+      const signals = [port.closed, signal];
+      const impulse = await abortable([...signals, waiting.signal], async (signal) => {
+        const read = snapshot ?? (await readFile(input as ImpulseInput, progressPart({ signal, onProgress }, 0, 0.3)));
+        // Of several calls in one task, only the last is worth any work.
+        if (!isFirst) await nextTask();
+        await this.working;
+        return read;
       });
-      for (const signal of signals) signal?.throwIfAborted();
-      // Once this is sent the processor will take it, so nothing can call it back.
-      const reply = await link.ask({ type: 'commit', load, design, change });
-      this.plan = design.plan;
-      this.taps = design.taps;
-      this.backend = reply.backend ?? this.backend;
+      waiting.signal.throwIfAborted();
+      this.waiting = undefined;
+      const work = this.deliver(impulse, {
+        change,
+        level: shared ? 'none' : level,
+        routes,
+        shared,
+        signals,
+        onProgress,
+      });
+      this.working = work.catch(() => {});
+      await work;
     } catch (error) {
-      // This fails only if the link is closed, and then the processor has freed everything.
-      link.ask({ type: 'cancel', load }).catch(() => {});
       if (error === SUPERSEDED) return 'superseded';
       throw error;
+    } finally {
+      shared?.giveBack();
     }
-    options.onProgress?.(1);
+    onProgress?.(1);
     return 'applied';
+  }
+
+  private async deliver(impulse: Impulse, load: Load): Promise<void> {
+    const { port, settings } = this;
+    const routing = this.routingFor(impulse, load.routes);
+    if (load.shared && settings.mode === 'zero-latency') {
+      const { id, layout, levels } = load.shared;
+      const planned = planFittingFilter(layout, routing, settings);
+      return this.commit({ id, planned, levels, leadInFrames: impulse.leadInFrames ?? 0 }, load);
+    }
+    const id = newSpectraId();
+    try {
+      const sent = await abortable(load.signals, async (signal) => {
+        const part = (from: number, to: number): Progress =>
+          progressPart({ signal, onProgress: load.onProgress }, from, to);
+        const { sampleRate } = settings.context;
+        const { channels, leadInFrames = 0 } = await condition(
+          impulse,
+          load.level,
+          routing.routes,
+          sampleRate,
+          part(0.3, 0.6),
+        );
+        const planned = planFittingFilter(
+          planSpectra(checkChannels(channels), routing.routes, settings),
+          routing,
+          settings,
+        );
+        return {
+          id,
+          planned,
+          leadInFrames,
+          levels: await sendSpectra(port, id, planned.spectra, channels, part(0.6, 1)),
+        };
+      });
+      await this.commit(sent, load);
+    } finally {
+      releaseSpectra(port, id);
+    }
+  }
+
+  private async commit({ id, planned, levels, leadInFrames }: Sent, { change, signals }: Load): Promise<void> {
+    const compiled = compilePlan(planned, levels, leadInFrames);
+    let reply: Reply;
+    do {
+      // Once this is sent the processor may take it, so nothing can call it back.
+      for (const signal of signals) signal?.throwIfAborted();
+      reply = await this.port.askInTurn({ type: 'commit', id, compiled, change });
+    } while (reply.again);
+    this.plan = planned.plan;
+    this.tailFrames = planned.tailFrames;
+    this.leadInFrames = leadInFrames;
+    this.backend = reply.backend ?? this.backend;
   }
 
   private changeFor(
     { transition = 'ring-out', fadeSeconds = DEFAULT_FADE_SECONDS, when }: SetImpulseOptions,
     isFirst: boolean,
   ): Change {
-    const { sampleRate } = this.settings;
+    const { sampleRate } = this.settings.context;
     return {
       transition: isFirst ? 'cut' : checkChoice('transition', transition, ['ring-out', 'crossfade'] as const),
-      fadeFrames: Math.min(Math.round(checkSeconds('fadeSeconds', fadeSeconds) * sampleRate), 2 ** 29),
+      fadeFrames: Math.min(Math.round(checkSeconds('fadeSeconds', fadeSeconds) * sampleRate), FOREVER),
       startFrame: when === undefined ? -1 : frameAt(when, sampleRate),
     };
   }
 
-  /** Plans for the length that an impulse has at the context's rate, and so refuses before any long work. */
-  private designFor({ channels, sampleRate }: Impulse, routes = this.settings.routes): CompiledPlan {
+  /** Also refuses an impulse that is too long for the node. */
+  private routingFor(impulse: Impulse, routes: Route[] | undefined): Routing {
     const { settings } = this;
-    const taps = Math.ceil((checkChannels(channels) * settings.sampleRate) / sampleRate - 1e-6);
-    const routing = resolveRouting(channels.length, settings.inputs, settings.outputs, routes);
-    return checkPlanFits(compilePlan(Math.max(1, taps), routing, settings));
+    const routing = resolveRouting(impulse.channels.length, settings.inputs, settings.outputs, routes);
+    checkFeasible(tapsAt(settings.context.sampleRate, impulse), routing.routes, settings);
+    return routing;
   }
 }

@@ -1,16 +1,30 @@
 import type { Reply, Request } from '../../worklet/messages.js';
 import { ConvolverError } from '../common/error.js';
 
+/** The most large requests that may be on their way to one audio thread. Each takes it about 0.1 ms. */
+const MAX_IN_FLIGHT = 4;
+
+/** The large requests of one context: how many are on their way, and those that wait, in order. */
+interface Traffic {
+  inFlight: number;
+  waiting: (() => void)[];
+}
+
+const traffic = new WeakMap<BaseAudioContext, Traffic>();
+
 /** The main thread's end of a processor's port: requests in, replies out, and no promise left hanging. */
 export class ProcessorPort {
   private readonly port: MessagePort;
+  private readonly traffic: Traffic;
   private readonly waiting: { resolve: (reply: Reply) => void; reject: (error: unknown) => void }[] = [];
   private readonly ending = new AbortController();
   /** Aborts when the link closes, with the error that pending and later work gets. */
   readonly closed = this.ending.signal;
 
-  constructor(port: MessagePort) {
+  constructor(port: MessagePort, context: BaseAudioContext) {
     this.port = port;
+    this.traffic = traffic.get(context) ?? { inFlight: 0, waiting: [] };
+    traffic.set(context, this.traffic);
     port.addEventListener('message', ({ data }: MessageEvent<Reply>) => {
       const asker = this.waiting.shift();
       if (data.error) asker?.reject(new ConvolverError(data.error.code, data.error.message));
@@ -25,6 +39,20 @@ export class ProcessorPort {
       this.port.postMessage(request, transfer);
       this.waiting.push({ resolve, reject });
     });
+  }
+
+  /** As `ask`, but in turn with the other nodes, so that many loads at once do not hold up the audio. */
+  async askInTurn(request: Request, transfer?: Transferable[]): Promise<Reply> {
+    const { traffic } = this;
+    if (traffic.inFlight < MAX_IN_FLIGHT) traffic.inFlight++;
+    else await new Promise<void>((resolve) => traffic.waiting.push(resolve));
+    try {
+      return await this.ask(request, transfer);
+    } finally {
+      const next = traffic.waiting.shift();
+      if (next) next();
+      else traffic.inFlight--;
+    }
   }
 
   close(reason: ConvolverError): void {

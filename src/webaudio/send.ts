@@ -1,49 +1,55 @@
 import { progressPart, runInTurns } from '../common/turns.js';
 import type { Progress } from '../common/types.js';
-import { preparationFloats, writeConstants } from '../engine/spectra.js';
+import { writeSpectra } from '../engine/spectra.js';
 import type { Allocation } from '../kernels/heap.js';
 import { simdHeap } from '../kernels/simd-heap.js';
-import type { CompiledPlan } from '../plan/compile.js';
+import type { SpectraLayout } from '../plan/layout.js';
 import type { ProcessorPort } from './processor-port.js';
 
-/** 256 KiB. The audio thread copies this much, and clears about as much, for each message. */
+/** 256 KiB. The audio thread copies this much for each message. */
 const CHUNK_FLOATS = 2 ** 16;
 
+/** A name for spectra on the audio thread. It is random, because several copies of this package may share that thread. */
+export function newSpectraId(): number {
+  return Math.random();
+}
+
 /**
- * Works out an engine's constants on this thread, and copies them to the processor as load number `load`.
- * Replies pace the copying, because a background tab throttles timers.
+ * Transforms an impulse on this thread, copies the spectra to the processor, and returns the channels' levels.
+ * Replies pace the copying, because a background tab throttles timers. Release `id` afterwards, even if this fails.
  */
-export async function sendEngine(
-  link: ProcessorPort,
-  load: number,
-  design: CompiledPlan,
+export async function sendSpectra(
+  port: ProcessorPort,
+  id: number,
+  layout: SpectraLayout,
   channels: Float32Array[],
   progress: Progress,
-): Promise<void> {
-  const { constantFloats, totalFloats } = design.layout;
-  const chunks = Math.ceil(Math.max(constantFloats, totalFloats - constantFloats) / CHUNK_FLOATS);
-  const block = await allocate(preparationFloats(design));
+): Promise<number[]> {
+  const { floatCount } = layout;
+  const allocation = await allocate(floatCount);
   try {
-    await runInTurns(writeConstants(design, channels, block), progressPart(progress, 0, 0.5));
-    progress.signal?.throwIfAborted();
-    await link.ask({ type: 'begin', load, floatCount: totalFloats });
-    let buffer = new ArrayBuffer(4 * Math.min(CHUNK_FLOATS, constantFloats));
-    for (let chunk = 0; chunk < chunks; chunk++) {
+    const levels = await runInTurns(
+      writeSpectra(simdHeap(), layout, channels, allocation),
+      progressPart(progress, 0, 0.5),
+    );
+    let buffer = new ArrayBuffer(4 * Math.min(CHUNK_FLOATS, floatCount));
+    for (let at = 0; at < floatCount; at += CHUNK_FLOATS) {
+      progress.onProgress?.(0.5 + (0.5 * at) / floatCount);
       progress.signal?.throwIfAborted();
-      const at = Math.min(chunk * CHUNK_FLOATS, constantFloats);
-      const floats = new Float32Array(buffer, 0, Math.min(CHUNK_FLOATS, constantFloats - at));
-      floats.set(block.floats.subarray(at, at + floats.length));
-      const clearFrom = constantFloats + chunk * CHUNK_FLOATS;
-      const reply = await link.ask({ type: 'fill', load, at, floats, clearFrom, clearTo: clearFrom + CHUNK_FLOATS }, [
-        buffer,
-      ]);
-      progress.signal?.throwIfAborted();
+      const floats = new Float32Array(buffer, 0, Math.min(CHUNK_FLOATS, floatCount - at));
+      floats.set(allocation.floats.subarray(at, at + floats.length));
+      const reply = await port.askInTurn({ type: 'fill', id, floatCount, at, floats }, [buffer]);
       buffer = reply.floats?.buffer ?? new ArrayBuffer(4 * CHUNK_FLOATS);
-      progress.onProgress?.(0.5 + (0.5 * chunk) / chunks);
     }
+    return levels;
   } finally {
-    block.freed = true;
+    allocation.free();
   }
+}
+
+export function releaseSpectra(port: ProcessorPort, id: number): void {
+  // This fails only if the port is closed, and then the processor has released everything.
+  port.askInTurn({ type: 'release', id }).catch(() => {});
 }
 
 /** The scalar kernels are fetched only by a page that turns out to need them. */

@@ -15,20 +15,45 @@ export interface WrappedContext {
 /** The options of `createConvolver`. `inputs` and `outputs` default to 2. */
 export interface CreateConvolverOptions extends EngineOptions, Progress {
   /** With none, the input passes through unchanged. It is levelled first, then resampled to the context's rate. */
-  impulse?: ImpulseInput;
+  impulse?: ImpulseInput | PreparedImpulse;
   /** Default `'none'`: exact convolution. */
   normalize?: Level;
+  /** The first values of the AudioParams. Defaults: 1 and 0. */
+  wet?: number;
+  dry?: number;
+  /**
+   * The least input that a `zero-latency` node remembers, so that a crossfade to an impulse of up to that length need
+   * not wait. Default: as much as its impulse needs.
+   */
+  historySeconds?: number;
   /** Where your site serves its copy of `worklet-convolver/processor.js`. */
   processorUrl?: string | URL;
+}
+
+/** The options of `prepareImpulse`. */
+export interface PrepareImpulseOptions extends Pick<CreateConvolverOptions, 'normalize' | 'processorUrl'>, Progress {
+  /** They serve only to level the impulse. Default: those of a stereo node, where they fit. */
+  routes?: Route[];
+}
+
+/** An impulse whose spectra are held once, on the audio thread, for every node of one context. */
+export interface PreparedImpulse {
+  /** Its length at the context's rate. */
+  readonly frames: number;
+  readonly channelCount: number;
+  /** The memory of its spectra. */
+  readonly bytes: number;
+  /** Nodes that play it go on, and the memory goes with the last of them. */
+  dispose(): void;
 }
 
 /** The options of `setImpulse`. */
 export interface SetImpulseOptions extends Progress {
   /** Default: the routes that the node was made with, if any, else the default routes for this impulse. */
   routes?: Route[];
-  /** Default: the level that the node was made with. */
+  /** Default: the level that the node was made with. It does not apply to a prepared impulse. */
   normalize?: Level;
-  /** Default `'ring-out'`, which lets the old tail decay. A `'crossfade'` needs one impulse length of notice. */
+  /** Default `'ring-out'`, which lets the old tail decay. A `'crossfade'` changes the tail too. */
   transition?: Transition;
   /** Default 0.03. */
   fadeSeconds?: number;
@@ -40,12 +65,14 @@ export interface SetImpulseOptions extends Progress {
 export interface ConvolverWorkletNode extends AudioWorkletNode {
   /** The gain of the filtered signal. Default 1. */
   readonly wet: AudioParam;
-  /** The gain of the input, delayed by `latencyFrames`: input i to output i, or a single input to all. Default 0. */
+  /** The gain of the input, delayed by `latencyFrames` and `leadInFrames`: input i to output i, or a single input to all. Default 0. */
   readonly dry: AudioParam;
   /** Set it to ramp to the input with no delay, as if the node were not there. */
   bypass: boolean;
   /** The delay that the engine adds. */
   readonly latencyFrames: number;
+  /** What resampling put before the newest impulse. */
+  readonly leadInFrames: number;
   /** How long the output can go on after the input stops. */
   readonly tailFrames: number;
   /** How the newest impulse is cut up. It has no stages while there is no impulse. */
@@ -56,7 +83,7 @@ export interface ConvolverWorkletNode extends AudioWorkletNode {
    * Changes the impulse without a click. If it fails, the old impulse plays on.
    * Resolves `'applied'` once the processor holds it, even if its fade is still to come, or `'superseded'`.
    */
-  setImpulse(impulse: ImpulseInput, options?: SetImpulseOptions): Promise<'applied' | 'superseded'>;
+  setImpulse(impulse: ImpulseInput | PreparedImpulse, options?: SetImpulseOptions): Promise<'applied' | 'superseded'>;
   /** Ramps the tail to zero over one quantum at context time `when` (default: now), and forgets earlier input. */
   reset(when?: number): void;
   /** Disconnects the node and frees its memory. Closing the context, or finishing an offline render, does it too. */

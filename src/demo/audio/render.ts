@@ -32,7 +32,10 @@ export async function renderFile(
     PROGRESS_MILLISECONDS,
   );
   try {
-    return { channels: channelsOf(await context.startRendering()), sampleRate };
+    return {
+      channels: channelsOf(await context.startRendering()).map((samples) => samples.subarray(impulse.leadInFrames)),
+      sampleRate,
+    };
   } finally {
     clearInterval(timer);
   }

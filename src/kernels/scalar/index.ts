@@ -9,33 +9,20 @@ import {
   SMALLEST_SAMPLE,
   TILE_BINS,
 } from '../geometry.js';
+import type { Memory } from '../heap.js';
 import type { Kernels } from '../kernels.js';
-import { enter } from '../machine.js';
-import { restart, tick } from '../runner.js';
 import { forward, inverse } from './transform.js';
 
-/** The kernels in plain TypeScript, over one array. */
+/** The kernels in plain TypeScript. */
 export class ScalarKernels implements Kernels {
-  private readonly floats: Float32Array;
-  private readonly words: Int32Array;
+  private readonly memory: Memory;
 
-  constructor(floats: Float32Array) {
-    this.floats = floats;
-    this.words = new Int32Array(floats.buffer);
-  }
-
-  tick(base: number, head: number, inlet: number, outlet: number): void {
-    enter(this, this.words);
-    tick(base, head, inlet, outlet);
-  }
-
-  restart(base: number): void {
-    enter(this, this.words);
-    restart(base);
+  constructor(memory: Memory) {
+    this.memory = memory;
   }
 
   sanitize(at: number, count: number): number {
-    const f = this.floats;
+    const f = this.memory.floats;
     let anyKept = 0;
     for (let index = at; index < at + count; index++) {
       const magnitude = Math.abs(f[index]);
@@ -46,7 +33,7 @@ export class ScalarKernels implements Kernels {
   }
 
   scale(target: number, source: number, gains: number, channels: number, frames: number, adding: number): void {
-    const f = this.floats;
+    const f = this.memory.floats;
     for (let at = 0; at < channels * frames; at += frames) {
       for (let frame = 0; frame < frames; frame++) {
         f[target + at + frame] = (adding ? f[target + at + frame] : 0) + f[source + at + frame] * f[gains + frame];
@@ -58,38 +45,19 @@ export class ScalarKernels implements Kernels {
     const slope = (end - start) / Math.max(1, length);
     const left = length - elapsed;
     for (let frame = 0; frame < frames; frame++)
-      this.floats[target + frame] = (end - slope * Math.max(0, left - frame)) / RAMP_UNIT;
+      this.memory.floats[target + frame] = (end - slope * Math.max(0, left - frame)) / RAMP_UNIT;
     return (end - slope * left) | 0;
   }
 
-  copy(
-    target: number,
-    targetStride: number,
-    source: number,
-    sourceStride: number,
-    channels: number,
-    frames: number,
-  ): void {
-    for (let channel = 0; channel < channels; channel++) {
-      const from = source + channel * sourceStride;
-      this.floats.copyWithin(target + channel * targetStride, from, from + frames);
-    }
+  copy(target: number, source: number, frames: number): void {
+    this.memory.floats.copyWithin(target, source, source + frames);
   }
 
-  add(
-    target: number,
-    targetStride: number,
-    source: number,
-    sourceStride: number,
-    channels: number,
-    frames: number,
-  ): void {
-    const f = this.floats;
-    for (let channel = 0; channel < channels; channel++) {
-      const to = target + channel * targetStride;
-      const from = source + channel * sourceStride;
-      for (let frame = 0; frame < frames; frame++) f[to + frame] += f[from + frame];
-    }
+  mix(target: number, source: number, gain: number, frames: number, adding: number): void {
+    const f = this.memory.floats;
+    const factor = f[gain];
+    for (let frame = 0; frame < frames; frame++)
+      f[target + frame] = factor * f[source + frame] + (adding ? f[target + frame] : 0);
   }
 
   pack(
@@ -102,7 +70,7 @@ export class ScalarKernels implements Kernels {
     from: number,
     to: number,
   ): void {
-    const f = this.floats;
+    const f = this.memory.floats;
     for (let frame = from; frame < to; frame++) {
       const position = start + frame < ringFrames ? start + frame : start + frame - ringFrames;
       f[work + frameOffset(frame, bins)] = frame < silent ? 0 : f[ring + position];
@@ -110,7 +78,7 @@ export class ScalarKernels implements Kernels {
   }
 
   unpack(work: number, bins: number, target: number, from: number, to: number): void {
-    const f = this.floats;
+    const f = this.memory.floats;
     for (let frame = from; frame < to; frame++) f[target + frame - from] = f[work + frameOffset(frame, bins)];
   }
 
@@ -123,11 +91,11 @@ export class ScalarKernels implements Kernels {
     from: number,
     to: number,
   ): void {
-    forward(this.floats, work, bins, twiddles, target, stride, from, to);
+    forward(this.memory.floats, work, bins, twiddles, target, stride, from, to);
   }
 
   inverse(work: number, bins: number, twiddles: number, from: number, to: number): void {
-    inverse(this.floats, work, bins, twiddles, from, to);
+    inverse(this.memory.floats, work, bins, twiddles, from, to);
   }
 
   packFirstPass(
@@ -139,7 +107,7 @@ export class ScalarKernels implements Kernels {
     from: number,
     to: number,
   ): void {
-    const f = this.floats;
+    const f = this.memory.floats;
     const parts = outerRadix(bins);
     for (let part = 0; part < bins; part += bins / parts) {
       for (let bin = part + (from * TILE_BINS) / parts; bin < part + (to * TILE_BINS) / parts; bin++) {
@@ -151,7 +119,7 @@ export class ScalarKernels implements Kernels {
   }
 
   unpackLastPass(work: number, bins: number, twiddles: number, target: number, from: number, to: number): void {
-    const f = this.floats;
+    const f = this.memory.floats;
     const lastPass = ((passCount(bins) - 1) * bins) / TILE_BINS;
     inverse(f, work, bins, twiddles, lastPass + from, lastPass + to);
     const parts = outerRadix(bins);
@@ -163,7 +131,7 @@ export class ScalarKernels implements Kernels {
   }
 
   multiply(sum: number, addend: number, x: number, h: number, gain: number, tiles: number): void {
-    const f = this.floats;
+    const f = this.memory.floats;
     for (let bin = 0; bin < tiles * TILE_BINS; bin++) {
       const at = binOffset(bin);
       const xRe = f[x + at],
@@ -191,7 +159,7 @@ export class ScalarKernels implements Kernels {
     storing: number,
     tiles: number,
   ): void {
-    const f = this.floats;
+    const f = this.memory.floats;
     const slots = partitions - 2;
     const slot1 = slot + 1 === slots ? 0 : slot + 1;
     for (let bin = 0; bin < tiles * TILE_BINS; bin++) {

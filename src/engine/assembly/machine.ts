@@ -1,6 +1,6 @@
 // What ../runner.ts runs on in WebAssembly.
-import * as kernels from './index';
-import { bytes } from './vector';
+import * as kernels from '../../kernels/assembly/index';
+import { bytes } from '../../kernels/assembly/vector';
 
 export { kernels };
 

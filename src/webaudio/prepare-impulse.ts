@@ -1,0 +1,124 @@
+import { checkChannels, checkChoice, checkProgress, checkRoutes } from '../common/checks.js';
+import { ConvolverError, invalidArgument } from '../common/error.js';
+import { abortable, progressPart } from '../common/turns.js';
+import { LEVELS, type Progress, type Route } from '../common/types.js';
+import { planSharedSpectra } from '../plan/compile.js';
+import { resolveRouting } from '../plan/routes.js';
+import { hostOf } from './host.js';
+import { asDecodedImpulse, condition, readFile, snapshotOf, tapsAt } from './impulse-input.js';
+import { type OpenProcessor, openProcessor, timingOf } from './open-processor.js';
+import { newSpectraId, releaseSpectra, sendSpectra } from './send.js';
+import { lenders, type SharedSpectra } from './shared-spectra.js';
+import type { ImpulseInput, PreparedImpulse, PrepareImpulseOptions, WrappedContext } from './types.js';
+
+/** Only a node can speak to the audio thread, so each context has an unconnected one while it has prepared impulses. */
+interface Keeper {
+  opening: Promise<OpenProcessor>;
+  uses: number;
+}
+
+const keepers = new WeakMap<BaseAudioContext, Keeper>();
+
+/**
+ * Decodes, levels, resamples and transforms an impulse once. Every node of the context can then switch to it with no
+ * transfer, and they all share one copy of its spectra.
+ * @example
+ * const hall = await prepareImpulse(context, '/hall.wav', { normalize: 'energy' });
+ * const tracks = await Promise.all(sources.map(() => createConvolver(context, { impulse: hall })));
+ */
+export async function prepareImpulse(
+  given: BaseAudioContext | WrappedContext,
+  source: ImpulseInput,
+  options?: PrepareImpulseOptions,
+): Promise<PreparedImpulse> {
+  const { context } = hostOf(given);
+  const { signal, onProgress, normalize = 'none', routes, processorUrl } = checkProgress(options ?? {});
+  checkChoice('normalize', normalize, LEVELS);
+  const decoded = asDecodedImpulse(source);
+  const snapshot = decoded && snapshotOf(decoded);
+  signal?.throwIfAborted();
+
+  const timing = timingOf(context, {});
+  const keeper = keepers.get(context) ?? {
+    opening: openProcessor(hostOf(context), { ...timing, inputs: 1, outputs: 1 }, { processorUrl }),
+    uses: 0,
+  };
+  keepers.set(context, keeper);
+  keeper.uses++;
+  const id = newSpectraId();
+  try {
+    const { port } = await abortable([signal], () => keeper.opening);
+    const spectra = await abortable([signal, port.closed], async (signal) => {
+      const part = (from: number, to: number): Progress => progressPart({ signal, onProgress }, from, to);
+      const read = snapshot ?? (await readFile(source, part(0, 0.3)));
+      const channelCount = read.channels.length;
+      tapsAt(context.sampleRate, read);
+      const impulse = await condition(
+        read,
+        normalize,
+        levellingRoutes(channelCount, routes),
+        context.sampleRate,
+        part(0.3, 0.6),
+      );
+      const layout = planSharedSpectra(checkChannels(impulse.channels), channelCount, timing);
+      return { id, layout, impulse, levels: await sendSpectra(port, id, layout, impulse.channels, part(0.6, 1)) };
+    });
+    onProgress?.(1);
+    return handleFor(context, spectra, port.closed, () => leave(context, keeper, id));
+  } catch (error) {
+    leave(context, keeper, id);
+    throw error;
+  }
+}
+
+/** By default those of a stereo node, so that the impulse is as loud as the same file given to one. */
+function levellingRoutes(channelCount: number, routes: Route[] | undefined): Route[] | undefined {
+  if (routes !== undefined) return checkRoutes(routes, channelCount);
+  return [1, 2, 4].includes(channelCount) ? resolveRouting(channelCount, 2, 2).routes : undefined;
+}
+
+function leave(context: BaseAudioContext, keeper: Keeper, id: number): void {
+  const isLast = --keeper.uses === 0;
+  if (isLast) keepers.delete(context);
+  keeper.opening.then(
+    ({ port }) => (isLast ? port.close(disposedError()) : releaseSpectra(port, id)),
+    // Whoever waited for the processor has been told why it did not open.
+    () => {},
+  );
+}
+
+function disposedError(): ConvolverError {
+  return new ConvolverError('disposed', 'This prepared impulse was disposed. Prepare it again.');
+}
+
+/** Loads that were asked for before `dispose` still get the spectra. */
+function handleFor(
+  context: BaseAudioContext,
+  given: Omit<SharedSpectra, 'giveBack'>,
+  closed: AbortSignal,
+  release: () => void,
+): PreparedImpulse {
+  let spectra: typeof given | undefined = given;
+  let uses = 1;
+  const giveBack = (): void => {
+    if (--uses === 0) release();
+  };
+  const handle: PreparedImpulse = Object.freeze({
+    frames: given.layout.taps,
+    channelCount: given.impulse.channels.length,
+    bytes: 4 * given.layout.floatCount,
+    dispose() {
+      if (spectra) giveBack();
+      spectra = undefined;
+    },
+  });
+  lenders.set(handle, (nodeContext) => {
+    if (nodeContext !== context)
+      throw invalidArgument("The impulse was prepared for another context. Prepare it for this node's.");
+    if (!spectra) throw disposedError();
+    closed.throwIfAborted();
+    uses++;
+    return { ...spectra, giveBack };
+  });
+  return handle;
+}
