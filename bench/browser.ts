@@ -1,7 +1,12 @@
 import { BROWSERS, type BrowserName, callInPage } from '../test/drivers.js';
 import { servePageModules } from '../test/page-bundle.js';
+import { builtCommit } from './commit.js';
+import type { Settings } from './report.js';
 
 export const TITLES: Record<BrowserName, string> = { chromium: 'Chromium', firefox: 'Firefox', webkit: 'WebKitGTK' };
+
+/** These give a page its finest clock. */
+const ISOLATED = { 'cross-origin-opener-policy': 'same-origin', 'cross-origin-embedder-policy': 'require-corp' };
 
 /** Calls an export of a module in bench/page/. */
 export type Call = <Result>(name: string, ...args: unknown[]) => Promise<Result>;
@@ -13,9 +18,14 @@ export type Call = <Result>(name: string, ...args: unknown[]) => Promise<Result>
 export async function withBrowser<Result>(
   browser: BrowserName,
   module: string,
+  { against }: Settings,
   job: (call: Call, version: () => string) => Promise<Result>,
 ): Promise<Result> {
-  const server = await servePageModules({ [module]: `bench/page/${module}.ts` });
+  const server = await servePageModules(
+    { [module]: `bench/page/${module}.ts` },
+    { '/other/': builtCommit(against) },
+    ISOLATED,
+  );
   let version = '';
   const call: Call = async (name, ...args) => {
     const driver = await BROWSERS[browser].open();

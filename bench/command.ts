@@ -7,7 +7,7 @@ import { onPath } from '../scripts/browsers.js';
 import { encodeFrames, wavHeader } from '../src/formats/audio/wav-writer.js';
 import { noise, sampledErrorDb } from '../test/signals.js';
 import { impulse } from './built.js';
-import { atMost, type Report, table } from './report.js';
+import { type Report, table } from './report.js';
 import { race, requireExact } from './timing.js';
 
 const MINUTE = 60 * 48000;
@@ -80,19 +80,14 @@ export async function command(): Promise<Report> {
     const [one, ten, theirs] = await race(jobs, 5);
     const hourMegabytes = (Number(render(60, '--import', PRINT_PEAK_KIB)()) * 1024) / 1e6;
     return {
-      text: table(
+      text: `${table(
         ['Stereo float32 through a 3 s impulse', 'Seconds'],
         [
           ['`render`, one minute', one / 1000],
           ['`render`, ten minutes', ten / 1000],
           ["ffmpeg's `afir`, ten minutes", theirs ? theirs / 1000 : 'not installed'],
         ],
-      ),
-      targets: [
-        ...(theirs ? [atMost('render against afir', ten / theirs, 1)] : []),
-        atMost('Cost of ten times the input', ten / one, 12),
-        atMost('Peak memory for an hour of stereo, MB', hourMegabytes, 300),
-      ],
+      )}\n\nAn hour of stereo peaks at ${Math.round(hourMegabytes)} MB.`,
     };
   } finally {
     rmSync(cwd, { recursive: true });

@@ -31,7 +31,6 @@ export async function cost(): Promise<Report> {
   const rows = sizes.map((size, index) => [size, multiplies[index], nanoseconds[index]]);
   return {
     text: table(['N', 'Multiplies per output', 'Nanoseconds per output'], rows),
-    targets: [],
     charts: { 'cost.svg': chart },
   };
 }

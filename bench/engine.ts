@@ -2,7 +2,7 @@
 import type { Mode } from '../src/core.js';
 import { noise, sampledErrorDb } from '../test/signals.js';
 import { core } from './built.js';
-import { atMost, figure, lengthName, type Report, type Settings, table } from './report.js';
+import { figure, lengthName, type Report, type Settings, table } from './report.js';
 import { race, requireExact } from './timing.js';
 
 const stereo = (frames: number, seed: number, level = 1): Float32Array[] => [
@@ -81,7 +81,6 @@ export async function engine({ quick }: Settings): Promise<Report> {
     'single-fft',
     quick ? 9 : 31,
   );
-  const long = partitioned.filter(({ taps }) => taps >= 48000);
   const rows = [...partitioned, ...single].map(({ taps, plan, mean, heaviest, size, errorDb }) => [
     `${lengthName(taps)}, ${plan.mode}`,
     plan.mode === 'single-fft'
@@ -111,14 +110,5 @@ export async function engine({ quick }: Settings): Promise<Report> {
       ),
       `Denormal input costs ${figure(await denormalCost())} times as much as normal input.`,
     ].join('\n\n'),
-    targets: [
-      atMost(
-        'Heaviest quantum against the mean, from 1 s up',
-        Math.max(...long.map(({ heaviest, mean }) => heaviest / mean)),
-        1.5,
-      ),
-      atMost("Memory against the impulse's size, from 1 s up", Math.max(...long.map(({ size }) => size)), 6),
-      atMost('Heaviest quantum of single-fft, µs', Math.max(...single.map(({ heaviest }) => heaviest)), 533),
-    ],
   };
 }

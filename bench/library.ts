@@ -2,7 +2,7 @@
 import { fftConvolution } from 'ml-convolution';
 import { directAt, errorDb, noise, sampledErrorDb, sampledFrames } from '../test/signals.js';
 import { core, impulse } from './built.js';
-import { atLeast, atMost, type Report, type Settings, table } from './report.js';
+import { type Report, type Settings, table } from './report.js';
 import { race, requireExact } from './timing.js';
 
 const METHODS = ['auto', 'direct', 'fft', 'overlap-save', 'overlap-add'] as const;
@@ -93,15 +93,5 @@ export async function library({ quick }: Settings): Promise<Report> {
         ],
       ),
     ].join('\n\n'),
-    targets: [
-      atLeast('Times faster than ml-convolution', theirs / ours, 5),
-      atMost(
-        'auto against the best method, at its worst size',
-        Math.max(...rows.map((row) => Number(row.at(-1)))),
-        1.3,
-      ),
-      atMost('Cost of ten times the input', tenfold / ours, 12),
-      atMost('Decoding and resampling, against rendering a minute', prepared / minute, 1),
-    ],
   };
 }

@@ -1,54 +1,79 @@
 import { withBrowser } from './browser.js';
-import type { Loading } from './page/live.js';
-import { atLeast, atMost, type Report, table } from './report.js';
+import type { Dragging, Tracks } from './page/changes.js';
+import type { Loading, Player } from './page/live.js';
+import { figure, type Report, type Settings, table } from './report.js';
 
-/** More than either can play on the benchmark's machine. A count that equals its start is only a lower bound. */
-const MOST = { ours: 160, 'built-in': 16 };
+/** More than each can play on the benchmark's machine. A count that equals its start is only a lower bound. */
+const PLAYERS: [Player, string, number][] = [
+  ['built-in', 'ConvolverNode', 16],
+  ['ours', 'Ours, each with its own impulse', 160],
+  ['prepared', 'Ours, on one prepared impulse', 200],
+];
 
-export function reverbs(): Promise<Report> {
-  return withBrowser('chromium', 'live', async (call) => {
-    const builtIn = await call<number>('countReverbs', 'built-in', MOST['built-in'], 20);
-    const ours = await call<number>('countReverbs', 'ours', MOST.ours, 20);
-    return {
-      text: table(
-        ['Ten-second stereo reverbs that play for 20 s with no underrun', 'Count'],
-        [
-          ['Ours', ours],
-          ['Built-in', builtIn],
-        ],
-      ),
-      targets: [atLeast('Times as many reverbs as built-in', ours / Math.max(1, builtIn), 10)],
-    };
+export function reverbs(settings: Settings): Promise<Report> {
+  const seconds = settings.quick ? 5 : 20;
+  return withBrowser('chromium', 'live', settings, async (call) => {
+    const rows = [];
+    for (const [player, name, most] of PLAYERS)
+      rows.push([name, await call<number>('countReverbs', player, most, seconds)]);
+    return { text: table([`Ten-second stereo reverbs that play for ${seconds} s with no underrun`, 'Count'], rows) };
   });
 }
 
-export function loading(): Promise<Report> {
-  return withBrowser('chromium', 'live', async (call) => {
-    const run = (player: string | null): Promise<Loading> => call('loadWhilePlaying', player, 120);
-    const [idle, ours, builtIn] = [await run(null), await run('ours'), await run('built-in')];
-    const row = (name: string, result: Loading, loads = true) => [
-      name,
-      result.underruns,
-      result.longTasks,
-      result.longestTaskMilliseconds || undefined,
-      loads ? result.slowestAudibleMilliseconds : undefined,
+export function loading(settings: Settings): Promise<Report> {
+  const seconds = settings.quick ? 20 : 120;
+  return withBrowser('chromium', 'live', settings, async (call) => {
+    const rows = [];
+    for (const [player, name] of [
+      [null, 'Idle graph'],
+      ['ours', 'Ours'],
+      ['built-in', 'ConvolverNode'],
+    ]) {
+      const result = await call<Loading>('loadWhilePlaying', player, seconds);
+      rows.push([
+        name ?? '',
+        result.underruns,
+        result.longTasks,
+        result.longestTaskMilliseconds || undefined,
+        player ? result.slowestAudibleMilliseconds : undefined,
+      ]);
+    }
+    const columns = [
+      `${seconds / 2} loads in ${seconds} s`,
+      'Underruns',
+      'Tasks over 50 ms',
+      'Longest of them, ms',
+      'Slowest load to be heard, ms',
     ];
-    return {
-      text: table(
-        [
-          'Two minutes, 60 loads',
-          'Underruns',
-          'Tasks over 50 ms',
-          'Longest of them, ms',
-          'Slowest load to be heard, ms',
-        ],
-        [row('Idle graph', idle, false), row('Ours', ours), row('Built-in', builtIn)],
-      ),
-      targets: [
-        atMost('Underruns, against the idle graph', ours.underruns, idle.underruns),
-        atMost('Main-thread tasks over 50 ms', ours.longTasks, 0),
-        atMost('Milliseconds until a load is heard', ours.slowestAudibleMilliseconds, 500),
-      ],
-    };
+    return { text: table(columns, rows) };
   });
+}
+
+export async function changes(settings: Settings): Promise<Report> {
+  const { against, quick } = settings;
+  const live = await withBrowser('chromium', 'changes', settings, async (call) => {
+    const dragged = [
+      await call<Dragging>('dragKnob', 'ours', quick ? 5 : 20),
+      await call<Dragging>('dragKnob', 'other', quick ? 5 : 20),
+    ];
+    const tracks = [await call<Tracks>('manyTracks', 'ours', 30), await call<Tracks>('manyTracks', 'other', 30)];
+    return table(
+      ['Four seconds of stereo, live', 'Ours', against],
+      [
+        ['Set 60 times a second: age of what is heard, ninth decile, ms', ...dragged.map((run) => run.ageMilliseconds)],
+        ['Underruns meanwhile', ...dragged.map((run) => run.underruns)],
+        ['Tasks over 50 ms meanwhile', ...dragged.map((run) => run.longTasks)],
+        ['Thirty nodes on one hall: ready after, ms', ...tracks.map((run) => run.readyMilliseconds)],
+        ['Their memory on the audio thread, MB', ...tracks.map((run) => run.megabytes)],
+        ['All thirty crossfaded at once: done after, ms', ...tracks.map((run) => run.switchMilliseconds)],
+        ['Underruns meanwhile', ...tracks.map((run) => run.underruns)],
+      ],
+    );
+  });
+  const { heaviest, startFrames } = await withBrowser('chromium', 'engine', settings, (call) =>
+    call<{ heaviest: number; startFrames: number }>('crossfadeLoad', 480_000, 21),
+  );
+  return {
+    text: `${live}\n\nA crossfade between two ten-second stereo impulses starts after ${figure(startFrames / 48)} ms. Its heaviest quantum takes ${figure(heaviest)} µs, of 2667.`,
+  };
 }

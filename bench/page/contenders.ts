@@ -1,14 +1,21 @@
 import { el } from '@elemaudio/core';
 import WebRenderer from '@elemaudio/web-renderer';
-import { createConvolver, type Mode } from 'worklet-convolver';
-import { bufferOf, RATE, type Scene } from './scene.js';
+import type { Mode } from 'worklet-convolver';
+import type { Mix } from './scene.js';
+import { bufferOf, RATE, type Scene, WET } from './scene.js';
+import type { Version } from './versions.js';
+import { entryOf } from './versions.js';
 
 /** A convolver in a graph. */
 export interface Entry {
-  input: AudioNode;
-  output: AudioNode;
+  inputs: AudioNode[];
+  outputs: AudioNode[];
   latencyFrames?: number;
+  mix?: Mix;
 }
+
+/** How a reverb is used. */
+const MIX = { wet: 0.3, dry: 0.8 };
 
 function addScript(context: BaseAudioContext, code: string): Promise<void> {
   return context.audioWorklet.addModule(URL.createObjectURL(new Blob([code], { type: 'text/javascript' })));
@@ -17,9 +24,14 @@ function addScript(context: BaseAudioContext, code: string): Promise<void> {
 async function ours(
   context: BaseAudioContext,
   { inputs, channels, routes }: Scene,
-  mode: Mode,
-  backend = 'simd',
+  {
+    version = 'ours',
+    mode = 'zero-latency',
+    mix = MIX,
+    backend = 'simd',
+  }: { version?: Version; mode?: Mode; mix?: Mix; backend?: string },
 ): Promise<Entry> {
+  const { createConvolver } = await entryOf(version, 'index');
   const node = await createConvolver(context, {
     impulse: { channels, sampleRate: RATE },
     inputs: inputs.length,
@@ -27,7 +39,28 @@ async function ours(
     mode,
   });
   if (node.backend !== backend) throw new Error(`The node runs on ${node.backend} kernels.`);
-  return { input: node, output: node, latencyFrames: node.latencyFrames };
+  node.wet.value = mix.wet;
+  node.dry.value = mix.dry;
+  return { inputs: [node], outputs: [node], latencyFrames: node.latencyFrames, mix };
+}
+
+function builtIn(context: BaseAudioContext, { shape, inputs, channels, routes }: Scene): Entry {
+  const make = (taps: Scene['channels']): AudioNode =>
+    new ConvolverNode(context, { buffer: bufferOf(taps), disableNormalization: true });
+  if (shape !== 'HeSuVi') {
+    const [wet, dry] = [MIX.wet, MIX.dry].map((gain) => new GainNode(context, { gain }));
+    const node = make(channels);
+    node.connect(wet);
+    return { inputs: [node, dry], outputs: [wet, dry], mix: MIX };
+  }
+  // One stereo node for each speaker. Headphone surround has no dry signal.
+  const output = new GainNode(context);
+  const input = new ChannelSplitterNode(context, { numberOfOutputs: inputs.length });
+  for (const speaker of inputs.keys()) {
+    const ears = routes.filter((route) => route.input === speaker).sort((a, b) => a.output - b.output);
+    input.connect(make(ears.map(({ channel }) => channels[channel])), speaker).connect(output);
+  }
+  return { inputs: [input], outputs: [output] };
 }
 
 async function passThrough(context: BaseAudioContext, parameters: string[]): Promise<Entry> {
@@ -42,42 +75,22 @@ async function passThrough(context: BaseAudioContext, parameters: string[]): Pro
     });`,
   );
   const node = new AudioWorkletNode(context, 'pass', { outputChannelCount: [2] });
-  return { input: node, output: node };
+  return { inputs: [node], outputs: [node] };
 }
 
-export type Contender =
-  | 'zero-latency'
-  | 'single-fft'
-  | 'scalar'
-  | 'built-in'
-  | 'Elementary'
-  | 'pass-through'
-  | 'pass-through with parameters';
+export type Contender = keyof typeof CONTENDERS;
 
-export const CONTENDERS: Record<Contender, (context: BaseAudioContext, scene: Scene) => Promise<Entry>> = {
-  'zero-latency': (context, scene) => ours(context, scene, 'zero-latency'),
-  'single-fft': (context, scene) => ours(context, scene, 'single-fft'),
+export const CONTENDERS = {
+  'zero-latency': (context, scene) => ours(context, scene, {}),
+  'pure wet': (context, scene) => ours(context, scene, { mix: WET }),
+  'single-fft': (context, scene) => ours(context, scene, { mode: 'single-fft' }),
+  other: (context, scene) => ours(context, scene, { version: 'other' }),
+  'other, pure wet': (context, scene) => ours(context, scene, { version: 'other', mix: WET }),
+  'built-in': async (context, scene) => builtIn(context, scene),
 
   async scalar(context, scene) {
     await addScript(context, 'globalThis.WebAssembly = undefined;');
-    return ours(context, scene, 'zero-latency', 'scalar');
-  },
-
-  async 'built-in'(context, { shape, inputs, channels, routes }) {
-    const make = (taps: Scene['channels']): AudioNode =>
-      new ConvolverNode(context, { buffer: bufferOf(taps), disableNormalization: true });
-    if (shape !== 'HeSuVi') {
-      const node = make(channels);
-      return { input: node, output: node };
-    }
-    // One stereo node for each speaker.
-    const input = new ChannelSplitterNode(context, { numberOfOutputs: inputs.length });
-    const output = new GainNode(context);
-    for (const speaker of inputs.keys()) {
-      const ears = routes.filter((route) => route.input === speaker).sort((a, b) => a.output - b.output);
-      input.connect(make(ears.map(({ channel }) => channels[channel])), speaker).connect(output);
-    }
-    return { input, output };
+    return ours(context, scene, { backend: 'scalar' });
   },
 
   async Elementary(context, { inputs, channels, routes }) {
@@ -94,10 +107,9 @@ export const CONTENDERS: Record<Contender, (context: BaseAudioContext, scene: Sc
         .filter((route) => route.output === output)
         .map(({ input, channel }) => el.convolve({ path: String(channel) }, el.in({ channel: input })));
     await renderer.render(...[0, 1].map((output) => paths(output).reduce((sum, path) => el.add(sum, path))));
-    return { input: node, output: node };
+    return { inputs: [node], outputs: [node] };
   },
 
-  /** The least that any worklet costs, and the least that one with our node's AudioParams does. */
-  'pass-through': (context) => passThrough(context, []),
-  'pass-through with parameters': (context) => passThrough(context, ['wet', 'dry']),
-};
+  /** The least that a worklet with our node's AudioParams costs. */
+  'pass-through': (context) => passThrough(context, ['wet', 'dry']),
+} satisfies Record<string, (context: BaseAudioContext, scene: Scene) => Promise<Entry>>;

@@ -1,17 +1,13 @@
 // Live measurements. Only Chromium counts underruns.
-import { createConvolver } from 'worklet-convolver';
-import { noise } from '../../test/signals.js';
-import { bufferOf, makeScene, RATE, startLoop } from './scene.js';
 
-export type Player = 'ours' | 'built-in';
+import { createConvolver, prepareImpulse } from 'worklet-convolver';
+import { noise } from '../../test/signals.js';
+import { bufferOf, makeScene, RATE, startLoop, underruns, watchLongTasks } from './scene.js';
+import { sleep } from './versions.js';
+
+export type Player = 'ours' | 'prepared' | 'built-in';
 
 const TAPS = 10 * RATE;
-const sleep = (seconds: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, 1000 * seconds));
-
-function underruns(context: AudioContext): number {
-  return (context as AudioContext & { playbackStats: { underrunEvents: number } }).playbackStats.underrunEvents;
-}
-
 /** Stops at the first underrun. The count is brought up to date once a second. */
 async function playsCleanly(context: AudioContext, seconds: number): Promise<boolean> {
   await sleep(2.5);
@@ -27,11 +23,12 @@ export async function countReverbs(player: Player, most: number, seconds: number
   const context = new AudioContext({ sampleRate: RATE });
   await context.suspend();
   const source = startLoop(context, inputs);
+  const prepared = player === 'prepared' ? await prepareImpulse(context, impulse) : undefined;
   const removers: (() => void)[] = [];
   for (let count = 0; count < most; count++) {
     const node =
-      player === 'ours'
-        ? await createConvolver(context, { impulse })
+      player !== 'built-in'
+        ? await createConvolver(context, { impulse: prepared ?? impulse })
         : new ConvolverNode(context, { buffer: impulse, disableNormalization: true });
     source.connect(node).connect(context.destination);
     removers.push(() => {
@@ -42,7 +39,7 @@ export async function countReverbs(player: Player, most: number, seconds: number
   }
   await context.resume();
   // Ours reaches its full cost once it has heard a whole impulse length.
-  while (context.currentTime < (player === 'ours' ? TAPS / RATE : 0)) await sleep(0.5);
+  while (context.currentTime < (player === 'built-in' ? 0 : TAPS / RATE)) await sleep(0.5);
   while (removers.length > 0 && !(await playsCleanly(context, seconds)) && !(await playsCleanly(context, seconds))) {
     for (const remove of removers.splice(Math.floor(0.88 * removers.length))) remove();
   }
@@ -86,10 +83,8 @@ export async function loadWhilePlaying(player: Player | null, seconds: number): 
   };
   await sleep(3);
 
-  const tasks: number[] = [];
-  const observer = new PerformanceObserver((list) => tasks.push(...list.getEntries().map((entry) => entry.duration)));
-  observer.observe({ type: 'longtask' });
   const before = underruns(context);
+  const longTasks = watchLongTasks();
   let slowest = 0;
   for (let turn = 1; turn <= seconds / 2; turn++) {
     const start = performance.now();
@@ -101,7 +96,7 @@ export async function loadWhilePlaying(player: Player | null, seconds: number): 
     await sleep(2 - (performance.now() - start) / 1000);
   }
   await sleep(1.5);
-  observer.disconnect();
+  const tasks = longTasks();
   const count = underruns(context) - before;
   await context.close();
   return {

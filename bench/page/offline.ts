@@ -1,27 +1,34 @@
 import { planConvolution } from 'worklet-convolver/core';
+import type { Entry } from './contenders.js';
 import { CONTENDERS, type Contender } from './contenders.js';
-import { type Errors, lateErrors, makeScene, RATE, type Scene, type Shape, startLoop } from './scene.js';
+import { type Errors, lateErrors, makeScene, RATE, type Scene, type Shape, startLoop, WET } from './scene.js';
 
 /** One contender's best figures for one scene. */
 export interface Result extends Errors {
   quantumMicroseconds: number;
-  coldMilliseconds: number;
   loadMilliseconds: number;
 }
 
 /** Every contender is timed for about this long. A longer turn would be more likely to meet a slow spell of the machine. */
-const TURN_MILLISECONDS = 250;
+const TURN_MILLISECONDS = 80;
 
 async function render(name: Contender, scene: Scene, frames: number) {
   const context = new OfflineAudioContext(2, frames, RATE);
   const loadStart = performance.now();
-  const entry = await CONTENDERS[name](context, scene);
+  const entry: Entry = await CONTENDERS[name](context, scene);
   const loadMilliseconds = performance.now() - loadStart;
-  startLoop(context, scene.inputs).connect(entry.input);
-  entry.output.connect(context.destination);
+  const source = startLoop(context, scene.inputs);
+  for (const input of entry.inputs) source.connect(input);
+  for (const output of entry.outputs) output.connect(context.destination);
   const start = performance.now();
   const buffer = await context.startRendering();
-  return { milliseconds: performance.now() - start, loadMilliseconds, buffer, latencyFrames: entry.latencyFrames ?? 0 };
+  return {
+    milliseconds: performance.now() - start,
+    loadMilliseconds,
+    buffer,
+    latencyFrames: entry.latencyFrames ?? 0,
+    mix: entry.mix ?? WET,
+  };
 }
 
 /** The frames to leave out, and the period of which a whole number should be timed after them. */
@@ -31,16 +38,16 @@ function spans(name: Contender, taps: number): [lead: number, period: number] {
     return [Math.max(RATE, latencyFrames + 128), stages[0].hop];
   }
   // Our engine does less until it has heard one impulse length of input. The others cost the same from the start.
-  return [name === 'zero-latency' || name === 'scalar' ? RATE + taps : RATE, 2 ** 16];
+  return [['built-in', 'Elementary', 'pass-through'].includes(name) ? RATE : RATE + taps, 2 ** 16];
 }
 
 /** A first render, whose output is checked and whose time sets the length of the contender's turns. */
 async function tryOut(name: Contender, scene: Scene) {
   const [lead, period] = spans(name, scene.taps);
-  const { milliseconds, buffer, latencyFrames } = await render(name, scene, lead + 8 * RATE);
+  const { milliseconds, buffer, latencyFrames, mix } = await render(name, scene, lead + 3 * RATE);
   const outputs = [0, 1].map((side) => buffer.getChannelData(side));
   const frames = Math.max(lead, (buffer.length * TURN_MILLISECONDS) / milliseconds);
-  return { lead, timed: Math.ceil(frames / period) * period, errors: lateErrors(scene, outputs, latencyFrames) };
+  return { lead, timed: Math.ceil(frames / period) * period, errors: lateErrors(scene, outputs, latencyFrames, mix) };
 }
 
 /** A contender in a scene. */
@@ -61,7 +68,6 @@ export async function measure(entrants: Entrant[], rounds: number): Promise<Resu
       name,
       scene,
       ...(await tryOut(name, scene)),
-      cold: Infinity,
       short: Infinity,
       long: Infinity,
       load: Infinity,
@@ -69,18 +75,15 @@ export async function measure(entrants: Entrant[], rounds: number): Promise<Resu
   }
   for (let round = 0; round < rounds; round++) {
     for (const lane of lanes) {
-      const cold = await render(lane.name, lane.scene, RATE);
-      const short = lane.lead === RATE ? cold : await render(lane.name, lane.scene, lane.lead);
+      const short = await render(lane.name, lane.scene, lane.lead);
       const long = await render(lane.name, lane.scene, lane.lead + lane.timed);
-      lane.cold = Math.min(lane.cold, cold.milliseconds);
       lane.short = Math.min(lane.short, short.milliseconds);
       lane.long = Math.min(lane.long, long.milliseconds);
-      lane.load = Math.min(lane.load, cold.loadMilliseconds, long.loadMilliseconds);
+      lane.load = Math.min(lane.load, short.loadMilliseconds, long.loadMilliseconds);
     }
   }
-  return lanes.map(({ cold, short, long, load, timed, errors }) => ({
+  return lanes.map(({ short, long, load, timed, errors }) => ({
     quantumMicroseconds: (1000 * (long - short)) / (timed / 128),
-    coldMilliseconds: cold,
     loadMilliseconds: load,
     ...errors,
   }));

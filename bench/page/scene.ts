@@ -8,6 +8,13 @@ const LOOP_FRAMES = 2 ** 16;
 
 export type Shape = 'stereo' | 'true stereo' | 'HeSuVi';
 
+export interface Mix {
+  wet: number;
+  dry: number;
+}
+
+export const WET: Mix = { wet: 1, dry: 0 };
+
 export interface Scene {
   shape: Shape;
   taps: number;
@@ -57,6 +64,7 @@ export function lateErrors(
   { inputs, channels, routes }: Scene,
   outputs: Float32Array[],
   latencyFrames: number,
+  { wet, dry }: Mix,
 ): Errors {
   const frames = Array.from({ length: 48 }, (_, index) => outputs[0].length - 794 * (1 + (index >> 1)) + (index & 1));
   const expected = [0, 1].flatMap((output) =>
@@ -67,7 +75,7 @@ export function lateErrors(
         const now = frame - latencyFrames;
         for (let tap = 0; tap < h.length && tap <= now; tap++) sum += h[tap] * x[(now - tap) & (LOOP_FRAMES - 1)];
       }
-      return sum;
+      return wet * sum + dry * inputs[output][(frame - latencyFrames) & (LOOP_FRAMES - 1)];
     }),
   );
   const actual = outputs.flatMap((output) => frames.map((frame) => output[frame]));
@@ -76,5 +84,20 @@ export function lateErrors(
   return {
     errorDb: Math.max(-999, errorDb(actual, expected)),
     pairedErrorDb: Math.max(-999, errorDb(paired(actual), paired(expected))),
+  };
+}
+
+export function underruns(context: AudioContext): number {
+  return (context as AudioContext & { playbackStats: { underrunEvents: number } }).playbackStats.underrunEvents;
+}
+
+/** Starts to collect the durations of main-thread tasks over 50 ms. The function that it returns stops, and gives them. */
+export function watchLongTasks(): () => number[] {
+  const tasks: number[] = [];
+  const observer = new PerformanceObserver((list) => tasks.push(...list.getEntries().map((entry) => entry.duration)));
+  observer.observe({ type: 'longtask' });
+  return () => {
+    observer.disconnect();
+    return tasks;
   };
 }

@@ -107,6 +107,8 @@ describe.skipIf(!hasCorpus)('the corpus of real files', () => {
     for (const { file, rate, channels, frames, energy, encoding } of JSON.parse(
       readFileSync(corpusPath('manifest.json'), 'utf8'),
     )) {
+      // Only some folders' files have their samples listed.
+      if (!energy) continue;
       if (encoding === 'aac') {
         expect(await refusalOf(corpusPath(file))).toMatch(/^unsupported-format.*browser/);
         continue;

@@ -1,0 +1,107 @@
+// Changes of impulse, live.
+import { unitImpulse } from '../../test/signals.js';
+import { RATE, underruns, watchLongTasks } from './scene.js';
+import { entryOf, quantile, sleep, type Version } from './versions.js';
+
+const TAPS = 4 * RATE;
+
+/** Four seconds of stereo whose gain at DC is `level`. */
+function hall(level: number): { channels: Float32Array[]; sampleRate: number } {
+  const taps = unitImpulse(0, TAPS, level).fill(1e-12, 1);
+  return { channels: [taps, taps], sampleRate: RATE };
+}
+
+/** A running context with DC to feed to nodes, and a meter to connect them to. */
+function liveGraph(): { context: AudioContext; source: AudioNode; meter: AudioNode; level(): number } {
+  const context = new AudioContext({ sampleRate: RATE });
+  const source = new ConstantSourceNode(context);
+  const meter = new AnalyserNode(context, { fftSize: 32 });
+  const samples = new Float32Array(32);
+  meter.connect(new GainNode(context, { gain: 0 })).connect(context.destination);
+  source.start();
+  const level = (): number => {
+    meter.getFloatTimeDomainData(samples);
+    return samples[31];
+  };
+  return { context, source, meter, level };
+}
+
+export interface Dragging {
+  ageMilliseconds: number;
+  underruns: number;
+  longTasks: number;
+}
+
+/** Sets an impulse 60 times a second. Its gain is the time of the call, so the output tells the age of what is heard. */
+export async function dragKnob(version: Version, seconds: number): Promise<Dragging> {
+  const { context, source, meter, level } = liveGraph();
+  const impulse = hall(0);
+  const node = await (await entryOf(version, 'index')).createConvolver(context, { impulse });
+  source.connect(node).connect(meter);
+  await sleep(5);
+  const [before, longTasks, start] = [underruns(context), watchLongTasks(), performance.now()];
+  const ages: number[] = [];
+  const dragging = setInterval(() => {
+    const now = (performance.now() - start) / 1000;
+    ages.push(1000 * (now - level()));
+    impulse.channels[0][0] = now;
+    void node.setImpulse(impulse, { transition: 'crossfade' });
+  }, 1000 / 60);
+  await sleep(seconds);
+  clearInterval(dragging);
+  await sleep(1.5);
+  const result = {
+    ageMilliseconds: quantile(ages, 0.9),
+    underruns: underruns(context) - before,
+    longTasks: longTasks().length,
+  };
+  await context.close();
+  return result;
+}
+
+export interface Tracks {
+  readyMilliseconds: number;
+  megabytes: number;
+  switchMilliseconds: number;
+  underruns: number;
+}
+
+/** Many nodes on one hall, which is prepared where the version can do that, and then all switched to another at once. */
+export async function manyTracks(version: Version, count: number): Promise<Tracks> {
+  const { context, source, meter, level } = liveGraph();
+  const { createConvolver, prepareImpulse = async (_: unknown, impulse: never) => impulse } = await entryOf(
+    version,
+    'index',
+  );
+  let heapBytes = 0;
+  const watcher = await createConvolver(context);
+  watcher.port.addEventListener('message', ({ data }) => {
+    heapBytes = data.heapBytes ?? heapBytes;
+  });
+  const halls = [hall(1), hall(2)] as never[];
+  await sleep(1);
+
+  let start = performance.now();
+  const impulse = await prepareImpulse(context, halls[0]);
+  const nodes = await Promise.all(Array.from({ length: count }, () => createConvolver(context, { impulse })));
+  const readyMilliseconds = performance.now() - start;
+  watcher.bypass = true;
+  for (const node of nodes) source.connect(node).connect(meter);
+  const next = await prepareImpulse(context, halls[1]);
+  await sleep(6);
+
+  const before = underruns(context);
+  start = performance.now();
+  for (const node of nodes) void node.setImpulse(next, { transition: 'crossfade' });
+  while (level() < 2 * count - 1e-3 && performance.now() - start < 20_000) await sleep(0.005);
+  const switchMilliseconds = performance.now() - start;
+  await sleep(1.5);
+  const result = {
+    readyMilliseconds,
+    megabytes: heapBytes / 1e6,
+    switchMilliseconds,
+    underruns: underruns(context) - before,
+  };
+  await context.close();
+  return result;
+}
