@@ -1,7 +1,21 @@
 // The built command, run as a user runs it.
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  mkdtempSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  truncateSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { expect, test } from '@playwright/test';
@@ -10,6 +24,7 @@ import { wavHeader } from '../src/formats/audio/wav-writer.js';
 import { encodeWav } from '../src/impulse/encode-wav.js';
 import { loadAudio } from '../src/impulse/load.js';
 import { corpusPath, hasCorpus } from '../test/corpus.js';
+import { flacParts } from '../test/files/coded-files.js';
 import { direct, errorDb, noise, peak, sampledErrorDb, unitImpulse } from '../test/signals.js';
 
 const CLI = resolve('dist/cli.js');
@@ -101,7 +116,7 @@ test('render takes a text input and a headerless impulse, given their rates', as
     'f32le',
   );
   expect(errorDb(channels[0], direct([0.5, 0.25, 0.125], [1, -0.5]))).toBeLessThan(-120);
-  expect(cli('render', 'x.txt', 'h.bin', 'new.wav').stderr).toMatch(/x\.txt .*--input-rate/);
+  expect(cli('render', 'x.txt', 'out.wav', 'new.wav').stderr).toMatch(/x\.txt .*--input-rate/);
   expect(cli('info', 'h.bin').stderr).toMatch(/h\.bin .*--ir-format.*--ir-rate/);
 });
 
@@ -135,6 +150,12 @@ test('every error is one line with a failing status, and leaves the folder as it
     ['render x.wav x.wav gone/out.wav', /gone\/out\.wav: no such file/],
     ['render x.wav x.wav out.mp3', /\.wav/],
     ['render x.wav x.wav out.wav --wet loud', /--wet is "loud"/],
+    ['render x.wav x.wav out.wav --wet 1e39', /--wet is 1e\+39/],
+    ['render x.wav x.wav out.wav --wet 3e38', /too loud for float32/],
+    ['render x.wav x.wav out.wav --ir-channel 3', /--ir-channel is 3.*1 to 2/],
+    ['render x.wav x.wav out.wav --layout hesuvi', /7 or 14/],
+    ['render x.wav x.wav out.wav --ir-right three.wav', /2 and 3 channel/],
+    ['render - x.wav out.wav', /stdin: It is empty/],
     ['render x.wav x.wav out.wav --bits 12', /--bits/],
     ['render x.wav x.wav out.wav --loud', /--loud/],
     ['render x.wav x.wav out.wav --mode single-fft --fft-size 128', /cannot hold/],
@@ -153,6 +174,7 @@ test('every error is one line with a failing status, and leaves the folder as it
 });
 
 test('output past 4 GB starts as RF64 in a temporary file, which an interrupt removes', async () => {
+  test.skip(process.platform === 'win32', 'Windows has no signal that pauses a process, or that it can catch');
   saveSparse('long.wav', 600_000_000);
   save('h.wav', [Float32Array.of(1)]);
   const child = spawn(process.execPath, [CLI, 'render', 'long.wav', 'h.wav', 'out.wav'], { cwd });
@@ -180,4 +202,136 @@ test('info and plan report as text and as JSON, and --help has examples', () => 
   expect(cli('plan', '512').stdout).toMatch(/4096 +3585 +14\.853 .*the choice/);
   expect(cli('--version').stdout).toMatch(/^\d+\.\d+\.\d+\n$/);
   expect(cli('render', '--help')).toMatchObject({ status: 0, stdout: expect.stringContaining('Examples') });
+});
+
+const shell = (line) => spawnSync('bash', ['-o', 'pipefail', '-c', line], { cwd, encoding: 'utf8' });
+const COMMAND = `"${process.execPath}" "${CLI}"`;
+
+test('render streams between two ffmpegs, and from a pipe to a file', async () => {
+  test.skip(!onPath('ffmpeg') || !onPath('bash'), 'needs ffmpeg and bash');
+  const [x, h] = [[noise(200_001, 1), noise(200_001, 2)], noise(3000, 3, 0.01)];
+  save('x.wav', x);
+  save('h.wav', [h]);
+  const decode = 'ffmpeg -v warning -i x.wav -c:a pcm_f32le -f wav -';
+  for (const rest of ['- | ffmpeg -v error -y -i - -c:a pcm_f32le out.wav', 'out.wav --force']) {
+    expect(shell(`${decode} 2>/dev/null | ${COMMAND} render - h.wav ${rest}`)).toMatchObject({ status: 0, stderr: '' });
+    const { channels } = await loadAudio(join(cwd, 'out.wav'));
+    expect(channels[1].length).toBe(203_000);
+    expect(sampledErrorDb(channels[1], [{ x: x[1], h }])).toBeLessThan(-120);
+  }
+  expect(readdirSync(cwd)).toEqual(['h.wav', 'out.wav', 'x.wav']);
+});
+
+test('render writes to stdout while its stdin is still open, and refuses a stream that is cut off', async () => {
+  save('h.wav', [Float32Array.of(0.5)]);
+  const child = spawn(process.execPath, [CLI, 'render', '-', 'h.wav', '-'], { cwd });
+  let received = 0;
+  child.stdout.on('data', (bytes) => {
+    received += bytes.length;
+  });
+  child.stdin.write(encodeWav({ channels: [noise(200_000, 1)], sampleRate: 48000 }).subarray(0, 400_000));
+  await expect.poll(() => received).toBeGreaterThan(300_000);
+  child.stdin.end();
+  expect(String(await once(child.stderr, 'data'))).toMatch(/stdin: .*states 200000 frames/);
+  expect((await once(child, 'exit'))[0]).toBe(1);
+});
+
+test('render streams a FLAC input', async () => {
+  const x = Array.from(noise(20_000, 1), (sample) => Math.floor(sample * 2 ** 15) / 2 ** 15);
+  writeFileSync(join(cwd, 'x.flac'), Buffer.concat(flacParts([x], 16)));
+  save('h.wav', [Float32Array.of(0.5, 0.25)], 44100);
+  expect(errorDb((await render('x.flac', 'h.wav')).channels[0], direct(x, [0.5, 0.25]))).toBeLessThan(-120);
+});
+
+test('a batch goes on past bad files, names each, and never writes two inputs to one output', async () => {
+  mkdirSync(join(cwd, 'other'));
+  save('a.wav', [Float32Array.of(1, 1)]);
+  save('b.wav', [Float32Array.of(2), Float32Array.of(3)]);
+  save('c.wav', [Float32Array.of(4)]);
+  save('other/a.wav', [Float32Array.of(9)]);
+  save('h.wav', [Float32Array.of(1, 0.5)]);
+  writeFileSync(join(cwd, 'bad.wav'), 'RIFF');
+  const { status, stderr } = cli(
+    'render',
+    'a.wav',
+    'bad.wav',
+    'b.wav',
+    'other/a.wav',
+    'c.wav',
+    'h.wav',
+    '--out-dir',
+    'out/new',
+    '--force',
+  );
+  expect([status, ...stderr.trim().split('\n')]).toEqual([
+    1,
+    expect.stringMatching(/bad\.wav: .*cut off/),
+    expect.stringMatching(/other\/a\.wav: .*overwrite the output of a\.wav/),
+    expect.stringMatching(/2 of 5 files failed/),
+  ]);
+  for (const [name, expected] of Object.entries({ a: [1, 1.5, 0.5], b: [3, 1.5], c: [4, 2] })) {
+    expect(errorDb((await loadAudio(join(cwd, `out/new/${name}.wav`))).channels.at(-1), expected)).toBeLessThan(-120);
+  }
+  expect(cli('render', 'a.wav', 'h.wav', '--out-dir', '.', '--force').stderr).toMatch(
+    /overwrite a\.wav, which is being read/,
+  );
+});
+
+test('render takes each layout, a file for the right side, and one channel', async () => {
+  const saveLevels = (name, ...levels) =>
+    save(
+      name,
+      levels.map((level) => Float32Array.of(level)),
+    );
+  saveLevels('x.wav', 1, 10);
+  saveLevels('one.wav', 2);
+  saveLevels('two.wav', 3, 4);
+  saveLevels('four.wav', 1, 2, 3, 4);
+  saveLevels('seven.wav', 1, 2, 3, 4, 5, 6, 7);
+  for (const [args, expected] of [
+    ['one.wav --ir-right one.wav', [2, 20]],
+    ['x.wav --ir-right two.wav', [31, 50]],
+    ['four.wav --ir-channel 3', [3, 30]],
+    ['four.wav --layout true-stereo', [31, 42]],
+    ['four.wav --layout ambix', [1.5, -5]],
+    ['four.wav --layout fuma', [0.5 * (Math.SQRT2 + 3), 5 * (Math.SQRT2 - 3)]],
+    ['seven.wav --layout hesuvi', [21, 12]],
+  ]) {
+    const { channels } = await render('x.wav', ...args.split(' '));
+    expect(
+      errorDb(
+        channels.map(([first]) => first),
+        expected,
+      ),
+      args,
+    ).toBeLessThan(-120);
+  }
+});
+
+test('--force writes through a symbolic link and keeps the mode, and a full stdout is an error', () => {
+  test.skip(!existsSync('/dev/full'), 'needs links, modes and /dev/full');
+  save('x.wav', [Float32Array.of(1)]);
+  writeFileSync(join(cwd, 'target.wav'), 'old');
+  chmodSync(join(cwd, 'target.wav'), 0o600);
+  symlinkSync('target.wav', join(cwd, 'link.wav'));
+  expect(cli('render', 'x.wav', 'x.wav', 'link.wav', '--force').status).toBe(0);
+  const { mode, size } = statSync(join(cwd, 'target.wav'));
+  expect([lstatSync(join(cwd, 'link.wav')).isSymbolicLink(), mode & 0o777, size > 44]).toEqual([true, 0o600, true]);
+  for (const args of [['info', 'x.wav', '--json'], ['render', 'x.wav', 'x.wav', '-'], ['--help']]) {
+    const full = spawnSync(process.execPath, [CLI, ...args], {
+      cwd,
+      encoding: 'utf8',
+      stdio: ['ignore', openSync('/dev/full', 'w'), 'pipe'],
+    });
+    expect([full.status, full.stderr]).toEqual([1, expect.stringMatching(/stdout: no space/)]);
+  }
+});
+
+test('a FLAC file where there is no WebAssembly gets an error, and the process lives to report it', () => {
+  writeFileSync(join(cwd, 'h.flac'), Buffer.concat(flacParts([[0.5]], 16)));
+  const { status, stderr } = spawnSync(process.execPath, ['--jitless', CLI, 'info', 'h.flac'], {
+    cwd,
+    encoding: 'utf8',
+  });
+  expect([status, stderr]).toEqual([1, expect.stringMatching(/h\.flac: The FLAC decoder needs WebAssembly/)]);
 });

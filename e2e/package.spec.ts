@@ -1,7 +1,17 @@
 // The package as its users get it: packed, and installed outside the checkout.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  appendFileSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -29,6 +39,9 @@ function exec(cwd, command, ...args) {
 }
 
 const tool = (cwd, name, command, ...args) => exec(cwd, process.execPath, resolve(toolPath(name, command)), ...args);
+/** On Windows npm is a batch file, which only a shell can start. */
+const npm = (cwd, ...args) =>
+  process.platform === 'win32' ? exec(cwd, 'cmd.exe', '/c', 'npm', ...args) : exec(cwd, 'npm', ...args);
 const host = async (...args) => servers[servers.push(await serve(...args)) - 1].origin;
 
 /** A copy of an example with the package installed. Its bundler is the project's own, to save a download. */
@@ -37,7 +50,7 @@ function example(name, from = tarball) {
   cpSync(join('examples', name), folder, { recursive: true });
   const manifest = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
   writeFileSync(join(folder, 'package.json'), JSON.stringify({ ...manifest, devDependencies: {} }));
-  exec(folder, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', from);
+  npm(folder, 'install', '--prefer-offline', '--no-audit', '--no-fund', from);
   return folder;
 }
 
@@ -56,7 +69,7 @@ async function expectPage(page, url, label) {
 
 test.beforeAll(() => {
   top = mkdtempSync(join(tmpdir(), 'worklet-convolver-'));
-  exec('.', 'npm', 'pack', '--ignore-scripts', '--pack-destination', top);
+  npm('.', 'pack', '--ignore-scripts', '--pack-destination', top);
   tarball = join(top, readdirSync(top)[0]);
 });
 
@@ -173,7 +186,9 @@ test('runs from another origin with no bundler, and beside another version and a
 
 function expectRunsInNode(folder) {
   expectStep(exec(folder, process.execPath, 'main.js'), 'node');
-  expect(JSON.parse(exec(folder, 'npx', '--no', 'worklet-convolver', 'info', 'impulse.wav', '--json')).frames).toBe(2);
+  expect(
+    JSON.parse(npm(folder, 'exec', '--no', '--', 'worklet-convolver', 'info', 'impulse.wav', '--json')).frames,
+  ).toBe(2);
 }
 
 test('runs in Node, where no entry point touches an audio global', () => {
@@ -188,7 +203,7 @@ test('runs in Node, where no entry point touches an audio global', () => {
   expect(exec(folder, process.execPath, '--input-type=module', '-e', script).trim().split('\n')).toEqual([
     'ConvolverError createConvolver prepareImpulse',
     'Convolver ConvolverError circularConvolve convolve operationCount optimalFftSize overlapAdd overlapSave planConvolution transformImpulse',
-    'ConvolverError analyzeImpulse blendImpulses encodeWav frequencyResponse hesuviRoutes loadImpulse normalizeImpulse resampleImpulse shapeImpulse trueStereoPair',
+    'ConvolverError ambisonicToStereo analyzeImpulse blendImpulses encodeWav frequencyResponse hesuviRoutes joinImpulses loadImpulse normalizeImpulse resampleImpulse shapeImpulse trueStereoPair',
     'ConvolverError WorkletConvolverNode install',
   ]);
 });
@@ -201,6 +216,44 @@ test('installs from a git address, and runs in Node and in a browser @soak', asy
   await expectPage(page, `${await host({ '/': join(folder, 'dist') })}/`, 'simd');
   cpSync('examples/node/main.js', join(folder, 'main.js'));
   expectRunsInNode(folder);
+});
+
+test('installs its command globally from a git address @soak', () => {
+  test.skip(
+    !existsSync('.git') || process.platform === 'win32',
+    'needs a git checkout, and a prefix with a bin folder',
+  );
+  test.setTimeout(600_000);
+  npm(
+    top,
+    'install',
+    '--global',
+    '--prefix',
+    join(top, 'global'),
+    '--no-audit',
+    '--no-fund',
+    `git+${pathToFileURL('.')}`,
+  );
+  expect(JSON.parse(exec(top, join(top, 'global/bin/worklet-convolver'), 'plan', '512', '--json')).fftSize).toBe(4096);
+});
+
+test('runs when built by Parcel with its defaults @soak', async ({ page }) => {
+  test.setTimeout(600_000);
+  const folder = example('vite');
+  npm(folder, 'install', '--no-audit', '--no-fund', 'parcel@2');
+  appendFileSync(join(folder, 'main.js'), "import * as core from 'worklet-convolver/core';\nglobalThis.core = core;\n");
+  npm(folder, 'exec', '--no', '--', 'parcel', 'build', 'index.html');
+  await expectPage(page, `${await host({ '/': join(folder, 'dist') })}/`, 'simd');
+});
+
+test('a version of Node that cannot build the package is refused before anything is installed', () => {
+  const installWith = (version) => {
+    const pretend = `data:text/javascript,Object.defineProperty(process.versions, 'node', { value: '${version}' })`;
+    return () => exec('.', process.execPath, '--import', pretend, 'scripts/install.js');
+  };
+  for (const version of ['20.18.0', '21.7.3', '22.0.0', '22.11.0'])
+    expect(installWith(version)).toThrow(/Install Node 22\.12/);
+  for (const version of ['20.19.0', '22.12.0', '24.0.0']) expect(installWith(version)).not.toThrow();
 });
 
 test("the docs' snippets pass a strict type check against the installed types", () => {

@@ -5,20 +5,22 @@ import { delimiter, join } from 'node:path';
 import { chromium } from '@playwright/test';
 import { toolPath } from './run.js';
 
-/** Keeps Chromium off the network, and lets a page start audio by itself. */
+/** Keeps Chromium off the network, and lets a page start audio by itself and collect its garbage. */
 export const CHROMIUM_FLAGS = [
   '--disable-background-networking',
   '--disable-component-update',
   '--disable-sync',
   '--disable-quic',
   '--no-first-run',
+  '--js-flags=--expose-gc',
   '--autoplay-policy=no-user-gesture-required',
 ];
 
 /** The first of these programs that is on PATH. */
 export function onPath(...names) {
   const folders = (process.env.PATH ?? '').split(delimiter);
-  return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
+  const ending = process.platform === 'win32' ? '.exe' : '';
+  return names.flatMap((name) => folders.map((folder) => join(folder, name + ending))).find(existsSync);
 }
 
 export function findChromium() {

@@ -3,8 +3,9 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 
 const [major, minor] = process.versions.node.split('.').map(Number);
-if (major < 20 || (major === 20 && minor < 19)) {
-  console.error(`This is Node ${process.versions.node}. Install Node 20.19 or later.`);
+// The build tools need require() of ES modules, which came in these two releases.
+if (!(major > 22 || (major === 22 && minor >= 12) || (major === 20 && minor >= 19))) {
+  console.error(`This is Node ${process.versions.node}. Install Node 22.12 or later, or Node 20 from 20.19 on.`);
   process.exit(1);
 }
 
@@ -17,9 +18,13 @@ const isCurrent = ([folder, { version, optional }]) =>
 if (!Object.entries(read('package-lock.json').packages).every(isCurrent)) {
   console.error('Installing the npm packages.');
   // No package here needs its install script, and the caller builds what it needs itself.
-  const { status } = spawnSync('npm ci --include=dev --ignore-scripts --no-audit --no-fund', {
-    stdio: 'inherit',
-    shell: true,
-  });
+  // Under "npm install -g" this script inherits that setting, and its prefix.
+  const { status } = spawnSync(
+    'npm ci --global=false --location=project --prefix=. --include=dev --ignore-scripts --no-audit --no-fund',
+    {
+      stdio: 'inherit',
+      shell: true,
+    },
+  );
   if (status !== 0) process.exit(status ?? 1);
 }

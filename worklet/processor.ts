@@ -5,6 +5,7 @@ import { ScalarKernels } from '../src/kernels/scalar/index.js';
 import { CatchUpBudget } from '../src/mixer/catch-up-budget.js';
 import { Mixer } from '../src/mixer/mixer.js';
 import type { ProcessorOptions, Request } from './messages.js';
+import { Reblocker } from './reblocker.js';
 import { Receiver } from './receiver.js';
 
 /** Set by the build. It holds a hash of this code, so different versions can share a context. */
@@ -25,14 +26,16 @@ class ConvolverProcessor extends AudioWorkletProcessor implements AudioWorkletPr
   private readonly blockFrames: number;
   /** Where a mono input feeds both sides: room to list it twice. */
   private readonly doubled: Float32Array[] | undefined;
+  private readonly reblocker: Reblocker | undefined;
   private nextFrame = 0;
 
   constructor({ processorOptions }: { processorOptions: ProcessorOptions }) {
     super();
-    const { inputs, blockFrames, simdBinary, copiesMono } = processorOptions;
+    const { inputs, blockFrames, outputs, simdBinary, copiesMono, isQuantumUnknown } = processorOptions;
     heap ??= new Heap(simdBinary, ScalarKernels);
     this.mixer = new Mixer(processorOptions, heap, budget);
     this.blockFrames = blockFrames;
+    if (isQuantumUnknown) this.reblocker = new Reblocker(blockFrames, inputs, outputs);
     if (copiesMono) this.doubled = new Array(inputs).fill(new Float32Array(0));
 
     // Replies come from here, because `process` does not run in a suspended or unstarted context.
@@ -55,17 +58,14 @@ class ConvolverProcessor extends AudioWorkletProcessor implements AudioWorkletPr
     if (mixer.needsTime) {
       // Chromium's currentFrame stands still for a quantum when the main thread holds the graph's lock.
       frame = Math.max(currentFrame, this.nextFrame);
-      this.nextFrame = frame + this.blockFrames;
+      this.nextFrame = frame + outputs[0][0].length;
     }
     // An input with no active source has no channels. It counts as silence, so the tail rings on.
-    const input = inputs[0];
-    mixer.process(
-      this.doubled && input.length === 1 ? this.doubled.fill(input[0]) : input,
-      outputs[0],
-      parameters.wet,
-      parameters.dry,
-      frame,
-    );
+    const input = this.doubled && inputs[0].length === 1 ? this.doubled.fill(inputs[0][0]) : inputs[0];
+    const { wet, dry } = parameters;
+    if (this.reblocker && outputs[0][0].length !== this.blockFrames)
+      this.reblocker.process(mixer, input, outputs[0], wet, dry, frame);
+    else mixer.process(input, outputs[0], wet, dry, frame);
     return true;
   }
 

@@ -1,7 +1,7 @@
 // Checks that need a live context, a suspended render or a chosen quantum, which only Chromium has with no sound card.
 import { createConvolver, prepareImpulse } from 'worklet-convolver';
 import { direct, largestStep, noise, peak, sampledErrorDb, unitImpulse } from '../../test/signals.js';
-import { at, below, close, constant, equal, fails, impulseOf, RATE, render } from './tools.js';
+import { at, below, close, constant, equal, fails, impulseOf, play, RATE, render, rendered, sleep } from './tools.js';
 
 /** Keeps up with the size of the worklet's memory, which the processor gives in its replies. */
 function watchHeap(node, heap = { bytes: 0 }) {
@@ -10,8 +10,6 @@ function watchHeap(node, heap = { bytes: 0 }) {
   });
   return heap;
 }
-
-const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
 /** Plays DC through a live node. `reaches` waits until the output stands at a level. */
 async function liveDirectCurrent(options) {
@@ -53,6 +51,39 @@ export const checks = {
       below(
         sampledErrorDb(
           y,
+          [
+            { x, h },
+            { x, h: [1] },
+          ],
+          latencyFrames,
+        ),
+        -120,
+      );
+    }
+  },
+
+  async 'works in a context that does not know its quantum yet, whatever that turns out to be'() {
+    const [x, h] = [noise(9000, 1), noise(5000, 2)];
+    for (const [renderSizeHint, latencyFrames] of [
+      [128, 0],
+      [256, 0],
+      [480, 128],
+    ]) {
+      const context = new OfflineAudioContext({
+        numberOfChannels: 1,
+        length: 15_000,
+        sampleRate: RATE,
+        renderSizeHint,
+      });
+      Object.defineProperty(context, 'renderQuantumSize', { value: 0, configurable: true });
+      const node = await createConvolver(context, { impulse: impulseOf(h), inputs: 1, outputs: 1, dry: 1 });
+      delete context.renderQuantumSize;
+      play(context, [x], node);
+      node.connect(context.destination);
+      equal(node.latencyFrames, latencyFrames);
+      below(
+        sampledErrorDb(
+          (await rendered(context))[0],
           [
             { x, h },
             { x, h: [1] },

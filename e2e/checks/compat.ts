@@ -1,6 +1,20 @@
 import { install, WorkletConvolverNode } from 'worklet-convolver/compat';
+import { convolve } from 'worklet-convolver/core';
 import { direct, noise, peak } from '../../test/signals.js';
-import { at, below, bufferOf, close, constant, equal, fails, play, RATE, rendered } from './tools.js';
+import {
+  at,
+  below,
+  bufferOf,
+  close,
+  constant,
+  energyMeter,
+  equal,
+  fails,
+  play,
+  RATE,
+  rendered,
+  sleep,
+} from './tools.js';
 
 const FRAMES = 4096;
 const responseOf = (count) => Array.from({ length: count }, (_, channel) => noise(700, 20 + channel));
@@ -170,7 +184,7 @@ export const checks = {
     equal(peak(await renderAfter(detached)), 0);
   },
 
-  'frees its engine when unplugged or when its context ends, and builds it again when plugged in': () =>
+  'keeps its engine while unplugged, and frees it when its context ends': () =>
     countingEngines(async (engines) => {
       const context = new OfflineAudioContext(1, 128, RATE);
       const node = new WorkletConvolverNode(context, {
@@ -187,7 +201,7 @@ export const checks = {
       play(context, [constant(128)], node);
       equal(await liveAfter(() => [node.connect(other), node.connect(other.gain)]), 1);
       equal(await liveAfter(() => node.disconnect(other)), 1);
-      equal(await liveAfter(() => node.disconnect(other.gain)), 0);
+      equal(await liveAfter(() => node.disconnect(other.gain)), 1);
       equal(await liveAfter(() => node.connect(context.destination)), 1);
       close((await rendered(context))[0], constant(128, 0.5));
       equal(await liveAfter(() => new Promise((resolve) => setTimeout(resolve, 50))), 0);
@@ -255,6 +269,37 @@ export const chromiumChecks = {
           close(ours[index][side].subarray(from), builtIn[side].subarray(from), -110);
         }
       }
+    }),
+
+  'frees the engine of a node that can be neither reached nor heard, and of no other': () =>
+    countingEngines(async (engines) => {
+      const context = new AudioContext({ sampleRate: RATE });
+      const make = async (isConnected) => {
+        const node = new WorkletConvolverNode(context, { buffer: bufferOf(context, responseOf(2)) });
+        if (isConnected) node.connect(context.destination);
+        await node.ready;
+      };
+      await Promise.all([false, false, true].map(make));
+      for (let tries = 0; tries < 200 && (tries < 5 || engines.live > 1); tries++, await sleep(20)) gc();
+      equal(engines.live, 1);
+      await context.close();
+    }),
+
+  'once installed, plays a note from the task that sets the buffer, through a cabinet or a hall': () =>
+    whileInstalled(async () => {
+      const context = new AudioContext({ sampleRate: RATE });
+      await context.resume();
+      for (const taps of [500, 24_000]) {
+        const [note, h] = [noise(4800, 1), noise(taps, 2, 0.01)];
+        const meter = await energyMeter(context);
+        const node = new ConvolverNode(context, { buffer: bufferOf(context, [h, h]), disableNormalization: true });
+        node.connect(meter.node);
+        play(context, [note], node);
+        await node.ready;
+        const expected = convolve(note, h).reduce((total, sample) => total + sample ** 2, 0);
+        below(Math.abs(10 * Math.log10((await meter.takeAfter(0.8)) / expected)), 1);
+      }
+      await context.close();
     }),
 
   'once installed, makes resume wait for a new buffer': () =>

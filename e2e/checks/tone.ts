@@ -2,9 +2,7 @@ import * as Tone from 'tone';
 import { createConvolver } from 'worklet-convolver';
 import { install } from 'worklet-convolver/compat';
 import { errorDb, noise, unitImpulse } from '../../test/signals.js';
-import { below, bufferOf, close, constant, equal, impulseOf, RATE } from './tools.js';
-
-const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+import { below, bufferOf, close, constant, energyMeter, equal, impulseOf, RATE, sleep } from './tools.js';
 
 /** Plays a unit impulse through what `make` gives, in one of Tone's offline contexts. */
 async function responseOf(make, seconds) {
@@ -49,6 +47,32 @@ export const checks = {
         unitImpulse(0, 480, 0.5),
       );
     }
+  },
+
+  async 'a live Tone.Reverb gives each of four notes the energy that it has without us, though Tone unplugs it between them'() {
+    await Tone.start();
+    const context = Tone.getContext();
+    const outlet = context.createGain();
+    const meter = await energyMeter(outlet._nativeAudioNode.context);
+    outlet._nativeAudioNode.connect(meter.node);
+    const note = bufferOf(context, [noise(0.02 * context.sampleRate, 1)]);
+    let response = null;
+    const energies = async (count) => {
+      const reverb = new Tone.Reverb(0.2).connect(outlet);
+      await reverb.ready;
+      response ??= reverb._convolver.buffer;
+      reverb._convolver.buffer = response;
+      const heard = [];
+      while (heard.length < count) {
+        // On a whole frame, since a start between two would dull the note.
+        new Tone.ToneBufferSource(note).connect(reverb).start(Math.ceil(context.now() * 100) / 100);
+        heard.push(await meter.takeAfter(1));
+      }
+      return heard;
+    };
+    const [builtIn] = await energies(1);
+    const uninstall = install();
+    for (const ours of await energies(4).finally(uninstall)) below(Math.abs(10 * Math.log10(ours / builtIn)), 1);
   },
 
   async 'an unchanged Tone.Convolver and Tone.Reverb give the same output on our engine'() {

@@ -77,3 +77,33 @@ export function at(context, frame, action) {
     .then(action)
     .finally(() => context.resume());
 }
+
+export const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
+/** Sums the energy of a live signal's left side. `takeAfter` gives the sum so far, some seconds from now, and starts again. */
+export async function energyMeter(context) {
+  const name = `energy-${Math.random()}`;
+  const code = `registerProcessor('${name}', class extends AudioWorkletProcessor {
+    energy = 0;
+    constructor() {
+      super();
+      this.port.onmessage = () => { this.port.postMessage(this.energy); this.energy = 0; };
+    }
+    process([[left = []]]) {
+      for (const sample of left) this.energy += sample * sample;
+      return true;
+    }
+  })`;
+  await context.audioWorklet.addModule(URL.createObjectURL(new Blob([code], { type: 'text/javascript' })));
+  const node = new AudioWorkletNode(context, name);
+  node.connect(context.destination);
+  const takeAfter = async (seconds) => {
+    for (const end = context.currentTime + seconds; context.currentTime < end; ) await sleep(20);
+    node.port.postMessage(0);
+    return new Promise((resolve) => {
+      node.port.onmessage = ({ data }) => resolve(data);
+    });
+  };
+  await takeAfter(0);
+  return { node, takeAfter };
+}

@@ -4,11 +4,11 @@ import { invalidArgument } from '../common/error.js';
 type Options = NonNullable<ParseArgsConfig['options']>;
 type Parsed<Flags extends Options> = ReturnType<typeof parseArgs<{ options: Flags; allowPositionals: true }>>;
 
-/** Parses a command's flags, and checks that it has one argument for each of `names`. */
+/** Parses a command's flags, and checks that it has one argument for each of `names`, or more if one ends in `...`. */
 export function parse<const Flags extends Options>(
   command: string,
   args: string[],
-  names: string[],
+  names: string[] | ((flags: Record<string, unknown>) => string[]),
   options: Flags,
 ): Parsed<Flags> {
   // parseArgs would take the -1 of `--wet -1` for a flag.
@@ -24,9 +24,11 @@ export function parse<const Flags extends Options>(
   } catch (error) {
     throw invalidArgument(`${(error as Error).message.split(/\.\s/)[0]}. See --help.`);
   }
-  if (parsed.positionals.length !== names.length) {
+  const wanted = Array.isArray(names) ? names : names(parsed.values);
+  const extra = parsed.positionals.length - wanted.length;
+  if (extra < 0 || (extra > 0 && !wanted.some((name) => name.endsWith('...')))) {
     throw invalidArgument(
-      `${command} takes ${names.join(' ')}, and got ${parsed.positionals.length} argument(s). See --help.`,
+      `${command} takes ${wanted.join(' ')}, and got ${parsed.positionals.length} argument(s). See --help.`,
     );
   }
   return parsed;

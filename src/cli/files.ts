@@ -2,8 +2,9 @@ import { statSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { getSystemErrorMap } from 'node:util';
 import { ConvolverError, invalidArgument } from '../common/error.js';
-import type { Impulse } from '../common/types.js';
-import { type LoadOptions, loadImpulse, type RawFormat } from '../impulse/load.js';
+import type { RawFormat } from '../formats/audio/pcm.js';
+import type { LoadedImpulse } from '../impulse/load.js';
+import { type LoadOptions, loadImpulse } from '../impulse/load.js';
 import { numberIn } from './arguments.js';
 
 /** Which file of a command this is, and so which flags describe it. */
@@ -18,8 +19,8 @@ export async function loadFile(
   path: string,
   role: Role,
   flags: FileFlags,
-  load: (source: URL, options: LoadOptions) => Promise<Impulse> = loadImpulse,
-): Promise<Impulse> {
+  load: (source: URL, options: LoadOptions) => Promise<LoadedImpulse> = loadImpulse,
+): Promise<LoadedImpulse> {
   const assumeSampleRate = numberIn(`--${role}-rate`, flags[`${role}-rate`]);
   try {
     if (statSync(path).isDirectory()) throw invalidArgument('This is a folder. Name a file.');
@@ -39,7 +40,7 @@ export function aboutFile(path: string, error: unknown, role?: Role): Error {
   if (system) return new Error(`${path}: ${system}. Check the path, its permissions and the free space.`);
   const code = error instanceof ConvolverError ? error.code : undefined;
   if (code === 'needs-sample-rate') return new Error(`${path} states no sample rate. Give it with --${role}-rate HZ.`);
-  if (code === 'needs-format') {
+  if (code === 'needs-format' && !message.startsWith('Read as')) {
     return new Error(
       `${path} has no header that is known. If it holds raw samples, give --${role}-format (f32le, f64le, s16le, s24le or s32le) and --${role}-rate HZ.`,
     );

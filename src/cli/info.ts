@@ -20,13 +20,13 @@ export async function info(args: string[]): Promise<void> {
     'zero-latency': planConvolution(frames),
     'single-fft': planConvolution(frames, { mode: 'single-fft' }),
   };
-  if (flags.json) return printJson({ file, sampleRate, channels, frames, analysis, plans });
+  if (flags.json) return printJson({ file, sampleRate, channels, frames, layout: impulse.layout, analysis, plans });
 
   const decibels = (gain: number): string => (Number.isFinite(gain) ? `${gain.toFixed(2)} dB` : 'silent');
-  print([
+  await print([
     `file          ${file}`,
     `sample rate   ${sampleRate} Hz`,
-    `channels      ${channels}`,
+    `channels      ${channels}${impulse.layout ? ', B-format (FuMa)' : ''}`,
     `length        ${frames} frames (${analysis.seconds.toFixed(3)} s)`,
     `onset         ${(1000 * analysis.onsetSeconds).toFixed(2)} ms`,
     `energy gain   ${decibels(analysis.energyGainDb)}`,

@@ -1,69 +1,109 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { ConvolverError } from '../common/error.js';
-import { decodeFrames } from '../formats/audio/pcm.js';
+import { decodedBlocks, openDecoder } from '../formats/audio/codec.js';
+import { flacFrames, parseFlacHeader } from '../formats/audio/flac.js';
+import { decodeFrames, type PcmLayout } from '../formats/audio/pcm.js';
+import { startTagBytes } from '../formats/audio/tags.js';
 import { isWav, parseWav } from '../formats/audio/wav.js';
-import type { ByteReader } from '../formats/bytes.js';
+import { type ByteReader, hasTag } from '../formats/bytes.js';
+import { cutOff } from '../formats/decoded.js';
 import { loadAudio } from '../impulse/load.js';
 import { aboutFile, type FileFlags, loadFile } from './files.js';
+import { type Input, makeBlock } from './signal.js';
+import { readWavStream } from './wav-stream.js';
 
-/** A signal that is read a block at a time. */
-export interface Input {
-  sampleRate: number;
-  channels: number;
-  frames: number;
-  /** Fills the start of each of `block` with `count` frames from `from`. */
-  read(from: number, count: number, block: Float32Array[]): void;
-}
+const READ_FRAMES = 2 ** 15;
 
-/** A WAV file is streamed, so its length costs no memory. Any other kind is decoded whole. */
+/** WAV and FLAC files and stdin are streamed, so their length costs no memory. Any other kind is decoded whole. */
 export async function openInput(path: string, flags: FileFlags): Promise<Input> {
+  const name = path === '-' ? 'stdin' : path;
   try {
-    const streamed = streamWav(path);
-    if (streamed) return streamed;
+    const streamed = path === '-' ? await readWavStream(process.stdin) : await streamFile(path);
+    if (streamed) return { ...streamed, pieces: naming(name, streamed.pieces) };
   } catch (error) {
-    throw aboutFile(path, error, 'input');
+    throw aboutFile(name, error, 'input');
   }
   const { channels, sampleRate } = await loadFile(path, 'input', flags, loadAudio);
-  return {
-    sampleRate,
-    channels: channels.length,
-    frames: channels[0].length,
-    read(from, count, block) {
-      for (const [index, channel] of channels.entries()) block[index].set(channel.subarray(from, from + count));
-    },
-  };
+  return { sampleRate, channels: channels.length, frames: channels[0].length, pieces: [channels], close() {} };
 }
 
-/** The file stays open until the command ends. */
-function streamWav(path: string): Input | undefined {
+async function* naming(name: string, pieces: Input['pieces']): AsyncGenerator<Float32Array[]> {
+  try {
+    yield* pieces;
+  } catch (error) {
+    throw aboutFile(name, error, 'input');
+  }
+}
+
+async function streamFile(path: string): Promise<Input | undefined> {
   const stats = statSync(path);
   if (!stats.isFile() || stats.size < 12) return undefined;
   const file = openSync(path, 'r');
+  let input: Input | undefined;
+  try {
+    const reader = fileReader(
+      file,
+      stats.size,
+      Math.min(stats.size - 12, startTagBytes(fileReader(file, 12).read(0, 12))),
+    );
+    const close = (): void => closeSync(file);
+    if (isWav(reader.read(0, 12))) input = streamPcm(reader, parseWav(reader), close);
+    else if (hasTag(reader.read(0, 4), 0, 'fLaC')) input = await streamFlac(reader, close);
+    return input;
+  } finally {
+    if (!input) closeSync(file);
+  }
+}
+
+/** Reads from `start` on, into one buffer. */
+function fileReader(file: number, fileBytes: number, start = 0): ByteReader {
   let buffer = new Uint8Array(0);
-  const reader: ByteReader = {
-    size: stats.size,
+  return {
+    size: fileBytes - start,
     read(offset, length) {
       if (buffer.length < length) buffer = new Uint8Array(length);
-      if (readSync(file, buffer, 0, length, offset) < length) {
-        throw new ConvolverError(
-          'damaged-file',
-          `${path} became shorter while it was read. Try again once it is complete.`,
-        );
-      }
-      return buffer.subarray(0, length);
+      if (readSync(file, buffer, 0, length, start + offset) === length) return buffer.subarray(0, length);
+      throw new ConvolverError(
+        'damaged-file',
+        'The file became shorter while it was read. Try again once it is complete.',
+      );
     },
   };
-  if (!isWav(reader.read(0, 12))) {
-    closeSync(file);
-    return undefined;
-  }
-  const { sampleRate, channels, frames, dataOffset, bytesPerFrame, encoding } = parseWav(reader);
-  if (frames === 0) throw new ConvolverError('damaged-file', 'The file holds no samples. Export it again.');
-  return {
-    sampleRate,
-    channels,
-    frames,
-    read: (from, count, block) =>
-      decodeFrames(reader.read(dataOffset + from * bytesPerFrame, count * bytesPerFrame), encoding, block, count),
+}
+
+function streamPcm(reader: ByteReader, layout: PcmLayout, close: () => void): Input {
+  const { sampleRate, channels, frames, dataOffset, bytesPerFrame, encoding } = layout;
+  const pieces = function* (): Generator<Float32Array[]> {
+    const block = makeBlock(channels, Math.min(frames, READ_FRAMES));
+    for (let from = 0; from < frames; from += READ_FRAMES) {
+      const count = Math.min(READ_FRAMES, frames - from);
+      decodeFrames(reader.read(dataOffset + from * bytesPerFrame, count * bytesPerFrame), encoding, block, count);
+      yield block.map((samples) => samples.subarray(0, count));
+    }
   };
+  return { sampleRate, channels, frames, pieces: pieces(), close };
+}
+
+async function streamFlac(reader: ByteReader, closeFile: () => void): Promise<Input> {
+  const header = parseFlacHeader(reader);
+  const decoder = await openDecoder(header);
+  const frames = header.frames || undefined;
+  const pieces = function* (): Generator<Float32Array[]> {
+    // The decoder keeps each frame until the next comes, by when the reader's buffer may hold others.
+    const copies = function* (): Generator<Uint8Array> {
+      for (const frame of flacFrames(reader, header)) yield frame.slice();
+    };
+    let done = 0;
+    for (const block of decodedBlocks(decoder, header, copies())) {
+      if (block.length === 0) continue;
+      yield block.map((samples) => samples.subarray(0, Math.max(0, (frames ?? Infinity) - done)));
+      done += block[0].length;
+    }
+    if (done < header.frames) throw cutOff('FLAC', `it states ${frames} frames and holds ${done}`);
+  };
+  const close = (): void => {
+    decoder.free();
+    closeFile();
+  };
+  return { sampleRate: header.sampleRate, channels: header.channels, frames, pieces: pieces(), close };
 }

@@ -5,22 +5,22 @@ import { HELP } from './help.js';
 import { info } from './info.js';
 import { plan } from './plan.js';
 import { render } from './render.js';
-import { print, report } from './terminal.js';
+import { print, report, writeStdout } from './terminal.js';
 
-const COMMANDS = new Map<string, (args: string[]) => void | Promise<void>>([
+const COMMANDS = new Map<string, (args: string[]) => Promise<void>>([
   ['render', render],
   ['info', info],
   ['plan', plan],
 ]);
 
-// A reader such as `head` may close the pipe early.
-process.stdout.on('error', () => process.exit());
+// Each write is told of its own failure. Without a listener, the event would end the process first.
+process.stdout.on('error', () => {});
 
 const args = process.argv.slice(2);
 try {
   const command = COMMANDS.get(args[0]);
-  if (args[0] === 'help' || args.includes('--help') || args.includes('-h')) process.stdout.write(HELP);
-  else if (args[0] === '--version') print([createRequire(import.meta.url)('../package.json').version]);
+  if (args[0] === 'help' || args.includes('--help') || args.includes('-h')) await writeStdout(HELP);
+  else if (args[0] === '--version') await print([createRequire(import.meta.url)('../package.json').version]);
   else if (command) await command(args.slice(1));
   else {
     const problem = args.length === 0 ? 'No command was given' : `${JSON.stringify(args[0])} is not a command`;

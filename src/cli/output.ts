@@ -1,35 +1,70 @@
-import { existsSync, renameSync, rmSync, statSync } from 'node:fs';
+import { chmodSync, lstatSync, readlinkSync, realpathSync, renameSync, rmSync, statSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { constants } from 'node:os';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
+import { checkChoice } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
-import {
-  encodeFrames,
-  type WavShape,
-  type WrittenLevels,
-  wavDataBytes,
-  wavHeader,
-  wavPadBytes,
-} from '../formats/audio/wav-writer.js';
+import type { Impulse } from '../common/types.js';
+import { encodeFrames, type WavEncoding, wavDataBytes, wavHeader, wavPadBytes } from '../formats/audio/wav-writer.js';
 import { aboutFile } from './files.js';
-import { hideProgress, showProgress } from './terminal.js';
+import type { Signal } from './signal.js';
+import { hideProgress, report, writeStdout } from './terminal.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+const ENCODINGS: Record<string, WavEncoding> = { 32: 'f32', 24: 's24', 16: 's16' };
 
-export function checkOutputPath(path: string, force: boolean): void {
-  if (!existsSync(path)) return;
-  if (!statSync(path).isFile()) throw invalidArgument(`${path} is not a plain file. Name a WAV file to write.`);
-  if (!force) throw invalidArgument(`${path} exists. Pass --force to overwrite it.`);
+export const OUTPUT_FLAGS = { bits: { type: 'string' }, force: { type: 'boolean' } } as const;
+
+/** Where and how a WAV file is to be written. A path of `-` is stdout. */
+export interface Output {
+  path: string;
+  force: boolean;
+  encoding: WavEncoding;
 }
 
-/** Writes blocks to a temporary file beside `path`, which takes its place only when it is whole. */
-export async function writeWav(
-  path: string,
-  force: boolean,
-  shape: WavShape,
-  blocks: Iterable<Float32Array[]>,
-): Promise<WrittenLevels> {
-  const temporary = join(dirname(path), `.worklet-convolver-${process.pid}.tmp`);
+export function encodingOf({ bits = '32' }: { bits?: string }): WavEncoding {
+  return ENCODINGS[checkChoice('--bits', bits, Object.keys(ENCODINGS))];
+}
+
+/** Refuses an output that cannot be written, before any work is done for it. */
+export function checkOutput(path: string, flags: { bits?: string; force?: boolean }): Output {
+  const output = { path, force: flags.force ?? false, encoding: encodingOf(flags) };
+  if (path === '-' && process.stdout.isTTY)
+    throw invalidArgument('stdout is a terminal. Pipe it to a program, or name a file.');
+  if (/\.(flac|mp3|ogg|opus|m4a|aac|aiff?|caf)$/i.test(path))
+    throw invalidArgument(`${path} would hold a WAV file. End its name in .wav.`);
+  if (path !== '-') checkVacant(output);
+  return output;
+}
+
+function checkVacant({ path, force }: Output): void {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (stats && !stats.isFile())
+    throw invalidArgument(`${path} is not a plain file. Name a WAV file to write, or - for stdout.`);
+  if (stats && !force) throw invalidArgument(`${path} exists. Pass --force to overwrite it.`);
+}
+
+/** The file that writing to `path` changes, which need not exist yet. */
+export function targetOf(path: string): string {
+  const isDangling = !statSync(path, { throwIfNoEntry: false });
+  if (!isDangling) return realpathSync(path);
+  return lstatSync(path, { throwIfNoEntry: false })
+    ? targetOf(resolve(dirname(path), readlinkSync(path)))
+    : resolve(path);
+}
+
+export function writeImpulse(output: Output, { channels, sampleRate }: Impulse): Promise<void> {
+  return writeWav(output, { sampleRate, channels: channels.length, frames: channels[0].length, pieces: [channels] });
+}
+
+/** A file is written under a temporary name beside its target, and takes that one's place, and mode, only when it is whole. */
+export async function writeWav(output: Output, signal: Signal): Promise<void> {
+  if (output.path === '-') {
+    await writePieces(output, signal, false, writeStdout);
+    return;
+  }
+  const target = targetOf(output.path);
+  const temporary = join(dirname(target), `.worklet-convolver-${process.pid}.tmp`);
   const stop = (signal: (typeof SIGNALS)[number]): void => {
     rmSync(temporary, { force: true });
     hideProgress();
@@ -37,45 +72,65 @@ export async function writeWav(
   };
   for (const signal of SIGNALS) process.once(signal, stop);
   try {
-    const levels = await writeBlocks(temporary, shape, blocks);
-    checkOutputPath(path, force);
-    renameSync(temporary, path);
-    return levels;
+    const mode = statSync(target, { throwIfNoEntry: false })?.mode;
+    const file = await open(temporary, 'wx', mode);
+    try {
+      const header = await writePieces(output, signal, signal.frames === undefined, (bytes) => file.writeFile(bytes));
+      if (signal.frames === undefined) await file.write(header, 0, header.length, 0);
+    } finally {
+      await file.close();
+    }
+    checkVacant(output);
+    // The umask may have narrowed it.
+    if (mode !== undefined) chmodSync(temporary, mode);
+    renameSync(temporary, target);
   } catch (error) {
-    if (existsSync(temporary)) rmSync(temporary);
-    throw (error as NodeJS.ErrnoException).errno === undefined ? error : aboutFile(path, error);
+    if (lstatSync(temporary, { throwIfNoEntry: false })) rmSync(temporary);
+    throw (error as NodeJS.ErrnoException).errno === undefined ? error : aboutFile(output.path, error);
   } finally {
-    hideProgress();
+    for (const signal of SIGNALS) process.off(signal, stop);
   }
 }
 
-async function writeBlocks(path: string, shape: WavShape, blocks: Iterable<Float32Array[]>): Promise<WrittenLevels> {
-  const header = wavHeader(shape);
-  const file = await open(path, 'wx');
+/** Warns of any clipping, and returns the header as it should have been. */
+async function writePieces(
+  { path, encoding }: Output,
+  { sampleRate, channels, frames: stated = Infinity, pieces }: Signal,
+  isResizable: boolean,
+  write: (bytes: Uint8Array) => Promise<void>,
+): Promise<Uint8Array> {
+  const shapeFor = (frames: number) => ({ sampleRate, channels, frames, encoding });
   const levels = { peak: 0, clipped: 0 };
-  // One buffer is filled while the other is on its way to the disk.
+  // One buffer is filled while the other is on its way out.
   const buffers = [new Uint8Array(0), new Uint8Array(0)];
-  let writing = file.writeFile(header);
+  let writing = write(wavHeader(shapeFor(stated), isResizable));
   let written = 0;
   try {
-    for (const block of blocks) {
-      const frames = block[0].length;
-      const size = wavDataBytes({ ...shape, frames });
+    for await (const piece of pieces) {
+      const frames = piece[0].length;
+      const size = wavDataBytes(shapeFor(frames));
       buffers.reverse();
       if (buffers[0].length < size) buffers[0] = new Uint8Array(size);
-      const { peak, clipped } = encodeFrames(block, frames, shape.encoding, buffers[0]);
+      const { peak, clipped } = encodeFrames(piece, frames, encoding, buffers[0]);
       levels.peak = Math.max(levels.peak, peak);
       levels.clipped += clipped;
       await writing;
-      writing = file.writeFile(buffers[0].subarray(0, size));
+      writing = write(buffers[0].subarray(0, size));
+      // A failure is met at the next await, which may be some time away.
+      writing.catch(() => {});
       written += frames;
-      showProgress(written / shape.frames);
     }
     await writing;
-    await file.writeFile(new Uint8Array(wavPadBytes(shape)));
-    return levels;
+    // In a stream of unstated length, a pad byte would count as part of a sample.
+    if (isResizable || stated < Infinity) await write(new Uint8Array(wavPadBytes(shapeFor(written))));
   } finally {
     await Promise.allSettled([writing]);
-    await file.close();
   }
+  if (levels.clipped > 0) {
+    const peakDb = (20 * Math.log10(levels.peak)).toFixed(2);
+    report(
+      `warning: ${path}: ${levels.clipped} samples clipped, with a peak of +${peakDb} dBFS. Lower the level, try --normalize peak-response, or use --bits 32.`,
+    );
+  }
+  return wavHeader(shapeFor(written), isResizable);
 }

@@ -5,7 +5,7 @@ import { operationCount, optimalFftSize } from '../plan/operation-count.js';
 import { numberIn, parse } from './arguments.js';
 import { print, printJson } from './terminal.js';
 
-export function plan(args: string[]): void {
+export function plan(args: string[]): Promise<void> {
   const { values: flags, positionals } = parse('plan', args, ['TAPS'], { json: { type: 'boolean' } });
   const taps = numberIn('TAPS', positionals[0]) as number;
   const plans = { 'zero-latency': planConvolution(taps), 'single-fft': planConvolution(taps, { mode: 'single-fft' }) };
@@ -19,16 +19,13 @@ export function plan(args: string[]): void {
       ...operationCount({ method: 'overlap-save', taps, fftSize: size }),
     });
   }
-  if (flags.json) {
-    printJson({ taps, fftSize, unboundedFftSize, costs, plans });
-    return;
-  }
+  if (flags.json) return printJson({ taps, fftSize, unboundedFftSize, costs, plans });
 
   const row = (...cells: (string | number)[]): string => cells.map((cell) => String(cell).padStart(14)).join('');
   const note = (size: number): string =>
     (size === fftSize ? '   <- the choice: cheapest in 4M..8M' : '') +
     (size === unboundedFftSize ? '   <- cheapest of all' : '');
-  print([
+  return print([
     `Overlap-save for M = ${taps} taps, in complex operations per output. The direct sum takes ${taps} multiplies.`,
     '',
     row('FFT size', 'hop', 'multiplies', 'adds'),

@@ -1,27 +1,21 @@
-import { checkChoice } from '../common/checks.js';
+import { mkdirSync, statSync } from 'node:fs';
+import { join, parse as parsePath } from 'node:path';
+import { checkChoice, checkGain } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
-import type { Level, Mode } from '../common/types.js';
-import { LEVELS } from '../common/types.js';
-import type { WavEncoding } from '../formats/audio/wav-writer.js';
-import { normalizeImpulse } from '../impulse/level.js';
-import { resampleImpulse } from '../impulse/resample.js';
-import { ceilPowerOfTwo } from '../kernels/geometry.js';
-import { sharedHeap } from '../kernels/shared-heap.js';
-import { Mixer } from '../mixer/mixer.js';
-import { transformHere } from '../mixer/transform-impulse.js';
-import { checkTiming, compilePlan, planFittingFilter, planSpectra } from '../plan/compile.js';
-import { checkPorts, type Routing, resolveRouting } from '../plan/routes.js';
+import { LEVELS, type Level, type Mode } from '../common/types.js';
+import { checkTiming } from '../plan/compile.js';
 import { numberIn, parse } from './arguments.js';
-import { IMPULSE_FLAGS, loadFile } from './files.js';
+import { type FileFilter, type FilterSettings, makeFileFilter } from './file-filter.js';
+import { aboutFile } from './files.js';
 import { openInput } from './input.js';
-import { checkOutputPath, writeWav } from './output.js';
-import { report } from './terminal.js';
-
-const BLOCK_FRAMES = 2 ** 15;
-const ENCODINGS: Record<string, WavEncoding> = { 32: 'f32', 24: 's24', 16: 's16' };
+import { checkOutput, encodingOf, OUTPUT_FLAGS, type Output, targetOf, writeWav } from './output.js';
+import { LAYOUT_FLAGS, readRoutedImpulse } from './render-impulse.js';
+import type { Signal } from './signal.js';
+import { hideProgress, report, showProgress } from './terminal.js';
 
 const FLAGS = {
-  ...IMPULSE_FLAGS,
+  ...LAYOUT_FLAGS,
+  ...OUTPUT_FLAGS,
   'input-rate': { type: 'string' },
   'input-format': { type: 'string' },
   mode: { type: 'string' },
@@ -29,81 +23,106 @@ const FLAGS = {
   normalize: { type: 'string' },
   wet: { type: 'string' },
   dry: { type: 'string' },
-  bits: { type: 'string' },
-  outputs: { type: 'string' },
   'no-tail': { type: 'boolean' },
-  force: { type: 'boolean' },
+  'out-dir': { type: 'string' },
 } as const;
 
-export async function render(args: string[]): Promise<void> {
-  const { values: flags, positionals } = parse('render', args, ['INPUT', 'IMPULSE', 'OUTPUT.wav'], FLAGS);
-  const [inputPath, impulsePath, outputPath] = positionals;
-  const mode = checkChoice('--mode', flags.mode ?? 'zero-latency', ['zero-latency', 'single-fft']) as Mode;
-  const level = checkChoice('--normalize', flags.normalize ?? 'none', LEVELS) as Level;
-  const encoding = ENCODINGS[checkChoice('--bits', flags.bits ?? '32', Object.keys(ENCODINGS))];
-  const fftSize = numberIn('--fft-size', flags['fft-size']);
-  const wet = numberIn('--wet', flags.wet) ?? 1;
-  const dry = numberIn('--dry', flags.dry) ?? 0;
-  const force = flags.force ?? false;
-  if (/\.(flac|mp3|ogg|opus|m4a|aac|aiff?|caf)$/i.test(outputPath))
-    throw invalidArgument(`${outputPath} would hold a WAV file. End its name in .wav.`);
-  checkOutputPath(outputPath, force);
+type RenderOne = (inputPath: string, output: Output, label: string) => Promise<void>;
 
-  const input = await openInput(inputPath, flags);
-  const loaded = await loadFile(impulsePath, 'ir', flags);
-  const routing = routingFor(input.channels, loaded.channels.length, numberIn('--outputs', flags.outputs));
-  const { channels, leadInFrames } = await resampleImpulse(normalizeImpulse(loaded, level, routing), input.sampleRate);
-  const taps = channels[0].length;
-  // A file has no deadlines, so the partitions can be long from the first tap on.
-  const largestTick =
-    mode === 'single-fft' ? undefined : Math.min(BLOCK_FRAMES, Math.max(2048, ceilPowerOfTwo(taps / 2)));
-  const timing = checkTiming({ mode, fftSize, blockSize: BLOCK_FRAMES }, largestTick);
-  const planned = planFittingFilter(planSpectra(taps, routing.routes, timing), routing, timing);
-  const { spectra, levels } = transformHere(channels, planned.spectra);
-  const mixer = new Mixer({ ...routing, ...timing }, sharedHeap());
-  mixer.change(
-    compilePlan(planned, levels, leadInFrames),
-    spectra,
-    { transition: 'cut', fadeFrames: 0, startFrame: -1 },
-    0,
-  );
-  const gains = [wet, dry].map((gain) => Float32Array.of(gain));
-  const blocks = function* (frames: number): Generator<Float32Array[]> {
-    const [inputs, outputs] = [routing.inputs, routing.outputs].map((length) =>
-      Array.from({ length }, () => new Float32Array(BLOCK_FRAMES)),
-    );
-    const delay = planned.plan.latencyFrames + leadInFrames;
-    for (let at = 0; at < delay + frames; at += BLOCK_FRAMES) {
-      const count = Math.min(BLOCK_FRAMES, Math.max(0, input.frames - at));
-      if (count > 0) input.read(at, count, inputs);
-      for (const channel of inputs) channel.fill(0, count);
-      mixer.process(inputs, outputs, gains[0], gains[1], 0);
-      const from = Math.max(0, delay - at);
-      if (from < BLOCK_FRAMES) yield outputs.map((channel) => channel.subarray(from, delay + frames - at));
+export async function render(args: string[]): Promise<void> {
+  const names = (flags: Record<string, unknown>): string[] =>
+    flags['out-dir'] === undefined ? ['INPUT', 'IMPULSE', 'OUTPUT.wav'] : ['INPUT...', 'IMPULSE'];
+  const { values: flags, positionals } = parse('render', args, names, FLAGS);
+  const settings: FilterSettings = {
+    mode: checkChoice('--mode', flags.mode ?? 'zero-latency', ['zero-latency', 'single-fft']) as Mode,
+    fftSize: numberIn('--fft-size', flags['fft-size']),
+    level: checkChoice('--normalize', (flags.normalize ?? 'none') as Level, LEVELS),
+    wet: checkGain('--wet', numberIn('--wet', flags.wet) ?? 1),
+    dry: checkGain('--dry', numberIn('--dry', flags.dry) ?? 0),
+    keepsTail: !flags['no-tail'],
+  };
+  checkTiming(settings);
+  encodingOf(flags);
+  const folder = flags['out-dir'];
+  const single = folder === undefined ? checkOutput(positionals[2], flags) : undefined;
+  const impulsePath = positionals[single ? 1 : positionals.length - 1];
+  const routed = await readRoutedImpulse(impulsePath, flags);
+
+  const filters = new Map<string, Promise<FileFilter>>();
+  const renderOne: RenderOne = async (inputPath, output, label) => {
+    const input = await openInput(inputPath, flags);
+    try {
+      const key = `${input.sampleRate} ${input.channels}`;
+      const { impulse, routing } = await routed(input);
+      const making = filters.get(key) ?? makeFileFilter(impulse, routing, input.sampleRate, settings);
+      filters.set(key, making);
+      await writeWav(output, withProgress(label, (await making)(input)));
+    } finally {
+      input.close();
+      hideProgress();
     }
   };
+  if (single) return renderOne(positionals[0], single, 'Rendering');
+  const sources = [...positionals, flags['ir-right'] ?? impulsePath];
+  return renderBatch(positionals.slice(0, -1), sources, folder as string, flags, renderOne);
+}
 
-  const frames = input.frames + (flags['no-tail'] ? 0 : taps - leadInFrames - 1);
-  const shape = { sampleRate: input.sampleRate, channels: routing.outputs, frames, encoding };
-  const { peak, clipped } = await writeWav(outputPath, force, shape, blocks(frames));
-  if (clipped > 0) {
-    const peakDb = (20 * Math.log10(peak)).toFixed(2);
-    report(
-      `warning: ${clipped} samples clipped, with a peak of +${peakDb} dBFS. Lower --wet and --dry, try --normalize peak-response, or use --bits 32.`,
-    );
+/** Goes on past a file that fails. No output may be one of the `sources`, or another input's. */
+async function renderBatch(
+  inputs: string[],
+  sources: string[],
+  folder: string,
+  flags: { bits?: string; force?: boolean },
+  renderOne: RenderOne,
+): Promise<void> {
+  if (inputs.includes('-'))
+    throw invalidArgument('stdin has no name to give its output in --out-dir. Name files, or an OUTPUT.');
+  try {
+    mkdirSync(folder, { recursive: true });
+  } catch (error) {
+    throw aboutFile(folder, error);
+  }
+  const owners = new Map(sources.map((path) => [identityOf(path), `${path}, which is being read`]));
+  let failures = 0;
+  for (const [index, input] of inputs.entries()) {
+    try {
+      const path = join(folder, `${parsePath(input).name}.wav`);
+      const owner = owners.get(identityOf(path));
+      if (owner)
+        throw invalidArgument(`Its output, ${path}, would overwrite ${owner}. Rename it, or use another --out-dir.`);
+      await renderOne(input, checkOutput(path, flags), `Rendering ${index + 1} of ${inputs.length}:`);
+      owners.set(identityOf(path), `the output of ${input}`);
+    } catch (error) {
+      const { message } = error as Error;
+      report(message.startsWith(input) ? message : `${input}: ${message}`);
+      failures++;
+    }
+  }
+  if (failures > 0) throw new Error(`${failures} of ${inputs.length} files failed.`);
+}
+
+/** The same for every name of one file: through links, and in either case where the file system ignores that. */
+function identityOf(path: string): string {
+  try {
+    const { dev, ino } = statSync(path, { bigint: true });
+    return ino === 0n ? targetOf(path) : `${dev} ${ino}`;
+  } catch {
+    // There is no such file yet, or reading it will say what is wrong.
+    return path;
   }
 }
 
-/** The node's default routes, with as many outputs as they call for. */
-function routingFor(inputs: number, channels: number, chosenOutputs: number | undefined): Routing {
-  const outputs = chosenOutputs ?? (inputs > 1 ? inputs : channels === 4 ? 2 : channels);
-  checkPorts("The input's channel count", inputs);
-  checkPorts("The output's channel count", outputs);
-  try {
-    return resolveRouting(channels, inputs, outputs);
-  } catch {
-    throw invalidArgument(
-      `An impulse of ${channels} channel(s) cannot take ${inputs} input channel(s) to ${outputs}. For n outputs, use an input of 1 or n channels, and an impulse of 1, n or n x n.`,
-    );
-  }
+function withProgress(label: string, signal: Signal): Signal {
+  const { frames, sampleRate } = signal;
+  const pieces = async function* (): AsyncGenerator<Float32Array[]> {
+    let done = 0;
+    for await (const piece of signal.pieces) {
+      yield piece;
+      done += piece[0].length;
+      showProgress(
+        `${label} ${frames ? `${Math.floor((100 * done) / frames)}%` : `${Math.floor(done / sampleRate)} s`}`,
+      );
+    }
+  };
+  return { ...signal, pieces: pieces() };
 }

@@ -1,5 +1,7 @@
+import { aboutFile } from './files.js';
+
 const CLEAR_LINE = '\r\u001b[K';
-let shownPercent = -1;
+let shownProgress = '';
 
 /** Text that may hold a file's name, made safe to print as one line. */
 export function oneLine(text: string): string {
@@ -13,22 +15,32 @@ export function report(message: string): void {
 }
 
 /** Only a terminal shows progress, so logs and pipes stay clean. */
-export function showProgress(fraction: number): void {
-  const percent = Math.floor(100 * fraction);
-  if (!process.stderr.isTTY || percent === shownPercent) return;
-  shownPercent = percent;
-  process.stderr.write(`${CLEAR_LINE}Rendering ${percent}%`);
+export function showProgress(text: string): void {
+  if (!process.stderr.isTTY || text === shownProgress) return;
+  shownProgress = text;
+  process.stderr.write(CLEAR_LINE + text);
 }
 
 export function hideProgress(): void {
-  if (shownPercent >= 0) process.stderr.write(CLEAR_LINE);
-  shownPercent = -1;
+  if (shownProgress !== '') process.stderr.write(CLEAR_LINE);
+  shownProgress = '';
 }
 
-export function print(lines: string[]): void {
-  process.stdout.write(`${lines.map(oneLine).join('\n')}\n`);
+/** Resolves once the data is out. A reader such as `head` may close the pipe early, which ends the command quietly. */
+export function writeStdout(data: string | Uint8Array): Promise<void> {
+  return new Promise((resolve, reject) => {
+    process.stdout.write(data, (error?: NodeJS.ErrnoException | null) => {
+      if (error?.code === 'EPIPE') process.exit();
+      if (error) reject(aboutFile('stdout', error));
+      else resolve();
+    });
+  });
 }
 
-export function printJson(value: unknown): void {
-  process.stdout.write(`${JSON.stringify(value, null, 2)}\n`);
+export function print(lines: string[]): Promise<void> {
+  return writeStdout(`${lines.map(oneLine).join('\n')}\n`);
+}
+
+export function printJson(value: unknown): Promise<void> {
+  return writeStdout(`${JSON.stringify(value, null, 2)}\n`);
 }

@@ -33,8 +33,19 @@ export function checkChoice<Choice>(name: string, value: Choice, choices: readon
   throw invalidArgument(`${name} is ${shown(value)}. Use one of ${choices.map(shown).join(', ')}.`);
 }
 
+/** Returns `options`, or an empty object for none. A string in their place is refused, unless it names a default. */
+export function checkOptions<Options extends object>(
+  options: Options | undefined,
+  ...defaults: string[]
+): Partial<Options> {
+  if (typeof options !== 'string') return options ?? {};
+  if (defaults.includes(options)) return {};
+  throw invalidArgument(`The options are ${shown(options)}. Pass an object that names each option.`);
+}
+
 /** Returns `options` if its `signal` and `onProgress` are what they should be. */
-export function checkProgress<Options extends Progress>(options: Options): Options {
+export function checkProgress<Options extends Progress>(given: Options | undefined): Partial<Options> {
+  const options = checkOptions(given);
   const { signal, onProgress } = options;
   if (signal && !signal.throwIfAborted)
     throw invalidArgument("signal is not an AbortSignal. Pass a controller's signal.");

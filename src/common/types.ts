@@ -18,9 +18,9 @@ export interface Route {
 /** `zero-latency` partitions the impulse and adds no delay. `single-fft` uses one large FFT and waits for its block. */
 export type Mode = 'zero-latency' | 'single-fft';
 
-/** How to scale an impulse: not at all, to unit energy gain, or to a highest response of 0 dB. */
+/** How to scale an impulse: not at all, to unit energy gain, to a highest response of 0 dB, or so that music keeps its loudness. */
 export type Level = (typeof LEVELS)[number];
-export const LEVELS = ['none', 'energy', 'peak-response'] as const;
+export const LEVELS = ['none', 'energy', 'peak-response', 'loudness'] as const;
 
 /** How the engine cuts up one impulse. */
 export interface Plan {

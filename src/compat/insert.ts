@@ -1,9 +1,18 @@
 import { openNode } from '../webaudio/create-convolver.js';
 import { type Response, routesOf, sparseTapsOf } from './response.js';
 
+/** What the nodes need from `install`. It is set while that is in force. */
+export const installed: {
+  processorUrl?: string | URL;
+  createBuiltIn?: (this: BaseAudioContext) => ConvolverNode;
+} = {};
+
 /** What sits between a compat node's input and its output. */
 export interface Insert {
   node: AudioNode;
+  isEngine: boolean;
+  /** The length of its response. */
+  seconds: number;
   dispose(): void;
 }
 
@@ -22,7 +31,8 @@ export async function engineInsert(
   const sparseTaps = sparseTapsOf(response);
   const impulse = sparseTaps ? {} : { impulse: response, routes: routesOf(response) };
   const node = await openNode(context, { ...options, ...impulse }, { following, sparseTaps });
-  if (!isMono) return { node, dispose: node.dispose };
+  const insert = { node, isEngine: true, seconds: node.tailFrames / context.sampleRate };
+  if (!isMono) return { ...insert, dispose: node.dispose };
 
   // With a mono response the output follows the input, but must stay stereo through a stereo tail. A worklet cannot
   // choose its own channel count, so its output is fed back, silently, to keep its input as wide as it has been.
@@ -32,7 +42,7 @@ export async function engineInsert(
     .connect(latch)
     .connect(node);
   return {
-    node,
+    ...insert,
     dispose() {
       latch.disconnect();
       node.dispose();
@@ -41,10 +51,14 @@ export async function engineInsert(
 }
 
 /** The browser's own convolver with the same response. */
-export function builtInInsert(node: ConvolverNode, { channels, sampleRate, gain }: Response): Insert {
-  const buffer = node.context.createBuffer(channels.length, channels[0].length, sampleRate);
-  for (const [index, channel] of channels.entries()) buffer.getChannelData(index).set(channel.map((tap) => tap * gain));
+export function builtInInsert(context: BaseAudioContext, { channels, sampleRate, gain }: Response): Insert {
+  const node = (installed.createBuiltIn ?? BaseAudioContext.prototype.createConvolver).call(context);
+  const buffer = context.createBuffer(channels.length, channels[0].length, sampleRate);
+  for (const [index, taps] of channels.entries()) {
+    const scaled = buffer.getChannelData(index);
+    for (let frame = 0; frame < taps.length; frame++) scaled[frame] = gain * taps[frame];
+  }
   node.normalize = false;
   node.buffer = buffer;
-  return { node, dispose: () => node.disconnect() };
+  return { node, isEngine: false, seconds: buffer.duration, dispose: () => node.disconnect() };
 }

@@ -1,5 +1,5 @@
 import { afterHolds, RENDER_METHODS } from '../webaudio/render-hold.js';
-import { installed } from './installed.js';
+import { installed } from './insert.js';
 import { WorkletConvolverNode } from './node.js';
 
 let installs = 0;

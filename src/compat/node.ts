@@ -96,7 +96,7 @@ export class WorkletConvolverNode extends InputNode implements ConvolverNode {
     if (this.channelInterpretation !== before) this.#wiring.interpretationChanged();
   }
 
-  /** As on any node. It builds the engine again if `disconnect` had freed it. */
+  /** As on any node. */
   override connect(destination: AudioNode, output?: number, input?: number): AudioNode;
   override connect(destination: AudioParam, output?: number): void;
   override connect(...args: [AudioNode | AudioParam, number?, number?]): AudioNode | undefined {
@@ -106,11 +106,11 @@ export class WorkletConvolverNode extends InputNode implements ConvolverNode {
     if (!this.#connections.some((known) => known.destination === destination && known.input === input)) {
       this.#connections.push({ destination, input });
     }
-    this.#wiring.setUnplugged(false);
+    this.#wiring.heard = this;
     return result;
   }
 
-  /** As on any node. Once the output goes nowhere, the engine is freed. */
+  /** As on any node. The engine is kept, because wrappers such as Tone.js disconnect a node whenever it is idle. */
   override disconnect(...args: [(AudioNode | AudioParam | number)?, number?, number?]): void {
     const { output } = this.#wiring;
     Reflect.apply(output.disconnect, output, args);
@@ -120,8 +120,7 @@ export class WorkletConvolverNode extends InputNode implements ConvolverNode {
         typeof destination === 'object' &&
         (known.destination !== destination || (input ?? known.input) !== known.input),
     );
-    // Rewiring often unplugs everything for a moment, and that should not cut the tail.
-    setTimeout(() => this.#wiring.setUnplugged(this.#connections.length === 0));
+    if (this.#connections.length === 0) this.#wiring.heard = undefined;
   }
 
   /** The name that the built-in node has. */

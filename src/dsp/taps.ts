@@ -58,3 +58,9 @@ export function padded(taps: Float32Array, frames: number, start = 0): Float32Ar
   copy.set(taps.subarray(0, frames - start), start);
   return copy;
 }
+
+export function sum(values: ArrayLike<number>): number {
+  let total = 0;
+  for (let index = 0; index < values.length; index++) total += values[index];
+  return total;
+}

@@ -12,6 +12,7 @@ import {
 export interface Decoded {
   channels: Float32Array[];
   sampleRate?: number;
+  layout?: 'fuma';
 }
 
 /** How much one file may hold. */
@@ -70,4 +71,17 @@ export function cutOff(kind: string, cause = 'it ends inside its header'): Convo
 
 export function unsupported(cause: string, remedy = 'Convert it to a PCM or float WAV file'): ConvolverError {
   return new ConvolverError('unsupported-format', `${cause}. ${remedy}.`);
+}
+
+const CODEC_NAMES: Record<string, string> = {
+  alac: 'ALAC (Apple Lossless)',
+  'aac ': 'AAC',
+  ima4: 'IMA ADPCM',
+  opus: 'Opus',
+  flac: 'FLAC',
+};
+
+/** How a message names one of Apple's four-letter compression types. */
+export function codecName(type: string): string {
+  return `compressed as ${CODEC_NAMES[type] ?? JSON.stringify(type)}`;
 }

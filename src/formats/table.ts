@@ -1,20 +1,21 @@
-import { ConvolverError } from '../common/error.js';
 import { runInTurns } from '../common/turns.js';
 import type { Progress } from '../common/types.js';
 import { parseAiff } from './audio/aiff.js';
 import { parseCaf } from './audio/caf.js';
 import type { CompressedForm } from './audio/compressed.js';
+import { parsePir, parseWir } from './audio/float-files.js';
 import { isMp3 } from './audio/mpeg.js';
 import { npySteps } from './audio/npy.js';
-import type { PcmLayout } from './audio/pcm.js';
-import { bytesPerSample, type PcmEncoding, pcmSteps } from './audio/pcm.js';
-import { withoutStartTag } from './audio/tags.js';
+import type { PcmLayout, RawFormat } from './audio/pcm.js';
+import { pcmSteps } from './audio/pcm.js';
+import { rawSteps } from './audio/raw.js';
+import { startTagBytes } from './audio/tags.js';
 import { isWav, parseWav } from './audio/wav.js';
 import type { ByteReader } from './bytes.js';
 import { readerOf, tagAt } from './bytes.js';
 import type { Decoded, Limits } from './decoded.js';
 import { cutOff, unsupported } from './decoded.js';
-import { textEncodingOf } from './text/encoding.js';
+import { isText } from './text/is-text.js';
 
 const UNPACK = 'Unpack it, and choose one impulse response';
 const CHOOSE = 'Choose an audio or text file';
@@ -46,14 +47,14 @@ const FOREIGN_FORMS: [start: string, name: string, remedy?: string][] = [
 const SURELY_TEXT_BYTES = 16;
 
 /** A file to be read, with what the caller knows of it. */
-export interface FileToRead {
+interface FileToRead {
   /** Without any ID3 tag at the start. */
   bytes: Uint8Array;
   /** The first few bytes, as characters. */
   start: string;
   isTagged: boolean;
   /** The samples of a headerless file, if the caller gave them. */
-  rawEncoding: PcmEncoding | undefined;
+  rawFormat: RawFormat | undefined;
   limits: Limits;
 }
 
@@ -92,6 +93,8 @@ const FORMATS: Format[] = [
   pcmFormat(({ bytes }) => isWav(bytes), parseWav),
   pcmFormat(({ start }) => /^FORM.{4}AIF[FC]/s.test(start), parseAiff),
   pcmFormat(startsWith('caff\0'), parseCaf),
+  pcmFormat(startsWith('PIR\0'), parsePir),
+  pcmFormat(startsWith('wvIR'), parseWir),
   {
     matches: startsWith('\x93NUMPY'),
     read: ({ bytes, limits }, progress) => runInTurns(npySteps(bytes, limits), progress),
@@ -100,7 +103,7 @@ const FORMATS: Format[] = [
   compressedFormat('ogg', startsWith('OggS')),
   compressedFormat('m4a', ({ start }) => start.startsWith('ftyp', 4)),
   // An MP3 file has no signature, and quiet raw samples can look like its frames.
-  compressedFormat('mp3', ({ bytes, isTagged, rawEncoding }) => (isTagged || !rawEncoding) && isMp3(bytes)),
+  compressedFormat('mp3', ({ bytes, isTagged, rawFormat }) => (isTagged || !rawFormat) && isMp3(bytes)),
   refusedFormat(
     ({ isTagged }) => isTagged,
     () => cutOff('tagged', 'no audio that can be read follows its ID3 tag'),
@@ -109,50 +112,23 @@ const FORMATS: Format[] = [
     refusedFormat(startsWith(signature), () => unsupported(`The file is ${name}`, remedy)),
   ),
   {
-    matches: ({ bytes, rawEncoding }) =>
-      (!rawEncoding || bytes.length >= SURELY_TEXT_BYTES) && textEncodingOf(bytes, !rawEncoding) !== undefined,
-    read: async ({ bytes, rawEncoding, limits }, progress) =>
-      runInTurns(
-        (await import('./text/read.js')).textSteps(bytes, textEncodingOf(bytes, !rawEncoding) ?? 'utf-8', limits),
-        progress,
-      ),
+    matches: ({ bytes, rawFormat }) => (!rawFormat || bytes.length >= SURELY_TEXT_BYTES) && isText(bytes, !rawFormat),
+    read: async ({ bytes, limits }, progress) =>
+      runInTurns((await import('./text/read.js')).textSteps(bytes, limits), progress),
   },
 ];
 
 /** Reads a file of any format. What matches none is taken as raw samples. */
 export function decodeByContent(
   whole: Uint8Array,
-  rawEncoding: PcmEncoding | undefined,
+  rawFormat: RawFormat | undefined,
   limits: Limits,
   progress: Progress,
 ): Promise<Decoded> {
-  const bytes = withoutStartTag(whole);
-  const file = { bytes, start: tagAt(bytes, 0, 24), isTagged: bytes !== whole, rawEncoding, limits };
+  const bytes = whole.subarray(startTagBytes(whole));
+  const file = { bytes, start: tagAt(bytes, 0, 24), isTagged: bytes.length < whole.length, rawFormat, limits };
   return (
     FORMATS.find((format) => format.matches(file))?.read(file, progress) ??
-    decodeRaw(bytes, rawEncoding, limits, progress)
+    runInTurns(rawSteps(bytes, rawFormat, limits), progress)
   );
-}
-
-function decodeRaw(
-  bytes: Uint8Array,
-  encoding: PcmEncoding | undefined,
-  limits: Limits,
-  progress: Progress,
-): Promise<Decoded> {
-  if (!encoding) {
-    throw new ConvolverError(
-      'needs-format',
-      'The file has no known header. If it holds raw samples, give their format ' +
-        "('f32le', 'f64le', 's16le', 's24le' or 's32le') and their sample rate (assumeSampleRate).",
-    );
-  }
-  const frames = bytes.length / bytesPerSample(encoding);
-  if (!Number.isInteger(frames)) {
-    throw new ConvolverError(
-      'damaged-file',
-      `The file's ${bytes.length} bytes are not a whole number of ${encoding} samples. Check format, or export it again.`,
-    );
-  }
-  return runInTurns(pcmSteps(bytes, { channels: 1, frames, dataOffset: 0, encoding }, limits), progress);
 }

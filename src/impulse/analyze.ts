@@ -1,3 +1,4 @@
+import { checkOptions } from '../common/checks.js';
 import { runNow } from '../common/steps.js';
 import type { Impulse } from '../common/types.js';
 import { rt60Seconds } from '../dsp/decay.js';
@@ -29,7 +30,7 @@ export interface ImpulseAnalysis {
 export function analyzeImpulse(impulse: Impulse, options?: LevelOptions): ImpulseAnalysis {
   const frames = checkImpulse(impulse);
   const { channels, sampleRate } = impulse;
-  const outputs = pathsByOutput(channels, options?.routes);
+  const outputs = pathsByOutput(channels, checkOptions(options).routes);
   const onset = onsetFrame(channels);
   return {
     seconds: frames / sampleRate,

@@ -1,8 +1,8 @@
-import { checkChoice, shown } from '../common/checks.js';
+import { checkChoice, checkOptions, shown } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import type { Impulse } from '../common/types.js';
 import { impulseOf, onsetFrame, withEqualLeadIn } from '../dsp/taps.js';
-import { checkImpulseShape, checkPair, checkResultSize } from './checks.js';
+import { checkImpulseShape, checkResultSize, checkSameRate } from './checks.js';
 
 /** How {@link blendImpulses} mixes. */
 export interface BlendOptions {
@@ -25,10 +25,10 @@ const COMPARED_FRAMES = 8192;
  * const both = blendImpulses(dynamic, ribbon, { mix: 0.3, align: true });
  */
 export function blendImpulses(first: Impulse, second: Impulse, options?: BlendOptions): Impulse {
-  checkPair(first, second);
+  checkSameRate([first, second]);
   const [a, b] = withEqualLeadIn([first, second]);
   const [framesA, framesB] = [a, b].map(checkImpulseShape);
-  const { mix = 0.5, align = false } = options ?? {};
+  const { mix = 0.5, align = false } = checkOptions(options);
   if (typeof mix !== 'number' || !(mix >= 0 && mix <= 1)) throw invalidArgument(`mix is ${shown(mix)}. Use 0 to 1.`);
   checkChoice('align', align, [true, false]);
   const [countA, countB] = [a.channels.length, b.channels.length];

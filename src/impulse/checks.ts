@@ -25,13 +25,17 @@ export function checkImpulse(impulse: Impulse): number {
   return frames;
 }
 
-/** Checks two impulses that are to be combined, and returns the length of each. */
-export function checkPair(first: Impulse, second: Impulse): [number, number] {
-  const frames: [number, number] = [checkImpulse(first), checkImpulse(second)];
-  if (first.sampleRate === second.sampleRate) return frames;
-  throw invalidArgument(
-    `The impulses have rates of ${first.sampleRate} and ${second.sampleRate} Hz. Match them with resampleImpulse.`,
-  );
+/** Checks impulses that are to be combined. */
+export function checkSameRate(impulses: readonly Impulse[]): void {
+  if (!Array.isArray(impulses) || impulses.length === 0)
+    throw invalidArgument('Pass an array of at least one impulse.');
+  for (const impulse of impulses) {
+    checkImpulse(impulse);
+    if (impulse.sampleRate === impulses[0].sampleRate) continue;
+    throw invalidArgument(
+      `The impulses have rates of ${impulses[0].sampleRate} and ${impulse.sampleRate} Hz. Match them with resampleImpulse.`,
+    );
+  }
 }
 
 /** Refuses a result past the limits, before it is allocated. */

@@ -1,4 +1,4 @@
-import { checkChoice } from '../common/checks.js';
+import { checkChoice, checkOptions } from '../common/checks.js';
 import type { Impulse } from '../common/types.js';
 import type { WavEncoding } from '../formats/audio/wav-writer.js';
 import { encodeFrames, wavDataBytes, wavHeader, wavPadBytes } from '../formats/audio/wav-writer.js';
@@ -18,7 +18,11 @@ export interface EncodeWavOptions {
  */
 export function encodeWav(impulse: Impulse, options?: EncodeWavOptions): Uint8Array<ArrayBuffer> {
   const frames = checkImpulse(impulse);
-  const encoding = checkChoice<WavEncoding>('encoding', options?.encoding ?? 'f32', ['f32', 's24', 's16']);
+  const encoding = checkChoice<WavEncoding>('encoding', checkOptions(options, 'f32').encoding ?? 'f32', [
+    'f32',
+    's24',
+    's16',
+  ]);
   const { channels, sampleRate } = impulse;
   const shape = { sampleRate, channels: channels.length, frames, encoding };
   const header = wavHeader(shape);

@@ -1,9 +1,11 @@
 import { checkRoutes } from '../common/checks.js';
 import type { Steps } from '../common/steps.js';
-import { inSlices, mapSteps } from '../common/steps.js';
-import type { Level, Route } from '../common/types.js';
+import { asPart, inSlices, mapSteps } from '../common/steps.js';
+import type { Route } from '../common/types.js';
 import type { WeightedTaps } from '../dsp/fft.js';
+import { paddedForResponse, responseAt } from '../dsp/goertzel.js';
 import { peakResponseSteps } from '../dsp/peak-response.js';
+import { sum } from '../dsp/taps.js';
 
 /** All that leads from one input to one output. Routes that share both ends add up tap by tap. */
 type Path = WeightedTaps[];
@@ -22,9 +24,39 @@ export function pathsByOutput(channels: Float32Array[], routes: readonly Route[]
 }
 
 /** The linear gain of the loudest output, by either measure. */
-export function* loudestGainSteps(outputs: Path[][], measure: Exclude<Level, 'none'>): Steps<number> {
+export function* loudestGainSteps(outputs: Path[][], measure: 'energy' | 'peak-response'): Steps<number> {
   const gains = yield* mapSteps(outputs, measure === 'energy' ? energyGainSteps : peakResponseSteps);
   return gains.reduce((loudest, gain) => Math.max(loudest, gain));
+}
+
+/** Evenly spaced in octaves from 100 Hz, where speech and music have their loudness. */
+const LOUDNESS_HZ = Array.from({ length: 192 }, (_, point) => 100 * 2 ** (point / 32));
+
+/** An impulse with little in that range, such as a subwoofer's filter, gets at most this much more than unit energy. */
+const MOST_BOOST = 2;
+
+/** The loudest output's gain for pink noise. Unit energy would make music through a low-pass 10 dB too loud. */
+export function* loudnessGainSteps(outputs: Path[][], sampleRate: number): Steps<number> {
+  const angles = LOUDNESS_HZ.filter((hertz) => hertz < 0.45 * sampleRate).map(
+    (hertz) => (2 * Math.PI * hertz) / sampleRate,
+  );
+  const energyGain = yield* asPart(loudestGainSteps(outputs, 'energy'), 0, 0.05);
+  const pathPower = function* (path: Path): Steps<number> {
+    const parts = path.map(({ taps, gain }) => ({ taps: paddedForResponse(taps), gain }));
+    let power = 0;
+    for (const [index, angle] of angles.entries()) {
+      const values = parts.map(({ taps, gain }) => ({ gain, ...responseAt(taps, angle) }));
+      power += sum(values.map(({ gain, re }) => gain * re)) ** 2 + sum(values.map(({ gain, im }) => gain * im)) ** 2;
+      yield index / angles.length;
+    }
+    return power / angles.length;
+  };
+  const powers = yield* asPart(
+    mapSteps(outputs, (paths) => mapSteps(paths, pathPower)),
+    0.05,
+    1,
+  );
+  return Math.max(energyGain / MOST_BOOST, Math.sqrt(Math.max(...powers.map(sum))));
 }
 
 /** The gain for unrelated white noise on each input, whose energies add. */
@@ -41,12 +73,12 @@ function* energyGainSteps(paths: Path[]): Steps<number> {
 function pathEnergy(path: Path, from: number, to: number): number {
   let energy = 0;
   for (let frame = from; frame < to; frame++) {
-    let sum = 0;
+    let total = 0;
     for (let part = 0; part < path.length; part++) {
       const { taps, gain } = path[part];
-      if (frame < taps.length) sum += gain * taps[frame];
+      if (frame < taps.length) total += gain * taps[frame];
     }
-    energy += sum * sum;
+    energy += total * total;
   }
   return energy;
 }

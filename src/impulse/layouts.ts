@@ -1,53 +1,104 @@
-import { checkChoice } from '../common/checks.js';
+import { checkChoice, checkOptions } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import type { Impulse, Route } from '../common/types.js';
-import { checkPair } from './checks.js';
+import { impulseOf, padded, withEqualLeadIn } from '../dsp/taps.js';
+import { checkImpulse, checkImpulseShape, checkResultSize, checkSameRate } from './checks.js';
+
+/**
+ * Joins impulses of one rate, such as a mono filter for each side, into one with all their channels in order.
+ * The shorter ones are padded with zeros.
+ *
+ * @example
+ * const correction = joinImpulses([await loadImpulse('/left.wav'), await loadImpulse('/right.wav')]);
+ */
+export function joinImpulses(impulses: readonly Impulse[]): Impulse {
+  checkSameRate(impulses);
+  const aligned = withEqualLeadIn(impulses);
+  const frames = Math.max(...aligned.map(checkImpulseShape));
+  const channels = aligned.flatMap((impulse) => impulse.channels);
+  checkResultSize(channels.length, frames);
+  return impulseOf(
+    channels.map((taps) => padded(taps, frames)),
+    aligned[0].sampleRate,
+    aligned[0].leadInFrames,
+  );
+}
 
 /**
  * Joins the "L" and "R" files of a true-stereo pair into four channels: L to L, L to R, R to L, R to R.
- * The shorter file is padded with zeros.
  *
  * @example
  * const hall = trueStereoPair(await loadImpulse('/hall L.wav'), await loadImpulse('/hall R.wav'));
  */
 export function trueStereoPair(left: Impulse, right: Impulse): Impulse {
-  const frames = Math.max(...checkPair(left, right));
-  if (left.channels.length !== 2 || right.channels.length !== 2) {
-    const counts = `${left.channels.length} and ${right.channels.length}`;
-    throw invalidArgument(`The impulses have ${counts} channels. A true-stereo pair is two stereo files.`);
+  const joined = joinImpulses([left, right]);
+  if (left.channels.length === 2 && right.channels.length === 2) return joined;
+  const counts = `${left.channels.length} and ${right.channels.length}`;
+  throw invalidArgument(
+    `The impulses have ${counts} channels. A true-stereo pair is two stereo files. For mono files, use joinImpulses.`,
+  );
+}
+
+/** How a B-format file is laid out. */
+export interface AmbisonicOptions {
+  /** `'ambix'` is W Y Z X. `'fuma'` is W X Y Z, with W 3 dB down. Default: the impulse's `layout`, or else `'ambix'`. */
+  convention?: 'ambix' | 'fuma';
+}
+
+/**
+ * Decodes B-format as two cardioid microphones that face left and right. Higher orders are left out.
+ *
+ * @example
+ * const room = ambisonicToStereo(await loadImpulse('/room.amb'), { convention: 'fuma' });
+ */
+export function ambisonicToStereo(impulse: Impulse & { layout?: 'fuma' }, options?: AmbisonicOptions): Impulse {
+  const frames = checkImpulse(impulse);
+  const { convention = impulse.layout ?? 'ambix' } = checkOptions(options);
+  const isFuma = checkChoice('convention', convention, ['ambix', 'fuma']) === 'fuma';
+  const { channels, sampleRate, leadInFrames } = impulse;
+  // FuMa allows a horizontal file of W X Y alone.
+  if (channels.length < (isFuma ? 3 : 4)) {
+    throw invalidArgument(`The impulse has ${channels.length} channel(s). B-format has four or more: use it as it is.`);
   }
-  const channels = [...left.channels, ...right.channels].map((taps) => {
-    const padded = new Float32Array(frames);
-    padded.set(taps);
-    return padded;
-  });
-  return { channels, sampleRate: left.sampleRate };
+  const [w, y] = [channels[0], channels[isFuma ? 2 : 1]].map((taps) => padded(taps, frames));
+  const wGain = isFuma ? Math.SQRT2 : 1;
+  return impulseOf(
+    [1, -1].map((side) => w.map((tap, frame) => 0.5 * (wGain * tap + side * y[frame]))),
+    sampleRate,
+    leadInFrames,
+  );
 }
 
 /** What {@link hesuviRoutes} is to route. */
 export interface HesuviOptions {
   /** 2 (the default) is FL FR. 6 adds FC LFE SL SR, and 8 adds FC LFE BL BR SL SR. */
   inputs?: 2 | 6 | 8;
+  /** The file's channels: 14 (the default), or 7 for the left half, which is then mirrored. */
+  channels?: 7 | 14;
 }
 
 /** Each speaker's channels for the left and the right ear. */
 const EARS = { FL: [0, 1], FR: [8, 7], FC: [6, 13], LFE: [6, 13], SL: [2, 3], SR: [10, 9], BL: [4, 5], BR: [12, 11] };
 
-const SPEAKERS: Record<2 | 6 | 8, (keyof typeof EARS)[]> = {
-  2: ['FL', 'FR'],
-  6: ['FL', 'FR', 'FC', 'LFE', 'SL', 'SR'],
-  8: ['FL', 'FR', 'FC', 'LFE', 'BL', 'BR', 'SL', 'SR'],
-};
+export type Speaker = keyof typeof EARS;
+
+/** The speakers of stereo, 5.1 or 7.1, in the order of their inputs. */
+export function speakersOf(inputs: number): Speaker[] {
+  checkChoice('inputs', inputs, [2, 6, 8]);
+  if (inputs === 2) return ['FL', 'FR'];
+  return inputs === 6 ? ['FL', 'FR', 'FC', 'LFE', 'SL', 'SR'] : ['FL', 'FR', 'FC', 'LFE', 'BL', 'BR', 'SL', 'SR'];
+}
 
 /**
- * The routes from stereo, 5.1 or 7.1 to two ears, through a 14-channel HeSuVi file.
+ * The routes from stereo, 5.1 or 7.1 to two ears, through a HeSuVi file.
  *
  * @example
  * const node = await createConvolver(context, { impulse, inputs: 8, outputs: 2, routes: hesuviRoutes({ inputs: 8 }) });
  */
 export function hesuviRoutes(options?: HesuviOptions): Route[] {
-  const inputs = checkChoice<2 | 6 | 8>('inputs', options?.inputs ?? 2, [2, 6, 8]);
-  return SPEAKERS[inputs].flatMap((speaker, input) =>
-    EARS[speaker].map((channel, output) => ({ input, output, channel })),
+  const { inputs = 2, channels = 14 } = checkOptions(options);
+  checkChoice('channels', channels, [14, 7]);
+  return speakersOf(inputs).flatMap((speaker, input) =>
+    EARS[speaker].map((channel, output) => ({ input, output, channel: channel % channels })),
   );
 }

@@ -1,10 +1,10 @@
-import { checkChoice, checkTapsFinite } from '../common/checks.js';
+import { checkChoice, checkOptions, checkTapsFinite } from '../common/checks.js';
 import { asPart, inSlices, mapSteps, runNow, type Steps } from '../common/steps.js';
 import type { Impulse, Level, Route } from '../common/types.js';
 import { LEVELS } from '../common/types.js';
 import { impulseOf, unshared } from '../dsp/taps.js';
 import { checkImpulseShape } from './checks.js';
-import { loudestGainSteps, pathsByOutput } from './gain.js';
+import { loudestGainSteps, loudnessGainSteps, pathsByOutput } from './gain.js';
 
 /** Says which channels reach the same output. */
 export interface LevelOptions {
@@ -13,14 +13,15 @@ export interface LevelOptions {
 }
 
 /**
- * Scales all channels by one gain, so that the loudest output has unit energy gain or a highest response of 0 dB.
+ * Scales all channels by one gain, so that the loudest output has unit energy gain, a highest response of 0 dB, or the
+ * loudness of its input.
  * Padding makes no difference, and a silent impulse stays silent.
  *
  * @example
  * const safe = normalizeImpulse(equaliser, 'peak-response');
  */
 export function normalizeImpulse(impulse: Impulse, level: Level, options?: LevelOptions): Impulse {
-  return unshared(runNow(normalizeSteps(impulse, level, options?.routes)), impulse);
+  return unshared(runNow(normalizeSteps(impulse, level, checkOptions(options).routes)), impulse);
 }
 
 /** {@link normalizeImpulse} as a job. For 'none' the result shares the impulse's arrays, and no tap is looked at. */
@@ -32,7 +33,8 @@ export function* normalizeSteps(impulse: Impulse, level: Level, routes?: readonl
   if (level === 'none') return impulseOf(channels, sampleRate, leadInFrames);
 
   yield* asPart(checkTapsFinite(channels), 0, 0.1);
-  const loudest = yield* asPart(loudestGainSteps(outputs, level), 0.1, 0.9);
+  const measuring = level === 'loudness' ? loudnessGainSteps(outputs, sampleRate) : loudestGainSteps(outputs, level);
+  const loudest = yield* asPart(measuring, 0.1, 0.9);
   const scaling = mapSteps(channels, function* (taps): Steps<Float32Array> {
     const scaled = new Float32Array(taps.length);
     yield* inSlices(taps.length, (from, to) => divide(taps, loudest || 1, scaled, from, to));

@@ -82,7 +82,6 @@ describe('FLAC and Ogg', () => {
   it.each([
     ['FLAC that is cut between frames', join(...parts.slice(0, -1)), /^damaged-file.*500 frames and holds 384/],
     ['FLAC that claims hours', join(...flacParts(taps, 16, 2 ** 35)), /^too-large/],
-    ['Ogg that claims hours', silentOpus(2 ** 40), /^too-large/],
     ['chained Ogg streams', join(silentOpus(3000), silentOpus(3000)), /^unsupported-format.*more than one/],
   ])('refuses %s', async (_, file, message) => {
     expect(await refusalOf(file)).toMatch(message);

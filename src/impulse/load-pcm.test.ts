@@ -114,7 +114,7 @@ describe('files of PCM samples', () => {
     ['thousands of channels', wav(s16, { channels: 5000 }), /^too-large.*5000 channels/],
     ['a rate of zero', wav(s16, { rate: 0 }), /^damaged-file.*0 Hz/],
     ['ADPCM', wav(s16, { tag: 2, bits: 4 }), /^unsupported-format.*compressed/],
-    ['compressed AIFC', aiff(s16, 3, 16, 'ima4'), /^unsupported-format.*ima4/],
+    ['compressed AIFC', aiff(s16, 3, 16, 'ima4'), /^unsupported-format.*IMA ADPCM/],
     ['NaN', wav(samples([0, NaN], 'f32le'), { tag: 3, bits: 32 }), /^damaged-file.*frame 0 of channel 1/],
     ['an integer array', npy(s16, '<i2', '6,'), /^unsupported-format.*<i2/],
     ['three dimensions', npy([], '<f4', '2, 2, 2'), /^unsupported-format.*shape/],

@@ -1,18 +1,14 @@
 import { checkChoice, checkProgress, checkTapsFinite } from '../common/checks.js';
 import { ConvolverError } from '../common/error.js';
-import { progressPart, runInTurns } from '../common/turns.js';
+import { abortable, progressPart, runInTurns } from '../common/turns.js';
 import type { Impulse, Progress } from '../common/types.js';
-import { pcmSteps } from '../formats/audio/pcm.js';
+import type { RawFormat } from '../formats/audio/pcm.js';
+import { pcmSteps, RAW_FORMATS } from '../formats/audio/pcm.js';
 import { isWav, parseWav } from '../formats/audio/wav.js';
 import { readerOf } from '../formats/bytes.js';
 import { IMPULSE_LIMITS, type Limits, SIGNAL_LIMITS } from '../formats/decoded.js';
 import { checkSampleRate } from './checks.js';
 import { type ImpulseSource, readSource } from './source.js';
-
-const RAW_FORMATS = ['f32le', 'f64le', 's16le', 's24le', 's32le'] as const;
-
-/** How a headerless file stores its one channel. */
-export type RawFormat = (typeof RAW_FORMATS)[number];
 
 /** What {@link loadImpulse} cannot learn from some files. */
 export interface LoadOptions extends Progress {
@@ -22,6 +18,12 @@ export interface LoadOptions extends Progress {
   format?: RawFormat;
 }
 
+/** What {@link loadImpulse} gives. */
+export interface LoadedImpulse extends Impulse {
+  /** Set where the file says that it is FuMa B-format, as an `.amb` file does. */
+  layout?: 'fuma';
+}
+
 /**
  * Reads an impulse response at the file's own rate and level. The format is told by content, not by name.
  *
@@ -29,37 +31,40 @@ export interface LoadOptions extends Progress {
  * const hall = await loadImpulse('/hall.flac');
  * const filter = await loadImpulse(file, { format: 'f32le', assumeSampleRate: 96000 });
  */
-export function loadImpulse(source: ImpulseSource, options?: LoadOptions): Promise<Impulse> {
-  return load(source, options ?? {}, IMPULSE_LIMITS);
+export function loadImpulse(source: ImpulseSource, options?: LoadOptions): Promise<LoadedImpulse> {
+  return load(source, options, IMPULSE_LIMITS);
 }
 
 /** Reads a signal as {@link loadImpulse} reads an impulse, up to 2^29 samples in all and a file of 2 GiB. */
-export function loadAudio(source: ImpulseSource, options?: LoadOptions): Promise<Impulse> {
-  return load(source, options ?? {}, SIGNAL_LIMITS);
+export function loadAudio(source: ImpulseSource, options?: LoadOptions): Promise<LoadedImpulse> {
+  return load(source, options, SIGNAL_LIMITS);
 }
 
-async function load(source: ImpulseSource, options: LoadOptions, limits: Limits): Promise<Impulse> {
-  const { assumeSampleRate, format, signal } = checkProgress(options);
+async function load(source: ImpulseSource, options: LoadOptions | undefined, limits: Limits): Promise<LoadedImpulse> {
+  const { assumeSampleRate, format, signal, onProgress } = checkProgress(options);
   if (assumeSampleRate !== undefined) checkSampleRate('assumeSampleRate', assumeSampleRate);
   if (format !== undefined) checkChoice('format', format, RAW_FORMATS);
-  signal?.throwIfAborted();
 
-  const bytes = await readSource(source, limits.fileBytes, progressPart(options, 0, 0.5));
-  if (bytes.length === 0) throw new ConvolverError('damaged-file', 'The file is empty. Download or export it again.');
-  const decoding = progressPart(options, 0.5, 0.95);
-  const { channels, sampleRate = assumeSampleRate } = isWav(bytes)
-    ? await runInTurns(pcmSteps(bytes, parseWav(readerOf(bytes)), limits), decoding)
-    : await (await import('../formats/table.js')).decodeByContent(bytes, format, limits, decoding);
-
-  if (!channels[0]?.length) throw new ConvolverError('damaged-file', 'The file holds no samples. Export it again.');
-  await checkSamples(channels, progressPart(options, 0.95, 1));
-  if (sampleRate === undefined) {
-    throw new ConvolverError(
-      'needs-sample-rate',
-      'The file does not state its sample rate. Give the rate that it was made for as assumeSampleRate.',
-    );
-  }
-  return { channels, sampleRate };
+  // An abort ends the load even where it waits for something that cannot be stopped, such as a browser's decoder.
+  return abortable([signal], async (signal) => {
+    const part = (from: number, to: number): Progress => progressPart({ signal, onProgress }, from, to);
+    const bytes = await readSource(source, limits.fileBytes, part(0, 0.5));
+    if (bytes.length === 0) throw new ConvolverError('damaged-file', 'The file is empty. Download or export it again.');
+    // The commonest format is read without loading the others.
+    const decoded = isWav(bytes)
+      ? await runInTurns(pcmSteps(bytes, parseWav(readerOf(bytes)), limits), part(0.5, 0.95))
+      : await (await import('../formats/table.js')).decodeByContent(bytes, format, limits, part(0.5, 0.95));
+    const { channels, sampleRate = assumeSampleRate, layout } = decoded;
+    if (!channels[0]?.length) throw new ConvolverError('damaged-file', 'The file holds no samples. Export it again.');
+    await checkSamples(channels, part(0.95, 1));
+    if (sampleRate === undefined) {
+      throw new ConvolverError(
+        'needs-sample-rate',
+        'The file does not state its sample rate. Give the rate that it was made for as assumeSampleRate.',
+      );
+    }
+    return { channels, sampleRate, ...(layout && { layout }) };
+  });
 }
 
 /** In a file, a sample that is not finite is the file's fault and not the caller's. */
@@ -68,6 +73,6 @@ async function checkSamples(channels: Float32Array[], progress: Progress): Promi
     await runInTurns(checkTapsFinite(channels), progress);
   } catch (cause) {
     if (!(cause instanceof ConvolverError) || progress.signal?.aborted) throw cause;
-    throw new ConvolverError('damaged-file', `${cause.message} Export it again or, if it has no header, check format.`);
+    throw new ConvolverError('damaged-file', `${cause.message} Export it again.`);
   }
 }

@@ -1,4 +1,4 @@
-import { checkTapsFinite } from '../common/checks.js';
+import { checkProgress, checkTapsFinite } from '../common/checks.js';
 import { asPart, mapSteps, type Steps } from '../common/steps.js';
 import { runInTurns } from '../common/turns.js';
 import type { Impulse, Progress } from '../common/types.js';
@@ -25,7 +25,7 @@ export async function resampleImpulse(
   sampleRate: number,
   progress?: Progress,
 ): Promise<ResampledImpulse> {
-  return unshared(await runInTurns(resampleSteps(impulse, sampleRate), progress ?? {}), impulse);
+  return unshared(await runInTurns(resampleSteps(impulse, sampleRate), checkProgress(progress)), impulse);
 }
 
 /** {@link resampleImpulse} as a job. At equal rates the result shares the impulse's arrays, and no tap is looked at. */

@@ -1,4 +1,4 @@
-import { checkChoice, checkSeconds } from '../common/checks.js';
+import { checkChoice, checkOptions, checkSeconds } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import type { Impulse } from '../common/types.js';
 import { impulseOf, onsetFrame } from '../dsp/taps.js';
@@ -27,7 +27,13 @@ export interface ShapeOptions {
 export function shapeImpulse(impulse: Impulse, options?: ShapeOptions): Impulse {
   const inputFrames = checkImpulse(impulse);
   const { channels, sampleRate } = impulse;
-  const { trimOnset = false, lengthSeconds, fadeOutSeconds = 0, reverse = false, preDelaySeconds = 0 } = options ?? {};
+  const {
+    trimOnset = false,
+    lengthSeconds,
+    fadeOutSeconds = 0,
+    reverse = false,
+    preDelaySeconds = 0,
+  } = checkOptions(options);
   const toFrames = (name: string, seconds: number): number => Math.round(checkSeconds(name, seconds) * sampleRate);
   const maxFrames = lengthSeconds === undefined ? Infinity : toFrames('lengthSeconds', lengthSeconds);
   if (maxFrames === 0) throw invalidArgument(`lengthSeconds is ${lengthSeconds}. Use at least one frame's length.`);

@@ -1,4 +1,4 @@
-import { checkChannels, checkChoice, checkInteger } from '../common/checks.js';
+import { checkChannels, checkChoice, checkInteger, checkOptions } from '../common/checks.js';
 import { ConvolverError, invalidArgument } from '../common/error.js';
 import type { EngineOptions, Plan, Route } from '../common/types.js';
 import { sharedHeap } from '../kernels/shared-heap.js';
@@ -96,6 +96,7 @@ export class Convolver {
    * It allocates, so in a worklet call it from the message handler. If it throws, the old impulse plays on.
    */
   setImpulse(impulse: Float32Array[] | ImpulseSpectra, options?: ConvolverChange): void {
+    checkOptions(options, 'ring-out');
     this.#change(impulse, options?.routes ?? this.#routes, {
       transition: checkChoice('transition', options?.transition ?? 'ring-out', ['ring-out', 'crossfade'] as const),
       fadeFrames: checkInteger('fadeFrames', options?.fadeFrames ?? 1440, 0, FOREVER),

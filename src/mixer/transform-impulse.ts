@@ -1,4 +1,4 @@
-import { checkChannels, checkTapsFinite } from '../common/checks.js';
+import { checkChannels, checkOptions, checkTapsFinite } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import { runNow } from '../common/steps.js';
 import { Spectra, writeSpectra } from '../engine/spectra.js';
@@ -31,7 +31,7 @@ export interface HeldSpectra {
  */
 export function transformImpulse(channels: Float32Array[], options?: { blockSize?: number }): ImpulseSpectra {
   const frames = checkChannels(channels);
-  const timing = checkTiming({ blockSize: options?.blockSize });
+  const timing = checkTiming({ blockSize: checkOptions(options).blockSize });
   const { spectra, levels } = transformHere(channels, planSharedSpectra(frames, channels.length, timing));
   const floats = spectra.allocation.floats.slice();
   spectra.release();

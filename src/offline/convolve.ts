@@ -1,4 +1,4 @@
-import { checkChoice, checkInteger } from '../common/checks.js';
+import { checkChoice, checkInteger, checkOptions } from '../common/checks.js';
 import { ConvolverError } from '../common/error.js';
 import { MAX_FFT_SIZE } from '../common/limits.js';
 import { ceilPowerOfTwo } from '../kernels/geometry.js';
@@ -28,6 +28,7 @@ export interface ConvolveOptions {
  * @example convolve([1, 2, 3], [0, 1, 0.5]); // 0, 1, 2.5, 4, 1.5
  */
 export function convolve(x: ArrayLike<number>, h: ArrayLike<number>, options?: ConvolveOptions): Float32Array {
+  checkOptions(options, 'auto', 'full');
   const method = checkChoice('method', options?.method ?? 'auto', [
     'auto',
     'direct',
@@ -72,12 +73,12 @@ export function circularConvolve(x: ArrayLike<number>, h: ArrayLike<number>, len
 
 /** The full convolution by overlap-save. `fftSize` is a power of two; default: the cheapest in 4M..8M for h's M taps. */
 export function overlapSave(x: ArrayLike<number>, h: ArrayLike<number>, options?: { fftSize?: number }): Float32Array {
-  return inBlocks(methods.overlapSave, x, h, options?.fftSize);
+  return inBlocks(methods.overlapSave, x, h, checkOptions(options).fftSize);
 }
 
 /** The full convolution by overlap-add. `fftSize` is a power of two; default: the cheapest in 4M..8M for h's M taps. */
 export function overlapAdd(x: ArrayLike<number>, h: ArrayLike<number>, options?: { fftSize?: number }): Float32Array {
-  return inBlocks(methods.overlapAdd, x, h, options?.fftSize);
+  return inBlocks(methods.overlapAdd, x, h, checkOptions(options).fftSize);
 }
 
 function inBlocks(

@@ -1,4 +1,4 @@
-import { checkChoice, checkInteger, checkTapCount } from '../common/checks.js';
+import { checkChoice, checkInteger, checkOptions, checkTapCount } from '../common/checks.js';
 import { ConvolverError, invalidArgument } from '../common/error.js';
 import { MAX_FFT_SIZE, MAX_PLAN_BYTES, MAX_TAPS } from '../common/limits.js';
 import type { Mode, Plan, Route } from '../common/types.js';
@@ -59,7 +59,7 @@ export interface CompiledPlan {
  * @example planConvolution(48000, { mode: 'single-fft' }).stages[0].fftSize; // 262144
  */
 export function planConvolution(taps: number, options?: PlanOptions): Plan {
-  const timing = checkTiming(options ?? {});
+  const timing = checkTiming(checkOptions(options, 'zero-latency'));
   const routing = resolveRouting(1, 1, 1);
   return planFilter(planSpectra(taps, routing.routes, timing), routing, timing).plan;
 }

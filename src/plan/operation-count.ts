@@ -1,4 +1,4 @@
-import { checkChoice, checkInteger, shown } from '../common/checks.js';
+import { checkChoice, checkInteger, checkOptions, shown } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import { ceilPowerOfTwo } from '../kernels/geometry.js';
 
@@ -53,7 +53,7 @@ export function operationCount(query: OperationQuery): { multiplies: number; add
  */
 export function optimalFftSize(taps: number, options?: { unbounded?: boolean }): number {
   checkInteger('taps', taps, 1, MAX_COUNTED);
-  const unbounded = options?.unbounded;
+  const { unbounded } = checkOptions(options);
   let size = ceilPowerOfTwo(unbounded ? taps : 4 * taps);
   // The cost falls to one minimum and then rises.
   while ((unbounded || size <= 4 * taps) && blockMultiplies(taps, 2 * size) < blockMultiplies(taps, size)) size *= 2;

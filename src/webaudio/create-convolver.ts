@@ -8,7 +8,7 @@ import { checkFeasible, leastRingFor } from '../plan/compile.js';
 import { checkPorts } from '../plan/routes.js';
 import { hostOf } from './host.js';
 import { checkEarlyRoutes, frameAt, Loader } from './loader.js';
-import { type OpenProcessor, openProcessor, timingOf } from './open-processor.js';
+import { type OpenProcessor, openProcessor, quantumOf, timingOf } from './open-processor.js';
 import { holdRender } from './render-hold.js';
 import type { ConvolverWorkletNode, CreateConvolverOptions, WrappedContext } from './types.js';
 
@@ -60,7 +60,7 @@ export async function openNode(
     const loader = new Loader(port, { ...ports, ...timing, context, routes, normalize });
     if (impulse == null) await abortable([signal], () => loader.greet());
     else await loader.load(impulse, { signal, onProgress }, true);
-    return addControls(host.present?.(worklet, port.closed) ?? worklet, processor, loader, context);
+    return addControls(host.present?.(worklet, port.closed) ?? worklet, processor, loader);
   } catch (error) {
     port.close(new ConvolverError('disposed', 'The node could not be made.'));
     throw error;
@@ -70,13 +70,10 @@ export async function openNode(
 type Controls = Omit<ConvolverWorkletNode, keyof AudioWorkletNode>;
 
 /** Gives a node its public members. A subclass would not do: Node has no AudioWorkletNode, and Tone.js has its own. */
-function addControls(
-  node: AudioNode,
-  { worklet, port }: OpenProcessor,
-  loader: Loader,
-  context: BaseAudioContext,
-): ConvolverWorkletNode {
+function addControls(node: AudioNode, { worklet, port }: OpenProcessor, loader: Loader): ConvolverWorkletNode {
   const parameter = (name: string): AudioParam => worklet.parameters.get(name) as AudioParam;
+  const { context, blockFrames } = loader.settings;
+  const reblockingFrames = (): number => (quantumOf(context) % blockFrames === 0 ? 0 : blockFrames);
   let bypass = false;
   // Asking fails only once the node is disposed, and then there is nothing left to control.
   const tell = (request: Request): void => holdRender(context, port.ask(request));
@@ -92,13 +89,13 @@ function addControls(
       tell({ type: 'bypass', bypass });
     },
     get latencyFrames() {
-      return loader.plan.latencyFrames;
+      return loader.plan.latencyFrames + reblockingFrames();
     },
     get leadInFrames() {
       return loader.leadInFrames;
     },
     get tailFrames() {
-      return loader.tailFrames;
+      return loader.tailFrames + reblockingFrames();
     },
     get plan() {
       return loader.plan;
@@ -106,7 +103,7 @@ function addControls(
     get backend() {
       return loader.backend;
     },
-    setImpulse: (impulse, options) => loader.load(impulse, options ?? {}),
+    setImpulse: (impulse, options) => loader.load(impulse, options),
     reset: (when = 0) => tell({ type: 'reset', frame: frameAt(when, context.sampleRate) }),
     dispose() {
       port.close(new ConvolverError('disposed', 'This node was disposed. Make a new one with createConvolver.'));

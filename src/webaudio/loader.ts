@@ -1,5 +1,12 @@
 import type { Reply } from '../../worklet/messages.js';
-import { checkChannels, checkChoice, checkProgress, checkRoutes, checkSeconds } from '../common/checks.js';
+import {
+  checkChannels,
+  checkChoice,
+  checkOptions,
+  checkProgress,
+  checkRoutes,
+  checkSeconds,
+} from '../common/checks.js';
 import { MAX_PORTS } from '../common/limits.js';
 import { abortable, nextTask, progressPart } from '../common/turns.js';
 import { type Impulse, LEVELS, type Level, type Plan, type Progress, type Route } from '../common/types.js';
@@ -74,7 +81,7 @@ export class Loader {
   leadInFrames = 0;
   backend: Backend = 'scalar';
   private readonly port: ProcessorPort;
-  private readonly settings: NodeSettings;
+  readonly settings: NodeSettings;
   private working: Promise<unknown> | undefined;
   private waiting: AbortController | undefined;
 
@@ -91,12 +98,13 @@ export class Loader {
 
   async load(
     input: ImpulseInput | PreparedImpulse,
-    options: SetImpulseOptions,
+    given: SetImpulseOptions | undefined,
     isFirst = false,
   ): Promise<'applied' | 'superseded'> {
     const { port, settings } = this;
     port.closed.throwIfAborted();
-    const { signal, onProgress } = checkProgress(options);
+    const options = checkProgress(checkOptions(given, 'ring-out'));
+    const { signal, onProgress } = options;
     signal?.throwIfAborted();
 
     // An invalid request fails here, and leaves the one before it going.

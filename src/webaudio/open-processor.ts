@@ -24,11 +24,13 @@ export interface OpenOptions {
   following?: ChannelInterpretation;
 }
 
-export function timingOf(
-  context: BaseAudioContext & { renderQuantumSize?: number },
-  { mode, fftSize }: PlanOptions,
-): Timing {
-  return checkTiming({ mode, fftSize, blockSize: context.renderQuantumSize ?? 128 });
+/** The frames in a context's quantum. A context that follows the hardware may give 0 until it runs. */
+export function quantumOf(context: BaseAudioContext & { renderQuantumSize?: number }): number {
+  return context.renderQuantumSize ?? 128;
+}
+
+export function timingOf(context: BaseAudioContext, { mode, fftSize }: PlanOptions): Timing {
+  return checkTiming({ mode, fftSize, blockSize: quantumOf(context) || 128 });
 }
 
 export async function openProcessor(host: Host, shape: MixerShape, options: OpenOptions): Promise<OpenProcessor> {
@@ -46,7 +48,7 @@ export async function openProcessor(host: Host, shape: MixerShape, options: Open
     );
     if (context.state === 'closed') end();
     contextEnded.signal.throwIfAborted();
-    const worklet = createWorkletNode(host, shape, options);
+    const worklet = createWorkletNode(host, shape, options, quantumOf(context) !== shape.blockFrames);
     const port = new ProcessorPort(worklet.port, context);
     port.closed.addEventListener('abort', stopWatching);
     contextEnded.signal.onabort = () => port.close(contextEnded.signal.reason);
@@ -65,11 +67,17 @@ export async function openProcessor(host: Host, shape: MixerShape, options: Open
   }
 }
 
-function createWorkletNode(host: Host, shape: MixerShape, { following, parameterData }: OpenOptions): AudioWorkletNode {
+function createWorkletNode(
+  host: Host,
+  shape: MixerShape,
+  { following, parameterData }: OpenOptions,
+  isQuantumUnknown: boolean,
+): AudioWorkletNode {
   const processorOptions: ProcessorOptions = {
     ...shape,
     simdBinary: simdBinary(),
     copiesMono: following === 'speakers',
+    isQuantumUnknown,
   };
   const channels: AudioWorkletNodeOptions = following
     ? { channelCountMode: 'clamped-max', channelInterpretation: following }

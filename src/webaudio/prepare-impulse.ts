@@ -32,7 +32,7 @@ export async function prepareImpulse(
   options?: PrepareImpulseOptions,
 ): Promise<PreparedImpulse> {
   const { context } = hostOf(given);
-  const { signal, onProgress, normalize = 'none', routes, processorUrl } = checkProgress(options ?? {});
+  const { signal, onProgress, normalize = 'none', routes, processorUrl } = checkProgress(options);
   checkChoice('normalize', normalize, LEVELS);
   const decoded = asDecodedImpulse(source);
   const snapshot = decoded && snapshotOf(decoded);

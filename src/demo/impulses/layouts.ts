@@ -1,5 +1,5 @@
 // Every layout comes down to one, two or four channels, so that any two impulses can be blended, exported and raced.
-import { hesuviRoutes, type Impulse, type Route, trueStereoPair } from 'worklet-convolver/impulse';
+import { ambisonicToStereo, hesuviRoutes, type Impulse, type Route, trueStereoPair } from 'worklet-convolver/impulse';
 
 export const LAYOUTS = {
   plain: 'Mono or stereo',
@@ -32,17 +32,11 @@ export function applyLayout(files: Impulse[], layout: Layout): Impulse {
     case 'hesuvi':
       return { sampleRate, channels: hesuviRoutes().map(({ channel }) => channels[channel]) };
     case 'ambix':
-      return { sampleRate, channels: sideCardioids(channels[0], 1, channels[1]) };
     case 'fuma':
-      return { sampleRate, channels: sideCardioids(channels[0], Math.SQRT2, channels[2]) };
+      return ambisonicToStereo(files[0], { convention: layout });
     default:
       return files[0];
   }
-}
-
-/** Two virtual microphones that face left and right. FuMa stores W 3 dB down. */
-function sideCardioids(w: Float32Array, wGain: number, y: Float32Array): Float32Array[] {
-  return [1, -1].map((side) => w.map((tap, frame) => 0.5 * (wGain * tap + side * y[frame])));
 }
 
 /** The same filter as four channels. */

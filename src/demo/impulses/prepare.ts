@@ -1,7 +1,12 @@
 // From files and settings to the taps that the convolver gets. Runs in a worker.
-import { blendImpulses, type Impulse, resampleImpulse, shapeImpulse } from 'worklet-convolver/impulse';
-import { applyLayout, asTrueStereo, type Layout } from './layouts.js';
-import { matchLoudness } from './loudness.js';
+import {
+  blendImpulses,
+  type Impulse,
+  normalizeImpulse,
+  resampleImpulse,
+  shapeImpulse,
+} from 'worklet-convolver/impulse';
+import { applyLayout, asTrueStereo, type Layout, routesOf } from './layouts.js';
 
 export interface Ingredient {
   files: Impulse[];
@@ -52,5 +57,5 @@ async function laidOut({ files, layout }: Ingredient, sampleRate: number): Promi
 }
 
 function levelled(impulse: Impulse, isMatched: boolean): Impulse {
-  return isMatched ? matchLoudness(impulse) : impulse;
+  return isMatched ? normalizeImpulse(impulse, 'loudness', { routes: routesOf(impulse) }) : impulse;
 }

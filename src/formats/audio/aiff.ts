@@ -1,5 +1,5 @@
 import { type ByteReader, tagAt, viewOf } from '../bytes.js';
-import { checkStated, cutOff, unsupported } from '../decoded.js';
+import { checkStated, codecName, cutOff, unsupported } from '../decoded.js';
 import { checkDataFits, chunkStart, findChunks } from './chunks.js';
 import { bytesPerSample, linearEncoding, type PcmEncoding, type PcmLayout } from './pcm.js';
 
@@ -10,6 +10,8 @@ const FIXED_ENCODINGS = new Map<string, PcmEncoding>([
   ['in24', 's24be'],
   ['in32', 's32be'],
   ['42ni', 's24le'],
+  // So libsndfile spells it.
+  ['42n1', 's24le'],
   ['23ni', 's32le'],
   ['raw ', 'u8'],
   ['alaw', 'alaw'],
@@ -36,7 +38,10 @@ export function parseAiff(reader: ByteReader): PcmLayout {
   const encoding = /^(none|twos|sowt)$/.test(type)
     ? linearEncoding('s', Math.ceil(bits / 8), type === 'sowt')
     : FIXED_ENCODINGS.get(type);
-  if (!encoding) throw unsupported(`The AIFF file has ${bits}-bit samples of type "${type}", which cannot be read`);
+  if (!encoding)
+    throw unsupported(
+      `The AIFF file's samples are ${/^(none|twos|sowt)$/.test(type) ? `${bits}-bit` : codecName(type)}, which cannot be read`,
+    );
 
   const bytesPerFrame = channels * bytesPerSample(encoding);
   const dataOffset = sound.offset + 8 + viewOf(chunkStart('AIFF', reader, { ...sound, size: 8 }, 8)).getUint32(0);

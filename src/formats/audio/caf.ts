@@ -1,5 +1,5 @@
 import { type ByteReader, tagAt, viewOf } from '../bytes.js';
-import { checkStated, unsupported } from '../decoded.js';
+import { checkStated, codecName, unsupported } from '../decoded.js';
 import { checkDataFits, chunkStart, findChunks } from './chunks.js';
 import { bytesPerSample, linearEncoding, type PcmEncoding, type PcmLayout } from './pcm.js';
 
@@ -27,7 +27,9 @@ export function parseCaf(reader: ByteReader): PcmLayout {
     encoding = linearEncoding(flags & IS_FLOAT ? 'f' : 's', bytesPerFrame / channels, (flags & IS_LITTLE_ENDIAN) !== 0);
   }
   if (!encoding || bytesPerFrame !== channels * bytesPerSample(encoding)) {
-    throw unsupported(`The CAF file has ${view.getUint32(28)}-bit samples of type "${type}", which cannot be read`);
+    throw unsupported(
+      `The CAF file's samples are ${type === 'lpcm' ? `${view.getUint32(28)}-bit` : codecName(type)}, which cannot be read`,
+    );
   }
 
   chunkStart('CAF', reader, data, EDIT_COUNT_BYTES);

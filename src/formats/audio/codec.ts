@@ -1,6 +1,6 @@
 import { ConvolverError } from '../../common/error.js';
-import { asPart, type Steps } from '../../common/steps.js';
-import { runInTurns } from '../../common/turns.js';
+import type { Steps } from '../../common/steps.js';
+import { abortable, runInTurns } from '../../common/turns.js';
 import type { Progress } from '../../common/types.js';
 import { allocateChannels, checkSize, cutOff, type Decoded, damaged, type Limits } from '../decoded.js';
 import { decodeInBrowser, type StreamInfo } from './browser.js';
@@ -10,7 +10,7 @@ interface DecoderOutput {
   errors?: unknown[];
 }
 
-interface Decoder {
+export interface Decoder {
   decode(piece: Uint8Array): DecoderOutput;
   flush(): DecoderOutput;
   free(): void;
@@ -30,54 +30,99 @@ export interface CodedStream extends StreamInfo {
   pieces: Uint8Array[];
   /** The size of a lossless file's integers. */
   bits?: number;
+  /** For Ogg: the positions at which the first and the last page of sound end. */
+  span?: { firstEnd: number; lastEnd: number };
 }
 
+/** The smallest WebAssembly module that has a memory. */
+const PROBE = Uint8Array.of(0, 97, 115, 109, 1, 0, 0, 0, 5, 3, 1, 0, 1);
+
+/** A decoder starts in a few milliseconds. This is the last resort for one that neither starts nor fails. */
+const PATIENCE_MILLISECONDS = 10_000;
+
+/** Starts a codec's decoder, or rejects with advice. */
+export async function openDecoder({ codec, kind }: Pick<CodedStream, 'codec' | 'kind'>): Promise<Decoder> {
+  const failed =
+    (problem: string) =>
+    (cause: unknown): never => {
+      throw new ConvolverError('unsupported-format', `The ${kind} decoder ${problem}, or convert the file to WAV.`, {
+        cause,
+      });
+    };
+  // Where their WebAssembly cannot start, the packages never answer, and leave a rejection that nobody can catch.
+  const cannotStart = failed('needs WebAssembly, which is blocked or out of memory here. Allow it');
+  await (async () => WebAssembly.instantiate(PROBE))().catch(cannotStart);
+  const { decoder } = await PACKAGES[codec]().catch(failed(`did not load. Install @audio/decode-${codec}`));
+  return abortable([AbortSignal.timeout(PATIENCE_MILLISECONDS)], () => decoder()).catch(cannotStart);
+}
+
+/** Each decoder takes a WebAssembly memory, of which a process may have few, so they run one at a time. */
+let queue: Promise<unknown> = Promise.resolve();
+
 /** Decodes with the codec's package, or with the browser where that cannot be loaded or may not run. */
-export async function decodeStream(
+export function decodeStream(
   bytes: Uint8Array,
   stream: CodedStream,
   limits: Limits,
   progress: Progress,
 ): Promise<Decoded> {
-  checkSize(stream.channels, stream.frames, limits);
-  let decoder: Decoder;
-  try {
-    decoder = await (await PACKAGES[stream.codec]()).decoder();
-  } catch (cause) {
-    if (typeof OfflineAudioContext !== 'undefined') return decodeInBrowser(bytes, stream, limits, progress);
-    const message = `The ${stream.kind} decoder did not load. Install @audio/decode-${stream.codec}, or convert the file to WAV.`;
-    throw new ConvolverError('unsupported-format', message, { cause });
-  }
-  try {
-    return await runInTurns(streamSteps(decoder, stream, limits), progress);
-  } finally {
-    decoder.free();
-  }
+  const decoding = queue.then(async () => {
+    progress.signal?.throwIfAborted();
+    const decoder = await openDecoder(stream).catch((error) => {
+      if (typeof OfflineAudioContext === 'undefined') throw error;
+    });
+    return decoder && runInTurns(streamSteps(decoder, stream, limits), progress).finally(() => decoder.free());
+  });
+  queue = decoding.catch(() => {});
+  return decoding.then((decoded) => decoded ?? decodeInBrowser(bytes, stream, limits, progress));
+}
+
+/** The blocks of samples in some pieces. A piece may give none, or those of an earlier one. */
+export function* decodedBlocks(
+  decoder: Decoder,
+  stream: Omit<CodedStream, 'pieces'>,
+  pieces: Iterable<Uint8Array>,
+): Generator<Float32Array[]> {
+  for (const piece of pieces) yield decodePiece(decoder, stream, piece);
+  yield decodePiece(decoder, stream, undefined);
 }
 
 function* streamSteps(decoder: Decoder, stream: CodedStream, limits: Limits): Steps<Decoded> {
-  const { kind, pieces, sampleRate } = stream;
+  const { kind, pieces, sampleRate, span } = stream;
   // Memory follows what is really decoded, not what the header claims.
   const blocks: Float32Array[][] = [];
   let frames = 0;
-  for (let index = 0; index <= pieces.length; index++) {
-    const block = decodePiece(decoder, stream, pieces[index]);
-    if (block[0]?.length) {
-      if (block.length !== stream.channels) throw damaged(kind, 'its channel count is not the one in its header');
-      blocks.push(block);
-      frames += block[0].length;
-      checkSize(block.length, frames, limits);
-    }
-    yield (0.9 * index) / (pieces.length + 1);
+  let done = 0;
+  for (const block of decodedBlocks(decoder, stream, pieces)) {
+    if (block.length > 0) blocks.push(block);
+    frames += block[0]?.length ?? 0;
+    checkSize(stream.channels, frames, limits);
+    yield (0.9 * done++) / (pieces.length + 1);
   }
-  if (frames < stream.frames) throw cutOff(kind, `it states ${stream.frames} frames and holds ${frames}`);
-  const channels = allocateChannels(stream.channels, stream.frames || frames, limits);
-  yield* asPart(joinSteps(blocks, stream.bits, channels), 0.9, 1);
+  // What a first page holds beyond its position comes before time zero. A page that is also the last is cut at its end.
+  const start = span ? span.firstEnd - (blocks[0]?.[0].length ?? 0) : 0;
+  const skipped = span && span.firstEnd < span.lastEnd ? Math.max(0, -start) : 0;
+  const stated = span ? span.lastEnd - Math.max(0, start) : stream.frames || frames;
+  if (frames - skipped < stated) throw cutOff(kind, `it states ${stated} frames and holds ${frames - skipped}`);
+
+  const channels = allocateChannels(stream.channels, stated, limits);
+  let at = -skipped;
+  for (const [index, block] of blocks.entries()) {
+    for (const [channel, samples] of block.entries()) {
+      if (at < stated) channels[channel].set(samples.subarray(Math.max(0, -at), stated - at), Math.max(0, at));
+    }
+    at += block[0].length;
+    yield 0.9 + (0.1 * index) / blocks.length;
+  }
   return { channels, sampleRate };
 }
 
 /** With no piece, takes what the decoder still holds. */
-function decodePiece(decoder: Decoder, { kind }: CodedStream, piece: Uint8Array | undefined): Float32Array[] {
+function decodePiece(
+  decoder: Decoder,
+  { kind, channels, bits }: Omit<CodedStream, 'pieces'>,
+  piece: Uint8Array | undefined,
+): Float32Array[] {
   let output: DecoderOutput;
   try {
     output = piece ? decoder.decode(piece) : decoder.flush();
@@ -85,24 +130,15 @@ function decodePiece(decoder: Decoder, { kind }: CodedStream, piece: Uint8Array 
     throw damaged(kind, `its decoder failed (${cause})`);
   }
   if (output.errors?.length) throw damaged(kind, 'its decoder could not read a part of it');
-  return output.channelData;
-}
-
-function* joinSteps(blocks: Float32Array[][], bits: number | undefined, channels: Float32Array[]): Steps<void> {
-  let frame = 0;
-  for (const [index, block] of blocks.entries()) {
-    for (const [channel, samples] of block.entries()) {
-      const target = channels[channel].subarray(frame, frame + samples.length);
-      if (bits) copyIntegers(samples, 2 ** (bits - 1), target);
-      else target.set(samples.subarray(0, target.length));
-    }
-    frame += block[0].length;
-    yield index / blocks.length;
-  }
+  const block = output.channelData;
+  if (!block[0]?.length) return [];
+  if (block.length !== channels) throw damaged(kind, 'its channel count is not the one in its header');
+  if (bits) for (const samples of block) rescale(samples, 2 ** (bits - 1));
+  return block;
 }
 
 /** The FLAC decoder divides by one less than full scale. Undoing that gives just the taps of the same WAV file. */
-function copyIntegers(samples: Float32Array, fullScale: number, target: Float32Array): void {
-  for (let frame = 0; frame < target.length; frame++)
-    target[frame] = Math.floor(samples[frame] * (fullScale - 1) + 0.5) / fullScale;
+function rescale(samples: Float32Array, fullScale: number): void {
+  for (let frame = 0; frame < samples.length; frame++)
+    samples[frame] = Math.floor(samples[frame] * (fullScale - 1) + 0.5) / fullScale;
 }

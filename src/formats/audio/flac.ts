@@ -1,22 +1,41 @@
 import type { Steps } from '../../common/steps.js';
-import { crcOf, crcTable, hasTag, viewOf } from '../bytes.js';
-import { checkSize, checkStated, cutOff, damaged, type Limits } from '../decoded.js';
+import type { ByteReader } from '../bytes.js';
+import { crcOf, crcTable, hasTag, readerOf, viewOf } from '../bytes.js';
+import { checkSize, checkStated, cutOff, damaged, type Limits, unsupported } from '../decoded.js';
+import type { StreamInfo } from './browser.js';
 import type { CodedStream } from './codec.js';
-import { withoutEndTags } from './tags.js';
+import { sizeWithoutEndTags } from './tags.js';
 
+const CRC8 = crcTable(7 << 24);
 const CRC16 = crcTable(0x8005 << 16);
 
 /** 65535 frames of eight uncompressed 32-bit channels, and their headers. */
 const MAX_FRAME_BYTES = 2 ** 21 + 2 ** 10;
 
+/** Real files have a few. The bound keeps a walk through nonsense short. */
+const MAX_METADATA_BLOCKS = 2 ** 16;
+
 /** The least block that the format allows, but for the last. */
 const MIN_BLOCK_FRAMES = 16;
 
+/** How much of a file is in memory while its frames are found. */
+const WINDOW_BYTES = 2 * MAX_FRAME_BYTES;
+
+/** The sample sizes that a frame's header can state, by their codes. */
+const FRAME_BITS = [0, 8, 12, 0, 16, 20, 24, 32];
+
+/** What a FLAC file states, and where its frames begin. `frames` is 0 where it does not say. */
+export interface FlacHeader extends StreamInfo {
+  codec: 'flac';
+  bits: number;
+  dataOffset: number;
+}
+
 // "fLaC", then blocks of metadata: a byte whose top bit marks the last, and a 24-bit length.
 // The first has, from byte 18 of the file: rate (20 bits), channels - 1 (3), bits - 1 (5), frames (36).
-export function* flacSteps(file: Uint8Array, limits: Limits): Steps<CodedStream> {
-  const bytes = withoutEndTags(file);
-  if (bytes.length < 42) throw cutOff('FLAC');
+export function parseFlacHeader(reader: ByteReader): FlacHeader {
+  if (reader.size < 42) throw cutOff('FLAC');
+  const bytes = reader.read(0, 42);
   const view = viewOf(bytes);
   const sampleRate = view.getUint32(18) >>> 12;
   const channels = ((bytes[20] >> 1) & 7) + 1;
@@ -24,26 +43,66 @@ export function* flacSteps(file: Uint8Array, limits: Limits): Steps<CodedStream>
   const frames = (bytes[21] & 15) * 2 ** 32 + view.getUint32(22);
   if (!hasTag(bytes, 0, 'fLaC') || (bytes[4] & 0x7f) !== 0) throw damaged('FLAC', 'it has no stream information');
   checkStated('FLAC', sampleRate, channels);
-  checkSize(channels, frames, limits);
 
-  let at = 4;
-  for (let isLast = false; !isLast; yield 0) {
-    if (at + 4 > bytes.length) throw cutOff('FLAC');
-    isLast = bytes[at] >= 0x80;
-    at += 4 + (view.getUint32(at) & 0xffffff);
+  let dataOffset = 4;
+  for (let isLast = false, blocks = 0; !isLast; blocks++) {
+    if (dataOffset + 4 > reader.size || blocks > MAX_METADATA_BLOCKS) throw cutOff('FLAC');
+    const header = viewOf(reader.read(dataOffset, 4)).getUint32(0);
+    isLast = header >= 2 ** 31;
+    dataOffset += 4 + (header & 0xffffff);
   }
-  if (at > bytes.length) throw cutOff('FLAC');
+  if (dataOffset > reader.size) throw cutOff('FLAC');
+  return { kind: 'FLAC', codec: 'flac', sampleRate, channels, frames, bits, dataOffset };
+}
 
+/** Each frame whose checksum holds, ready for the decoder. One is valid until the next is asked for. */
+export function* flacFrames(reader: ByteReader, { dataOffset, bits }: FlacHeader): Generator<Uint8Array> {
+  const size = sizeWithoutEndTags(reader);
+  for (let offset = dataOffset; offset < size; ) {
+    const window = reader.read(offset, Math.min(WINDOW_BYTES, size - offset));
+    const lastStart = offset + window.length === size ? window.length : window.length - MAX_FRAME_BYTES - 2;
+    let at = 0;
+    while (at < lastStart) {
+      const end = frameEnd(window, at);
+      if (end < 0) throw damaged('FLAC', `it is cut off, or fails its checksum, after byte ${offset + at}`);
+      yield standingAlone(window.subarray(at, end), bits);
+      at = end;
+    }
+    offset += at;
+  }
+}
+
+export function* flacSteps(bytes: Uint8Array, limits: Limits): Steps<CodedStream> {
+  const header = parseFlacHeader(readerOf(bytes));
+  checkSize(header.channels, header.frames, limits);
   const pieces: Uint8Array[] = [];
-  while (at < bytes.length) {
-    const end = frameEnd(bytes, at);
-    if (end < 0) throw damaged('FLAC', `it is cut off, or fails its checksum, after byte ${at}`);
-    checkSize(channels, MIN_BLOCK_FRAMES * pieces.length, limits);
-    pieces.push(bytes.subarray(at, end));
-    at = end;
-    yield at / bytes.length;
+  let done = 0;
+  for (const frame of flacFrames(readerOf(bytes), header)) {
+    checkSize(header.channels, MIN_BLOCK_FRAMES * pieces.length, limits);
+    pieces.push(frame);
+    done += frame.length;
+    yield done / bytes.length;
   }
-  return { kind: 'FLAC', codec: 'flac', sampleRate, channels, frames, pieces, bits };
+  return { ...header, pieces };
+}
+
+/**
+ * A frame may leave its rate or its sample size to the file's header, which the decoder never sees. Such a frame is
+ * given a size of its own, and any rate, since that does not change the samples.
+ */
+function standingAlone(frame: Uint8Array, bits: number): Uint8Array {
+  const [rateCode, bitsCode, blockCode] = [frame[2] & 15, (frame[3] >> 1) & 7, frame[2] >> 4];
+  if (rateCode !== 0 && bitsCode !== 0) return frame;
+  if (!FRAME_BITS.includes(bits)) throw unsupported(`The FLAC file has ${bits}-bit samples, which cannot be read`);
+  const copy = Uint8Array.from(frame);
+  copy[2] |= rateCode === 0 ? 9 : 0;
+  copy[3] |= bitsCode === 0 ? FRAME_BITS.indexOf(bits) << 1 : 0;
+  // The frame's number is coded as UTF-8 is, and an unusual block size or rate follows it.
+  const numberBytes = Math.max(1, Math.clz32(~frame[4] << 24));
+  const headerBytes = 4 + numberBytes + ([6, 7].indexOf(blockCode) + 1) + (rateCode > 12 ? 2 : Number(rateCode === 12));
+  copy[headerBytes] = crcOf(CRC8, copy, 0, headerBytes) >>> 24;
+  viewOf(copy).setUint16(copy.length - 2, crcOf(CRC16, copy, 0, copy.length - 2) >>> 16);
+  return copy;
 }
 
 /** A frame states no length. It ends where its checksum comes out as zero and the next sync code, or the end, follows. */

@@ -1,6 +1,6 @@
 import { asPart, type Steps } from '../../common/steps.js';
 import { crcOf, crcTable, hasTag, viewOf } from '../bytes.js';
-import { checkStated, cutOff, damaged, type Limits, unsupported } from '../decoded.js';
+import { checkSize, checkStated, cutOff, damaged, type Limits, unsupported } from '../decoded.js';
 import type { CodedStream } from './codec.js';
 import { flacSteps } from './flac.js';
 
@@ -12,7 +12,7 @@ const OPUS_RATE = 48000;
 /** Seventh-order ambisonics. With more, one small page could decode to gigabytes before any limit is met. */
 const MAX_OGG_CHANNELS = 64;
 
-/** Checks every page, which the decoders do not, and finds the codec and the exact length. */
+/** Checks every page, which the decoders do not, and finds the codec. */
 export function* oggSteps(bytes: Uint8Array, limits: Limits): Steps<CodedStream> {
   const pages = yield* asPart(pageSteps(bytes), 0, 0.5);
   const head = bodyOf(pages[0]);
@@ -27,9 +27,18 @@ export function* oggSteps(bytes: Uint8Array, limits: Limits): Steps<CodedStream>
     : (['vorbis', head[11], viewOf(head).getUint32(12, true), 0] as const);
   checkStated('Ogg', sampleRate, channels);
   if (channels > MAX_OGG_CHANNELS) throw unsupported(`The Ogg file has ${channels} channels, over ${MAX_OGG_CHANNELS}`);
-  const frames = Number(viewOf(pages[pages.length - 1]).getBigInt64(6, true)) - skippedFrames;
-  if (frames <= 0) throw damaged('Ogg', 'it holds no samples');
-  return { kind: 'Ogg', codec, sampleRate, channels, frames, pieces: pages };
+  // Positions may start anywhere, so the length is known only once the first page of sound is decoded.
+  const positions = pages
+    .map((page) => Number(viewOf(page).getBigInt64(6, true)) - skippedFrames)
+    .filter((frames) => frames > 0);
+  if (positions.length === 0) throw damaged('Ogg', 'it holds no samples');
+  const span = { firstEnd: positions[0], lastEnd: positions[positions.length - 1] };
+  checkSize(channels, span.lastEnd - span.firstEnd, limits);
+  // The Vorbis decoder would trim the last page by its position, as if the stream started at zero.
+  const pieces = isOpus
+    ? pages
+    : pages.map((page) => (page[5] & IS_LAST_PAGE ? Uint8Array.from(page).fill(page[5] ^ IS_LAST_PAGE, 5, 6) : page));
+  return { kind: 'Ogg', codec, sampleRate, channels, frames: 0, span, pieces };
 }
 
 // A page: "OggS", version u8, flags u8, position i64, stream u32, page number u32, checksum u32,
@@ -37,6 +46,7 @@ export function* oggSteps(bytes: Uint8Array, limits: Limits): Steps<CodedStream>
 function* pageSteps(bytes: Uint8Array): Steps<Uint8Array[]> {
   const view = viewOf(bytes);
   const pages: Uint8Array[] = [];
+  let skeleton: number | undefined;
   let at = 0;
   for (let isLast = false; !isLast; yield at / bytes.length) {
     const bodyOffset = at + HEADER_BYTES + (bytes[at + HEADER_BYTES - 1] ?? 0);
@@ -45,12 +55,18 @@ function* pageSteps(bytes: Uint8Array): Steps<Uint8Array[]> {
     const page = bytes.subarray(at, end);
     if (!hasTag(page, 0, 'OggS') || !checksumHolds(page))
       throw damaged('Ogg', `the page at byte ${at} fails its checksum`);
-    if (view.getUint32(at + 14) !== view.getUint32(14)) throw severalStreams();
-    if (view.getUint32(at + 18, true) !== view.getUint32(18, true) + pages.length) {
-      throw damaged('Ogg', `a page is missing at byte ${at}`);
+    const stream = view.getUint32(at + 14);
+    // A skeleton is a second stream that only describes the first.
+    if (at === 0 && hasTag(bodyOf(page), 0, 'fishead')) skeleton = stream;
+    if (stream !== skeleton) {
+      const first = viewOf(pages[0] ?? page);
+      if (stream !== first.getUint32(14)) throw severalStreams();
+      if (view.getUint32(at + 18, true) !== first.getUint32(18, true) + pages.length) {
+        throw damaged('Ogg', `a page is missing at byte ${at}`);
+      }
+      pages.push(page);
+      isLast = (page[5] & IS_LAST_PAGE) !== 0;
     }
-    pages.push(page);
-    isLast = (page[5] & IS_LAST_PAGE) !== 0;
     at = end;
   }
   if (hasTag(bytes, at, 'OggS')) throw severalStreams();

@@ -15,6 +15,7 @@ export interface PcmLayout {
   dataOffset: number;
   bytesPerFrame: number;
   encoding: PcmEncoding;
+  layout?: 'fuma';
 }
 
 /** Fills `samples` from every `stride` bytes, starting at `at`. Each encoding has its own loop, to compile apart. */
@@ -118,7 +119,7 @@ const SAMPLES_PER_STEP = 2 ** 15;
 /** Decodes all the frames of a file whose layout has been checked against its size. */
 export function* pcmSteps(
   bytes: Uint8Array,
-  layout: Pick<PcmLayout, 'channels' | 'frames' | 'dataOffset' | 'encoding'> & { sampleRate?: number },
+  layout: Pick<PcmLayout, 'channels' | 'frames' | 'dataOffset' | 'encoding' | 'layout'> & { sampleRate?: number },
   limits: Limits,
 ): Steps<Decoded> {
   const { frames, dataOffset, encoding, sampleRate } = layout;
@@ -129,5 +130,10 @@ export function* pcmSteps(
     (from, to) => decodeFrames(bytes.subarray(dataOffset + from * frameBytes), encoding, channels, to - from, from),
     Math.ceil(SAMPLES_PER_STEP / channels.length),
   );
-  return { channels, sampleRate };
+  return { channels, sampleRate, layout: layout.layout };
 }
+
+export const RAW_FORMATS = ['f32le', 'f64le', 's16le', 's24le', 's32le'] as const;
+
+/** How a headerless file stores its one channel. */
+export type RawFormat = (typeof RAW_FORMATS)[number];

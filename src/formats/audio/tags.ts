@@ -1,20 +1,22 @@
+import type { ByteReader } from '../bytes.js';
 import { hasTag, viewOf } from '../bytes.js';
 
-/** Skips the ID3v2 tag that taggers put before MP3 files, and sometimes before others. Its size has 7 bits per byte. */
-export function withoutStartTag(bytes: Uint8Array): Uint8Array {
-  if (!hasTag(bytes, 0, 'ID3') || bytes[3] > 4) return bytes;
+/** The size of the ID3v2 tag that taggers put before MP3 files, and sometimes before others. It is stated in 7 bits per byte. */
+export function startTagBytes(bytes: Uint8Array): number {
+  if (!hasTag(bytes, 0, 'ID3') || bytes[3] > 4) return 0;
   const size = bytes.subarray(6, 10).reduce((sum, byte) => sum * 128 + (byte & 0x7f), 0);
   const hasFooter = (bytes[5] & 0x10) !== 0;
-  return bytes.subarray(size + (hasFooter ? 20 : 10));
+  return size + (hasFooter ? 20 : 10);
 }
 
-/** Drops an ID3v1 tag and an APE tag from the end. */
-export function withoutEndTags(bytes: Uint8Array): Uint8Array {
-  let end = bytes.length;
-  if (end >= 128 && hasTag(bytes, end - 128, 'TAG')) end -= 128;
-  if (end >= 32 && hasTag(bytes, end - 32, 'APETAGEX')) {
-    const hasHeader = bytes[end - 9] >= 0x80;
-    end -= viewOf(bytes).getUint32(end - 20, true) + (hasHeader ? 32 : 0);
+/** The size of a file without an ID3v1 tag and an APE tag at its end. */
+export function sizeWithoutEndTags(reader: ByteReader): number {
+  let end = reader.size;
+  if (end >= 128 && hasTag(reader.read(end - 128, 3), 0, 'TAG')) end -= 128;
+  const footer = end >= 32 ? reader.read(end - 32, 32) : undefined;
+  if (footer && hasTag(footer, 0, 'APETAGEX')) {
+    const hasHeader = footer[23] >= 0x80;
+    end -= viewOf(footer).getUint32(12, true) + (hasHeader ? 32 : 0);
   }
-  return bytes.subarray(0, Math.max(0, end));
+  return Math.max(0, end);
 }

@@ -37,8 +37,11 @@ const chunk = (id: string, ...fields: number[][]): number[] => [ascii(id), u32(f
 const GUID_TAIL = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xaa, 0, 0x38, 0x9b, 0x71];
 const DS64_CHUNK_BYTES = 36;
 
-/** All that comes before the samples. Past 4 GB it is an RF64 header. */
-export function wavHeader(shape: WavShape): Uint8Array {
+/**
+ * All that comes before the samples. Past 4 GB it is an RF64 header. For Infinity frames it has the placeholders of a
+ * stream. With `isResizable` its length does not depend on the frames, so it can be written again once they are known.
+ */
+export function wavHeader(shape: WavShape, isResizable = false): Uint8Array {
   const { sampleRate, channels, frames, encoding } = shape;
   const bits = 8 * WAV_SAMPLE_BYTES[encoding];
   const frameBytes = channels * WAV_SAMPLE_BYTES[encoding];
@@ -55,13 +58,17 @@ export function wavHeader(shape: WavShape): Uint8Array {
     channels > 2
       ? chunk('fmt ', u16(0xfffe), ...fields, u16(22), u16(bits), u32(0), tag, GUID_TAIL)
       : chunk('fmt ', tag, ...fields, isFloat ? u16(0) : []);
-  const fact = isFloat ? chunk('fact', u32(Math.min(frames, 0xffffffff))) : [];
+  const fact = isFloat && (isResizable || frames < Infinity) ? chunk('fact', u32(Math.min(frames, 0xffffffff))) : [];
   const chunks = [...format, ...fact, ...ascii('data')];
 
   const dataBytes = wavDataBytes(shape);
-  const riffBytes = 4 + chunks.length + 4 + dataBytes + wavPadBytes(shape);
-  if (riffBytes < 0xffffffff) {
-    return Uint8Array.from([ascii('RIFF'), u32(riffBytes), ascii('WAVE'), chunks, u32(dataBytes)].flat());
+  const riffBytes = 4 + chunks.length + 4 + dataBytes + (wavPadBytes(shape) || 0);
+  if (riffBytes + DS64_CHUNK_BYTES < 0xffffffff || frames === Infinity) {
+    const room = isResizable ? chunk('JUNK', new Array(DS64_CHUNK_BYTES - 8).fill(0)) : [];
+    const size = (bytes: number): number[] => u32(Math.min(bytes, 0xffffffff));
+    return Uint8Array.from(
+      [ascii('RIFF'), size(riffBytes + room.length), ascii('WAVE'), room, chunks, size(dataBytes)].flat(),
+    );
   }
   const ds64 = chunk('ds64', u64(riffBytes + DS64_CHUNK_BYTES), u64(dataBytes), u64(frames), u32(0));
   return Uint8Array.from([ascii('RF64'), u32(0xffffffff), ascii('WAVE'), ds64, chunks, u32(0xffffffff)].flat());

@@ -10,24 +10,64 @@ const WAVE64: ChunkStyle = { idBytes: 16, sizeBytes: 8, little: true, alignment:
 
 const FORMAT = { integer: 1, float: 3, alaw: 6, mulaw: 7, extensible: 0xfffe };
 
+/** What follows the tag in the GUID of an .amb file. */
+const B_FORMAT_GUID_TAIL = '\x21\x07\xd3\x11\x86\x44\xc8\xc1\xca\0\0\0';
+
 /** Whether a file is a WAV, RIFX, RF64 or Wave64 file, from its first 12 bytes. */
 export function isWav(start: Uint8Array): boolean {
   if (hasTag(start, 0, 'riff\x2e\x91\xcf\x11')) return true;
   return /^(RIFF|RIFX|RF64|BW64)$/.test(tagAt(start, 0)) && 'WAVE'.startsWith(tagAt(start, 8));
 }
 
-/** Finds the samples of a file that {@link isWav}. Every frame of the result lies within the file. */
-export function parseWav(reader: ByteReader): PcmLayout {
+/** What the start of a WAV file says. */
+export interface WavHeader extends Format {
+  style: ChunkStyle;
+  dataOffset: number;
+  bytesPerFrame: number;
+  /** Undefined where the writer could not go back to fill it in. */
+  dataBytes: number | undefined;
+}
+
+/** What SoX states as the size when it writes to a pipe, less any part of a frame. */
+const SOX_UNKNOWN_BYTES = 0x7ffff000;
+
+/** Reads a file that {@link isWav} as far as its first sample. `reader` may hold only the file's start. */
+export function parseWavHeader(reader: ByteReader): WavHeader {
   const magic = tagAt(reader.read(0, 4), 0);
   const style = magic === 'riff' ? WAVE64 : magic === 'RIFX' ? RIFX : RIFF;
-  const [format, data] = findChunks('WAV', reader, style === WAVE64 ? 40 : 12, style, ['fmt ', 'data']);
-  const { sampleRate, channels, encoding: stated, isLoose } = parseFormat(reader, format, style.little);
-  const bytesPerFrame = channels * bytesPerSample(stated);
+  const [formatChunk, data] = findChunks('WAV', reader, style === WAVE64 ? 40 : 12, style, ['fmt ', 'data']);
+  const format = parseFormat(reader, formatChunk, style.little);
+  const bytesPerFrame = format.channels * bytesPerSample(format.encoding);
+  const available = reader.size - data.offset;
+  if (style === WAVE64 && available >= 12 && isWav(reader.read(data.offset, 12))) {
+    throw unsupported(
+      'The Wave64 file has copies of its header among its samples, as SoX leaves in a pipe',
+      'Write it to a file, or as WAV',
+    );
+  }
   const size = data.size === 0xffffffff && magic.endsWith('64') ? ds64DataBytes(reader) : data.size;
-  const dataBytes = dataLength(reader, { ...data, size }, bytesPerFrame, style);
-  const encoding = isLoose ? loose24BitEncoding(reader, data.offset, dataBytes) : stated;
-  const frames = Math.floor(dataBytes / bytesPerFrame);
-  return { sampleRate, channels, frames, dataOffset: data.offset, bytesPerFrame, encoding };
+  // A writer that cannot seek back leaves a placeholder: zero, or the largest size that it can state.
+  const isPlaceholder =
+    size === 0 ||
+    size === 0xffffffff ||
+    size >= 2 ** 62 ||
+    (size > available && size === SOX_UNKNOWN_BYTES - (SOX_UNKNOWN_BYTES % bytesPerFrame));
+  return { ...format, style, dataOffset: data.offset, bytesPerFrame, dataBytes: isPlaceholder ? undefined : size };
+}
+
+/** Finds the samples of a file that {@link isWav}. Every frame of the result lies within the file. */
+export function parseWav(reader: ByteReader): PcmLayout {
+  const header = parseWavHeader(reader);
+  const { dataOffset, dataBytes: stated, style } = header;
+  const available = reader.size - dataOffset;
+  checkDataFits('WAV', stated ?? 0, available);
+  // A plain WAV file that grew past 4 GB states only the low 32 bits.
+  const dataBytes =
+    stated === undefined
+      ? available - trailingChunkBytes(reader, dataOffset, style)
+      : stated + Math.floor((available - stated) / 2 ** 32) * 2 ** 32;
+  const encoding = header.isLoose ? loose24BitEncoding(reader, dataOffset, dataBytes) : header.encoding;
+  return { ...header, encoding, frames: Math.floor(dataBytes / header.bytesPerFrame) };
 }
 
 /** RF64 keeps its sizes, in 64 bits, in a chunk of their own. */
@@ -36,7 +76,7 @@ function ds64DataBytes(reader: ByteReader): number {
   return Number(viewOf(chunkStart('WAV', reader, sizes, 16)).getBigUint64(8, true));
 }
 
-interface Format extends Pick<PcmLayout, 'sampleRate' | 'channels' | 'encoding'> {
+interface Format extends Pick<PcmLayout, 'sampleRate' | 'channels' | 'encoding' | 'layout'> {
   /** 24 bits in four bytes, with no extensible header to say where. */
   isLoose: boolean;
 }
@@ -69,7 +109,9 @@ function parseFormat(reader: ByteReader, chunk: Chunk, little: boolean): Format 
   const isLoose = tag === FORMAT.integer && !isExtensible && little && bits === 24 && bytes === 4;
   const encoding = bytes === leastBytes || isExtensible || isLoose ? encodingOf(tag, bytes, little) : undefined;
   if (!encoding) throw unsupported(`The WAV file has ${bits}-bit samples in ${bytes} bytes, which cannot be read`);
-  return { sampleRate, channels, encoding, isLoose };
+  const isBFormat =
+    isExtensible && chunk.size >= 40 && hasTag(chunkStart('WAV', reader, chunk, 40), 28, B_FORMAT_GUID_TAIL);
+  return { sampleRate, channels, encoding, isLoose, layout: isBFormat ? 'fuma' : undefined };
 }
 
 function encodingOf(tag: number, bytes: number, little: boolean): PcmEncoding | undefined {
@@ -92,26 +134,10 @@ function loose24BitEncoding(reader: ByteReader, offset: number, length: number):
   return usesLowByte ? 's24le-in-32' : 's32le';
 }
 
-/** What SoX states as the size when it writes to a pipe, less any part of a frame. */
-const SOX_UNKNOWN_BYTES = 0x7ffff000;
-
-function dataLength(reader: ByteReader, { offset, size }: Chunk, bytesPerFrame: number, style: ChunkStyle): number {
-  const available = reader.size - offset;
-  // A writer that cannot seek back leaves a placeholder: zero, or the largest size that it can state.
-  const isPlaceholder =
-    size === 0xffffffff ||
-    size >= 2 ** 62 ||
-    (size > available && size === SOX_UNKNOWN_BYTES - (SOX_UNKNOWN_BYTES % bytesPerFrame));
-  if (size === 0 || isPlaceholder) return available - trailingChunkBytes(reader, offset, style);
-  checkDataFits('WAV', size, available);
-  // A plain WAV file that grew past 4 GB states only the low 32 bits.
-  return size + Math.floor((available - size) / 2 ** 32) * 2 ** 32;
-}
-
 const METADATA_IDS = /^(LIST|list|id3 |ID3 |cue |smpl|bext|iXML|JUNK|junk|PEAK|fact|acid|_PMX)$/;
 
 /** Metadata can follow samples of unstated length. It is known by a chain of chunks that ends just where the file does. */
-function trailingChunkBytes(reader: ByteReader, dataOffset: number, style: ChunkStyle): number {
+export function trailingChunkBytes(reader: ByteReader, dataOffset: number, style: ChunkStyle): number {
   const length = Math.min(reader.size - dataOffset, 2 ** 16);
   const tail = reader.read(reader.size - length, length);
   const tailReader = readerOf(tail);

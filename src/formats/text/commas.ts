@@ -14,9 +14,13 @@ const SIGNS = {
   /** Anything that could not be a whole number in groups of thousands, as 12,345 could. */
   ungrouped: /(?:^|\D)0,\d|\d,\d{1,2}(?!\d)|\d,\d{4}|\d{4},\d/,
   noComma: /^[^,]*$/,
+  /** 27.572: a point that could group thousands. */
+  groupingPoint: /(?<![\d.])[1-9]\d{0,2}\.\d{3}(?![\de])/i,
+  /** 0.500 or 1.25 or 1234 or 1e-3: a number that shows that points do not. */
+  plainPoint: /(?<![\d.])(?:0?\.|\d{4})|\.(?!\d{3}(?!\d))|\d[ed]/i,
 };
 
-/** Collects, from all the rows of a table, whether a comma is a decimal mark or a separator. */
+/** Collects, from all the rows of a table, what its commas and points mean. */
 export class CommaEvidence {
   readonly #firstLines: Partial<Record<keyof typeof SIGNS, Line>> = {};
   #unseen = Object.keys(SIGNS) as (keyof typeof SIGNS)[];
@@ -24,7 +28,7 @@ export class CommaEvidence {
   add(line: Line): void {
     const hasComma = line.code.includes(',');
     for (const sign of this.#unseen) {
-      if ((hasComma || sign === 'point' || sign === 'noComma') && SIGNS[sign].test(line.code)) {
+      if ((hasComma || /point|noComma/i.test(sign)) && SIGNS[sign].test(line.code)) {
         this.#firstLines[sign] = line;
         this.#unseen = this.#unseen.filter((other) => other !== sign);
       }
@@ -34,6 +38,15 @@ export class CommaEvidence {
   /** Throws where the rows, and a header of comma-separated names, leave it open. */
   isDecimalMark(headerHasCommas: boolean): boolean {
     const { point, doubtful, otherSeparator, separating, fraction, ungrouped, noComma } = this.#firstLines;
+    const { groupingPoint, plainPoint } = this.#firstLines;
+    // Where points group thousands, commas do not separate columns.
+    if (groupingPoint && !plainPoint && !doubtful && !separating) {
+      throw lineError(
+        groupingPoint,
+        `${quoted(groupingPoint.code)} is ambiguous: a point there could be a decimal mark or group thousands`,
+        'Save the file with no thousands separators, or with four or more decimal places',
+      );
+    }
     if (!doubtful) return false;
     if (point) {
       // 0.5,0.25; is a row of a matrix, but in 0,5;0.25 the comma is inside a number.

@@ -1,6 +1,6 @@
+import { getBOMEncoding } from '@exodus/bytes/encoding-browser.js';
 import { ConvolverError } from '../../common/error.js';
 import type { Steps } from '../../common/steps.js';
-import type { TextEncoding } from './encoding.js';
 
 /** A line, or one piece of a very long one, with its comment set apart. */
 export interface Line {
@@ -36,7 +36,8 @@ const COMMENT_START = new RegExp(
 );
 
 export function lineError(line: Pick<Line, 'number'>, cause: string, remedy: string): ConvolverError {
-  return new ConvolverError('damaged-file', `On line ${line.number}, ${cause}. ${remedy}.`);
+  const advice = cause.includes('\ufffd') ? 'Save the file as UTF-8' : remedy;
+  return new ConvolverError('damaged-file', `On line ${line.number}, ${cause}. ${advice}.`);
 }
 
 /** Text as an error message shows it. */
@@ -45,15 +46,24 @@ export function quoted(text: string): string {
   return JSON.stringify(trimmed.length > 40 ? `${trimmed.slice(0, 40)}...` : trimmed);
 }
 
-export function linesOf(bytes: Uint8Array, encoding: TextEncoding): LinePass {
+/**
+ * Decodes successive ranges of a file: by its byte-order mark, or else as UTF-8. Numbers are ASCII, so in UTF-16 with
+ * no mark they only have zeros between them, and in an older code page they are as they should be.
+ */
+export function decoderFor(bytes: Uint8Array): (from: number, to: number) => string {
+  const decoder = new TextDecoder(getBOMEncoding(bytes) ?? undefined);
+  return (from, to) => decoder.decode(bytes.subarray(from, to), { stream: to < bytes.length }).replaceAll('\0', '');
+}
+
+export function linesOf(bytes: Uint8Array): LinePass {
   return function* (visit): Steps<void> {
-    const decoder = new TextDecoder(encoding);
+    const decode = decoderFor(bytes);
     const toLine = commentSplitter();
     let number = 1;
     let rest = '';
     for (let at = 0; at < bytes.length; at += BYTES_PER_STEP) {
       const isLast = at + BYTES_PER_STEP >= bytes.length;
-      const text = rest + decoder.decode(bytes.subarray(at, at + BYTES_PER_STEP), { stream: !isLast });
+      const text = rest + decode(at, at + BYTES_PER_STEP);
       // A carriage return waits for the line feed that may follow it.
       const held = !isLast && text.endsWith('\r') ? '\r' : '';
       const lines = text.slice(0, text.length - held.length).split(LINE_END);
@@ -114,11 +124,16 @@ function commentSplitter(): (text: string, number: number) => Line {
 
 /** Undoes what word processors and web pages do to digits, minus signs, spaces and quotes. */
 function plainText(text: string): string {
-  return text
-    .normalize('NFKC')
-    .replaceAll('\x1a', '')
-    .replace(/[\u200b-\u200f\u2060\ufeff]/g, '')
-    .replace(/[\u2010-\u2013\u2212]/g, '-')
-    .replace(/[\u2018-\u201e]/g, '"')
-    .replace(/[^\S\t]/g, ' ');
+  return (
+    text
+      .normalize('NFKC')
+      .replaceAll('\x1a', '')
+      .replace(/[\u200b-\u200f\u2060\ufeff]/g, '')
+      .replace(/[\u2010-\u2013\u2212]/g, '-')
+      .replace(/[\u2018-\u201e]/g, '"')
+      .replace(/[^\S\t]/g, ' ')
+      // What an older code page had here is not known: "micro" before an s, and anywhere but at a number's sign, a space.
+      .replace(/\ufffd(?=s(?:ec)?\b)/g, 'μ')
+      .replace(/\ufffd(?![\d.,]|[a-df-z])|(?<=\d)\ufffd/gi, ' ')
+  );
 }

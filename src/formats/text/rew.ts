@@ -9,9 +9,9 @@ import { checkFooter, checkTitle, isBlank, isRow, splitCells } from './rows.js';
 
 const FIELD = /^\s*(peak value|peak index|response length|sample interval|start time|data offset)/i;
 
-/** Whether a line is one of the `number // label` lines that come before the taps of a REW export. */
-export function isRewField({ code, comment }: Line): boolean {
-  return FIELD.test(comment) && isRow(code);
+/** Whether a line is a REW export's title, or one of the `number // label` lines that come before its taps. */
+export function isRewLine({ code, comment }: Line): boolean {
+  return (FIELD.test(comment) && isRow(code)) || /impulse response data saved by REW/i.test(code + comment);
 }
 
 /** Reads REW's "impulse response as text", at the level that was measured. */
@@ -22,9 +22,12 @@ export function* rewSteps(lines: LinePass, limits: Limits): Steps<Decoded> {
   let isNormalised = false;
   yield* lines((line) => {
     const { code, comment } = line;
-    if (isBlank(code)) {
-      isNormalised ||= /^\s*IR (?:is|has been) normali[sz]ed/i.test(comment);
-    } else if (!isRow(code)) {
+    // REW lets its user choose the mark that starts a comment, or have none.
+    const words = list.length === 0 ? code + comment : '';
+    isNormalised ||= /^\W*IR (?:is|has been) normali[sz]ed/i.test(words);
+    hasStarted ||= /^\W*data start/i.test(words);
+    if (isBlank(code)) return;
+    if (!isRow(code)) {
       if (list.length === 0) checkTitle(line);
       else checkFooter(line, list.length === fields.get('response length'));
     } else {
@@ -34,9 +37,10 @@ export function* rewSteps(lines: LinePass, limits: Limits): Steps<Decoded> {
       } else if (FIELD.test(comment)) throw lineError(line, 'a second measurement starts', 'Export one to each file');
       else list.push(value);
     }
-    hasStarted ||= list.length > 0 || /^\s*data start/i.test(comment);
+    hasStarted ||= list.length > 0;
   });
 
+  if (list.length === 0 || (list.length === 1 && !fields.has('response length'))) throw cutOff('REW');
   const statedFrames = fields.get('response length') ?? list.length;
   const counts = `it states ${statedFrames} taps and holds ${list.length}`;
   if (list.length !== statedFrames) throw (list.length < statedFrames ? cutOff : damaged)('REW', counts);

@@ -35,6 +35,8 @@ const DAMAGED_STARTS = [
   /^(?![\d.]+ ?(?:k?hz|ms|m|s|in)\b|v\d|\d\.\d [a-z]{3})\D?\d*\.\d/i,
   // A number that is a cell of its own, or has a slip of a character or two after it. "48k" is a title.
   /^(?!\d+k$)["']*[-+(]*\d[\d.,e+-]*(?:[,;\t|]|\S{0,2}$)/i,
+  // A sign that was lost in decoding.
+  /^\ufffd[.\d]/,
   /^"?(?:approx[a-z]*|about|ca|circa|est[a-z]*)\.? -?\d/i,
 ];
 

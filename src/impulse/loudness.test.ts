@@ -1,8 +1,9 @@
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { convolve } from 'worklet-convolver/core';
-import { loadImpulse, resampleImpulse } from 'worklet-convolver/impulse';
-import { matchLoudness } from './loudness.js';
+import { loadImpulse, normalizeImpulse, resampleImpulse } from 'worklet-convolver/impulse';
+
+const matchLoudness = (impulse) => normalizeImpulse(impulse, 'loudness');
 
 const energyDb = (samples) => 10 * Math.log10(samples.reduce((sum, sample) => sum + sample * sample, 0));
 

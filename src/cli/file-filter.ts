@@ -1,0 +1,100 @@
+import { ConvolverError, invalidArgument } from '../common/error.js';
+import type { Impulse, Level, Mode } from '../common/types.js';
+import { normalizeImpulse } from '../impulse/level.js';
+import { resampleImpulse } from '../impulse/resample.js';
+import { ceilPowerOfTwo } from '../kernels/geometry.js';
+import { sharedHeap } from '../kernels/shared-heap.js';
+import { Mixer } from '../mixer/mixer.js';
+import { transformHere } from '../mixer/transform-impulse.js';
+import { checkTiming, compilePlan, planFittingFilter, planSpectra } from '../plan/compile.js';
+import type { Routing } from '../plan/routes.js';
+import { makeBlock, type Signal } from './signal.js';
+
+const BLOCK_FRAMES = 2 ** 15;
+
+/** Below this, no gain can take a sample past float32. */
+const SAFE_GAIN = 1e15;
+
+export interface FilterSettings {
+  mode: Mode;
+  fftSize: number | undefined;
+  level: Level;
+  wet: number;
+  dry: number;
+  keepsTail: boolean;
+}
+
+/** Filters one signal after another, each from silence. The result lines up with its input. */
+export type FileFilter = (input: Signal) => Signal;
+
+/** Levels, resamples and transforms an impulse, once for any number of inputs. */
+export async function makeFileFilter(
+  impulse: Impulse,
+  routing: Routing,
+  sampleRate: number,
+  settings: FilterSettings,
+): Promise<FileFilter> {
+  const { mode, fftSize, wet, dry } = settings;
+  const { channels, leadInFrames } = await resampleImpulse(
+    normalizeImpulse(impulse, settings.level, routing),
+    sampleRate,
+  );
+  const taps = channels[0].length;
+  // A file has no deadlines, so the partitions can be long from the first tap on.
+  const largestTick =
+    mode === 'single-fft' ? undefined : Math.min(BLOCK_FRAMES, Math.max(2048, ceilPowerOfTwo(taps / 2)));
+  const timing = checkTiming({ mode, fftSize, blockSize: BLOCK_FRAMES }, largestTick);
+  const planned = planFittingFilter(planSpectra(taps, routing.routes, timing), routing, timing);
+  const { spectra, levels } = transformHere(channels, planned.spectra);
+  const mixer = new Mixer({ ...routing, ...timing }, sharedHeap());
+  mixer.change(
+    compilePlan(planned, levels, leadInFrames),
+    spectra,
+    { transition: 'cut', fadeFrames: 0, startFrame: -1 },
+    0,
+  );
+  spectra.release();
+
+  const gains = [wet, dry].map((gain) => Float32Array.of(gain));
+  const mayOverflow = [dry, ...Object.values(levels).map((level) => level * wet)].some(
+    (gain) => Math.abs(gain) > SAFE_GAIN,
+  );
+  const [inputs, outputs] = [routing.inputs, routing.outputs].map((count) => makeBlock(count, BLOCK_FRAMES));
+  const delayFrames = planned.plan.latencyFrames + leadInFrames;
+  const tailFrames = settings.keepsTail ? taps - leadInFrames - 1 : 0;
+
+  async function* filtered(pieces: Signal['pieces']): AsyncGenerator<Float32Array[]> {
+    mixer.resetNow();
+    let read = 0;
+    let done = 0;
+    const filterBlock = function* (end: number): Generator<Float32Array[]> {
+      mixer.process(inputs, outputs, gains[0], gains[1], 0);
+      const piece = outputs.map((samples) => samples.subarray(Math.max(0, delayFrames - done), end - done));
+      if (mayOverflow && !piece.every((samples) => samples.every(Number.isFinite))) {
+        throw invalidArgument('The output is too loud for float32. Lower --wet and --dry, or give --normalize.');
+      }
+      done += BLOCK_FRAMES;
+      if (piece[0].length > 0) yield piece;
+    };
+    for await (const piece of pieces) {
+      for (let from = 0, count = 0; from < piece[0].length; from += count) {
+        count = Math.min(piece[0].length - from, done + BLOCK_FRAMES - read);
+        for (const [input, samples] of piece.entries())
+          inputs[input].set(samples.subarray(from, from + count), read - done);
+        read += count;
+        if (read === done + BLOCK_FRAMES) yield* filterBlock(Infinity);
+      }
+    }
+    if (read === 0) throw new ConvolverError('damaged-file', 'The input holds no samples. Export it again.');
+    for (const end = read + delayFrames + tailFrames; done < end; ) {
+      for (const samples of inputs) samples.fill(0, Math.max(0, read - done));
+      yield* filterBlock(end);
+    }
+  }
+  return ({ frames, pieces }) => ({
+    sampleRate,
+    channels: routing.outputs,
+    frames: frames && frames + tailFrames,
+    pieces: filtered(pieces),
+  });
+}

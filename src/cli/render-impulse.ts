@@ -1,0 +1,99 @@
+// From the flags of `render` to the filter for an input of one rate and width.
+import { checkChoice, checkInteger } from '../common/checks.js';
+import { invalidArgument } from '../common/error.js';
+import type { Impulse } from '../common/types.js';
+import { ambisonicToStereo, hesuviRoutes, joinImpulses } from '../impulse/layouts.js';
+import { resampleImpulse } from '../impulse/resample.js';
+import { checkPorts, type Routing, resolveRouting } from '../plan/routes.js';
+import { numberIn } from './arguments.js';
+import { IMPULSE_FLAGS, loadFile } from './files.js';
+import type { Signal } from './signal.js';
+
+export const LAYOUT_FLAGS = {
+  ...IMPULSE_FLAGS,
+  layout: { type: 'string' },
+  'ir-right': { type: 'string' },
+  'ir-channel': { type: 'string' },
+  outputs: { type: 'string' },
+} as const;
+
+type Flags = Partial<Record<keyof typeof LAYOUT_FLAGS, string>>;
+
+/** An impulse and its routes for an input. */
+export type RoutedImpulse = (input: Pick<Signal, 'channels' | 'sampleRate'>) => { impulse: Impulse; routing: Routing };
+
+/** Reads the impulse's files, once. */
+export async function readRoutedImpulse(path: string, flags: Flags): Promise<RoutedImpulse> {
+  const outputs = numberIn('--outputs', flags.outputs);
+  const loaded = await loadFile(path, 'ir', flags);
+  let impulse: Impulse = loaded;
+  if (flags['ir-right'] !== undefined) {
+    const right = await loadFile(flags['ir-right'], 'ir', flags);
+    const [leftCount, rightCount] = [loaded, right].map(({ channels }) => channels.length);
+    if (leftCount !== rightCount || leftCount > 2) {
+      throw invalidArgument(
+        `The impulses have ${leftCount} and ${rightCount} channel(s). --ir-right takes two mono files, or two stereo ones.`,
+      );
+    }
+    impulse = joinImpulses([loaded, await resampleImpulse(right, loaded.sampleRate)]);
+  }
+  const channel = numberIn('--ir-channel', flags['ir-channel']);
+  if (channel !== undefined) {
+    if (flags.layout)
+      throw invalidArgument('--ir-channel leaves one channel, which has no --layout. Give one of the two.');
+    impulse = {
+      ...impulse,
+      channels: [impulse.channels[checkInteger('--ir-channel', channel, 1, impulse.channels.length) - 1]],
+    };
+  }
+
+  // A file's own mark counts unless the flags ask for its channels as they are.
+  const marked = impulse === loaded && outputs === undefined ? loaded.layout : undefined;
+  const layout =
+    flags.layout === undefined
+      ? marked
+      : checkChoice('--layout', flags.layout, ['true-stereo', 'hesuvi', 'ambix', 'fuma']);
+  const count = impulse.channels.length;
+  if (layout === 'ambix' || layout === 'fuma') impulse = ambisonicToStereo(impulse, { convention: layout });
+  if (layout === 'true-stereo' && count !== 4) {
+    throw invalidArgument(
+      `--layout true-stereo takes 4 channels, and the impulse has ${count}. For an L and R pair, give --ir-right.`,
+    );
+  }
+  if (layout === 'hesuvi' && count !== 7 && count !== 14)
+    throw invalidArgument(`--layout hesuvi takes 7 or 14 channels, and the impulse has ${count}.`);
+  return ({ channels: inputs }) => ({
+    impulse,
+    routing:
+      layout === 'hesuvi'
+        ? hesuviRouting(inputs, count as 7 | 14)
+        : defaultRouting(inputs, impulse.channels.length, layout ? (outputs ?? 2) : outputs),
+  });
+}
+
+/** A mono input plays from both front speakers. */
+function hesuviRouting(inputs: number, channels: 7 | 14): Routing {
+  if (![1, 2, 6, 8].includes(inputs))
+    throw invalidArgument(`The input has ${inputs} channels. Headphone surround takes 1, 2, 6 or 8.`);
+  const routes = hesuviRoutes({ inputs: Math.max(2, inputs) as 2 | 6 | 8, channels });
+  return resolveRouting(
+    channels,
+    inputs,
+    2,
+    routes.map((route) => ({ ...route, input: route.input % inputs })),
+  );
+}
+
+/** The node's default routes, with as many outputs as they call for. */
+function defaultRouting(inputs: number, channels: number, chosenOutputs: number | undefined): Routing {
+  const outputs = chosenOutputs ?? (inputs > 1 ? inputs : channels === 4 ? 2 : channels);
+  checkPorts("The input's channel count", inputs);
+  checkPorts("The output's channel count", outputs);
+  try {
+    return resolveRouting(channels, inputs, outputs);
+  } catch {
+    throw invalidArgument(
+      `An impulse of ${channels} channel(s) cannot take ${inputs} input channel(s) to ${outputs}. For n outputs, use an input of 1 or n channels, and an impulse of 1, n or n x n. Or give --layout or --ir-channel.`,
+    );
+  }
+}

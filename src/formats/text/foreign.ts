@@ -1,0 +1,31 @@
+// Text that says it is something other than taps, though numbers in it could pass for them.
+import { unsupported } from '../decoded.js';
+
+const OPEN_NAMED = 'It holds no taps: open the audio files that it names';
+
+/** How each is told, what it is, and what to do. */
+const FOREIGN_TEXTS: [sign: RegExp, name: string, remedy: string][] = [
+  [/^\s*<[a-z!?]/i, 'an HTML or XML page, such as an error page', 'Check that the address leads to the file itself'],
+  [
+    /values on (?:the )?dB scale/i,
+    'an export of samples in dB, which loses their signs',
+    'Export it on the linear scale',
+  ],
+  [/^\s*\/(?:convolver\/new|impulse\/(?:read|dirac|copy))\s/m, 'a jconvolver configuration', OPEN_NAMED],
+  [/^\s*#(?:GLOBAL|HRTF|DECODERMATRIX)\s*$/m, 'an ambiX configuration', OPEN_NAMED],
+  [/\b(?:context\.modules|filter\.graph)"?\s*[=:]/, 'a PipeWire configuration', OPEN_NAMED],
+  [/^\s*\d{4,6}(?: +[\da-f]+){3}\s+[\d\s.]*[^\n]*\.(?:wav|pcm|dbl|raw)\s/i, 'a Convolver configuration', OPEN_NAMED],
+  [/^(?:pipeline|mixers|devices):\s*$/m, 'a CamillaDSP configuration', OPEN_NAMED],
+];
+
+/** A setting that names a file of taps, and another that is a list of numbers. Above a table, the first is only a title. */
+const NAMES_FILE = /^[\s"-]*(?:file_?name|file|path)"?\s*[=:].*\.(?:wav|flac|aiff?|raw|pcm|dbl|sofa)\b/im;
+const HAS_MATRIX =
+  /^[\s"-]*\w*(?:matrix|mix|routing|gains?|delays?|channels?)"?\s*[=:][\s[]*\[[\d\s,.;[\]-]{0,200}\]/im;
+
+/** Refuses such a text, by its start. */
+export function refuseForeignText(start: string): void {
+  const foreign = FOREIGN_TEXTS.find(([sign]) => sign.test(start));
+  if (foreign) throw unsupported(`The file is ${foreign[1]}`, foreign[2]);
+  if (NAMES_FILE.test(start) && HAS_MATRIX.test(start)) throw unsupported('The file is a configuration', OPEN_NAMED);
+}
