@@ -10,7 +10,7 @@ export default defineConfig({
     // The page imports the package by name, as any other app would.
     alias: [
       { find: /^worklet-convolver$/, replacement: source('index.ts') },
-      { find: /^worklet-convolver\/(core|impulse|compat)$/, replacement: source('$1.ts') },
+      { find: /^worklet-convolver\/(core|impulse|measure|compat)$/, replacement: source('$1.ts') },
     ],
   },
   build: {

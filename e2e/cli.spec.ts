@@ -23,6 +23,8 @@ import { onPath } from '../scripts/browsers.js';
 import { wavHeader } from '../src/formats/audio/wav-writer.js';
 import { encodeWav } from '../src/impulse/encode-wav.js';
 import { loadAudio } from '../src/impulse/load.js';
+import { frequencyResponse } from '../src/impulse/response.js';
+import { syntheticRoom } from '../test/acoustics.js';
 import { corpusPath, hasCorpus } from '../test/corpus.js';
 import { flacParts } from '../test/files/coded-files.js';
 import { direct, errorDb, noise, peak, sampledErrorDb, unitImpulse } from '../test/signals.js';
@@ -116,7 +118,7 @@ test('render takes a text input and a headerless impulse, given their rates', as
     'f32le',
   );
   expect(errorDb(channels[0], direct([0.5, 0.25, 0.125], [1, -0.5]))).toBeLessThan(-120);
-  expect(cli('render', 'x.txt', 'out.wav', 'new.wav').stderr).toMatch(/x\.txt .*--input-rate/);
+  expect(cli('render', 'x.txt', 'h.bin', 'new.wav').stderr).toMatch(/x\.txt .*--input-rate/);
   expect(cli('info', 'h.bin').stderr).toMatch(/h\.bin .*--ir-format.*--ir-rate/);
 });
 
@@ -334,4 +336,46 @@ test('a FLAC file where there is no WebAssembly gets an error, and the process l
     encoding: 'utf8',
   });
   expect([status, stderr]).toEqual([1, expect.stringMatching(/h\.flac: The FLAC decoder needs WebAssembly/)]);
+});
+
+test('sweep, deconvolve and correct lead from a speaker to its correction, in files that others open with no warning', async () => {
+  writeFileSync(join(cwd, 'speaker.txt'), 'Preamp: -6 dB\nFilter: ON PK Fc 200 Hz Gain 8 dB Q 2');
+  writeFileSync(join(cwd, 'tilt.txt'), '20 0\n20000 -3');
+  for (const line of [
+    'sweep sweep.wav --seconds 2 --rate 44100',
+    'render sweep.wav speaker.txt recording.wav',
+    'deconvolve recording.wav sweep.wav measured.wav',
+    'correct measured.wav measured.wav correction.wav --target tilt.txt --max-boost 3',
+    'render measured.wav correction.wav corrected.wav',
+    'convert tilt.txt tilt.wav --curve --bits 24',
+  ]) {
+    expect(cli(...line.split(' ')), line).toMatchObject({ status: 0, stderr: '' });
+  }
+  const gainsOf = async (name) => [...frequencyResponse(await loadAudio(join(cwd, name)), [200, 2000])[0].magnitudeDb];
+  const [measured, corrected, tilt] = await Promise.all(['measured.wav', 'corrected.wav', 'tilt.wav'].map(gainsOf));
+  expect([measured[0], corrected[0] - corrected[1], ...tilt]).toEqual(
+    [2, 1, -1, -2].map((gain) => expect.closeTo(gain, 0)),
+  );
+  for (const name of ['sweep.wav', 'measured.wav', 'correction.wav', 'tilt.wav']) {
+    if (onPath('sox'))
+      expect(spawnSync('sox', [name, '-n'], { cwd, encoding: 'utf8' })).toMatchObject({ status: 0, stderr: '' });
+    if (onPath('ffmpeg'))
+      expect(shell(`ffmpeg -v warning -i ${name} -f null -`)).toMatchObject({ status: 0, stderr: '' });
+  }
+  expect(cli('deconvolve', 'speaker.txt', 'sweep.wav', 'x.wav').status).toBe(1);
+  expect(cli('sweep', 'x.wav', '--level', '6').stderr).toMatch(/--level is 6/);
+});
+
+test('convert shapes, levels and resamples', async () => {
+  save('room.wav', [syntheticRoom(0.8, 2)]);
+  expect(
+    cli(...'convert room.wav out.wav --decay 0.5 --pre-delay 0.1 --normalize peak-response --rate 44100'.split(' '))
+      .status,
+  ).toBe(0);
+  const { sampleRate, analysis } = JSON.parse(cli('info', 'out.wav', '--json').stdout);
+  expect([sampleRate, analysis.rt60Seconds, analysis.onsetSeconds, analysis.peakGainDb]).toEqual([
+    44100,
+    ...[0.4, 0.1, 0].map((value) => expect.closeTo(value, 1)),
+  ]);
+  expect(cli('convert', 'room.wav', 'new.wav', '--high-decay', '3').stderr).toMatch(/--high-decay is 3/);
 });

@@ -1,7 +1,8 @@
 // Builds dist/: the entry points with their shared chunks, the processor, the command and the types.
 import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import { build } from 'rolldown';
-import './generate.js';
+import { PROCESSORS } from './generate.js';
 import { runTool } from './run.js';
 
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -13,6 +14,7 @@ await build({
     core: 'src/core.ts',
     impulse: 'src/impulse.ts',
     compat: 'src/compat.ts',
+    measure: 'src/measure.ts',
     cli: 'src/cli/main.ts',
   },
   // The decoders hold LGPL code, so they must stay packages of their own.
@@ -28,7 +30,7 @@ await build({
     codeSplitting: { groups: [{ name: 'common', test: /src[\\/]common[\\/]/ }] },
   },
 });
-copyFileSync('src/webaudio/processor.js', 'dist/processor.js');
+for (const path of Object.values(PROCESSORS)) copyFileSync(`${path}.js`, `dist/${basename(path)}.js`);
 chmodSync('dist/cli.js', 0o755);
 runTool('typescript', 'tsc', ['-p', 'tsconfig.build.json']);
 writeFileSync('dist/types/processor.d.ts', '// A script for an AudioWorklet. It exports nothing.\nexport {};\n');

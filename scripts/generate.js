@@ -1,9 +1,15 @@
-// Makes the files that the source imports and git ignores: the SIMD binaries, and the processor as one script.
+// Makes the files that the source imports and git ignores: the SIMD binaries, and each processor as one script.
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { build } from 'rolldown';
 import { tsImport } from 'tsx/esm/api';
 import { compileKernels } from './compile-kernels.js';
+
+/** Each processor's source, and where its script goes. */
+export const PROCESSORS = {
+  'worklet/processor.ts': 'src/webaudio/processor',
+  'worklet/recorder.ts': 'src/measure/measure-processor',
+};
 
 const NAME_PLACEHOLDER = 'worklet-convolver-HASH';
 
@@ -24,19 +30,21 @@ const textOf = async (features) => bytesToText(await compileKernels(features));
 const kernels = { SIMD_TEXT: await textOf('simd'), RELAXED_SIMD_TEXT: await textOf('simd,relaxed-simd') };
 writeConstants('src/kernels/simd-binary.ts', kernels);
 
-const { output } = await build({
-  input: 'worklet/processor.ts',
-  transform: { target: 'es2022', define: { PROCESSOR_NAME: JSON.stringify(NAME_PLACEHOLDER) } },
-  output: { format: 'iife', minify: true },
-  write: false,
-});
-const hash = createHash('sha256')
-  .update(output[0].code)
-  .update(Object.values(kernels).join())
-  .digest('hex')
-  .slice(0, 12);
-const name = NAME_PLACEHOLDER.replace('HASH', hash);
-const source = output[0].code.replace(NAME_PLACEHOLDER, name);
-write('src/webaudio/processor.js', source);
-writeConstants('src/webaudio/processor-name.ts', { PROCESSOR_NAME: name });
-writeConstants('src/webaudio/processor-source.ts', { PROCESSOR_SOURCE: source });
+for (const [input, path] of Object.entries(PROCESSORS)) {
+  const { output } = await build({
+    input,
+    transform: { target: 'es2022', define: { PROCESSOR_NAME: JSON.stringify(NAME_PLACEHOLDER) } },
+    output: { format: 'iife', minify: true },
+    write: false,
+  });
+  const hash = createHash('sha256')
+    .update(output[0].code)
+    .update(Object.values(kernels).join())
+    .digest('hex')
+    .slice(0, 12);
+  const name = NAME_PLACEHOLDER.replace('HASH', hash);
+  const source = output[0].code.replace(NAME_PLACEHOLDER, name);
+  write(`${path}.js`, source);
+  writeConstants(`${path}-name.ts`, { PROCESSOR_NAME: name });
+  writeConstants(`${path}-source.ts`, { PROCESSOR_SOURCE: source });
+}

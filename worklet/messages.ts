@@ -37,3 +37,12 @@ export interface Reply {
   again?: boolean;
   error?: { code: ConvolverErrorCode; message: string };
 }
+
+/** The recorder's options. */
+export interface RecorderOptions {
+  channels: number;
+  frames: number;
+}
+
+/** `start` gives the context's frame at which the stretch begins. Each request gets one reply. */
+export type RecorderRequest = { type: 'start'; frame: number } | { type: 'finish' };

@@ -7,9 +7,7 @@ import { Mixer } from '../src/mixer/mixer.js';
 import type { ProcessorOptions, Request } from './messages.js';
 import { Reblocker } from './reblocker.js';
 import { Receiver } from './receiver.js';
-
-/** Set by the build. It holds a hash of this code, so different versions can share a context. */
-declare const PROCESSOR_NAME: string;
+import { register } from './register.js';
 
 /** One heap, and one budget for catching up, serve every node in the scope. */
 let heap: Heap | undefined;
@@ -78,9 +76,4 @@ class ConvolverProcessor extends AudioWorkletProcessor implements AudioWorkletPr
   }
 }
 
-try {
-  registerProcessor(PROCESSOR_NAME, ConvolverProcessor);
-} catch (error) {
-  // Another copy of the same version has registered it already.
-  if ((error as Error).name !== 'NotSupportedError') throw error;
-}
+register(ConvolverProcessor);

@@ -1,7 +1,23 @@
 // Checks that need a live context, a suspended render or a chosen quantum, which only Chromium has with no sound card.
 import { createConvolver, prepareImpulse } from 'worklet-convolver';
+import { frequencyResponse } from 'worklet-convolver/impulse';
+import { measureImpulse } from 'worklet-convolver/measure';
 import { direct, largestStep, noise, peak, sampledErrorDb, unitImpulse } from '../../test/signals.js';
-import { at, below, close, constant, equal, fails, impulseOf, play, RATE, render, rendered, sleep } from './tools.js';
+import {
+  at,
+  below,
+  close,
+  constant,
+  energyMeter,
+  equal,
+  fails,
+  impulseOf,
+  play,
+  RATE,
+  render,
+  rendered,
+  sleep,
+} from './tools.js';
 
 /** Keeps up with the size of the worklet's memory, which the processor gives in its replies. */
 function watchHeap(node, heap = { bytes: 0 }) {
@@ -93,6 +109,38 @@ export const checks = {
         -120,
       );
     }
+  },
+
+  async 'measures a filter live, at its true gain and delay'() {
+    const context = new AudioContext({ sampleRate: RATE });
+    const output = new DelayNode(context, { delayTime: 1024 / RATE, channelCount: 2, channelCountMode: 'explicit' });
+    const input = output.connect(new BiquadFilterNode(context, { type: 'peaking', frequency: 1000, gain: 6 }));
+    const measured = await measureImpulse(context, { input, output, seconds: 1, tailSeconds: 0.2 });
+    const [, { magnitudeDb }] = frequencyResponse(measured, [60, 1000, 15_000]);
+    below(peak(magnitudeDb.map((gain, point) => gain - [0.02, 6, 0.01][point])), 0.2);
+    equal(measured.delayFrames + measured.channels[0].indexOf(peak(measured.channels[0])), 1024);
+    await fails(
+      measureImpulse(context, { input: new GainNode(context), output, seconds: 0.5, tailSeconds: 0 }),
+      'invalid-argument',
+      /silent/,
+    );
+    await Promise.all([
+      fails(measureImpulse(context, { input, output }), 'disposed'),
+      sleep(100).then(() => context.close()),
+    ]);
+  },
+
+  async 'fades the sweep out when a measurement is aborted, and leaves the graph as it was'() {
+    const context = new AudioContext({ sampleRate: RATE });
+    const [loop, meter] = [new GainNode(context), await energyMeter(context)];
+    loop.connect(meter.node);
+    const stop = new AbortController();
+    const onProgress = (fraction) => fraction > 0.1 && stop.abort();
+    await fails(measureImpulse(context, { input: loop, output: loop, signal: stop.signal, onProgress }), 'AbortError');
+    equal([(await meter.takeAfter(0.1)) > 1, await meter.takeAfter(0.2)], [true, 0]);
+    play(context, [constant(100)], loop);
+    below(Math.abs((await meter.takeAfter(0.2)) - 100), 1);
+    await context.close();
   },
 
   async 'crossfades at once in a suspended render'() {

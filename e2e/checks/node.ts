@@ -271,6 +271,30 @@ export const checks = {
     }
   },
 
+  async "builds an equaliser's text at the context's rate, with the response of BiquadFilterNode"() {
+    const bands = [
+      ['PK Fc 90 Hz Gain -7 dB Q 6', { type: 'peaking', frequency: 90, gain: -7, Q: 6 }],
+      ['LSC 12 dB Fc 200 Hz Gain 4 dB', { type: 'lowshelf', frequency: 200, gain: 4 }],
+      ['HSC 12 dB Fc 5000 Hz Gain -3 dB', { type: 'highshelf', frequency: 5000, gain: -3 }],
+      ['HPQ Fc 30 Hz Q 1', { type: 'highpass', frequency: 30, Q: 0 }],
+      ['NO Fc 1234 Hz Q 3', { type: 'notch', frequency: 1234, Q: 3 }],
+    ];
+    const impulse = new Blob([bands.map(([line]) => `Filter: ON ${line}\n`).join('')]);
+    const { y, node } = await render([unitImpulse(0)], 60_000, { impulse }, undefined, { sampleRate: 44100 });
+    const hertz = Float32Array.from({ length: 100 }, (_, point) => 20 * 1.07 ** point);
+    const [{ magnitudeDb }] = frequencyResponse({ channels: [y], sampleRate: 44100 }, hertz);
+    for (const [, options] of bands) {
+      const [gains, phases] = [0, 1].map(() => new Float32Array(100));
+      new BiquadFilterNode(node.context, options).getFrequencyResponse(hertz, gains, phases);
+      for (const [point, gain] of gains.entries()) magnitudeDb[point] -= 20 * Math.log10(gain);
+    }
+    below(peak(magnitudeDb), 0.05);
+    await fails(
+      createConvolver(new OfflineAudioContext(2, 128, RATE), { impulse: new Blob(['0.5\n0.25']) }),
+      'needs-sample-rate',
+    );
+  },
+
   async 'lets a load that is under way finish, and supersedes the ones that only waited'() {
     const { y } = await render([constant(256)], 256, {}, async (node) => {
       const later = [];

@@ -40,3 +40,30 @@ export function numberIn(name: string, text: string | undefined): number | undef
   if (text.trim() !== '' && Number.isFinite(Number(text))) return Number(text);
   throw invalidArgument(`${name} is ${JSON.stringify(text)}. Use a number.`);
 }
+
+/** Flags that each take a number, by the options of the library that they stand for. */
+export type NumberFlags<Option extends string> = Record<string, Option>;
+
+export function asStringFlags(flags: NumberFlags<string>): Record<string, { type: 'string' }> {
+  return Object.fromEntries(Object.keys(flags).map((flag) => [flag, { type: 'string' }]));
+}
+
+/** Calls `job` with the options that the flags give. Its errors then speak of the flags. */
+export async function withOptions<Option extends string, Result>(
+  names: NumberFlags<Option>,
+  values: object,
+  job: (options: Partial<Record<Option, number>>) => Result | Promise<Result>,
+): Promise<Result> {
+  const entries = Object.entries(names).map(([flag, option]) => [
+    option,
+    numberIn(`--${flag}`, Reflect.get(values, flag)),
+  ]);
+  try {
+    return await job(Object.fromEntries(entries));
+  } catch (error) {
+    // Options that are also plain words are known only at the start of a message.
+    const inFlags = (message: string, [flag, option]: [string, string]): string =>
+      message.replace(new RegExp(`${/[A-Z]/.test(option) ? '\\b' : '^'}${option}\\b`, 'g'), `--${flag}`);
+    throw new Error(Object.entries(names).reduce(inFlags, (error as Error).message), { cause: error });
+  }
+}

@@ -2,15 +2,20 @@ import { statSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { getSystemErrorMap } from 'node:util';
 import { ConvolverError, invalidArgument } from '../common/error.js';
+import type { Curve } from '../common/types.js';
 import type { RawFormat } from '../formats/audio/pcm.js';
+import { loadCurve } from '../impulse/curves.js';
 import type { LoadedImpulse } from '../impulse/load.js';
-import { type LoadOptions, loadImpulse } from '../impulse/load.js';
+import { type LoadOptions, loadImpulse, loadImpulseFor } from '../impulse/load.js';
 import { numberIn } from './arguments.js';
 
 /** Which file of a command this is, and so which flags describe it. */
 export type Role = 'ir' | 'input';
 
 export type FileFlags = Partial<Record<`${Role}-${'rate' | 'format'}`, string>>;
+
+/** The rate of a sweep, an equaliser or a curve, where nothing else sets one. */
+export const USUAL_RATE = 48000;
 
 export const IMPULSE_FLAGS = { 'ir-rate': { type: 'string' }, 'ir-format': { type: 'string' } } as const;
 
@@ -30,6 +35,20 @@ export async function loadFile(
     });
   } catch (error) {
     throw aboutFile(path, error, role);
+  }
+}
+
+/** Reads an impulse for use at `sampleRate`, at which an equaliser is built. */
+export function loadFileFor(sampleRate: number, path: string, flags: FileFlags): Promise<LoadedImpulse> {
+  return loadFile(path, 'ir', flags, (source, options) => loadImpulseFor(sampleRate, source, options));
+}
+
+export async function loadCurveFile(path: string): Promise<Curve> {
+  try {
+    statSync(path);
+    return await loadCurve(pathToFileURL(path));
+  } catch (error) {
+    throw aboutFile(path, error);
   }
 }
 

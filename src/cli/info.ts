@@ -1,7 +1,7 @@
 import { analyzeImpulse } from '../impulse/analyze.js';
 import { planConvolution } from '../plan/compile.js';
 import { parse } from './arguments.js';
-import { IMPULSE_FLAGS, loadFile } from './files.js';
+import { IMPULSE_FLAGS, loadFileFor, USUAL_RATE } from './files.js';
 import { describePlan } from './plan.js';
 import { print, printJson } from './terminal.js';
 
@@ -11,7 +11,7 @@ export async function info(args: string[]): Promise<void> {
     json: { type: 'boolean' },
   });
   const [file] = positionals;
-  const impulse = await loadFile(file, 'ir', flags);
+  const impulse = await loadFileFor(USUAL_RATE, file, flags);
   const { sampleRate } = impulse;
   const channels = impulse.channels.length;
   const frames = impulse.channels[0].length;

@@ -1,14 +1,20 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { invalidArgument } from '../common/error.js';
+import { convert } from './convert.js';
 import { HELP } from './help.js';
 import { info } from './info.js';
+import { correct, deconvolve, sweep } from './measuring.js';
 import { plan } from './plan.js';
 import { render } from './render.js';
 import { print, report, writeStdout } from './terminal.js';
 
 const COMMANDS = new Map<string, (args: string[]) => Promise<void>>([
   ['render', render],
+  ['convert', convert],
+  ['sweep', sweep],
+  ['deconvolve', deconvolve],
+  ['correct', correct],
   ['info', info],
   ['plan', plan],
 ]);
@@ -24,7 +30,7 @@ try {
   else if (command) await command(args.slice(1));
   else {
     const problem = args.length === 0 ? 'No command was given' : `${JSON.stringify(args[0])} is not a command`;
-    throw invalidArgument(`${problem}. Use render, info or plan, or see --help.`);
+    throw invalidArgument(`${problem}. Use ${[...COMMANDS.keys()].join(', ')}, or see --help.`);
   }
 } catch (error) {
   report(error instanceof Error ? error.message : String(error));

@@ -20,6 +20,7 @@ export interface Output {
   path: string;
   force: boolean;
   encoding: WavEncoding;
+  namesSpeakers?: boolean;
 }
 
 export function encodingOf({ bits = '32' }: { bits?: string }): WavEncoding {
@@ -54,7 +55,10 @@ export function targetOf(path: string): string {
 }
 
 export function writeImpulse(output: Output, { channels, sampleRate }: Impulse): Promise<void> {
-  return writeWav(output, { sampleRate, channels: channels.length, frames: channels[0].length, pieces: [channels] });
+  return writeWav(
+    { ...output, namesSpeakers: true },
+    { sampleRate, channels: channels.length, frames: channels[0].length, pieces: [channels] },
+  );
 }
 
 /** A file is written under a temporary name beside its target, and takes that one's place, and mode, only when it is whole. */
@@ -94,12 +98,12 @@ export async function writeWav(output: Output, signal: Signal): Promise<void> {
 
 /** Warns of any clipping, and returns the header as it should have been. */
 async function writePieces(
-  { path, encoding }: Output,
+  { path, encoding, namesSpeakers }: Output,
   { sampleRate, channels, frames: stated = Infinity, pieces }: Signal,
   isResizable: boolean,
   write: (bytes: Uint8Array) => Promise<void>,
 ): Promise<Uint8Array> {
-  const shapeFor = (frames: number) => ({ sampleRate, channels, frames, encoding });
+  const shapeFor = (frames: number) => ({ sampleRate, channels, frames, encoding, namesSpeakers });
   const levels = { peak: 0, clipped: 0 };
   // One buffer is filled while the other is on its way out.
   const buffers = [new Uint8Array(0), new Uint8Array(0)];

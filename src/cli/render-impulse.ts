@@ -1,4 +1,5 @@
 // From the flags of `render` to the filter for an input of one rate and width.
+
 import { checkChoice, checkInteger } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import type { Impulse } from '../common/types.js';
@@ -6,8 +7,7 @@ import { ambisonicToStereo, hesuviRoutes, joinImpulses } from '../impulse/layout
 import { resampleImpulse } from '../impulse/resample.js';
 import { checkPorts, type Routing, resolveRouting } from '../plan/routes.js';
 import { numberIn } from './arguments.js';
-import { IMPULSE_FLAGS, loadFile } from './files.js';
-import type { Signal } from './signal.js';
+import { IMPULSE_FLAGS, loadFileFor } from './files.js';
 
 export const LAYOUT_FLAGS = {
   ...IMPULSE_FLAGS,
@@ -20,15 +20,15 @@ export const LAYOUT_FLAGS = {
 type Flags = Partial<Record<keyof typeof LAYOUT_FLAGS, string>>;
 
 /** An impulse and its routes for an input. */
-export type RoutedImpulse = (input: Pick<Signal, 'channels' | 'sampleRate'>) => { impulse: Impulse; routing: Routing };
+export type RoutedImpulse = (inputs: number) => { impulse: Impulse; routing: Routing };
 
-/** Reads the impulse's files, once. */
-export async function readRoutedImpulse(path: string, flags: Flags): Promise<RoutedImpulse> {
+/** Reads the impulse's files, for inputs at one rate. */
+export async function readRoutedImpulse(path: string, flags: Flags, sampleRate: number): Promise<RoutedImpulse> {
   const outputs = numberIn('--outputs', flags.outputs);
-  const loaded = await loadFile(path, 'ir', flags);
+  const loaded = await loadFileFor(sampleRate, path, flags);
   let impulse: Impulse = loaded;
   if (flags['ir-right'] !== undefined) {
-    const right = await loadFile(flags['ir-right'], 'ir', flags);
+    const right = await loadFileFor(loaded.sampleRate, flags['ir-right'], flags);
     const [leftCount, rightCount] = [loaded, right].map(({ channels }) => channels.length);
     if (leftCount !== rightCount || leftCount > 2) {
       throw invalidArgument(
@@ -62,7 +62,7 @@ export async function readRoutedImpulse(path: string, flags: Flags): Promise<Rou
   }
   if (layout === 'hesuvi' && count !== 7 && count !== 14)
     throw invalidArgument(`--layout hesuvi takes 7 or 14 channels, and the impulse has ${count}.`);
-  return ({ channels: inputs }) => ({
+  return (inputs) => ({
     impulse,
     routing:
       layout === 'hesuvi'

@@ -1,12 +1,12 @@
-import { mkdirSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, statSync } from 'node:fs';
 import { join, parse as parsePath } from 'node:path';
 import { checkChoice, checkGain } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import { LEVELS, type Level, type Mode } from '../common/types.js';
 import { checkTiming } from '../plan/compile.js';
 import { numberIn, parse } from './arguments.js';
-import { type FileFilter, type FilterSettings, makeFileFilter } from './file-filter.js';
-import { aboutFile } from './files.js';
+import { type FilterSettings, makeFileFilter } from './file-filter.js';
+import { aboutFile, USUAL_RATE } from './files.js';
 import { openInput } from './input.js';
 import { checkOutput, encodingOf, OUTPUT_FLAGS, type Output, targetOf, writeWav } from './output.js';
 import { LAYOUT_FLAGS, readRoutedImpulse } from './render-impulse.js';
@@ -46,25 +46,35 @@ export async function render(args: string[]): Promise<void> {
   const folder = flags['out-dir'];
   const single = folder === undefined ? checkOutput(positionals[2], flags) : undefined;
   const impulsePath = positionals[single ? 1 : positionals.length - 1];
-  const routed = await readRoutedImpulse(impulsePath, flags);
-
-  const filters = new Map<string, Promise<FileFilter>>();
+  const impulseAt = remembered((sampleRate) => readRoutedImpulse(impulsePath, flags, sampleRate));
+  const filterFor = remembered(async (sampleRate, inputs) => {
+    const { impulse, routing } = (await impulseAt(sampleRate))(inputs);
+    return makeFileFilter(impulse, routing, sampleRate, settings);
+  });
   const renderOne: RenderOne = async (inputPath, output, label) => {
     const input = await openInput(inputPath, flags);
     try {
-      const key = `${input.sampleRate} ${input.channels}`;
-      const { impulse, routing } = await routed(input);
-      const making = filters.get(key) ?? makeFileFilter(impulse, routing, input.sampleRate, settings);
-      filters.set(key, making);
-      await writeWav(output, withProgress(label, (await making)(input)));
+      const filter = await filterFor(input.sampleRate, input.channels);
+      await writeWav(output, withProgress(label, filter(input)));
     } finally {
       input.close();
       hideProgress();
     }
   };
   if (single) return renderOne(positionals[0], single, 'Rendering');
+  // A missing impulse is reported once, not for every file.
+  if (!existsSync(impulsePath)) await impulseAt(USUAL_RATE);
   const sources = [...positionals, flags['ir-right'] ?? impulsePath];
   return renderBatch(positionals.slice(0, -1), sources, folder as string, flags, renderOne);
+}
+
+function remembered<Result>(make: (...key: number[]) => Result): (...key: number[]) => Result {
+  const made = new Map<string, Result>();
+  return (...key) => {
+    const result = made.get(key.join()) ?? make(...key);
+    made.set(key.join(), result);
+    return result;
+  };
 }
 
 /** Goes on past a file that fails. No output may be one of the `sources`, or another input's. */

@@ -15,6 +15,12 @@ export function checkInteger(name: string, value: number, min: number, max: numb
   throw invalidArgument(`${name} is ${shown(value)}. Use a whole number from ${min} to ${max}.`);
 }
 
+/** Returns `value` if it is a number in `min..max`. */
+export function checkRange(name: string, value: number, min: number, max: number): number {
+  if (typeof value === 'number' && value >= min && value <= max) return value;
+  throw invalidArgument(`${name} is ${shown(value)}. Use ${min} to ${max}.`);
+}
+
 /** Returns `value` if it is a finite number of seconds that is not negative. */
 export function checkSeconds(name: string, value: number): number {
   if (Number.isFinite(value) && value >= 0) return value;

@@ -54,3 +54,9 @@ export interface Progress {
   /** Called with a fraction that rises to 1. */
   onProgress?: (fraction: number) => void;
 }
+
+/** A response: straight lines in log frequency between its points, and level beyond its ends. */
+export type Curve = { frequencyHz: number; gainDb: number }[];
+
+export type BiquadType =
+  'lowpass' | 'highpass' | 'bandpass' | 'notch' | 'allpass' | 'peaking' | 'lowshelf' | 'highshelf';

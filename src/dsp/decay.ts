@@ -15,10 +15,27 @@ const FLAT_RATIO = 0.8;
 /** A curve that a line explains less of than this is a few echoes, not a decay. */
 const LEAST_R_SQUARED = 0.8;
 
+/** What a decay's energies show. Times are counted in blocks. */
+export interface Decay {
+  /** Negative, in dB per block. */
+  slope: number;
+  /** The energy of a block of noise, and the blocks before the decay sinks into it. */
+  noise: number;
+  blocks: number;
+}
+
+export function decayBlockFrames(sampleRate: number): number {
+  return Math.round(BLOCK_SECONDS * sampleRate);
+}
+
 /** The time to decay by 60 dB, by Schroeder's backward integration of all channels. Null where nothing decays. */
 export function rt60Seconds(channels: Float32Array[], sampleRate: number, onsetFrame: number): number | null {
-  const blockFrames = Math.round(BLOCK_SECONDS * sampleRate);
-  const energies = blockEnergies(channels, onsetFrame, blockFrames);
+  const blockFrames = decayBlockFrames(sampleRate);
+  const decay = fitDecay(blockEnergies(channels, onsetFrame, blockFrames));
+  return decay && (-60 / decay.slope) * (blockFrames / sampleRate);
+}
+
+export function fitDecay(energies: Float64Array): Decay | null {
   const noise = noiseLevel(energies);
   const decay = energies.subarray(0, blocksAboveNoise(energies, noise));
   if (decay.length < LEAST_BLOCKS) return null;
@@ -29,16 +46,25 @@ export function rt60Seconds(channels: Float32Array[], sampleRate: number, onsetF
 
   // What the noise hides is taken to go on at the same slope, which a first fit without it gives closely enough.
   const roughSlope = fittedSlope(decay, 0, endDb);
-  const slope = roughSlope && fittedSlope(decay, (2 * noise) / (10 ** (-roughSlope / 10) - 1), endDb);
-  return slope && (-60 / slope) * (blockFrames / sampleRate);
+  const slope = roughSlope && fittedSlope(decay, hiddenEnergy(noise, roughSlope), endDb);
+  return slope ? { slope, noise, blocks: decay.length } : null;
 }
 
-function blockEnergies(channels: Float32Array[], from: number, blockFrames: number): Float64Array {
-  const { to } = soundingSpan(channels);
-  const energies = new Float64Array(Math.ceil((to - from) / blockFrames));
+/** The energy of a decay that goes on under the noise. */
+export function hiddenEnergy(noise: number, slope: number): number {
+  return (2 * noise) / (10 ** (-slope / 10) - 1);
+}
+
+/** The energy of all channels in each block from the frame `from` to the last that sounds. */
+export function blockEnergies(channels: readonly Float32Array[], from: number, blockFrames: number): Float64Array {
+  const energies = new Float64Array(Math.max(0, Math.ceil((soundingSpan(channels).to - from) / blockFrames)));
   for (const taps of channels) {
-    const end = Math.min(to, taps.length);
-    for (let frame = from; frame < end; frame++) energies[Math.floor((frame - from) / blockFrames)] += taps[frame] ** 2;
+    for (let block = 0, frame = from; block < energies.length; block++) {
+      let energy = 0;
+      for (const end = Math.min(frame + blockFrames, taps.length); frame < end; frame++)
+        energy += taps[frame] * taps[frame];
+      energies[block] += energy;
+    }
   }
   return energies;
 }
@@ -56,7 +82,7 @@ function noiseLevel(energies: Float64Array): number {
 }
 
 /** Where the decay sinks to the noise. A running sum is not misled by a gap or by one loud block. */
-function blocksAboveNoise(energies: Float64Array, noise: number): number {
+export function blocksAboveNoise(energies: Float64Array, noise: number): number {
   let surplus = 0;
   let best = 0;
   let blocks = 0;
@@ -71,9 +97,9 @@ function blocksAboveNoise(energies: Float64Array, noise: number): number {
 }
 
 /** The least-squares slope of the backward integral, in dB per block. */
-function fittedSlope(energies: Float64Array, hiddenEnergy: number, endDb: number): number | null {
+function fittedSlope(energies: Float64Array, hidden: number, endDb: number): number | null {
   const remaining = new Float64Array(energies.length);
-  for (let block = energies.length - 1, sum = hiddenEnergy; block >= 0; block--) {
+  for (let block = energies.length - 1, sum = hidden; block >= 0; block--) {
     sum += energies[block];
     remaining[block] = sum;
   }

@@ -1,35 +1,133 @@
+// An ordered float64 FFT, for measuring and designing. It needs neither the engine's memory nor its tables.
+// Complex values lie as re, im, re, im. Every size is a power of two.
 import { asPart, inSlices, type Steps } from '../common/steps.js';
+import { log2 } from '../kernels/geometry.js';
 
-/** A channel and the factor that it counts with. */
-export interface WeightedTaps {
-  taps: Float32Array;
-  gain: number;
+/** A transform of this many values stays in the cache, and is done in one step. */
+const LEAF_SIZE = 2 ** 12;
+
+/** Twiddles come from a recurrence, which starts afresh this often. */
+const RUN = 2 ** 10;
+
+/** The spectrum of real samples at `size / 2 + 1` frequencies. Samples past `size` wrap round, which leaves those exact. */
+export function* spectrumSteps(samples: ArrayLike<number>, size: number): Steps<Float64Array> {
+  const bins = new Float64Array(size + 2);
+  yield* asPart(
+    inSlices(samples.length, (from, to) => addWrapped(bins, samples, from, to)),
+    0,
+    0,
+  );
+  return yield* spectrumInPlaceSteps(bins);
 }
 
-/**
- * The response of a sum of channels at `size` equally spaced frequencies, laid out as re, im, re, im.
- * Time zero is at frame `origin`. Taps past `size` wrap around, which leaves those frequencies exact.
- * This is a plain float64 FFT for measuring: it needs neither the engine's memory nor its tables.
- */
-export function* spectrumSteps(parts: readonly WeightedTaps[], size: number, origin: number): Steps<Float64Array> {
-  const bins = new Float64Array(2 * size);
-  for (const part of parts) {
-    const scattering = inSlices(part.taps.length, (from, to) => scatter(part, bins, origin, from, to), 2 ** 12);
-    yield* asPart(scattering, 0, 0);
-  }
-  const passes = Math.log2(size);
-  for (let pass = 0; pass < passes; pass++) {
-    const combining = inSlices(size / 2, (from, to) => butterflies(bins, 1 << pass, from, to), 2 ** 13);
-    yield* asPart(combining, pass / passes, (pass + 1) / passes);
-  }
+/** As {@link spectrumSteps}, for samples that have two spare places after them. */
+export function* spectrumInPlaceSteps(bins: Float64Array): Steps<Float64Array> {
+  const size = bins.length - 2;
+  // Even and odd samples go through one complex transform of half the size, and are then told apart.
+  yield* asPart(complexSteps(bins.subarray(0, size)), 0, 0.9);
+  bins.copyWithin(size, 0, 2);
+  yield* asPart(
+    inSlices(size / 4 + 1, (from, to) => combineHalves(bins, from, to, 1), RUN),
+    0.9,
+    1,
+  );
   return bins;
 }
 
-/** Adds taps at their bit-reversed places, so that the passes end in natural order. */
-function scatter({ taps, gain }: WeightedTaps, bins: Float64Array, origin: number, from: number, to: number): void {
-  const unusedBits = Math.clz32(bins.length / 2) + 1;
-  for (let frame = from; frame < to; frame++) {
-    bins[2 * (reverseBits(frame - origin) >>> unusedBits)] += gain * taps[frame];
+/** Undoes {@link spectrumSteps} in place. The last two places of the result are spare. */
+export function* signalSteps(bins: Float64Array): Steps<Float64Array> {
+  const size = bins.length - 2;
+  yield* asPart(
+    inSlices(size / 4 + 1, (from, to) => combineHalves(bins, from, to, -1), RUN),
+    0,
+    0.1,
+  );
+  // The inverse transform is the forward one between two conjugations.
+  yield* asPart(
+    inSlices(size / 2, (from, to) => conjugate(bins, from, to, 2 / size)),
+    0.1,
+    0.1,
+  );
+  yield* asPart(complexSteps(bins.subarray(0, size)), 0.1, 1);
+  yield* asPart(
+    inSlices(size / 2, (from, to) => conjugate(bins, from, to, 1)),
+    1,
+    1,
+  );
+  return bins.fill(0, size);
+}
+
+/** Math.hypot guards against an overflow that float32 taps cannot cause, and is many times slower. */
+export function magnitude(re: number, im: number): number {
+  return Math.sqrt(re * re + im * im);
+}
+
+export function powerAt(bins: Float64Array, bin: number): number {
+  return bins[2 * bin] * bins[2 * bin] + bins[2 * bin + 1] * bins[2 * bin + 1];
+}
+
+function addWrapped(bins: Float64Array, samples: ArrayLike<number>, from: number, to: number): void {
+  const mask = bins.length - 3;
+  for (let frame = from; frame < to; frame++) bins[frame & mask] += samples[frame];
+}
+
+function conjugate(values: Float64Array, from: number, to: number, scale: number): void {
+  for (let at = 2 * from; at < 2 * to; at += 2) {
+    values[at] *= scale;
+    values[at + 1] *= -scale;
+  }
+}
+
+/** Goes between the half-size transform and the real one, for bins `from..to` and their mirror images. */
+function combineHalves(bins: Float64Array, from: number, to: number, direction: 1 | -1): void {
+  const size = bins.length - 2;
+  const angle = (-2 * Math.PI * direction) / size;
+  const [stepRe, stepIm] = [Math.cos(angle), Math.sin(angle)];
+  let wRe = direction * Math.cos(angle * from);
+  let wIm = direction * Math.sin(angle * from);
+  for (let low = 2 * from; low < 2 * to; low += 2) {
+    const high = size - low;
+    const evenRe = 0.5 * (bins[low] + bins[high]);
+    const evenIm = 0.5 * (bins[low + 1] - bins[high + 1]);
+    const oddRe = 0.5 * (bins[low + 1] + bins[high + 1]);
+    const oddIm = 0.5 * (bins[high] - bins[low]);
+    const re = oddRe * wRe - oddIm * wIm;
+    const im = oddRe * wIm + oddIm * wRe;
+    bins[high] = evenRe - re;
+    bins[high + 1] = im - evenIm;
+    bins[low] = evenRe + re;
+    bins[low + 1] = evenIm + im;
+    const nextRe = wRe * stepRe - wIm * stepIm;
+    wIm = wRe * stepIm + wIm * stepRe;
+    wRe = nextRe;
+  }
+}
+
+function* complexSteps(values: Float64Array): Steps<void> {
+  const size = values.length / 2;
+  yield* asPart(
+    inSlices(Math.ceil(size / 64), (from, to) => reverseOrder(values, from, to), 256),
+    0,
+    0.2,
+  );
+  yield* asPart(joinSteps(values, 0, size), 0.2, 1);
+}
+
+/** Swaps each value with that at the bit-reversed index. A step is 64 values whose partners share their cache lines. */
+function reverseOrder(values: Float64Array, from: number, to: number): void {
+  const size = values.length / 2;
+  const bits = log2(size);
+  for (let count = 64 * from; count < Math.min(size, 64 * to); count++) {
+    const index = bits < 6 ? count : ((count & 56) << (bits - 6)) | ((count >> 6) << 3) | (count & 7);
+    const a = 2 * index;
+    const b = 2 * (reverseBits(index) >>> (32 - bits));
+    if (a >= b) continue;
+    const re = values[a];
+    const im = values[a + 1];
+    values[a] = values[b];
+    values[a + 1] = values[b + 1];
+    values[b] = re;
+    values[b + 1] = im;
   }
 }
 
@@ -41,34 +139,70 @@ function reverseBits(word: number): number {
   return (bits >>> 16) | (bits << 16);
 }
 
-/** Butterflies `from..to` of the radix-2 pass that joins bins `span` apart. */
-function butterflies(bins: Float64Array, span: number, from: number, to: number): void {
-  const angle = -Math.PI / span;
-  const stepRe = Math.cos(angle);
-  const stepIm = Math.sin(angle);
-  let twiddleRe = Math.cos(angle * (from % span));
-  let twiddleIm = Math.sin(angle * (from % span));
-  for (let butterfly = from; butterfly < to; butterfly++) {
-    const place = butterfly & (span - 1);
-    if (place === 0) {
-      twiddleRe = 1;
-      twiddleIm = 0;
-    }
-    const low = 2 * (2 * butterfly - place);
-    const high = low + 2 * span;
-    const re = bins[high] * twiddleRe - bins[high + 1] * twiddleIm;
-    const im = bins[high] * twiddleIm + bins[high + 1] * twiddleRe;
-    bins[high] = bins[low] - re;
-    bins[high + 1] = bins[low + 1] - im;
-    bins[low] += re;
-    bins[low + 1] += im;
-    const nextRe = twiddleRe * stepRe - twiddleIm * stepIm;
-    twiddleIm = twiddleRe * stepIm + twiddleIm * stepRe;
-    twiddleRe = nextRe;
+/** Transforms the `size` values from `start`, which are in bit-reversed order: each quarter first, and then the whole. */
+function* joinSteps(values: Float64Array, start: number, size: number): Steps<void> {
+  if (size <= LEAF_SIZE) {
+    transformLeaf(values, start, size);
+    yield (start + size) / (values.length / 2);
+    return;
+  }
+  const span = size / 4;
+  for (let quarter = 0; quarter < 4; quarter++) yield* joinSteps(values, start + quarter * span, span);
+  for (let from = 0; from < span; from += RUN) {
+    radix4Pass(values, start, size, span, from, from + RUN);
+    if (from % (8 * RUN) === 0) yield (start + size) / (values.length / 2);
   }
 }
 
-/** Math.hypot guards against an overflow that float32 taps cannot cause, and is many times slower. */
-export function magnitude(re: number, im: number): number {
-  return Math.sqrt(re * re + im * im);
+function transformLeaf(values: Float64Array, start: number, size: number): void {
+  const hasRadix2 = log2(size) % 2 === 1;
+  for (let at = 2 * start; hasRadix2 && at < 2 * (start + size); at += 4) {
+    const re = values[at + 2];
+    const im = values[at + 3];
+    values[at + 2] = values[at] - re;
+    values[at + 3] = values[at + 1] - im;
+    values[at] += re;
+    values[at + 1] += im;
+  }
+  for (let span = hasRadix2 ? 2 : 1; span < size; span *= 4) radix4Pass(values, start, size, span, 0, span);
+}
+
+/** Butterflies `from..to` of each section, which join four transforms of `span` values. */
+function radix4Pass(values: Float64Array, start: number, size: number, span: number, from: number, to: number): void {
+  const angle = -Math.PI / (2 * span);
+  const [stepRe, stepIm] = [Math.cos(angle), Math.sin(angle)];
+  const gap = (2 * span) | 0;
+  const end = (2 * (start + size)) | 0;
+  let w1Re = Math.cos(angle * from);
+  let w1Im = Math.sin(angle * from);
+  for (let place = from; place < to; place++) {
+    const w2Re = w1Re * w1Re - w1Im * w1Im;
+    const w2Im = 2 * w1Re * w1Im;
+    const w3Re = w2Re * w1Re - w2Im * w1Im;
+    const w3Im = w2Re * w1Im + w2Im * w1Re;
+    for (let a = (2 * (start + place)) | 0; a < end; a += 4 * gap) {
+      const b = a + gap,
+        c = b + gap,
+        d = c + gap;
+      const bRe = values[b] * w2Re - values[b + 1] * w2Im,
+        bIm = values[b] * w2Im + values[b + 1] * w2Re;
+      const cRe = values[c] * w1Re - values[c + 1] * w1Im,
+        cIm = values[c] * w1Im + values[c + 1] * w1Re;
+      const dRe = values[d] * w3Re - values[d + 1] * w3Im,
+        dIm = values[d] * w3Im + values[d + 1] * w3Re;
+      const aRe = values[a],
+        aIm = values[a + 1];
+      values[a] = aRe + bRe + (cRe + dRe);
+      values[a + 1] = aIm + bIm + (cIm + dIm);
+      values[c] = aRe + bRe - (cRe + dRe);
+      values[c + 1] = aIm + bIm - (cIm + dIm);
+      values[b] = aRe - bRe + (cIm - dIm);
+      values[b + 1] = aIm - bIm - (cRe - dRe);
+      values[d] = aRe - bRe - (cIm - dIm);
+      values[d + 1] = aIm - bIm + (cRe - dRe);
+    }
+    const nextRe = w1Re * stepRe - w1Im * stepIm;
+    w1Im = w1Re * stepIm + w1Im * stepRe;
+    w1Re = nextRe;
+  }
 }

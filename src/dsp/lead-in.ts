@@ -30,7 +30,7 @@ export function* leadInSteps(channels: Float32Array[], earlyFrames: number, rate
     yield* asPart(scanning, 0, 0);
     if (peakOf(taps.subarray(0, 2 * earlyFrames)) <= NEAR_PEAK * peak) return;
 
-    const bins = yield* asPart(spectrumSteps([{ taps, gain: 1 }], size, 0), 0, 0.5);
+    const bins = yield* asPart(spectrumSteps(taps, size), 0, 0.5);
     const levels = new Float64Array(binCount).map((_, bin) => magnitude(bins[2 * bin], bins[2 * bin + 1]));
     const floor = FLOOR * Math.max(...levels);
     for (let frame = 0; frame < earlyFrames; frame++) {
@@ -43,7 +43,7 @@ export function* leadInSteps(channels: Float32Array[], earlyFrames: number, rate
 
 /** Takes one tap out of a spectrum, and tells whether what is left is still close to `levels`. */
 function removeTap(bins: Float64Array, levels: Float64Array, floor: number, tap: number, frame: number): boolean {
-  const angle = (-4 * Math.PI * frame) / bins.length;
+  const angle = (-2 * Math.PI * frame) / (bins.length - 2);
   let isClose = true;
   for (let bin = 0; bin < levels.length; bin++) {
     bins[2 * bin] -= tap * Math.cos(angle * bin);

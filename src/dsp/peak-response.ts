@@ -1,8 +1,14 @@
 import { asPart, inSlices, mapSteps, type Steps } from '../common/steps.js';
 import { ceilPowerOfTwo } from '../kernels/geometry.js';
-import { magnitude, spectrumSteps, type WeightedTaps } from './fft.js';
+import { magnitude, spectrumInPlaceSteps } from './fft.js';
 import { soundingSpan } from './taps.js';
 import { windowedSinc } from './windows.js';
+
+/** A channel and the factor that it counts with. */
+export interface WeightedTaps {
+  taps: Float32Array;
+  gain: number;
+}
 
 /** Points looked at from one bin to the next. With two bins per tap, a peak is then missed by 0.003 dB at most. */
 const POINTS_PER_BIN = 32;
@@ -19,9 +25,17 @@ export function* peakResponseSteps(paths: WeightedTaps[][]): Steps<number> {
   if (frames === 0) return 0;
   const size = ceilPowerOfTwo(Math.max(2 * frames, Math.min(32 * frames, 4096)));
   // With time zero in the middle of the taps, the spectrum is smooth enough to interpolate.
-  const transforming = mapSteps(paths, (path) => {
-    const parts = path.map(({ taps, gain }) => ({ taps: taps.subarray(from, to), gain }));
-    return spectrumSteps(parts, size, frames >> 1);
+  const transforming = mapSteps(paths, function* (path): Steps<Float64Array> {
+    const bins = new Float64Array(size + 2);
+    const origin = from + (frames >> 1);
+    for (const { taps, gain } of path) {
+      const add = (first: number, end: number): void => {
+        for (let frame = from + first; frame < from + end; frame++)
+          bins[(frame - origin) & (size - 1)] += gain * taps[frame];
+      };
+      yield* asPart(inSlices(Math.min(to, taps.length) - from, add), 0, 0);
+    }
+    return yield* spectrumInPlaceSteps(bins);
   });
   const spectra = yield* asPart(transforming, 0, 0.9);
 
@@ -71,9 +85,11 @@ function levelNear(spectra: Float64Array[], bin: number, row: Float64Array): num
     let re = 0;
     let im = 0;
     for (let tap = 0; tap < row.length; tap++) {
-      const at = (2 * (bin + tap - REACH_BINS)) & (bins.length - 1);
+      // Past either end, the spectrum is its own conjugate mirror image.
+      const place = 2 * (bin + tap - REACH_BINS);
+      const at = Math.min(Math.abs(place), 2 * (bins.length - 2) - place);
       re += row[tap] * bins[at];
-      im += row[tap] * bins[at + 1];
+      im += row[tap] * (at === place ? bins[at + 1] : -bins[at + 1]);
     }
     level += magnitude(re, im);
   }

@@ -68,7 +68,7 @@ function* tiledSteps(table: Table, stepFrames: number): Steps<Polyphase> {
   const { rows, phases, advance, earlyFrames } = table;
   let laneFrames = phases;
   while (laneFrames % TILE_FRAMES !== 0 || LANES * laneFrames < stepFrames) laneFrames += phases;
-  const start = phases - 1 - ((earlyFrames * advance - 1) % phases);
+  const start = (phases - ((earlyFrames * advance) % phases)) % phases;
   const tiles: Tile[] = [];
   for (let frame = 0; frame < laneFrames; frame += TILE_FRAMES) {
     tiles.push(makeTile(rows, start + frame * advance, advance));

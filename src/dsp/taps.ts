@@ -64,3 +64,14 @@ export function sum(values: ArrayLike<number>): number {
   for (let index = 0; index < values.length; index++) total += values[index];
   return total;
 }
+
+export function energyOf(samples: ArrayLike<number>): number {
+  let energy = 0;
+  for (let frame = 0; frame < samples.length; frame++) energy += samples[frame] * samples[frame];
+  return energy;
+}
+
+/** The middle value, or the upper of the two. */
+export function median(values: ArrayLike<number>): number {
+  return Float64Array.from(values).sort()[values.length >> 1];
+}

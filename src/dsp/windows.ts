@@ -20,3 +20,15 @@ function besselI0(x: number): number {
   }
   return sum;
 }
+
+/** Fades all of `taps` to zero, along half a cosine. */
+export function fadeOut(taps: Float32Array | Float64Array): void {
+  for (let frame = 0; frame < taps.length; frame++) {
+    taps[frame] *= 0.5 + 0.5 * Math.cos((Math.PI * (frame + 1)) / taps.length);
+  }
+}
+
+export function fadeIn(taps: Float32Array | Float64Array): void {
+  fadeOut(taps.reverse());
+  taps.reverse();
+}

@@ -7,12 +7,32 @@ import {
   MAX_TOTAL_TAPS,
   MIN_SAMPLE_RATE,
 } from '../common/limits.js';
+import type { BiquadType, Curve } from '../common/types.js';
 
 /** What a reader found. Some forms state no rate. */
 export interface Decoded {
   channels: Float32Array[];
   sampleRate?: number;
   layout?: 'fuma';
+  /** In place of channels: an equaliser, which can be built at any rate. It has one side, or left and right. */
+  equaliser?: EqualiserSide[];
+}
+
+export interface EqualiserSide {
+  gainDb: number;
+  filters: EqualiserFilter[];
+  curves: Curve[];
+}
+
+export interface EqualiserFilter {
+  /** Its line in the file. */
+  number: number;
+  type: BiquadType;
+  frequencyHz: number;
+  gainDb: number;
+  /** Its width is one of these two. */
+  q?: number;
+  octaves?: number;
 }
 
 /** How much one file may hold. */

@@ -1,4 +1,4 @@
-import { checkChoice, checkOptions, shown } from '../common/checks.js';
+import { checkChoice, checkOptions, checkRange } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import type { Impulse } from '../common/types.js';
 import { impulseOf, onsetFrame, withEqualLeadIn } from '../dsp/taps.js';
@@ -29,7 +29,7 @@ export function blendImpulses(first: Impulse, second: Impulse, options?: BlendOp
   const [a, b] = withEqualLeadIn([first, second]);
   const [framesA, framesB] = [a, b].map(checkImpulseShape);
   const { mix = 0.5, align = false } = checkOptions(options);
-  if (typeof mix !== 'number' || !(mix >= 0 && mix <= 1)) throw invalidArgument(`mix is ${shown(mix)}. Use 0 to 1.`);
+  checkRange('mix', mix, 0, 1);
   checkChoice('align', align, [true, false]);
   const [countA, countB] = [a.channels.length, b.channels.length];
   if (countA !== countB && countA > 1 && countB > 1) {

@@ -2,8 +2,8 @@ import { checkRoutes } from '../common/checks.js';
 import type { Steps } from '../common/steps.js';
 import { asPart, inSlices, mapSteps } from '../common/steps.js';
 import type { Route } from '../common/types.js';
-import type { WeightedTaps } from '../dsp/fft.js';
 import { paddedForResponse, responseAt } from '../dsp/goertzel.js';
+import type { WeightedTaps } from '../dsp/peak-response.js';
 import { peakResponseSteps } from '../dsp/peak-response.js';
 import { sum } from '../dsp/taps.js';
 

@@ -12,7 +12,7 @@ import { type ImpulseSource, readSource } from './source.js';
 
 /** What {@link loadImpulse} cannot learn from some files. */
 export interface LoadOptions extends Progress {
-  /** Needed for a file that states no rate, and used only for those. */
+  /** Needed for an equaliser, and for taps that state no rate, and used only for those. */
   assumeSampleRate?: number;
   /** Needed for a headerless file, and used only for those. */
   format?: RawFormat;
@@ -25,7 +25,7 @@ export interface LoadedImpulse extends Impulse {
 }
 
 /**
- * Reads an impulse response at the file's own rate and level. The format is told by content, not by name.
+ * Reads an impulse response at the file's own rate and level, or builds an equaliser from its text. The format is told by content, not by name.
  *
  * @example
  * const hall = await loadImpulse('/hall.flac');
@@ -35,12 +35,26 @@ export function loadImpulse(source: ImpulseSource, options?: LoadOptions): Promi
   return load(source, options, IMPULSE_LIMITS);
 }
 
+/** As {@link loadImpulse}, for a player that runs at `sampleRate`. An equaliser is built at that rate, but no taps' rate is guessed. */
+export function loadImpulseFor(
+  sampleRate: number,
+  source: ImpulseSource,
+  options?: LoadOptions,
+): Promise<LoadedImpulse> {
+  return load(source, options, IMPULSE_LIMITS, sampleRate);
+}
+
 /** Reads a signal as {@link loadImpulse} reads an impulse, up to 2^29 samples in all and a file of 2 GiB. */
 export function loadAudio(source: ImpulseSource, options?: LoadOptions): Promise<LoadedImpulse> {
   return load(source, options, SIGNAL_LIMITS);
 }
 
-async function load(source: ImpulseSource, options: LoadOptions | undefined, limits: Limits): Promise<LoadedImpulse> {
+async function load(
+  source: ImpulseSource,
+  options: LoadOptions | undefined,
+  limits: Limits,
+  equaliserRate?: number,
+): Promise<LoadedImpulse> {
   const { assumeSampleRate, format, signal, onProgress } = checkProgress(options);
   if (assumeSampleRate !== undefined) checkSampleRate('assumeSampleRate', assumeSampleRate);
   if (format !== undefined) checkChoice('format', format, RAW_FORMATS);
@@ -54,7 +68,20 @@ async function load(source: ImpulseSource, options: LoadOptions | undefined, lim
     const decoded = isWav(bytes)
       ? await runInTurns(pcmSteps(bytes, parseWav(readerOf(bytes)), limits), part(0.5, 0.95))
       : await (await import('../formats/table.js')).decodeByContent(bytes, format, limits, part(0.5, 0.95));
-    const { channels, sampleRate = assumeSampleRate, layout } = decoded;
+    const { equaliser, layout, sampleRate = assumeSampleRate ?? (equaliser && equaliserRate) } = decoded;
+    let { channels } = decoded;
+    if (equaliser) {
+      if (sampleRate === undefined) {
+        throw new ConvolverError(
+          'needs-sample-rate',
+          'The file is an equaliser, which can be built at any rate. Give one as assumeSampleRate.',
+        );
+      }
+      channels = await runInTurns(
+        (await import('./equaliser.js')).equaliserTapSteps(equaliser, sampleRate),
+        part(0.95, 0.95),
+      );
+    }
     if (!channels[0]?.length) throw new ConvolverError('damaged-file', 'The file holds no samples. Export it again.');
     await checkSamples(channels, part(0.95, 1));
     if (sampleRate === undefined) {

@@ -51,3 +51,8 @@ function defaultRoutes(channels: number, inputs: number, outputs: number): Route
 export function used(routes: readonly Route[], part: 'input' | 'output' | 'channel'): number[] {
   return [...new Set(routes.map((route) => route[part]))];
 }
+
+/** The routes of a stereo node where they fit, so that an impulse is levelled as such a node would level it. */
+export function defaultLevellingRoutes(channels: number): Route[] | undefined {
+  return [1, 2, 4].includes(channels) ? defaultRoutes(channels, 2, 2) : undefined;
+}

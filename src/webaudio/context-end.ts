@@ -1,3 +1,6 @@
+import { ConvolverError } from '../common/error.js';
+import { abortable } from '../common/turns.js';
+
 const watched = new WeakMap<BaseAudioContext, Set<() => void>>();
 
 /** Calls `callback` when a context closes or finishes rendering. Returns a function that calls the watch off. */
@@ -17,4 +20,27 @@ function watch(context: BaseAudioContext): Set<() => void> {
   context.addEventListener('complete', end);
   watched.set(context, callbacks);
   return callbacks;
+}
+
+export function contextClosedError(): ConvolverError {
+  return new ConvolverError('disposed', 'The audio context is closed. Make a new context, and a new node in it.');
+}
+
+/** Runs a job that `signal` aborts, and so does the end of the context. */
+export async function withOpenContext<Result>(
+  context: BaseAudioContext,
+  signal: AbortSignal | undefined,
+  job: (signal: AbortSignal) => Promise<Result>,
+): Promise<Result> {
+  const ended = new AbortController();
+  const stopWatching = onContextEnd(context, () => ended.abort(contextClosedError()));
+  const checkOpen = (): void => {
+    if (context.state === 'closed') throw contextClosedError();
+  };
+  try {
+    checkOpen();
+    return await abortable([ended.signal, signal], job).finally(checkOpen);
+  } finally {
+    stopWatching();
+  }
 }

@@ -37,9 +37,9 @@ export function tapsAt(contextRate: number, { channels, sampleRate }: Impulse): 
   return checkTapCount(Math.max(1, Math.ceil((checkChannels(channels) * contextRate) / sampleRate - 1e-6)));
 }
 
-export async function readFile(input: ImpulseInput, progress: Progress): Promise<Impulse> {
-  const { loadImpulse } = await import('../impulse/load.js');
-  return loadImpulse(input as Exclude<ImpulseInput, Impulse | AudioBuffer>, progress);
+export async function readFile(input: ImpulseInput, contextRate: number, progress: Progress): Promise<Impulse> {
+  const { loadImpulseFor } = await import('../impulse/load.js');
+  return loadImpulseFor(contextRate, input as Exclude<ImpulseInput, Impulse | AudioBuffer>, progress);
 }
 
 /** Levels first and resamples after, so that a file is equally loud in every context. */

@@ -122,7 +122,13 @@ export class Loader {
       this.waiting = waiting;
       const signals = [port.closed, signal];
       const impulse = await abortable([...signals, waiting.signal], async (signal) => {
-        const read = snapshot ?? (await readFile(input as ImpulseInput, progressPart({ signal, onProgress }, 0, 0.3)));
+        const read =
+          snapshot ??
+          (await readFile(
+            input as ImpulseInput,
+            settings.context.sampleRate,
+            progressPart({ signal, onProgress }, 0, 0.3),
+          ));
         // Of several calls in one task, only the last is worth any work.
         if (!isFirst) await nextTask();
         await this.working;

@@ -1,16 +1,22 @@
 import type { ProcessorOptions } from '../../worklet/messages.js';
-import { ConvolverError } from '../common/error.js';
-import { abortable } from '../common/turns.js';
 import { simdBinary } from '../kernels/simd-heap.js';
 import type { MixerShape } from '../mixer/mixer.js';
 import { checkTiming, type PlanOptions, type Timing } from '../plan/compile.js';
-import { onContextEnd } from './context-end.js';
+import { withOpenContext } from './context-end.js';
 import type { Host } from './host.js';
-import { addProcessor } from './processor-module.js';
+import type { ProcessorFile } from './processor-module.js';
+import { addProcessor, createNode } from './processor-module.js';
 import { PROCESSOR_NAME } from './processor-name.js';
 import { ProcessorPort } from './processor-port.js';
 
-/** A worklet node and its port, which closes when the context ends or the processor fails. */
+const CONVOLVER: ProcessorFile = {
+  name: PROCESSOR_NAME,
+  fileName: 'processor.js',
+  url: () => new URL('./processor.js', import.meta.url),
+  source: () => import('./processor-source.js'),
+};
+
+/** A worklet node and its port. */
 export interface OpenProcessor {
   worklet: AudioWorkletNode;
   port: ProcessorPort;
@@ -35,63 +41,19 @@ export function timingOf(context: BaseAudioContext, { mode, fftSize }: PlanOptio
 
 export async function openProcessor(host: Host, shape: MixerShape, options: OpenOptions): Promise<OpenProcessor> {
   const { context } = host;
-  const contextEnded = new AbortController();
-  const end = (): void =>
-    contextEnded.abort(
-      new ConvolverError('disposed', 'The audio context is closed. Make a new context, and a new node in it.'),
-    );
-  if (context.state === 'closed') end();
-  const stopWatching = onContextEnd(context, end);
-  try {
-    await abortable([contextEnded.signal, options.signal], () =>
-      addProcessor(context.audioWorklet, options.processorUrl),
-    );
-    if (context.state === 'closed') end();
-    contextEnded.signal.throwIfAborted();
-    const worklet = createWorkletNode(host, shape, options, quantumOf(context) !== shape.blockFrames);
-    const port = new ProcessorPort(worklet.port, context);
-    port.closed.addEventListener('abort', stopWatching);
-    contextEnded.signal.onabort = () => port.close(contextEnded.signal.reason);
-    // Chromium names this event 'error'.
-    for (const type of ['processorerror', 'error']) {
-      worklet.addEventListener(type, () =>
-        port.close(
-          new ConvolverError('processor-failed', 'The audio processor stopped with an error. Make a new node.'),
-        ),
-      );
-    }
-    return { worklet, port };
-  } catch (error) {
-    stopWatching();
-    throw error;
-  }
-}
-
-function createWorkletNode(
-  host: Host,
-  shape: MixerShape,
-  { following, parameterData }: OpenOptions,
-  isQuantumUnknown: boolean,
-): AudioWorkletNode {
+  const { following, parameterData } = options;
+  await withOpenContext(context, options.signal, () => addProcessor(context, CONVOLVER, options.processorUrl));
   const processorOptions: ProcessorOptions = {
     ...shape,
     simdBinary: simdBinary(),
     copiesMono: following === 'speakers',
-    isQuantumUnknown,
+    isQuantumUnknown: quantumOf(context) !== shape.blockFrames,
   };
   const channels: AudioWorkletNodeOptions = following
     ? { channelCountMode: 'clamped-max', channelInterpretation: following }
     : { channelCountMode: 'explicit', outputChannelCount: [shape.outputs] };
-  try {
-    return host.createNode(PROCESSOR_NAME, {
-      ...channels,
-      channelCount: shape.inputs,
-      parameterData,
-      processorOptions,
-    });
-  } catch (cause) {
-    const message =
-      'The processor that was loaded is not this version of worklet-convolver/processor.js. Update the file at processorUrl.';
-    throw new ConvolverError('processor-failed', message, { cause });
-  }
+  const worklet = createNode(CONVOLVER, (name) =>
+    host.createNode(name, { ...channels, channelCount: shape.inputs, parameterData, processorOptions }),
+  );
+  return { worklet, port: new ProcessorPort(worklet, context) };
 }

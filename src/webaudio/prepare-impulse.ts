@@ -1,9 +1,9 @@
 import { checkChannels, checkChoice, checkProgress, checkRoutes } from '../common/checks.js';
 import { ConvolverError, invalidArgument } from '../common/error.js';
 import { abortable, progressPart } from '../common/turns.js';
-import { LEVELS, type Progress, type Route } from '../common/types.js';
+import { LEVELS, type Progress } from '../common/types.js';
 import { planSharedSpectra } from '../plan/compile.js';
-import { resolveRouting } from '../plan/routes.js';
+import { defaultLevellingRoutes } from '../plan/routes.js';
 import { hostOf } from './host.js';
 import { asDecodedImpulse, condition, readFile, snapshotOf, tapsAt } from './impulse-input.js';
 import { type OpenProcessor, openProcessor, timingOf } from './open-processor.js';
@@ -50,13 +50,13 @@ export async function prepareImpulse(
     const { port } = await abortable([signal], () => keeper.opening);
     const spectra = await abortable([signal, port.closed], async (signal) => {
       const part = (from: number, to: number): Progress => progressPart({ signal, onProgress }, from, to);
-      const read = snapshot ?? (await readFile(source, part(0, 0.3)));
+      const read = snapshot ?? (await readFile(source, context.sampleRate, part(0, 0.3)));
       const channelCount = read.channels.length;
       tapsAt(context.sampleRate, read);
       const impulse = await condition(
         read,
         normalize,
-        levellingRoutes(channelCount, routes),
+        routes === undefined ? defaultLevellingRoutes(channelCount) : checkRoutes(routes, channelCount),
         context.sampleRate,
         part(0.3, 0.6),
       );
@@ -69,12 +69,6 @@ export async function prepareImpulse(
     leave(context, keeper, id);
     throw error;
   }
-}
-
-/** By default those of a stereo node, so that the impulse is as loud as the same file given to one. */
-function levellingRoutes(channelCount: number, routes: Route[] | undefined): Route[] | undefined {
-  if (routes !== undefined) return checkRoutes(routes, channelCount);
-  return [1, 2, 4].includes(channelCount) ? resolveRouting(channelCount, 2, 2).routes : undefined;
 }
 
 function leave(context: BaseAudioContext, keeper: Keeper, id: number): void {

@@ -1,43 +1,70 @@
 import { ConvolverError } from '../common/error.js';
 
-const added = new WeakMap<Worklet, Promise<void>>();
+/** One of the package's processors. */
+export interface ProcessorFile {
+  /** What it registers as. */
+  name: string;
+  fileName: string;
+  /** It must say `new URL('./file.js', import.meta.url)`: bundlers know that form, and copy the file into the app. */
+  url(): URL;
+  source(): Promise<{ PROCESSOR_SOURCE: string }>;
+}
 
-/** Adds the processor to a context's worklet, once. A failure is forgotten, so a later call can try another address. */
-export function addProcessor(worklet: Worklet | undefined, processorUrl?: string | URL): Promise<void> {
-  if (!worklet) {
+const added = new WeakMap<Worklet, Map<ProcessorFile, Promise<void>>>();
+
+/** Adds a processor to a context's worklet, once. A failure is forgotten, so a later call can try another address. */
+export async function addProcessor(
+  { audioWorklet }: BaseAudioContext,
+  file: ProcessorFile,
+  processorUrl?: string | URL,
+): Promise<void> {
+  if (!audioWorklet) {
     const message =
       'AudioWorklet is not available. Browsers offer it only on secure origins: serve the page over HTTPS, or from localhost.';
-    return Promise.reject(new ConvolverError('processor-failed', message));
+    throw new ConvolverError('processor-failed', message);
   }
-  const adding = added.get(worklet)?.catch(() => addModule(worklet, processorUrl)) ?? addModule(worklet, processorUrl);
-  added.set(worklet, adding);
+  const files = added.get(audioWorklet) ?? new Map<ProcessorFile, Promise<void>>();
+  const add = (): Promise<void> => addModule(audioWorklet, file, processorUrl);
+  const adding = files.get(file)?.catch(add) ?? add();
+  added.set(audioWorklet, files.set(file, adding));
   return adding;
 }
 
-async function addModule(worklet: Worklet, processorUrl?: string | URL): Promise<void> {
-  let url = './processor.js';
+/** Calls `create` with the processor's name, which only its own version of the file registers. */
+export function createNode(
+  { name, fileName }: ProcessorFile,
+  create: (name: string) => AudioWorkletNode,
+): AudioWorkletNode {
   try {
-    // Bundlers know this form, and copy the file into the app.
-    url = String(processorUrl ?? new URL('./processor.js', import.meta.url));
+    return create(name);
+  } catch (cause) {
+    const message = `The processor that was loaded is not this version of worklet-convolver/${fileName}. Update the file at processorUrl.`;
+    throw new ConvolverError('processor-failed', message, { cause });
+  }
+}
+
+async function addModule(worklet: Worklet, file: ProcessorFile, processorUrl?: string | URL): Promise<void> {
+  let url = file.fileName;
+  try {
+    url = String(processorUrl ?? file.url());
     // Up to version 7, Vite's dev server leaves the file behind, and complains when it is asked for.
-    if (url.endsWith('/.vite/deps/processor.js') && (await addFromMemory(worklet))) return;
+    if (url.endsWith(`/.vite/deps/${file.fileName}`) && (await addFromMemory(worklet, file))) return;
     await worklet.addModule(url);
   } catch (cause) {
-    if (processorUrl === undefined && (await addFromMemory(worklet))) return;
+    if (processorUrl === undefined && (await addFromMemory(worklet, file))) return;
     throw new ConvolverError(
       'processor-failed',
-      `The processor did not load from ${url}. Check that the file is served there, and that the page's content security policy (CSP) allows it under script-src. Or host worklet-convolver/processor.js yourself, and pass its address as processorUrl.`,
+      `The processor did not load from ${url}. Check that the file is served there, and that the page's content security policy (CSP) allows it under script-src. Or host worklet-convolver/${file.fileName} yourself, and pass its address as processorUrl.`,
       { cause },
     );
   }
 }
 
 /** For tools that move this module and leave the processor's file behind, as esbuild does. */
-async function addFromMemory(worklet: Worklet): Promise<boolean> {
+async function addFromMemory(worklet: Worklet, file: ProcessorFile): Promise<boolean> {
   let url = '';
   try {
-    const { PROCESSOR_SOURCE } = await import('./processor-source.js');
-    url = URL.createObjectURL(new Blob([PROCESSOR_SOURCE], { type: 'text/javascript' }));
+    url = URL.createObjectURL(new Blob([(await file.source()).PROCESSOR_SOURCE], { type: 'text/javascript' }));
     await worklet.addModule(url);
     return true;
   } catch {

@@ -1,5 +1,6 @@
 import type { Reply, Request } from '../../worklet/messages.js';
 import { ConvolverError } from '../common/error.js';
+import { contextClosedError, onContextEnd } from './context-end.js';
 
 /** The most large requests that may be on their way to one audio thread. Each takes it about 0.1 ms. */
 const MAX_IN_FLIGHT = 4;
@@ -21,7 +22,9 @@ export class ProcessorPort {
   /** Aborts when the link closes, with the error that pending and later work gets. */
   readonly closed = this.ending.signal;
 
-  constructor(port: MessagePort, context: BaseAudioContext) {
+  /** The port closes by itself when the context ends or the processor fails. */
+  constructor(worklet: AudioWorkletNode, context: BaseAudioContext) {
+    const { port } = worklet;
     this.port = port;
     this.traffic = traffic.get(context) ?? { inFlight: 0, waiting: [] };
     traffic.set(context, this.traffic);
@@ -31,6 +34,18 @@ export class ProcessorPort {
       else asker?.resolve(data);
     });
     port.start();
+    this.closed.addEventListener(
+      'abort',
+      onContextEnd(context, () => this.close(contextClosedError())),
+    );
+    // Chromium names this event 'error'.
+    for (const type of ['processorerror', 'error']) {
+      worklet.addEventListener(type, () =>
+        this.close(
+          new ConvolverError('processor-failed', 'The audio processor stopped with an error. Make a new node.'),
+        ),
+      );
+    }
   }
 
   ask(request: Request, transfer: Transferable[] = []): Promise<Reply> {

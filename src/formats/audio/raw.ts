@@ -35,6 +35,14 @@ const isInRange = ({ peak }: Level): boolean => peak === 0 || (peak >= LEAST_PEA
 const isNoise = (format: RawFormat, { energy, frames }: Level): boolean =>
   format[0] === 's' && frames >= TELLING_FRAMES && energy > NOISE_RMS ** 2 * frames;
 
+/** Float64 values of few digits, read as float32, are zeros in turn with values of about 1 to 2. */
+function isHalvedDoubles(taps: Float32Array): boolean {
+  const start = taps.subarray(0, JUDGED_FRAMES);
+  const fits = (tap: number, at: number): boolean =>
+    tap === 0 || (at % 2 === 1 && Math.abs(tap) > 0.5 && Math.abs(tap) < 2.2);
+  return start.every(fits) && new Set(start).size > 8;
+}
+
 /** The formats in which the bytes look like a filter, with the highest tap of each. */
 function plausibleReadings(bytes: Uint8Array): { format: RawFormat; peak: number }[] {
   return RAW_FORMATS.filter((format) => bytes.length % bytesPerSample(format) === 0).flatMap((format) => {
@@ -71,7 +79,7 @@ export function* rawSteps(bytes: Uint8Array, format: RawFormat | undefined, limi
     0.5,
     1,
   );
-  if (isInRange(level) && !isNoise(format, level)) return decoded;
+  if (isInRange(level) && !isNoise(format, level) && !isHalvedDoubles(decoded.channels[0])) return decoded;
 
   // Loud noise can be a true signal, so it stands unless another format gives taps of a usual size.
   const others = plausibleReadings(bytes).filter((reading) => reading.format !== format);

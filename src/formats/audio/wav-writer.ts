@@ -8,6 +8,8 @@ export interface WavShape {
   channels: number;
   frames: number;
   encoding: WavEncoding;
+  /** Assigns each channel to a speaker, in the usual order, so that no reader has to guess. */
+  namesSpeakers?: boolean;
 }
 
 /** For an integer encoding: the largest magnitude before any clipping, and how many samples lay past full scale. */
@@ -53,10 +55,11 @@ export function wavHeader(shape: WavShape, isResizable = false): Uint8Array {
   const isFloat = encoding === 'f32';
   const tag = u16(isFloat ? 3 : 1);
   const fields = [u16(channels), u32(sampleRate), u32(sampleRate * frameBytes), u16(frameBytes), u16(bits)];
-  // The plain header is the one that every cabinet loader knows. A channel mask of 0 assigns no speakers.
+  const mask = !shape.namesSpeakers || channels > 18 ? 0 : channels === 1 ? 4 : 2 ** channels - 1;
+  // The plain header is the one that every cabinet loader knows. SoX warns of floats without two more bytes in either.
   const format =
-    channels > 2
-      ? chunk('fmt ', u16(0xfffe), ...fields, u16(22), u16(bits), u32(0), tag, GUID_TAIL)
+    channels > 2 || shape.namesSpeakers
+      ? chunk('fmt ', u16(0xfffe), ...fields, u16(22), u16(bits), u32(mask), tag, GUID_TAIL, isFloat ? u16(0) : [])
       : chunk('fmt ', tag, ...fields, isFloat ? u16(0) : []);
   const fact = isFloat && (isResizable || frames < Infinity) ? chunk('fact', u32(Math.min(frames, 0xffffffff))) : [];
   const chunks = [...format, ...fact, ...ascii('data')];

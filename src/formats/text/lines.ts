@@ -55,6 +55,11 @@ export function decoderFor(bytes: Uint8Array): (from: number, to: number) => str
   return (from, to) => decoder.decode(bytes.subarray(from, to), { stream: to < bytes.length }).replaceAll('\0', '');
 }
 
+/** As much of a text as it takes to say what it is. */
+export function startOf(bytes: Uint8Array): string {
+  return decoderFor(bytes)(0, 2 ** 14);
+}
+
 export function linesOf(bytes: Uint8Array): LinePass {
   return function* (visit): Steps<void> {
     const decode = decoderFor(bytes);

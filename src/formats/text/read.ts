@@ -6,9 +6,10 @@ import { arraySteps, opensArray } from './array.js';
 import { withoutAxes } from './axis.js';
 import type { Column } from './columns.js';
 import { channelSteps, inNamedOrder } from './columns.js';
+import { equaliserSteps, isEqualiser } from './equaliser.js';
 import { refuseForeignText } from './foreign.js';
 import { splitJson } from './json.js';
-import { decoderFor, type LinePass, linesOf } from './lines.js';
+import { decoderFor, type LinePass, linesOf, startOf } from './lines.js';
 import { isCoefficient, miniDspSteps } from './minidsp.js';
 import { statedRate } from './rate.js';
 import { isRewLine, rewSteps } from './rew.js';
@@ -22,13 +23,11 @@ const MAX_PREAMBLE_LINES = 200;
 /** A file with more lines of words than this before its first number is some other text. */
 const MAX_TITLE_LINES = 10_000;
 
-/** What a text says of itself, it says within this many bytes. */
-const START_BYTES = 2 ** 14;
-
 /** Reads a text file of any kind. */
 export function* textSteps(bytes: Uint8Array, limits: Limits): Steps<Decoded> {
-  const start = decoderFor(bytes)(0, START_BYTES);
+  const start = startOf(bytes);
   refuseForeignText(start);
+  if (isEqualiser(bytes)) return { channels: [], equaliser: yield* equaliserSteps(bytes) };
   const json = /^\s*\{\s*"/.test(start) ? splitJson(decoderFor(bytes)(0, bytes.length)) : undefined;
   const lines = linesOf(json ? new TextEncoder().encode(json.array) : bytes);
   const { form, preamble } = yield* asPart(formSteps(lines), 0, 0);

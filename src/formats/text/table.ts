@@ -16,10 +16,12 @@ const TELLING_ROWS = 8;
 
 /** Reads one tap per line, one row, or a column per channel. */
 export function* tableSteps(lines: LinePass, limits: Limits): Steps<Column[]> {
-  const survey = yield* asPart(surveySteps(lines, limits), 0, 0.4);
-  const { values, width } = yield* asPart(valueSteps(lines, survey, limits), 0.4, 1);
+  const { survey, values, width } = yield* rowSteps(lines, limits);
   if (width > 1 && FREQUENCY_HEADER.test(survey.header)) {
-    throw unsupported('The file lists levels by frequency, not taps', 'Export the impulse response instead');
+    throw unsupported(
+      'The file lists levels by frequency, not taps',
+      'Export the impulse response instead, or read it as a curve',
+    );
   }
   if (survey.restAreFloats && mayBeHeader(survey.firstRow.code, values, width)) {
     const cause = `${quoted(survey.firstRow.code)} is ambiguous: it could be taps, or a header such as a count or a rate`;
@@ -29,6 +31,15 @@ export function* tableSteps(lines: LinePass, limits: Limits): Steps<Column[]> {
   // One row is one channel, even under a title that happens to have a word for each tap.
   const isNamed = names && (values.length > width || (/[,;\t]/.test(survey.header) && isColumnName(names[0])));
   return isNamed ? byColumn(values, width, names) : byShape(values, width);
+}
+
+/** A table's numbers, row by row, whatever they mean. */
+export function* rowSteps(
+  lines: LinePass,
+  limits: Limits,
+): Steps<{ survey: Survey; values: Float64Array; width: number }> {
+  const survey = yield* asPart(surveySteps(lines, limits), 0, 0.4);
+  return { survey, ...(yield* asPart(valueSteps(lines, survey, limits), 0.4, 1)) };
 }
 
 /** Programs head a list with its length or its rate, and pandas heads columns with 0, 1 and so on. */

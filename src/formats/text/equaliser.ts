@@ -1,0 +1,109 @@
+// The equaliser text of AutoEq, Equalizer APO and REW. A line that could change the sound is never skipped.
+import { ConvolverError } from '../../common/error.js';
+import type { Steps } from '../../common/steps.js';
+import type { Curve } from '../../common/types.js';
+import type { EqualiserSide } from '../decoded.js';
+import { MAX_GAIN_DB, NUMBER, numberOf, parseFilter } from './equaliser-filter.js';
+import { type Line, linesOf, quoted, startOf } from './lines.js';
+import { isBlank } from './rows.js';
+
+const MAX_EQUALISER_BYTES = 2 ** 22;
+const MAX_FILTERS = 1000;
+
+const NEEDS_MORE = /^(?:Include|Copy|Convolution|If|ElseIf|Else|EndIf|Eval|Delay|Stage|VSTPlugin|LoudnessCorrection)$/i;
+
+/** What REW and others write above the filters. */
+const HEADING = /^(?:Dated?|Notes?|Equali[sz]er|Name|Title|Averages|Measurement|Source)$/i;
+
+const SIDES: Record<string, number[]> = { l: [0], 1: [0], r: [1], 2: [1], all: [0, 1] };
+
+export function isEqualiser(bytes: Uint8Array): boolean {
+  const start = startOf(bytes);
+  if (/^[\s"]*(?:Filter\s*\d*\s*:\s*O(?:N|FF)\b|GraphicEQ\s*:)/im.test(start)) return true;
+  // Above rows of numbers, such a line is only a title.
+  return /^\s*(?:Preamp|Include|Convolution|Copy)\s*:/im.test(start) && !/^[\s"[{]*[-+.\d]/m.test(start);
+}
+
+/** One side if both are alike, else left and right. */
+export function* equaliserSteps(bytes: Uint8Array): Steps<EqualiserSide[]> {
+  if (bytes.length > MAX_EQUALISER_BYTES)
+    throw new ConvolverError('too-large', 'The equaliser has over 4 MiB of text. Use fewer points.');
+  const lines: Line[] = [];
+  yield* linesOf(bytes)((line) => {
+    if (line.number === lines.at(-1)?.number) lines[lines.length - 1].code += line.code;
+    else if (!isBlank(line.code)) lines.push(line);
+  });
+  const [, decimalMark] =
+    /\b(?:Gain|Q|Oct|Preamp:)\s*[-+]?\d+([.,])\d/i.exec(lines.map(({ code }) => code).join('\n')) ?? [];
+  const sides = [0, 1].map((): EqualiserSide => ({ gainDb: 0, filters: [], curves: [] }));
+  let chosen = sides;
+  let hasBegun = false;
+  let devices = 0;
+
+  for (const { number, code } of lines) {
+    const fail = (problem: string): never => {
+      throw new ConvolverError(
+        'unsupported-format',
+        `On line ${number}, ${quoted(code)} ${problem}. Correct it, or start it with # to leave it out.`,
+      );
+    };
+    const [, command = '', value = ''] = /^[\s"]*([a-z]+)\s*\d*\s*:\s*(.*?)[\s",;]*$/i.exec(code) ?? [];
+    const name = command.toLowerCase();
+    if (name === 'filter') {
+      const [, state, rest] = /^(ON|OFF)\b(.*)/i.exec(value) ?? fail('is neither ON nor OFF');
+      const filter = /^on$/i.test(state) &&
+        !/^\s*None$/i.test(rest) && { number, ...parseFilter(rest, decimalMark, fail) };
+      for (const { filters } of chosen) {
+        if (filter && filters.push(filter) > MAX_FILTERS)
+          throw new ConvolverError('too-large', `The equaliser has over ${MAX_FILTERS} filters. Use fewer.`);
+      }
+    } else if (name === 'preamp') {
+      const gainDb = numberOf(
+        new RegExp(`^(${NUMBER})\\s*(?:dB)?$`, 'i').exec(value)?.[1] ?? fail('has no gain, such as "-6 dB"'),
+      );
+      for (const side of chosen) side.gainDb += gainDb;
+      if (chosen.some((side) => Math.abs(side.gainDb) > 2 * MAX_GAIN_DB))
+        fail(`takes the gain past ${2 * MAX_GAIN_DB} dB`);
+    } else if (name === 'graphiceq') {
+      const curve = parseGraphic(value, fail);
+      for (const { curves } of chosen) curves.push(curve);
+    } else if (name === 'channel') {
+      const names = value.toLowerCase().split(/[\s,]+/);
+      const indexes = names.flatMap((side) =>
+        Object.hasOwn(SIDES, side) ? SIDES[side] : fail('names a channel other than L, R and all'),
+      );
+      chosen = sides.filter((_, index) => indexes.includes(index));
+    } else if (name === 'device') {
+      if (++devices > 1) fail('starts the settings of a second device');
+    } else if (NEEDS_MORE.test(name)) fail('changes the sound in a way that is not read here');
+    else if (!isWords(code, name, hasBegun)) fail('is not understood, and may change the sound');
+    else continue;
+    hasBegun = true;
+  }
+  return JSON.stringify(sides[0]) === JSON.stringify(sides[1]) ? [sides[0]] : sides;
+}
+
+/** Titles and notes come first. Later, only words with no number in them are safe to skip. */
+function isWords(code: string, name: string, hasBegun: boolean): boolean {
+  if (HEADING.test(name)) return true;
+  if (hasBegun) return !/[\d:]/.test(code);
+  return (
+    !/\bFc\b|\bON\s+[A-Z]{2}|^\s*(?:Preamp|GraphicEQ)/.test(code) && !/^\s*\w+\s*:.*\d\s*(?:dB|Hz|ms)\b/i.test(code)
+  );
+}
+
+function parseGraphic(text: string, fail: (problem: string) => never): Curve {
+  const pair = new RegExp(`^\\s*(${NUMBER})\\s+(${NUMBER})\\s*$`, 'i');
+  const curve = text.split(';').map((point) => {
+    const [, hertz, decibels] = pair.exec(point) ?? fail(`has ${quoted(point)} in place of a frequency and a gain`);
+    return { frequencyHz: numberOf(hertz), gainDb: numberOf(decibels) };
+  });
+  if (
+    !curve.every(
+      ({ frequencyHz, gainDb }) => frequencyHz >= 0 && frequencyHz < Infinity && Math.abs(gainDb) <= 2 * MAX_GAIN_DB,
+    )
+  ) {
+    fail('has a frequency or a gain that cannot be');
+  }
+  return curve.sort((a, b) => a.frequencyHz - b.frequencyHz);
+}

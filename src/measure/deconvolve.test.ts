@@ -1,0 +1,134 @@
+import { expect, it } from 'vitest';
+import { logSpaced, peaking, ROOMS, syntheticRoom } from '../../test/acoustics.js';
+import { corpusPath, hasCorpus } from '../../test/corpus.js';
+import { failureOf, impulseOf } from '../../test/files/outcomes.js';
+import { noise, peak, unitImpulse } from '../../test/signals.js';
+import { convolve } from '../core.js';
+import { analyzeImpulse, frequencyResponse, loadImpulse } from '../impulse.js';
+import { deconvolveSweep, makeSweep } from '../measure.js';
+
+const RATE = 48000;
+const sweep = makeSweep({ sampleRate: RATE });
+const [played] = sweep.channels;
+const filter = Float32Array.from(peaking(peaking(unitImpulse(0, 12_000, 0.5), 70 / RATE, 4, 9), 4000 / RATE, 1, -8));
+const HERTZ = logSpaced(50, 16_000, 200);
+const gains = (taps, hertz = HERTZ) => frequencyResponse(impulseOf([taps]), hertz)[0].magnitudeDb;
+const worstErrorDb = (taps) => {
+  const expected = gains(filter);
+  return peak(gains(taps).map((gain, point) => gain - expected[point]));
+};
+
+/** A signal through a filter, `delay` frames into a noisy recording that goes on for a second. */
+function recorded(signal, taps, delay, noiseLevel) {
+  const heard = convolve(signal, taps);
+  const recording = noise(delay + heard.length + RATE, 7, noiseLevel);
+  for (const [frame, sample] of heard.entries()) recording[delay + frame] += sample;
+  return recording;
+}
+
+it('makes a sweep of the length and level that are asked for, which starts and ends in silence', async () => {
+  const [samples] = makeSweep({ sampleRate: 44100, seconds: 2, levelDb: -6 }).channels;
+  expect([samples.length, peak(samples), samples[0], samples.at(-1)]).toEqual([
+    88200,
+    ...[0.5012, 0, 0].map((level) => expect.closeTo(level, 3)),
+  ]);
+  expect(await failureOf(() => makeSweep({ sampleRate: RATE, levelDb: 6 }))).toMatch(/levelDb is 6/);
+});
+
+it.each([0, 777, 100_000])(
+  'gives a filter back at its true gain, through noise and a delay of %i frames',
+  async (delay) => {
+    const fractions = [];
+    const recording = impulseOf([
+      recorded(played, filter, delay, 3e-4),
+      recorded(played, filter, delay + 30, 3e-4).subarray(0, -30),
+    ]);
+    const measured = await deconvolveSweep(recording, sweep, { onProgress: (fraction) => fractions.push(fraction) });
+    for (const [side, taps] of measured.channels.entries()) {
+      expect(worstErrorDb(taps)).toBeLessThan(0.2);
+      expect(measured.delayFrames + taps.indexOf(peak(taps))).toBe(delay + 30 * side);
+      expect(taps.length).toBeLessThan(RATE / 2);
+    }
+    expect([measured.clipped, measured.peakToNoiseDb > 80, fractions]).toEqual([
+      false,
+      true,
+      fractions.toSorted((a, b) => a - b),
+    ]);
+  },
+);
+
+it('keeps ten per cent of second harmonic out of the result', async () => {
+  // As in a real speaker, the harmonic does not alias: it ends where it would pass half the rate.
+  const strength = (frame) => Math.max(0, Math.min(1, (4.45 * RATE - frame) / 5000));
+  const distorted = played.map((sample, frame) => sample + (0.2 * strength(frame) * sample * sample) / 10 ** -0.6);
+  const { channels } = await deconvolveSweep(impulseOf([recorded(distorted, filter, 30_000, 1e-5)]), sweep);
+  expect(worstErrorDb(channels[0])).toBeLessThan(0.2);
+});
+
+it('takes a linear sweep with silence around it, and one at another rate', async () => {
+  const linear = new Float32Array(4 * RATE).map((_, frame) =>
+    frame < RATE || frame > 3 * RATE ? 0 : 0.3 * Math.sin((Math.PI * 0.9 * (frame - RATE) ** 2) / (4 * RATE)),
+  );
+  const fromLinear = await deconvolveSweep(impulseOf([recorded(linear, filter, 500, 1e-6)]), impulseOf([linear]), {
+    lengthSeconds: 0.3,
+  });
+  expect([fromLinear.channels[0].length, worstErrorDb(fromLinear.channels[0]) < 0.2]).toEqual([14_400, true]);
+  const coarse = impulseOf([played.filter((_, frame) => frame % 2 === 0 && frame < 4.3 * RATE)], RATE / 2);
+  const { channels } = await deconvolveSweep(
+    impulseOf([recorded(played.subarray(0, 4.3 * RATE), [0.5], 500, 1e-6)]),
+    coarse,
+  );
+  expect([...gains(channels[0], [200, 2000])]).toEqual([expect.closeTo(-6.02, 1), expect.closeTo(-6.02, 1)]);
+});
+
+it('is hardly changed by clocks that are 100 parts in a million apart', async () => {
+  const pace = played.length / Math.log((0.46 * RATE) / 10);
+  const drifted = played.map((_, frame) =>
+    frame > played.length - 2000
+      ? 0
+      : 10 ** -0.6 * Math.sin(((2 * Math.PI * 10) / RATE) * pace * Math.expm1((1.0001 * frame) / pace)),
+  );
+  const room = syntheticRoom(0.3, 0.5);
+  const [steady, drifting] = await Promise.all(
+    [played, drifted].map((signal) => deconvolveSweep(impulseOf([recorded(signal, room, 900, 1e-5)]), sweep)),
+  );
+  for (const centre of logSpaced(50, 12_800, 49)) {
+    const band = logSpaced(centre * 2 ** (-1 / 12), centre * 2 ** (1 / 12), 40);
+    const [a, b] = [steady, drifting].map(({ channels }) =>
+      gains(channels[0], band).reduce((sum, gain) => sum + 10 ** (gain / 10), 0),
+    );
+    expect(Math.abs(10 * Math.log10(a / b)), `${centre} Hz`).toBeLessThan(0.5);
+  }
+});
+
+it.skipIf(!hasCorpus).each(ROOMS)('gives back the reverberation time of %s (corpus)', async (name) => {
+  const { channels, sampleRate } = await loadImpulse(corpusPath(`ir/${name}`));
+  const own = makeSweep({ sampleRate });
+  const room = impulseOf([channels[0]], sampleRate);
+  const level = 10 ** (analyzeImpulse(room).energyGainDb / 20);
+  const measured = await deconvolveSweep(
+    impulseOf([recorded(own.channels[0], channels[0], 4000, 1e-3 * level)], sampleRate),
+    own,
+  );
+  expect(Math.abs(analyzeImpulse(measured).rt60Seconds / analyzeImpulse(room).rt60Seconds - 1)).toBeLessThan(0.1);
+});
+
+it.each([
+  ['silence', new Float32Array(6 * RATE), /silent/],
+  ['noise', noise(6 * RATE, 1, 0.1), /no sweep/],
+  ['a hum', new Float32Array(6 * RATE).map((_, frame) => Math.sin(frame / 150)), /no sweep/],
+  ['a clap', unitImpulse(RATE, 6 * RATE), /no sweep/],
+  ['another sweep', recorded(makeSweep({ sampleRate: RATE, seconds: 3 }).channels[0], [1], 0, 1e-4), /no sweep/],
+  ['only the start of the sweep', recorded(played, filter, 500, 1e-4).subarray(0, 4 * RATE), /ends 1.0. s before/],
+  ['only its end', recorded(played, filter, 0, 1e-4).subarray(RATE), /starts 0.9. s after/],
+])('refuses a recording of %s, with the likely cause', async (_, samples, message) => {
+  expect(await failureOf(() => deconvolveSweep(impulseOf([samples]), sweep))).toMatch(message);
+});
+
+it.each([1, 0.3])('says that a recording clipped at %d, but not that a clean 16-bit one did', async (ceiling) => {
+  const loud = recorded(played, [6 * ceiling], 500, 0);
+  const clipped = loud.map((sample) => Math.max(-ceiling, Math.min(ceiling, sample)));
+  const clean = loud.map((sample) => Math.round(sample * 2 ** 14) / 2 ** 15);
+  const results = await Promise.all([clipped, clean].map((samples) => deconvolveSweep(impulseOf([samples]), sweep)));
+  expect(results.map((result) => result.clipped)).toEqual([true, false]);
+});

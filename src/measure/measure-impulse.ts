@@ -1,0 +1,144 @@
+import type { RecorderOptions, RecorderRequest } from '../../worklet/messages.js';
+import { checkProgress, checkRange } from '../common/checks.js';
+import { invalidArgument } from '../common/error.js';
+import { abortable, progressPart } from '../common/turns.js';
+import type { Impulse, Progress } from '../common/types.js';
+import { checkResultSize } from '../impulse/checks.js';
+import { withOpenContext } from '../webaudio/context-end.js';
+import { addProcessor, createNode, type ProcessorFile } from '../webaudio/processor-module.js';
+import { deconvolveSweep, type MeasuredImpulse } from './deconvolve.js';
+import { PROCESSOR_NAME } from './measure-processor-name.js';
+import { makeSweep } from './sweep.js';
+
+const RECORDER: ProcessorFile = {
+  name: PROCESSOR_NAME,
+  fileName: 'measure-processor.js',
+  url: () => new URL('./measure-processor.js', import.meta.url),
+  source: () => import('./measure-processor-source.js'),
+};
+
+const MAX_RECORDED_CHANNELS = 8;
+
+/** Time for the start to reach the audio thread, and an allowance for the delay from speaker to microphone. */
+const START_SECONDS = 0.25;
+const LATENCY_SECONDS = 0.5;
+
+/** An aborted sweep falls by 60 dB in 20 ms. */
+const FADE_TIME_CONSTANT = 0.003;
+const FADE_SECONDS = 0.03;
+
+const PROGRESS_MILLISECONDS = 100;
+
+/** The options of {@link measureImpulse}. */
+export interface MeasureOptions extends Progress {
+  /** The node to record, such as a microphone's source. */
+  input: AudioNode;
+  /** The node to play the sweep into. Default: the context's destination. */
+  output?: AudioNode;
+  /** The sweep's length and level. Defaults: 5 and -12. */
+  seconds?: number;
+  levelDb?: number;
+  /** How long to go on recording after the sweep. It bounds the response's length. Default 2. */
+  tailSeconds?: number;
+  /** Where your site serves its copy of `worklet-convolver/measure-processor.js`. */
+  processorUrl?: string | URL;
+}
+
+/**
+ * Plays a sweep into `output`, records `input`, and gives the impulse response between them. It resumes a suspended
+ * context, and leaves the graph as it found it. An abort fades the sweep out at once.
+ *
+ * @example
+ * const room = await measureImpulse(context, { input: context.createMediaStreamSource(microphone) });
+ */
+export async function measureImpulse(context: BaseAudioContext, options: MeasureOptions): Promise<MeasuredImpulse> {
+  if (typeof AudioContext === 'undefined' || !(context instanceof AudioContext)) {
+    throw invalidArgument(
+      "The first argument must be the browser's own live AudioContext. For a recording, use deconvolveSweep.",
+    );
+  }
+  const {
+    input,
+    output = context.destination,
+    seconds,
+    levelDb,
+    tailSeconds = 2,
+    processorUrl,
+    signal,
+    onProgress,
+  } = checkProgress(options);
+  if (
+    input?.context !== context ||
+    output?.context !== context ||
+    input.numberOfOutputs === 0 ||
+    output.numberOfInputs === 0
+  ) {
+    throw invalidArgument('input must be a node of this context that has an output, and output one that has an input.');
+  }
+  const { sampleRate } = context;
+  const sweep = makeSweep({ sampleRate, seconds, levelDb });
+  const frames =
+    sweep.channels[0].length +
+    Math.ceil((checkRange('tailSeconds', tailSeconds, 0, 60) + LATENCY_SECONDS) * sampleRate);
+  checkResultSize(1, frames);
+  const channels = await withOpenContext(context, signal, async (signal) => {
+    await Promise.all([addProcessor(context, RECORDER, processorUrl), context.resume()]);
+    signal.throwIfAborted();
+    return record(context, { input, output }, sweep, frames, progressPart({ signal, onProgress }, 0, 0.9));
+  });
+  return deconvolveSweep({ channels, sampleRate }, sweep, progressPart({ signal, onProgress }, 0.9, 1));
+}
+
+async function record(
+  context: AudioContext,
+  { input, output }: { input: AudioNode; output: AudioNode },
+  sweep: Impulse,
+  frames: number,
+  { signal, onProgress }: Progress,
+): Promise<Float32Array[]> {
+  const { sampleRate } = context;
+  const processorOptions: RecorderOptions = { channels: MAX_RECORDED_CHANNELS, frames };
+  const recorder = createNode(
+    RECORDER,
+    (name) => new AudioWorkletNode(context, name, { outputChannelCount: [1], processorOptions }),
+  );
+  const ask = (request: RecorderRequest): Promise<Float32Array[]> =>
+    new Promise((resolve) => {
+      recorder.port.onmessage = ({ data }) => resolve(data);
+      recorder.port.postMessage(request);
+    });
+  // The sweep's buffer lasts as long as the recording, so its end tells when that is whole.
+  const buffer = context.createBuffer(1, frames, sampleRate);
+  buffer.getChannelData(0).set(sweep.channels[0]);
+  const source = new AudioBufferSourceNode(context, { buffer });
+  const fader = new GainNode(context);
+  const ended = new Promise((resolve) => source.addEventListener('ended', resolve)).then(() => fader.disconnect());
+  // The recorder's output is silent. Some browsers run a node only if it leads to the destination.
+  input.connect(recorder).connect(context.destination);
+  source.connect(fader).connect(output);
+
+  const startFrame = Math.ceil((context.currentTime + START_SECONDS) * sampleRate);
+  source.start(startFrame / sampleRate);
+  const fraction = (): number => Math.max(0, Math.min(1, (context.currentTime * sampleRate - startFrame) / frames));
+  const reporting = setInterval(() => onProgress?.(fraction()), PROGRESS_MILLISECONDS);
+  const stop = (): void => {
+    clearInterval(reporting);
+    try {
+      input.disconnect(recorder);
+    } catch {
+      // The app has disconnected its input already.
+    }
+    recorder.disconnect();
+    fader.gain.setTargetAtTime(0, context.currentTime, FADE_TIME_CONSTANT);
+    source.stop(context.currentTime + FADE_SECONDS);
+  };
+  signal?.addEventListener('abort', stop);
+  try {
+    await abortable([signal], () => Promise.all([ask({ type: 'start', frame: startFrame }), ended]));
+    stop();
+  } catch (error) {
+    void ask({ type: 'finish' }).then(() => recorder.port.close());
+    throw error;
+  }
+  return ask({ type: 'finish' }).finally(() => recorder.port.close());
+}
