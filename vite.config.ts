@@ -13,6 +13,8 @@ export default defineConfig({
       { find: /^worklet-convolver\/(core|impulse|measure|compat)$/, replacement: source('$1.ts') },
     ],
   },
+  // A worker of ES modules can load parts of itself on demand.
+  worker: { format: 'es' },
   build: {
     outDir: 'site',
     // The node loads the file readers on demand, and the page also imports them itself.

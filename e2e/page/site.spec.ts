@@ -108,7 +108,7 @@ test('each plot draws its curve', async ({ visitor, page }) => {
   }
 });
 
-test('the first load is under 150 KB of gzipped script', async ({ visitor, page }) => {
+test('the first load is under 100 KB of gzipped script', async ({ visitor, page }) => {
   const scripts = new Set<string>();
   page.on('request', (request) => scripts.add(request.url()));
   await visitor.open();
@@ -119,5 +119,5 @@ test('the first load is under 150 KB of gzipped script', async ({ visitor, page 
   expect([...counted].join()).toMatch(/index-.*jobs\.worker-/);
   const bytes = [...counted].reduce((sum, path) => sum + gzipSync(readFileSync(path)).length, 0);
   console.log(`Script at first load: ${bytes} bytes, gzipped.`);
-  expect(bytes).toBeLessThan(150_000);
+  expect(bytes).toBeLessThan(100_000);
 });

@@ -1,3 +1,6 @@
+import { openAsBlob, writeFileSync } from 'node:fs';
+import type { Download } from '@playwright/test';
+import { wav } from '../../test/files/pcm-files.js';
 import { direct, errorDb, noise, peak } from '../../test/signals.js';
 import { expect, test } from './visitor.js';
 
@@ -83,4 +86,66 @@ test('the race shows both times, and that the two outputs match', async ({ visit
   await expect(page.locator('#race-verdict')).toContainText(/outputs match to 1\d\d dB/);
   await visitor.choose('Room');
   await expect(page.locator('#race-times')).toBeHidden();
+});
+
+test('in Single FFT, a change while the take rings out does not spoil it', async ({ visitor, page }) => {
+  await visitor.openPlaying();
+  await visitor.useTaps('long.wav', [new Float32Array(16_384).fill(1 / 16_384)]);
+  await visitor.choose('Single FFT');
+  await expect(page.locator('#sizes-name')).toHaveText('FFT size (N)');
+  await visitor.speakers.expectSteady(0.5);
+  await visitor.press('Record');
+  const saved = visitor.download(/Finish/);
+  await expect(page.locator('#record')).toHaveText('Ringing out…');
+  await visitor.choose('Zero latency');
+  expect(peak((await saved).channels[0])).toBeCloseTo(0.5, 4);
+});
+
+test('leaving during a recording asks first, and a cancelled take can still be saved', async ({ visitor, page }) => {
+  await visitor.openPlaying();
+  await visitor.press('Record');
+  await expect(page.locator('#record')).toHaveText(/Finish · [1-9]/);
+  const mayLeave = () => page.evaluate(() => dispatchEvent(new Event('beforeunload', { cancelable: true })));
+  expect(await mayLeave()).toBe(false);
+  await visitor.press('Cancel');
+  expect((await visitor.download('Save again')).channels[0][100]).toBeCloseTo(0.25, 5);
+  expect(await mayLeave()).toBe(true);
+});
+
+/** The last sample of a saved WAV, which may be too long to load as an impulse, and its size. */
+async function endOf(download: Download) {
+  const file = await openAsBlob(await download.path());
+  return { bytes: file.size, last: new Float32Array(await file.slice(-4).arrayBuffer())[0] };
+}
+
+test('@soak half an hour is rendered to its last frame, at the file’s own rate', async ({ visitor, page }) => {
+  test.setTimeout(600_000);
+  await visitor.open();
+  await page.getByLabel('Match loudness').uncheck();
+  await visitor.addImpulses(visitor.wav('half.wav', [[0.5]], 44_100));
+  const frames = 1800 * 44_100;
+  const path = test.info().outputPath('long.wav');
+  const part = 2 ** 22;
+  const parts = Array.from({ length: Math.ceil(frames / part) }, (_, n) =>
+    Buffer.alloc(2 * Math.min(part, frames - n * part), 0x20),
+  );
+  writeFileSync(path, wav(Buffer.concat(parts), { rate: 44_100, bits: 16 }));
+  await visitor.choose('File');
+  await page.locator('#source-file').setInputFiles(path);
+  await visitor.press('Render file');
+  const { bytes, last } = await endOf(await page.waitForEvent('download', { timeout: 500_000 }));
+  expect(bytes / 8 / frames).toBeCloseTo(1, 5);
+  expect(last).toBeCloseTo((0.5 * 0x2020) / 0x8000, 5);
+});
+
+// TAKE_MINUTES=30 runs it for as long as the page promises.
+test('@soak a recording goes on past 2^23 frames', async ({ visitor, page }) => {
+  const seconds = 60 * Number(process.env.TAKE_MINUTES ?? 3.3);
+  test.setTimeout((seconds + 200) * 1000);
+  await visitor.openPlaying();
+  await page.evaluate(() => setInterval(() => window.tap.quanta.splice(0), 1000));
+  await visitor.press('Record');
+  await page.waitForTimeout(seconds * 1000);
+  const [download] = await Promise.all([page.waitForEvent('download'), visitor.press(/Finish/)]);
+  expect((await endOf(download)).bytes / 8).toBeGreaterThan(Math.max(2 ** 23, 0.97 * seconds * visitor.sampleRate));
 });

@@ -59,7 +59,7 @@ export class Visitor {
   }
 
   slide(name: string, value: number) {
-    return this.page.getByRole('slider', { name }).fill(String(value));
+    return this.page.getByRole('slider', { name, exact: true }).fill(String(value));
   }
 
   async pick(button: string, files: Upload[]) {
@@ -69,6 +69,15 @@ export class Visitor {
 
   addImpulses(...files: Upload[]) {
     return this.pick('Add files…', files);
+  }
+
+  /** Drags files or folders in from the disk, as the system does. */
+  async drop(...paths: string[]) {
+    const session = await this.page.context().newCDPSession(this.page);
+    for (const type of ['dragEnter', 'dragOver', 'drop'] as const) {
+      const data = { items: [], files: paths, dragOperationsMask: 1 };
+      await session.send('Input.dispatchDragEvent', { type, x: 400, y: 300, data });
+    }
   }
 
   /** Adds an impulse, and hears it at its exact gain. */

@@ -6,18 +6,21 @@ import { showCost } from './plots/cost.js';
 import { showEnvelope } from './plots/envelope.js';
 import { showResponse } from './plots/response.js';
 import { showSpectra } from './plots/spectra.js';
-import { forgetAll, recall } from './state/memory.js';
+import { forgetAll } from './state/database.js';
+import { recall } from './state/memory.js';
 import { notifyError } from './state/notices.js';
-import { acceptImpulseFiles } from './ui/add-files.js';
 import { showNotices, showSuspension } from './ui/alerts.js';
 import { element, onClick } from './ui/dom.js';
+import { acceptImpulseFiles } from './ui/file-drops.js';
 import { showImpulseList } from './ui/impulse-list.js';
+import { showImpulseTools } from './ui/impulse-tools.js';
 import { showMonitor } from './ui/monitor.js';
 import { showProcessorPanel } from './ui/processor-panel.js';
 import { showRacePanel } from './ui/race-panel.js';
 import { showShapePanel } from './ui/shape-panel.js';
 import { showSourcePanel } from './ui/source-panel.js';
 import { showTakePanel } from './ui/take-panel.js';
+import { onClickTask } from './ui/tasks.js';
 
 async function start(): Promise<void> {
   const [graph] = await Promise.all([createGraph(), recall()]);
@@ -29,11 +32,15 @@ async function start(): Promise<void> {
   showMonitor(graph);
   showSourcePanel(graph, player);
   showImpulseList();
-  acceptImpulseFiles();
+  showImpulseTools();
+  acceptImpulseFiles(graph.context.sampleRate, player);
   showShapePanel();
   showProcessorPanel(graph.context, player);
-  showTakePanel(graph, processor);
+  showTakePanel(graph, processor, player);
   showRacePanel();
+  onClickTask('measure-room', 'The room cannot be measured', async () =>
+    (await import('./measure/dialog.js')).openMeasureDialog(graph, player),
+  );
   showEnvelope();
   showCost();
   showResponse();

@@ -14,12 +14,34 @@ export async function builtInFile(): Promise<File> {
 /** The browser's decoder takes files of any length, and resamples music better than a playing source does. */
 export async function decodeClip(context: BaseAudioContext, file: File): Promise<AudioBuffer> {
   try {
-    const buffer = decoded.get(file) ?? (await context.decodeAudioData(await file.arrayBuffer()));
+    const buffer = decoded.get(file) ?? asStereoBuffer(await context.decodeAudioData(await file.arrayBuffer()));
     decoded.set(file, buffer);
     return buffer;
   } catch (cause) {
     throw new Error(`${file.name} is not audio that this browser can play. Choose a WAV, FLAC or MP3 file.`, { cause });
   }
+}
+
+/** Web Audio would drop the channels of most surround layouts, and a render would then differ from what was heard. */
+function asStereoBuffer(buffer: AudioBuffer): AudioBuffer {
+  return buffer.numberOfChannels > 2 ? toAudioBuffer(mixToStereo(channelsOf(buffer)), buffer.sampleRate) : buffer;
+}
+
+/** Mixes every channel in, taking them in the order of a WAV file: left, right, centre, bass, and then pairs. */
+export function mixToStereo(channels: Float32Array[]): Float32Array[] {
+  const count = channels.length;
+  if (count <= 2) return [channels[0], channels[count - 1]];
+  const centres = count === 4 ? 0 : count < 6 ? 1 : count === 7 ? 3 : 2;
+  return [0, 1].map((side) => {
+    const mixed = new Float32Array(channels[0].length);
+    for (const [index, samples] of channels.entries()) {
+      const isCentre = index >= 2 && index < 2 + centres;
+      if (!isCentre && (index < 2 ? index : (index - centres) % 2) !== side) continue;
+      const gain = count === 4 ? 0.5 : index < 2 ? 1 : Math.SQRT1_2;
+      for (let frame = 0; frame < mixed.length; frame++) mixed[frame] += gain * samples[frame];
+    }
+    return mixed;
+  });
 }
 
 export function toAudioBuffer(channels: Float32Array[], sampleRate: number): AudioBuffer {

@@ -1,11 +1,11 @@
 // Keeps the processor in step with the settings.
 import type { Plan } from 'worklet-convolver';
 import type { Description } from '../impulses/describe.js';
-import { ingredientOf, nameOf } from '../impulses/library.js';
+import { ingredientOf, nameOf, readingOf } from '../impulses/library.js';
 import type { Prepared, Recipe } from '../impulses/prepare.js';
+import { ownEntries } from '../impulses/store.js';
 import { runJob } from '../jobs/run-job.js';
-import { latestOnly } from '../latest-only.js';
-import { Cell, watch } from '../state/cell.js';
+import { Cell, watch, whenTrue } from '../state/cell.js';
 import { notifyError } from '../state/notices.js';
 import { filterSettings, restore, settings, snapshot } from '../state/settings.js';
 import type { Processor } from './processor.js';
@@ -21,53 +21,105 @@ export const filter = new Cell<Filter | undefined>(undefined);
 /** The same with its measurements, which come a little later. */
 export const describedFilter = new Cell<(Filter & Description) | undefined>(undefined);
 
+/** False while the processor has yet to catch up with the settings. */
+export const isUpToDate = new Cell(false);
+
+/** The files that are chosen, and how they are read. While this stays the same, a change is a turn of a knob. */
+function choiceKey(): string {
+  const readings = [settings.impulseId.value, settings.blendId.value].map(readingOf);
+  return JSON.stringify(readings.map(({ ids, layout }) => [ids, layout]));
+}
+
+/**
+ * One change is prepared at a time, and then the newest. A turn of a knob lets the one before it finish, so that a
+ * drag is heard as it goes. Another choice of impulse overtakes it.
+ */
 export function followSettings(processor: Processor, contextRate: number): void {
-  let lastGood: Record<string, unknown> | undefined;
-  const apply = latestOnly(async (signal) => {
-    // Settings that change together make one run, and storing a new file does not share a task with sending it.
-    await new Promise((resolve) => setTimeout(resolve));
-    const wanted = snapshot(filterSettings);
-    if (signal.aborted || JSON.stringify(wanted) === JSON.stringify(lastGood)) return;
+  const stateKey = (): string => choiceKey() + JSON.stringify(snapshot(filterSettings));
+  let applied: { state: string; choice: string; values: Record<string, unknown>; ids: string[] } | undefined;
+  let running: { choice: string; overtaken: AbortController } | undefined;
+  let failedState = '';
+
+  const apply = async (signal: AbortSignal): Promise<void> => {
+    const ids = [settings.impulseId.value, settings.blendId.value].filter(Boolean).flatMap((id) => readingOf(id).ids);
+    const wanted = { state: stateKey(), choice: choiceKey(), values: snapshot(filterSettings), ids };
     const name = nameOf(settings.impulseId.value) ?? 'The impulse response';
     const mode = settings.mode.value;
     try {
-      const recipe = await currentRecipe(contextRate, signal);
+      const prepared = await runJob('prepare', await currentRecipe(contextRate, signal), signal);
       signal.throwIfAborted();
-      const prepared = await runJob('prepare', recipe);
-      filter.value = { ...prepared, name, plan: await processor.use(prepared.live, mode) };
-      lastGood = wanted;
+      const wasRemoved = applied?.ids.some((id) => !nameOf(id));
+      const transition = wasRemoved ? 'cut' : applied?.choice === wanted.choice ? 'crossfade' : 'ring-out';
+      filter.value = { ...prepared, name, plan: await processor.use(prepared.live, mode, transition) };
+      applied = wanted;
     } catch (error) {
       if (signal.aborted) return;
       notifyError(`${name} could not be used`, error);
-      if (lastGood) restore(filterSettings, lastGood);
+      failedState = wanted.state;
+      if (wanted.state !== stateKey()) return;
+      if (applied?.ids.every(nameOf)) restore(filterSettings, applied.values);
       // With nothing to go back to, the default impulse is the best hope.
       else for (const setting of [settings.impulseId, settings.blendId]) setting.reset();
     }
+  };
+
+  watch([...Object.values(filterSettings), ownEntries], async () => {
+    isUpToDate.value &&= stateKey() === applied?.state;
+    if (running) return running.choice === choiceKey() ? undefined : running.overtaken.abort();
+    failedState = '';
+    while (![applied?.state, failedState].includes(stateKey())) {
+      running = { choice: choiceKey(), overtaken: new AbortController() };
+      // Settings that change together make one run.
+      await new Promise((resolve) => setTimeout(resolve));
+      if (!running.overtaken.signal.aborted) await apply(running.overtaken.signal);
+    }
+    running = undefined;
+    isUpToDate.value = true;
   });
-  watch(Object.values(filterSettings), apply);
-  filter.onChange(latestOnly(describeFilter));
+
+  let isDescribing = false;
+  filter.onChange(async () => {
+    if (isDescribing) return;
+    isDescribing = true;
+    try {
+      for (let described: Filter | undefined; filter.value && described !== filter.value; ) {
+        described = filter.value;
+        describedFilter.value = { ...described, ...(await runJob('describe', described.live)) };
+      }
+    } catch (error) {
+      notifyError('The plots could not be drawn', error);
+    }
+    isDescribing = false;
+  });
 }
 
-async function describeFilter(): Promise<void> {
-  const current = filter.value;
-  try {
-    describedFilter.value = current && { ...current, ...(await runJob('describe', current.live)) };
-  } catch (error) {
-    notifyError('The plots could not be drawn', error);
-  }
+/** The filter for what the page shows, once any change is through. */
+export async function shownFilter(): Promise<Filter> {
+  await whenTrue(isUpToDate);
+  if (!filter.value) throw new Error('No impulse response has loaded yet. Choose one, and try again.');
+  return filter.value;
 }
 
-async function currentRecipe(contextRate: number, signal: AbortSignal): Promise<Recipe> {
-  const blendId = settings.blendId.value;
+/** The settings as they are at the call. */
+export async function currentRecipe(sampleRate: number, signal?: AbortSignal): Promise<Recipe> {
+  const [main, blend] = [settings.impulseId.value, settings.blendId.value].filter(Boolean).map(readingOf);
   const blending = { mix: settings.blendPercent.value / 100, align: settings.blendAligned.value };
-  return {
-    main: await ingredientOf(settings.impulseId.value, signal),
-    blend: blendId ? { ...(await ingredientOf(blendId, signal)), ...blending } : undefined,
+  const base = {
     trimOnset: settings.trimOnset.value,
+    minimumPhase: settings.minimumPhase.value,
+    isMatched: settings.matchLoudness.value,
+  };
+  return {
+    ...base,
+    baseKey: JSON.stringify([choiceKey(), base, blending, sampleRate]),
+    stretch: settings.sizePercent.value / 100,
+    decay: settings.decayPercent.value / 100,
+    highDecay: settings.highDecayPercent.value / 100,
     reverse: settings.reverse.value,
     lengthFraction: settings.lengthPercent.value / 100,
     preDelaySeconds: settings.preDelayMilliseconds.value / 1000,
-    isMatched: settings.matchLoudness.value,
-    contextRate,
+    sampleRate,
+    main: await ingredientOf(main, sampleRate, signal),
+    blend: blend && { ...(await ingredientOf(blend, sampleRate, signal)), ...blending },
   };
 }

@@ -1,10 +1,12 @@
 // source -> input -> (the convolver) -> output -> limiter -> mute -> speakers
 //                                          `-> recorder
+
 import { Cell, watch } from '../state/cell.js';
 import { settings } from '../state/settings.js';
 import { glide } from './glide.js';
 import type { Levels } from './limiter.worklet.js';
 import limiterUrl from './limiter.worklet.js?worker&url';
+import { setAudioSession } from './microphone.js';
 
 export interface Graph {
   context: AudioContext;
@@ -13,6 +15,8 @@ export interface Graph {
   levels: Cell<Levels>;
   /** Keeps the speakers silent, whatever the mute setting says. */
   awaitsHeadphones: Cell<boolean>;
+  /** The same, while a room is being measured. */
+  isMeasuring: Cell<boolean>;
 }
 
 export const ALWAYS_STEREO = { channelCount: 2, channelCountMode: 'explicit' } as const;
@@ -27,6 +31,7 @@ export async function createGraph(): Promise<Graph> {
       'Browsers allow audio worklets and the microphone only on secure origins. Open this page over HTTPS, or from localhost.',
     );
   }
+  setAudioSession('playback');
   // With no sample rate given, the context takes the device's, and nothing is resampled on the way out.
   const context = new AudioContext({ latencyHint: 'interactive' });
   await context.audioWorklet.addModule(limiterUrl);
@@ -46,11 +51,13 @@ export async function createGraph(): Promise<Graph> {
     levels.value = data;
   };
   const awaitsHeadphones = new Cell(false);
+  const isMeasuring = new Cell(false);
   watch([settings.gainDb], () => glide(context, output.gain, outputGain()));
-  watch([settings.muted, awaitsHeadphones], () => {
+  watch([settings.muted, awaitsHeadphones, isMeasuring], () => {
     // Muting is the cure for feedback, so it does not wait for a fade.
-    if (settings.muted.value || awaitsHeadphones.value) mute.gain.cancelScheduledValues(0).setValueAtTime(0, 0);
+    if (settings.muted.value || awaitsHeadphones.value || isMeasuring.value)
+      mute.gain.cancelScheduledValues(0).setValueAtTime(0, 0);
     else glide(context, mute.gain, 1);
   });
-  return { context, input, output, levels, awaitsHeadphones };
+  return { context, input, output, levels, awaitsHeadphones, isMeasuring };
 }

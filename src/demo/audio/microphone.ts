@@ -25,8 +25,31 @@ export interface Microphone {
   close(): void;
 }
 
+/** Without this, an iPhone's silent switch mutes the page. A session for playback alone may not record. */
+export function setAudioSession(type: 'playback' | 'play-and-record'): void {
+  const { audioSession } = navigator as { audioSession?: { type: string } };
+  if (audioSession) audioSession.type = type;
+}
+
+let openCount = 0;
+
+function countOpen(change: 1 | -1): void {
+  openCount += change;
+  setAudioSession(openCount > 0 ? 'play-and-record' : 'playback');
+}
+
+/** Calls `callback` when the sound may have moved to another device, as when headphones are pulled out. */
+export function onOutputChange(context: AudioContext, callback: () => void): void {
+  context.addEventListener('sinkchange', callback);
+  navigator.mediaDevices.addEventListener('devicechange', callback);
+}
+
 export async function openMicrophone(context: AudioContext, deviceId: string): Promise<Microphone> {
-  const stream = await openStream(deviceId);
+  countOpen(1);
+  const stream = await openStream(deviceId).catch((error) => {
+    countOpen(-1);
+    throw error;
+  });
   const [track] = stream.getAudioTracks();
   const source = new MediaStreamAudioSourceNode(context, { mediaStream: stream });
   const splitter = source.connect(new ChannelSplitterNode(context, { numberOfOutputs: 2 }));
@@ -46,6 +69,7 @@ export async function openMicrophone(context: AudioContext, deviceId: string): P
     close() {
       track.stop();
       source.disconnect();
+      countOpen(-1);
     },
   };
 }

@@ -5,7 +5,7 @@ import { type SourceKind, settings } from '../state/settings.js';
 import { builtInFile, decodeClip } from './clips.js';
 import { fadeOut } from './glide.js';
 import type { Graph } from './graph.js';
-import { type Microphone, openMicrophone } from './microphone.js';
+import { type Microphone, onOutputChange, openMicrophone } from './microphone.js';
 
 export interface Playing {
   kind: SourceKind;
@@ -17,14 +17,25 @@ export interface Playing {
 /** Feeds one source at a time to the graph. A source stops only once the next one is ready. */
 export class Player {
   readonly playing = new Cell<Playing | undefined>(undefined);
+  /** The name of the file that is being opened. */
+  readonly opening = new Cell<string | undefined>(undefined);
+  readonly isSettled = new Cell(true);
   private readonly graph: Graph;
   /** Counts starts and stops, so that a slow start can tell that it is no longer wanted. */
   private requests = 0;
+  /** Counts files, so that a slow one does not replace a later one. */
+  private picks = 0;
 
   constructor(graph: Graph) {
     this.graph = graph;
+    this.opening.onChange((name) => {
+      this.isSettled.value = name === undefined;
+    });
     settings.input.onChange((choice) => this.playing.value?.microphone?.route(choice));
     settings.deviceId.onChange(() => this.playing.value?.microphone && this.startMicrophone());
+    onOutputChange(graph.context, () => {
+      if (this.playing.value?.microphone) graph.awaitsHeadphones.value = true;
+    });
     settings.loop.onChange((loop) => {
       const { kind, clip } = this.playing.value ?? {};
       if (clip && kind === 'file') clip.loop = loop;
@@ -51,7 +62,7 @@ export class Player {
       };
       this.playing.value = { kind: 'microphone', microphone, stop };
     } catch (error) {
-      notifyError('The microphone did not start', error);
+      if (isWanted()) notifyError('The microphone did not start', error);
     }
   }
 
@@ -59,9 +70,11 @@ export class Player {
   async startClip(file?: File): Promise<void> {
     const { context, input, awaitsHeadphones } = this.graph;
     const isWanted = this.request();
+    const pick = file && ++this.picks;
+    if (file) this.opening.value = file.name;
     try {
       const buffer = await decodeClip(context, file ?? (await builtInFile()));
-      if (file) sourceFile.value = file;
+      if (pick === this.picks) sourceFile.value = file;
       if (!isWanted()) return;
       this.playing.value?.stop();
       awaitsHeadphones.value = false;
@@ -76,12 +89,19 @@ export class Player {
       this.playing.value = { kind: file ? 'file' : 'built-in', clip, stop: () => fadeOut(fader, () => clip.stop()) };
     } catch (error) {
       notifyError('The sound did not start', error);
+    } finally {
+      if (pick === this.picks) this.opening.value = undefined;
     }
+  }
+
+  /** Calls off a start that is still waiting, as for a permission. What is playing plays on. */
+  cancelStart(): void {
+    this.requests++;
   }
 
   /** The tail rings on. */
   stop(): void {
-    this.requests++;
+    this.cancelStart();
     this.playing.value?.stop();
     this.playing.value = undefined;
   }

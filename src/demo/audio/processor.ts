@@ -1,5 +1,5 @@
 import { type ConvolverWorkletNode, createConvolver, type Impulse, type Mode, type Plan } from 'worklet-convolver';
-import { watch } from '../state/cell.js';
+import { Cell, watch, whenTrue } from '../state/cell.js';
 import { settings } from '../state/settings.js';
 import { fadeOut, GLIDE_SECONDS, glide } from './glide.js';
 import type { Graph } from './graph.js';
@@ -11,6 +11,9 @@ interface Slot {
   exit: GainNode;
 }
 
+/** Enough that the knobs can lengthen any usual room at once. */
+const HISTORY_SECONDS = 12;
+
 export function mixGains(): { wet: number; dry: number } {
   const wet = settings.mixPercent.value / 100;
   return { wet, dry: 1 - wet };
@@ -18,6 +21,8 @@ export function mixGains(): { wet: number; dry: number } {
 
 /** The convolver between the graph's input and its output. */
 export class Processor {
+  /** False while a take rings out. A change then could drop sound that is still on its way through the node. */
+  readonly mayChange = new Cell(true);
   private readonly graph: Graph;
   /** Carries the sound until there is a node, in case the first impulse is slow or fails. */
   private readonly direct: GainNode;
@@ -29,8 +34,8 @@ export class Processor {
     this.graph = graph;
     this.direct = new GainNode(graph.context);
     graph.input.connect(this.direct).connect(graph.output);
-    watch([settings.processorOn, settings.mixPercent], () => {
-      if (!this.slot) return;
+    watch([settings.processorOn, settings.mixPercent, this.mayChange], () => {
+      if (!this.slot || !this.mayChange.value) return;
       const { node } = this.slot;
       node.bypass = !settings.processorOn.value;
       glide(graph.context, node.wet, mixGains().wet);
@@ -44,13 +49,22 @@ export class Processor {
     return Math.max(this.slot?.node.tailFrames ?? 0, Math.ceil((this.oldTailsEndSeconds - currentTime) * sampleRate));
   }
 
-  /** Changes the impulse or the mode without a click. If it fails, what was playing plays on. Call one at a time. */
-  async use(impulse: Impulse, mode: Mode): Promise<Plan> {
+  /**
+   * Changes the impulse or the mode without a click. A `cut` fades every tail out.
+   * If it fails, what was playing plays on. Call one at a time.
+   */
+  async use(impulse: Impulse, mode: Mode, transition: 'ring-out' | 'crossfade' | 'cut'): Promise<Plan> {
     const { context } = this.graph;
+    await whenTrue(this.mayChange);
     const node = this.slot?.node;
-    if (node?.plan.mode !== mode) return this.replace(await createConvolver(context, { impulse, mode }));
+    if (node?.plan.mode !== mode || transition === 'cut') {
+      const next = await createConvolver(context, { impulse, mode, historySeconds: HISTORY_SECONDS });
+      await whenTrue(this.mayChange);
+      return this.replace(next);
+    }
     const oldTailSeconds = this.tailFrames / context.sampleRate;
-    await node.setImpulse(impulse);
+    // In single-fft a crossfade would wait for the whole of the new impulse.
+    await node.setImpulse(impulse, { transition: mode === 'single-fft' ? 'ring-out' : transition });
     this.oldTailsEndSeconds = context.currentTime + GLIDE_SECONDS + oldTailSeconds;
     return node.plan;
   }

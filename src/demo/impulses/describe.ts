@@ -48,8 +48,16 @@ function envelopeOf({ channels, sampleRate }: Impulse): Curve {
   ];
 }
 
+/** The most that the plotted response differs between two impulses, where the first is within 40 dB of its peak. */
+export function responseChangeDb(before: Impulse, after: Impulse): number {
+  const isSmoothed = before.channels[0].length > SMOOTHED_FROM_SECONDS * before.sampleRate;
+  const [[, from], [, to]] = [before, after].map((impulse) => responseOf(impulse, isSmoothed));
+  const floorDb = Math.max(...from) - 40;
+  return Math.max(...from.map((gainDb, point) => (gainDb > floorDb ? Math.abs(gainDb - to[point]) : 0)));
+}
+
 /** The power that reaches an output, averaged over the outputs. */
-function responseOf(impulse: Impulse, isSmoothed: boolean): Curve {
+export function responseOf(impulse: Impulse, isSmoothed: boolean): Curve {
   const frequenciesHz = logFrequencies(RESPONSE_POINTS, impulse.sampleRate);
   const responses = frequencyResponse(impulse, frequenciesHz);
   const pathsPerOutput = responses.length === 4 ? 2 : 1;

@@ -1,19 +1,15 @@
 // The impulses on offer: the presets, and the visitor's own.
 import { type Impulse, loadImpulse } from 'worklet-convolver/impulse';
-import { Cell } from '../state/cell.js';
 import { settings } from '../state/settings.js';
-import { type Layout, layoutsFor } from './layouts.js';
+import { isPaired, type Layout, layoutsFor } from './layouts.js';
+import { findPartner, isLeftOf } from './pairs.js';
 import type { Ingredient } from './prepare.js';
+import { type OwnEntry, ownEntries, readImpulse } from './store.js';
 
 export interface Entry {
   id: string;
   name: string;
-}
-
-/** A file that the visitor added, decoded at its own rate. This is also its stored form. */
-export interface OwnImpulse extends Entry, Impulse {
-  /** Its place in the list. */
-  order: number;
+  folder?: string;
 }
 
 export const PRESETS: Entry[] = [
@@ -25,78 +21,77 @@ export const PRESETS: Entry[] = [
   { id: 'low-pass', name: 'Low-pass' },
 ];
 
-/** A lone L or R, or the word, at the end of a name. */
-const SIDE = /^(.*[\s._-]|)(l|r|left|right)(\.\w+)?$/i;
-
-export const ownImpulses = new Cell<OwnImpulse[]>([]);
-const fetchedPresets = new Map<string, Impulse>();
+/** Enough for a pair that is blended with another pair. */
+const HELD_FILES = 4;
+const held = new Map<string, Impulse>();
 
 export function allEntries(): Entry[] {
-  return [...PRESETS, ...ownImpulses.value];
+  return [...PRESETS, ...ownEntries.value];
 }
 
 export function nameOf(id: string): string | undefined {
   return allEntries().find((entry) => entry.id === id)?.name;
 }
 
-export function findOwn(id: string): OwnImpulse | undefined {
-  return ownImpulses.value.find((entry) => entry.id === id);
+export function pathOf({ folder, name }: Entry): string {
+  return folder ? `${folder}/${name}` : name;
 }
 
-export function isOwnImpulse(record: unknown): record is OwnImpulse {
-  const { id, name, order, sampleRate, channels } = Object(record) as Partial<OwnImpulse>;
-  const hasTaps = Array.isArray(channels) && channels[0] && channels.every((taps) => taps instanceof Float32Array);
-  return (
-    Boolean(hasTaps) && typeof id === 'string' && typeof name === 'string' && [order, sampleRate].every(Number.isFinite)
-  );
+export function findOwn(id: string): OwnEntry | undefined {
+  return ownEntries.value.find((entry) => entry.id === id);
 }
 
-/** Returns the new entry's id. */
-export function addImpulse(name: string, { channels, sampleRate }: Impulse): string {
-  const order = (ownImpulses.value.at(-1)?.order ?? 0) + 1;
-  // Random, because two tabs share one store.
-  const id = `own-${crypto.getRandomValues(new Uint32Array(2)).join('-')}`;
-  ownImpulses.value = [...ownImpulses.value, { id, name, order, channels, sampleRate }];
-  return id;
+/** How one entry can be read, and is. */
+export interface Reading {
+  offered: Layout[];
+  layout: Layout;
+  /** The files that could be its other side, and the one that is. */
+  candidates: OwnEntry[];
+  partner: OwnEntry | undefined;
+  /** The files that it is made of, left first. */
+  ids: string[];
 }
 
-/** Removes one of the visitor's impulses, and chooses the one before it. */
-export function removeImpulse(id: string): void {
-  const entries = allEntries();
-  const { [id]: _removed, ...layouts } = settings.layouts.value;
-  settings.impulseId.value = entries[entries.findIndex((entry) => entry.id === id) - 1].id;
-  if (settings.blendId.value === id) settings.blendId.reset();
-  ownImpulses.value = ownImpulses.value.filter((entry) => entry.id !== id);
-  settings.layouts.value = layouts;
-}
-
-/** The L file and the R file, if `own` is a stereo file whose name makes it one of such a pair. */
-function pairOf(own: OwnImpulse): OwnImpulse[] | undefined {
-  const stem = SIDE.exec(own.name)?.[1];
-  const pair = ['l', 'r'].flatMap(
-    (side) =>
-      [own, ...ownImpulses.value].find(({ name, channels }) => {
-        const match = SIDE.exec(name);
-        return channels.length === 2 && match && match[1] === stem && match[2][0].toLowerCase() === side;
-      }) ?? [],
-  );
-  return pair.length === 2 && pair.includes(own) ? pair : undefined;
-}
-
-export function layoutChoice(id: string): { offered: Layout[]; chosen: Layout } {
+export function readingOf(id: string): Reading {
   const own = findOwn(id);
-  const offered: Layout[] = own ? layoutsFor(own.channels.length, Boolean(pairOf(own))) : ['plain'];
-  const wanted = settings.layouts.value[id];
-  return { offered, chosen: offered.includes(wanted) ? wanted : offered[0] };
+  if (!own) return { offered: ['plain'], layout: 'plain', candidates: [], partner: undefined, ids: [id] };
+  const candidates = ownEntries.value.filter(
+    (other) => other !== own && other.channelCount === own.channelCount && own.channelCount <= 2,
+  );
+  const partner =
+    candidates.find((other) => other.id === settings.partners.value[id]) ??
+    findPartner(
+      own.name,
+      candidates.filter(({ folder }) => folder === own.folder),
+    );
+  const offered = layoutsFor(own.channelCount, partner !== undefined, own.layout);
+  const layout = offered.includes(settings.layouts.value[id]) ? settings.layouts.value[id] : offered[0];
+  const ids =
+    partner && isPaired(layout) ? (isLeftOf(own.name, partner.name) ? [id, partner.id] : [partner.id, id]) : [id];
+  return { offered, layout, candidates, partner, ids };
 }
 
-/** An entry's taps and how to read them. A preset is fetched when it is first wanted. */
-export async function ingredientOf(id: string, signal: AbortSignal): Promise<Ingredient> {
-  const own = findOwn(id);
-  const layout = layoutChoice(id).chosen;
-  if (own) return { files: (layout === 'pair' && pairOf(own)) || [own], layout };
-  if (!nameOf(id)) throw new Error('It is no longer stored. Add its file again.');
-  const preset = fetchedPresets.get(id) ?? (await loadImpulse(`presets/${id}.wav`, { signal }));
-  fetchedPresets.set(id, preset);
-  return { files: [preset], layout };
+/** An entry's taps and how to read them. An equaliser is built at `sampleRate`. */
+export async function ingredientOf(
+  { ids, layout }: Pick<Reading, 'ids' | 'layout'>,
+  sampleRate: number,
+  signal?: AbortSignal,
+): Promise<Ingredient> {
+  const files = ids.map(async (id) => {
+    const key = `${id} ${sampleRate}`;
+    const file = held.get(key) ?? (await readFile(id, sampleRate, signal));
+    held.delete(key);
+    held.set(key, file);
+    for (const oldest of [...held.keys()].slice(0, -HELD_FILES)) held.delete(oldest);
+    return file;
+  });
+  return { files: await Promise.all(files), layout };
+}
+
+async function readFile(id: string, assumeSampleRate: number, signal: AbortSignal | undefined): Promise<Impulse> {
+  if (PRESETS.some((preset) => preset.id === id)) return loadImpulse(`presets/${id}.wav`, { signal });
+  const { equaliser, channels, sampleRate, leadInFrames } = await readImpulse(id);
+  return equaliser && sampleRate !== assumeSampleRate
+    ? loadImpulse(equaliser, { assumeSampleRate, signal })
+    : { channels, sampleRate, leadInFrames };
 }

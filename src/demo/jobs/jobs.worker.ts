@@ -1,12 +1,16 @@
 // The work that would hold the page's thread for too long with a ten-second impulse.
-import { encodeWav, type Impulse } from 'worklet-convolver/impulse';
+
 import { describe } from '../impulses/describe.js';
 import { prepare } from '../impulses/prepare.js';
+import type { correct } from '../measure/correct.js';
 
 const JOBS = {
   prepare,
+  // Under a name of its own it gets a worker of its own, which a change of impulse does not stop.
+  prepareForFile: prepare,
   describe,
-  encode: (audio: Impulse): Blob => new Blob([encodeWav(audio)], { type: 'audio/wav' }),
+  // Only those who measure a room download this.
+  correct: async (input: Parameters<typeof correct>[0]) => (await import('../measure/correct.js')).correct(input),
 };
 
 export type Jobs = typeof JOBS;

@@ -1,7 +1,7 @@
 /** A value that can be watched. */
 export class Cell<Value> {
   private current: Value;
-  private readonly watchers: ((value: Value) => void)[] = [];
+  private readonly watchers = new Set<(value: Value) => void>();
 
   constructor(value: Value) {
     this.current = value;
@@ -17,9 +17,10 @@ export class Cell<Value> {
     for (const watcher of this.watchers) watcher(this.current);
   }
 
-  /** Calls `watcher` after each change. */
-  onChange(watcher: (value: Value) => void): void {
-    this.watchers.push(watcher);
+  /** Calls `watcher` after each change, until the function that this returns is called. */
+  onChange(watcher: (value: Value) => void): () => void {
+    this.watchers.add(watcher);
+    return () => this.watchers.delete(watcher);
   }
 }
 
@@ -27,4 +28,12 @@ export class Cell<Value> {
 export function watch(cells: { onChange(watcher: () => void): void }[], watcher: () => void): void {
   for (const cell of cells) cell.onChange(watcher);
   watcher();
+}
+
+export async function whenTrue(cell: Cell<boolean>): Promise<void> {
+  while (!cell.value) {
+    await new Promise<void>((resolve) => {
+      const stop = cell.onChange(() => resolve(stop()));
+    });
+  }
 }

@@ -15,3 +15,7 @@ export function clearNotices(): void {
 export function notifyError(subject: string, error: unknown): void {
   notify(`${subject}: ${error instanceof Error ? error.message : String(error)}`);
 }
+
+export function notifyDamage(): undefined {
+  notify('Some stored data was damaged and was skipped. "Forget everything" clears it.');
+}

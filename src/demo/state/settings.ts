@@ -40,14 +40,24 @@ function within(initial: number, least: number, most: number): Setting<number> {
   return new Setting(initial, (stored) => typeof stored === 'number' && stored >= least && stored <= most);
 }
 
-function isLayoutTable(stored: unknown): boolean {
-  return typeof stored === 'object' && stored !== null && Object.values(stored).every((name) => name in LAYOUTS);
+function table<Value extends string>(accepts: (value: string) => boolean): Setting<Record<string, Value>> {
+  return new Setting(
+    {},
+    (stored) =>
+      typeof stored === 'object' &&
+      stored !== null &&
+      Object.values(stored).every((value) => typeof value === 'string' && accepts(value)),
+  );
 }
 
 /** What the fold under the plots holds. */
 export const shapeSettings = {
   trimOnset: new Setting(false),
   reverse: new Setting(false),
+  minimumPhase: new Setting(false),
+  decayPercent: within(100, 10, 200),
+  highDecayPercent: within(100, 10, 100),
+  sizePercent: within(100, 50, 200),
   lengthPercent: within(100, 1, 100),
   preDelayMilliseconds: within(0, 0, 250),
   /** Empty for no blend. */
@@ -56,12 +66,21 @@ export const shapeSettings = {
   blendAligned: new Setting(true),
 };
 
+/** Returns whether any shaping was in use. */
+export function resetShaping(): boolean {
+  const inUse = Object.values(shapeSettings).filter((setting) => !setting.isInitial);
+  for (const setting of inUse) setting.reset();
+  return inUse.length > 0;
+}
+
 /** A change of any of these means a new impulse or a new node. */
 export const filterSettings = {
   ...shapeSettings,
   impulseId: new Setting('hall'),
   /** By impulse id. */
-  layouts: new Setting<Record<string, Layout>>({}, isLayoutTable),
+  layouts: table<Layout>((name) => name in LAYOUTS),
+  /** The other file of a pair, by impulse id, where the visitor chose it. */
+  partners: table<string>(() => true),
   matchLoudness: new Setting(true),
   mode: oneOf<Mode>('zero-latency', 'single-fft'),
 };

@@ -1,13 +1,18 @@
 import type { Player } from '../audio/player.js';
 import { watch } from '../state/cell.js';
+import { unsavedWarning } from '../state/database.js';
 import { clearNotices, notices } from '../state/notices.js';
-import { create, element, onClick, setShown } from './dom.js';
+import { create, element, onClick, setShown, setText } from './dom.js';
 
 /** A context takes a moment to start, and that is no news. */
 const GRACE_MILLISECONDS = 500;
 
 export function showNotices(): void {
   onClick('dismiss', clearNotices);
+  watch([unsavedWarning], () => {
+    setText('unsaved', unsavedWarning.value);
+    setShown('unsaved', unsavedWarning.value !== '');
+  });
   watch([notices], () => {
     element('notice-lines').replaceChildren(...notices.value.map((textContent) => create('p', { textContent })));
     setShown('notice', notices.value.length > 0);

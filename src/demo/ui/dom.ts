@@ -23,8 +23,21 @@ export function setShown(id: string, isShown: boolean): void {
   element(id).hidden = !isShown;
 }
 
-export function onClick(id: string, action: () => unknown): void {
+export function onClick(id: string, action: (event: MouseEvent) => unknown): void {
   element(id).addEventListener('click', action);
+}
+
+/** Whether an event is meant for a field of text. */
+export function isTyping({ target }: Event): boolean {
+  return target instanceof Element && target.matches('textarea, input:is([type=search], [type=text], [type=number])');
+}
+
+/** Opens a dialog, and resolves to the value of the button that closed it. */
+export function answerOf(id: string): Promise<string> {
+  const dialog = element<HTMLDialogElement>(id);
+  dialog.returnValue = '';
+  dialog.showModal();
+  return new Promise((resolve) => dialog.addEventListener('close', () => resolve(dialog.returnValue), { once: true }));
 }
 
 export function setOptions(id: string, options: [value: string, label: string][], chosen: string): void {

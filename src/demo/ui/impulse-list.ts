@@ -1,71 +1,112 @@
-import { LAYOUTS, type Layout } from '../impulses/layouts.js';
-import { allEntries, type Entry, findOwn, layoutChoice, ownImpulses, removeImpulse } from '../impulses/library.js';
+import { allEntries, type Entry, pathOf } from '../impulses/library.js';
+import { type OwnEntry, ownEntries } from '../impulses/store.js';
 import { watch } from '../state/cell.js';
 import { settings } from '../state/settings.js';
-import { bindCheckbox, bindChoice, create, element, onClick, setOptions, setShown } from './dom.js';
+import { bindCheckbox, create, element, onClick, setShown } from './dom.js';
 import { duration } from './format.js';
 
 const STEPS: Record<string, number> = { ArrowLeft: -1, ArrowRight: 1 };
 
 /** Controls that have their own use for the arrow keys. */
-const STEERED = 'select, input:not([type=checkbox]), dialog';
+const STEERED = 'select, textarea, input:not([type=checkbox]), dialog';
+
+/** A long list is drawn this many rows at a time, so that it does not hold up the start. */
+const ROWS_PER_TURN = 100;
 
 export function showImpulseList(): void {
-  const { impulseId, layouts } = settings;
-  watch([ownImpulses], () => element('impulses').replaceChildren(...allEntries().map(row)));
-  bindChoice('impulses', impulseId);
+  const { impulseId } = settings;
+  const list = element('impulses');
+  const search = element<HTMLInputElement>('impulse-filter');
+  let rows = new Map<string, HTMLElement>();
+  let turn: ReturnType<typeof setTimeout> | undefined;
+
+  const showChosen = (): void => {
+    const row = rows.get(impulseId.value);
+    for (const radio of list.querySelectorAll<HTMLInputElement>(':checked')) radio.checked = false;
+    if (!row) return;
+    (row.firstChild as HTMLInputElement).checked = true;
+    // This scrolls the list alone: scrollIntoView would move the page as well.
+    list.scrollTop = Math.min(
+      row.offsetTop,
+      Math.max(row.offsetTop + row.offsetHeight - list.clientHeight, list.scrollTop),
+    );
+  };
+  // Rows that stay are left in place, so that the focus does too.
+  const draw = (): void => {
+    clearTimeout(turn);
+    const kept = new Map<string, HTMLElement>();
+    const shown = shownEntries();
+    let made = 0;
+    for (const entry of shown) {
+      const row =
+        rows.get(entry.id) ?? (made++ < ROWS_PER_TURN || entry.id === impulseId.value ? rowFor(entry) : undefined);
+      if (row) kept.set(entry.id, row);
+    }
+    for (const [id, row] of rows) if (!kept.has(id)) row.remove();
+    let next = list.firstChild;
+    for (const row of kept.values()) {
+      if (row === next) next = row.nextSibling;
+      else list.insertBefore(row, next);
+    }
+    rows = kept;
+    if (made > ROWS_PER_TURN) turn = setTimeout(draw);
+    setShown('no-match', shown.length === 0);
+    showChosen();
+  };
+  watch([ownEntries], () => {
+    search.hidden = ownEntries.value.length === 0;
+    if (search.hidden) search.value = '';
+    draw();
+  });
+  impulseId.onChange(draw);
+  search.addEventListener('input', draw);
+  list.addEventListener('change', ({ target }) => {
+    impulseId.value = (target as HTMLInputElement).value;
+  });
   bindCheckbox('match-loudness', settings.matchLoudness);
 
-  watch([impulseId, layouts, ownImpulses], () => {
-    const { offered, chosen } = layoutChoice(impulseId.value);
-    setOptions(
-      'layout',
-      offered.map((layout) => [layout, LAYOUTS[layout]]),
-      chosen,
-    );
-    setShown('layout-field', offered.length > 1 || chosen !== 'plain');
-    setShown('remove-impulse', Boolean(findOwn(impulseId.value)));
-    revealChosen();
-  });
-  element('layout').addEventListener('change', () => {
-    layouts.value = { ...layouts.value, [impulseId.value]: element<HTMLSelectElement>('layout').value as Layout };
-  });
-  onClick('remove-impulse', () => {
-    removeImpulse(impulseId.value);
-    focusChosenImpulse();
-  });
-  addEventListener('keydown', (event) => {
-    const step = STEPS[event.key];
-    if (!step || event.altKey || event.metaKey || (event.target as Element).closest(STEERED)) return;
-    const entries = allEntries();
+  const step = (by: number): void => {
+    const entries = shownEntries();
     const index = entries.findIndex(({ id }) => id === impulseId.value);
-    impulseId.value = entries[(index + step + entries.length) % entries.length].id;
+    impulseId.value = entries.at((index < 0 ? Math.min(0, by) : index + by) % entries.length)?.id ?? impulseId.value;
+  };
+  onClick('previous-impulse', () => step(-1));
+  onClick('next-impulse', () => step(1));
+  addEventListener('keydown', (event) => {
+    if (STEPS[event.key] && !event.altKey && !event.metaKey && !(event.target as Element).closest(STEERED))
+      step(STEPS[event.key]);
   });
 }
 
-export function focusChosenImpulse(): void {
+/** Those whose folder and name have every word of the filter. */
+export function shownEntries(): Entry[] {
+  const words = element<HTMLInputElement>('impulse-filter').value.toLowerCase().split(/\s+/);
+  return allEntries().filter((entry) => words.every((word) => pathOf(entry).toLowerCase().includes(word)));
+}
+
+/** Chooses an entry, even one that the filter hides, and moves the focus to it. */
+export function revealImpulse(id: string): void {
+  const search = element<HTMLInputElement>('impulse-filter');
+  if (!shownEntries().some((entry) => entry.id === id)) search.value = '';
+  settings.impulseId.value = id;
+  search.dispatchEvent(new Event('input'));
   element('impulses').querySelector<HTMLElement>(':checked')?.focus();
 }
 
-/** Scrolls the list alone: scrollIntoView would move the page as well. */
-function revealChosen(): void {
-  const list = element('impulses');
-  const chosen = list.querySelector(':checked')?.parentElement;
-  if (!chosen) return;
-  const least = chosen.offsetTop + chosen.offsetHeight - list.clientHeight;
-  list.scrollTop = Math.min(chosen.offsetTop, Math.max(least, list.scrollTop));
+/** Files of a pack differ at the end of their names, so a long one is clipped at its start. */
+function clippedAtStart(text: string, className = ''): HTMLElement {
+  const span = create('span', { className: `clipped at-start ${className}` });
+  span.append(create('bdi', { textContent: text }));
+  return span;
 }
 
-function row({ id, name }: Entry): HTMLElement {
-  const own = findOwn(id);
-  const label = create('label', { title: name });
+function rowFor(entry: Entry | OwnEntry): HTMLElement {
+  const label = create('label', { title: pathOf(entry) });
   label.append(
-    create('input', { type: 'radio', name: 'impulse', value: id, checked: id === settings.impulseId.value }),
-    create('span', { className: 'clipped', textContent: name }),
-    create('span', {
-      className: 'hint',
-      textContent: own ? duration(own.channels[0].length / own.sampleRate) : 'synthetic',
-    }),
+    create('input', { type: 'radio', name: 'impulse', value: entry.id }),
+    ...(entry.folder ? [clippedAtStart(entry.folder, 'hint folder')] : []),
+    clippedAtStart(entry.name),
+    create('span', { className: 'hint', textContent: 'seconds' in entry ? duration(entry.seconds) : 'synthetic' }),
   );
   return label;
 }

@@ -2,7 +2,7 @@
 import type { Graph } from '../audio/graph.js';
 import { watch } from '../state/cell.js';
 import { settings } from '../state/settings.js';
-import { element, onClick } from './dom.js';
+import { element, isTyping, onClick } from './dom.js';
 
 const FALL_DB_PER_REPORT = 2;
 const CLIP_HOLD_MILLISECONDS = 1500;
@@ -23,7 +23,9 @@ export function showMonitor({ levels }: Graph): void {
   };
   onClick('mute', toggleMute);
   addEventListener('keydown', (event) => {
-    if (event.key?.toLowerCase() !== 'm' || event.ctrlKey || event.metaKey || event.altKey) return;
+    // Where the layout has no Latin letters, the key is known by its place.
+    const isM = /^[ -~]$/.test(event.key) ? event.key.toLowerCase() === 'm' : event.code === 'KeyM';
+    if (!isM || event.ctrlKey || event.metaKey || event.altKey || isTyping(event)) return;
     // In a select, the key would also pick an option.
     event.preventDefault();
     if (!event.repeat) toggleMute();

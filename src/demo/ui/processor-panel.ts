@@ -1,4 +1,4 @@
-import { describedFilter, type Filter, filter } from '../audio/filter.js';
+import { describedFilter, type Filter, filter, isUpToDate } from '../audio/filter.js';
 import type { Player } from '../audio/player.js';
 import { watch } from '../state/cell.js';
 import { settings } from '../state/settings.js';
@@ -21,7 +21,11 @@ export function showProcessorPanel(context: AudioContext, player: Player): void 
   bindSlider('mix', settings.mixPercent, '%');
   bindSlider('gain', settings.gainDb, 'dB');
   bindChoice('mode', settings.mode);
-  filter.onChange((held) => held && showPlan(held));
+  watch([filter, settings.processorOn], () => filter.value && showPlan(filter.value));
+  watch([isUpToDate], () => {
+    element('pictures').ariaBusy = String(!isUpToDate.value);
+    setShown('working', !isUpToDate.value);
+  });
 
   describedFilter.onChange((described) => {
     if (!described) return;
@@ -49,7 +53,8 @@ export function showProcessorPanel(context: AudioContext, player: Player): void 
 
 function showPlan({ plan: { mode, stages, latencyFrames }, live }: Filter): void {
   const isSingle = mode === 'single-fft';
-  const delaySeconds = latencyFrames / live.sampleRate;
+  const delaySeconds = settings.processorOn.value ? latencyFrames / live.sampleRate : 0;
+  setShown('least-size', isSingle && stages[0].fftSize > 8 * live.channels[0].length);
   setText('taps', count(live.channels[0].length));
   setText('sizes-name', isSingle ? 'FFT size (N)' : 'Stages');
   // The no-break spaces keep each stage on one line.

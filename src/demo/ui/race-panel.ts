@@ -1,8 +1,8 @@
-import { filter } from '../audio/filter.js';
-import { type RaceResult, race } from '../audio/race.js';
+import { filter, shownFilter } from '../audio/filter.js';
+import type { RaceResult } from '../audio/race.js';
 import { setShown, setText } from './dom.js';
 import { threeDigits } from './format.js';
-import { heldFilter, onClickTask, withProgress } from './tasks.js';
+import { onClickTask, withProgress } from './tasks.js';
 
 export function showRacePanel(): void {
   const clear = (): void => {
@@ -11,7 +11,7 @@ export function showRacePanel(): void {
   };
   filter.onChange(clear);
   onClickTask('race', 'The race has no result', async () => {
-    const raced = heldFilter();
+    const [raced, { race }] = await Promise.all([shownFilter(), import('../audio/race.js')]);
     clear();
     const result = await withProgress('race-progress', (onProgress) => race(raced.live, onProgress));
     if (filter.value === raced) showResult(result);

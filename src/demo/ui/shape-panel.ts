@@ -1,9 +1,11 @@
-import { allEntries, ownImpulses } from '../impulses/library.js';
+import { filter, shownFilter } from '../audio/filter.js';
+import { allEntries, pathOf } from '../impulses/library.js';
+import { ownEntries } from '../impulses/store.js';
 import { watch } from '../state/cell.js';
-import { settings, shapeSettings } from '../state/settings.js';
-import { bindCheckbox, bindChoice, bindSlider, element, onClick, setOptions, setShown } from './dom.js';
+import { resetShaping, settings, shapeSettings } from '../state/settings.js';
+import { bindCheckbox, bindChoice, bindSlider, element, onClick, setOptions, setShown, setText } from './dom.js';
 import { withoutExtension } from './format.js';
-import { heldFilter, onClickTask, saveWav } from './tasks.js';
+import { download, onClickTask } from './tasks.js';
 
 export function showShapePanel(): void {
   const { blendId, foldOpen } = settings;
@@ -14,10 +16,16 @@ export function showShapePanel(): void {
     foldOpen.value = fold.open;
   });
 
-  watch([ownImpulses], () => {
-    const others = allEntries().map(({ id, name }): [string, string] => [id, name]);
+  watch([ownEntries, foldOpen], () => {
+    // A thousand options are made only once they can be seen.
+    if (!foldOpen.value) return;
+    const others = allEntries().map((entry): [string, string] => [entry.id, pathOf(entry)]);
     setOptions('blend-with', [['', 'Nothing'], ...others], blendId.value);
   });
+  bindSlider('decay', settings.decayPercent, '%');
+  bindSlider('high-decay', settings.highDecayPercent, '%');
+  bindSlider('size', settings.sizePercent, '%');
+  bindCheckbox('minimum-phase', settings.minimumPhase);
   bindSlider('length', settings.lengthPercent, '%');
   bindSlider('pre-delay', settings.preDelayMilliseconds, 'ms');
   bindCheckbox('trim', settings.trimOnset);
@@ -34,11 +42,16 @@ export function showShapePanel(): void {
     for (const id of ['blend', 'align']) element<HTMLInputElement>(id).disabled = blendId.isInitial;
   });
 
-  onClick('reset-shape', () => {
-    for (const setting of all) setting.reset();
+  filter.onChange((held) => {
+    setText('shape-warning', held?.warnings.join(' ') ?? '');
+    setShown('shape-warning', Boolean(held?.warnings.length));
   });
+
+  onClick('reset-shape', resetShaping);
   onClickTask('export', 'The export failed', async () => {
-    const { shaped, name } = heldFilter();
-    await saveWav(shaped, `${withoutExtension(name)} (shaped).wav`);
+    const [{ shaped, name }, { Take }] = await Promise.all([shownFilter(), import('../audio/take.js')]);
+    const take = new Take(shaped.sampleRate, shaped.channels.length);
+    take.append(shaped.channels);
+    download(take.toBlob(), `${withoutExtension(name)} (shaped).wav`);
   });
 }

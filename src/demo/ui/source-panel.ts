@@ -33,13 +33,14 @@ export function showSourcePanel({ awaitsHeadphones }: Graph, player: Player): vo
   });
   // A sound gives way to one that is ready. The microphone never starts, or stays open, out of sight.
   source.onChange((kind) => {
+    player.cancelStart();
     if (!playing.value || playing.value.microphone) player.stop();
     else if (kind === playing.value.kind) return;
     else if (kind === 'built-in') player.startClip();
     else if (kind === 'file' && sourceFile.value) player.startClip(sourceFile.value);
   });
 
-  watch([source, playing, sourceFile, awaitsHeadphones], () => {
+  watch([source, playing, sourceFile, player.opening, awaitsHeadphones], () => {
     const isPlaying = playing.value?.kind === source.value;
     const microphone = playing.value?.microphone;
     for (const kind of ['built-in', 'file', 'microphone']) setShown(`${kind}-options`, kind === source.value);
@@ -47,7 +48,10 @@ export function showSourcePanel({ awaitsHeadphones }: Graph, player: Player): vo
     element('play').classList.toggle('primary', !isPlaying);
     setShown('stop-other', Boolean(playing.value) && !isPlaying);
     setShown('headphones', Boolean(microphone) && awaitsHeadphones.value);
-    setText('source-name', sourceFile.value?.name ?? 'None yet');
+    setText(
+      'source-name',
+      player.opening.value ? `Opening ${player.opening.value}…` : (sourceFile.value?.name ?? 'None yet'),
+    );
     element<HTMLSelectElement>('input').disabled = microphone?.track.getSettings().channelCount === 1;
   });
   watch([playing], showDevices);

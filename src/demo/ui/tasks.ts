@@ -1,6 +1,3 @@
-import type { Impulse } from 'worklet-convolver';
-import { type Filter, filter } from '../audio/filter.js';
-import { runJob } from '../jobs/run-job.js';
 import { notifyError } from '../state/notices.js';
 import { create, element, onClick } from './dom.js';
 
@@ -34,13 +31,8 @@ export async function withProgress<Result>(
   }
 }
 
-export async function saveWav(audio: Impulse, fileName: string): Promise<void> {
-  const href = URL.createObjectURL(await runJob('encode', audio));
+export function download(file: Blob, fileName: string): void {
+  const href = URL.createObjectURL(file);
   create('a', { href, download: fileName }).click();
   setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_MILLISECONDS);
-}
-
-export function heldFilter(): Filter {
-  if (!filter.value) throw new Error('No impulse response has loaded yet. Choose one, and try again.');
-  return filter.value;
 }

@@ -35,11 +35,11 @@ const isInRange = ({ peak }: Level): boolean => peak === 0 || (peak >= LEAST_PEA
 const isNoise = (format: RawFormat, { energy, frames }: Level): boolean =>
   format[0] === 's' && frames >= TELLING_FRAMES && energy > NOISE_RMS ** 2 * frames;
 
-/** Float64 values of few digits, read as float32, are zeros in turn with values of about 1 to 2. */
+/** Float64 values of few digits, read as float32, are zeros in turn with values of about 0.5 to 2. */
 function isHalvedDoubles(taps: Float32Array): boolean {
   const start = taps.subarray(0, JUDGED_FRAMES);
   const fits = (tap: number, at: number): boolean =>
-    tap === 0 || (at % 2 === 1 && Math.abs(tap) > 0.5 && Math.abs(tap) < 2.2);
+    tap === 0 || (at % 2 === 1 && Math.abs(tap) > 0.25 && Math.abs(tap) < 2.2);
   return start.every(fits) && new Set(start).size > 8;
 }
 

@@ -1,0 +1,20 @@
+import { expect, test } from 'vitest';
+import { findPartner, isLeftOf } from './pairs.js';
+
+const PAIRS = [
+  ['Hall L 48k.wav', 'Hall R 48k.wav'],
+  ['PlateL.wav', 'PlateR.aif'],
+  ['corr_left.wav', 'corr_right.wav'],
+  ['L.wav', 'R.wav'],
+  ['R 121 roomLeft.wav', 'R 121 roomRight.wav'],
+];
+const files = [...PAIRS.flat(), 'Hall R 96k.wav', 'Hall.wav', 'Halr.wav'].map((name) => ({ name }));
+
+test.each(PAIRS)('%s and %s find each other, and know their sides', (left, right) => {
+  expect([findPartner(left, files)?.name, findPartner(right, files)?.name]).toEqual([right, left]);
+  expect([isLeftOf(left, right), isLeftOf(right, left)]).toEqual([true, false]);
+});
+
+test('a letter of a word is no side, and nor is a name that differs in more', () => {
+  expect(['Hall.wav', 'Hall R 96k.wav'].map((name) => findPartner(name, files))).toEqual([undefined, undefined]);
+});

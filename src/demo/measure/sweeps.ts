@@ -1,0 +1,65 @@
+// Plays sweeps to the speakers and records the microphone, outside the page's own graph.
+import type { Progress } from 'worklet-convolver';
+import { joinImpulses } from 'worklet-convolver/impulse';
+import { type MeasuredImpulse, measureImpulse } from 'worklet-convolver/measure';
+import { openMicrophone } from '../audio/microphone.js';
+import { settings } from '../state/settings.js';
+
+export interface SweepSettings {
+  levelDb: number;
+  seconds: number;
+  /** One sweep from each speaker, in place of one from both. */
+  isEachSide: boolean;
+}
+
+export type Measurement = Omit<MeasuredImpulse, 'delayFrames'>;
+
+/** The microphone is open only for as long as this takes. `onLevel` is told its peak as the sweep plays. */
+export async function measureRoom(
+  context: AudioContext,
+  { levelDb, seconds, isEachSide }: SweepSettings,
+  onLevel: (peak: number) => void,
+  { signal, onProgress }: Progress,
+): Promise<Measurement> {
+  const microphone = await openMicrophone(context, settings.deviceId.value);
+  const speakers = new ChannelMergerNode(context, { numberOfInputs: 2 });
+  try {
+    signal?.throwIfAborted();
+    microphone.route(settings.input.value === 'input-2' ? 'input-2' : 'input-1');
+    const input = microphone.output.connect(new ChannelSplitterNode(context, { numberOfOutputs: 2 }));
+    const meter = input.connect(new AnalyserNode(context, { fftSize: 8192 })) as AnalyserNode;
+    const samples = new Float32Array(meter.fftSize);
+    speakers.connect(context.destination);
+    const sweeps = isEachSide ? [[0], [1]] : [[0, 1]];
+    const results: MeasuredImpulse[] = [];
+    for (const sides of sweeps) {
+      const output = new GainNode(context);
+      for (const side of sides) output.connect(speakers, 0, side);
+      const report = (fraction: number): void => {
+        meter.getFloatTimeDomainData(samples);
+        onLevel(samples.reduce((peak, sample) => Math.max(peak, Math.abs(sample)), 0));
+        onProgress?.((results.length + fraction) / sweeps.length);
+      };
+      results.push(
+        await measureImpulse(context, {
+          input,
+          output,
+          seconds,
+          levelDb,
+          tailSeconds: 0.4 * seconds,
+          signal,
+          onProgress: report,
+        }),
+      );
+    }
+    return {
+      ...joinImpulses(results),
+      peakToNoiseDb: Math.min(...results.map((result) => result.peakToNoiseDb)),
+      clipped: results.some((result) => result.clipped),
+    };
+  } finally {
+    microphone.close();
+    // An aborted sweep is still fading out.
+    setTimeout(() => speakers.disconnect(), 200);
+  }
+}

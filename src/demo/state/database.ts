@@ -1,0 +1,135 @@
+// The page's IndexedDB. Storage is a convenience: whatever it does, the page goes on, and says what is not being saved.
+import { deleteDB, type IDBPDatabase, openDB } from 'idb';
+import { Cell } from './cell.js';
+import { notifyError } from './notices.js';
+
+const DATABASE = 'worklet-convolver';
+
+/** The database's version is the format's, so an older page cannot open, and spoil, what a newer one wrote. */
+const FORMAT_VERSION = 1;
+
+/** Another tab can hold an open request up for ever. */
+const PATIENCE_MILLISECONDS = 3000;
+
+const NAMES_SHOWN = 5;
+
+type Change = (database: IDBPDatabase) => Promise<unknown>;
+
+/** Empty while everything is saved. */
+export const unsavedWarning = new Cell('');
+
+let database: IDBPDatabase | undefined;
+let whyClosed = '';
+
+/** Changes that have not been stored, by what they change. Each is tried again after any other that works. */
+const unsaved = new Map<string, { name: string; change: Change; hasFailed: boolean }>();
+
+/** Opens the database and reads from it. Never rejects. */
+export async function openDatabase(read: Change): Promise<void> {
+  try {
+    database = await inTime(open());
+    await read(database);
+  } catch (error) {
+    close(whyUnreadable(error));
+  }
+}
+
+export async function readDatabase<Result>(
+  read: (database: IDBPDatabase) => Promise<Result>,
+): Promise<Result | undefined> {
+  return database && read(database);
+}
+
+/** Resolves once the change is stored, which may be never. A newer change with the same `key` replaces it. */
+export function store(key: string, name: string, change: Change): Promise<void> {
+  return new Promise((resolve) => {
+    unsaved.set(key, { name, hasFailed: false, change: (opened) => change(opened).then(() => resolve()) });
+    void attempt(key).then((isStored) => (isStored ? retry() : undefined));
+  });
+}
+
+async function attempt(key: string): Promise<boolean> {
+  const pending = unsaved.get(key);
+  if (!pending) return false;
+  try {
+    if (!database) throw new Error(whyClosed);
+    await pending.change(database);
+    if (unsaved.get(key) === pending) unsaved.delete(key);
+    return true;
+  } catch {
+    pending.hasFailed = true;
+    return false;
+  } finally {
+    warn();
+  }
+}
+
+let isRetrying = false;
+
+async function retry(): Promise<void> {
+  if (isRetrying) return;
+  isRetrying = true;
+  for (const [key, { hasFailed }] of [...unsaved]) if (hasFailed) await attempt(key);
+  isRetrying = false;
+}
+
+function warn(): void {
+  const names = [
+    ...new Set([...unsaved.values()].filter(({ hasFailed, name }) => hasFailed && name).map(({ name }) => name)),
+  ];
+  const more = names.length > NAMES_SHOWN ? `, and ${names.length - NAMES_SHOWN} more` : '';
+  const lost =
+    names.length > 0
+      ? `Not saved, and lost on a reload: ${names.slice(0, NAMES_SHOWN).join(', ')}${more}.`
+      : 'Nothing is being saved.';
+  const why =
+    whyClosed ||
+    (names.length > 0 && 'Storage is full or failing: remove some impulse responses, or free some disk space.');
+  unsavedWarning.value = why ? `${why} ${lost}` : '';
+}
+
+/** Deletes all that is stored, and starts the page afresh. */
+export async function forgetAll(): Promise<void> {
+  close('Storage is being cleared.');
+  try {
+    await inTime(deleteDB(DATABASE));
+    location.reload();
+  } catch (error) {
+    notifyError("Nothing was removed. Close this page's other tabs, or clear the site's data in the browser", error);
+  }
+}
+
+function open(): Promise<IDBPDatabase> {
+  return openDB(DATABASE, FORMAT_VERSION, {
+    upgrade(created) {
+      created.createObjectStore('state');
+      created.createObjectStore('impulses', { keyPath: 'id' });
+    },
+    blocking(_version, _wanted, { target }) {
+      // A connection that opened too late to be used is in the way as well.
+      (target as IDBDatabase).close();
+      close('Another tab has cleared or upgraded the storage. Reload this one.');
+    },
+  });
+}
+
+function close(reason: string): void {
+  database?.close();
+  database = undefined;
+  whyClosed = reason;
+  warn();
+}
+
+function inTime<Result>(request: Promise<Result>): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    request.then(resolve, reject);
+    setTimeout(reject, PATIENCE_MILLISECONDS, new Error('Storage did not answer.'));
+  });
+}
+
+function whyUnreadable(error: unknown): string {
+  const { name } = error as Error;
+  if (name === 'VersionError') return 'A newer version of this page wrote the stored data, which is left as it is.';
+  if (name === 'NotFoundError') return 'Storage is damaged: "Forget everything" repairs it.';
+  return 'Storage is blocked: allow this site to keep data, and close its other tabs.';
+}
