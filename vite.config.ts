@@ -10,7 +10,7 @@ export default defineConfig({
     // The page imports the package by name, as any other app would.
     alias: [
       { find: /^worklet-convolver$/, replacement: source('index.ts') },
-      { find: /^worklet-convolver\/(core|impulse|measure|compat)$/, replacement: source('$1.ts') },
+      { find: /^worklet-convolver\/(core|impulse|measure|binaural|compat)$/, replacement: source('$1.ts') },
     ],
   },
   // A worker of ES modules can load parts of itself on demand.
@@ -18,7 +18,9 @@ export default defineConfig({
   build: {
     outDir: 'site',
     // The node loads the file readers on demand, and the page also imports them itself.
-    rolldownOptions: { checks: { ineffectiveDynamicImport: false } },
+    rolldownOptions: { input: ['index.html', 'binaural.html'], checks: { ineffectiveDynamicImport: false } },
+    // In kB. The HDF5 reader is this large, and is downloaded only for a SOFA file.
+    chunkSizeWarningLimit: 4500,
   },
   test: { include: ['{src,worklet}/**/*.test.ts'], testTimeout: 120_000, maxWorkers: '100%' },
 });

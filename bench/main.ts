@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { ensureChromium } from '../scripts/browsers.js';
+import { binaural } from './binaural.js';
 import { command } from './command.js';
 import { cost } from './cost.js';
 import { engine } from './engine.js';
@@ -22,6 +23,7 @@ const PARTS: Record<string, (settings: Settings) => Promise<Report>> = {
   engine,
   reverbs,
   loading,
+  binaural,
   library,
   command,
   cost,

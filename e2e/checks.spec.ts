@@ -3,15 +3,17 @@ import { test } from '@playwright/test';
 import { BROWSERS, callInPage, type Driver } from '../test/drivers.js';
 import { servePageModules } from '../test/page-bundle.js';
 import type { Server } from '../test/server.js';
+import * as binaural from './checks/binaural.js';
 import * as chromium from './checks/chromium.js';
 import * as compat from './checks/compat.js';
 import * as node from './checks/node.js';
 import * as tone from './checks/tone.js';
 
-const MODULES = { node, compat, chromium, tone };
+const MODULES = { node, compat, binaural, chromium, tone };
 const EVERYWHERE = [
   ['node', 'checks'],
   ['compat', 'checks'],
+  ['binaural', 'checks'],
 ];
 const CHROMIUM_ONLY = [
   ['chromium', 'checks'],

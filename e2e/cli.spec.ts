@@ -27,6 +27,8 @@ import { frequencyResponse } from '../src/impulse/response.js';
 import { syntheticRoom } from '../test/acoustics.js';
 import { corpusPath, hasCorpus } from '../test/corpus.js';
 import { flacParts } from '../test/files/coded-files.js';
+import { sofaFile } from '../test/files/sofa-files.js';
+import { headAt, headResponses, USUAL_DIRECTIONS } from '../test/heads.js';
 import { direct, errorDb, noise, peak, sampledErrorDb, unitImpulse } from '../test/signals.js';
 
 const CLI = resolve('dist/cli.js');
@@ -378,4 +380,19 @@ test('convert shapes, levels and resamples', async () => {
     ...[0.4, 0.1, 0].map((value) => expect.closeTo(value, 1)),
   ]);
   expect(cli('convert', 'room.wav', 'new.wav', '--high-decay', '3').stderr).toMatch(/--high-decay is 3/);
+});
+
+test('render takes a SOFA file as virtual speakers, or as a direction for mono', async () => {
+  writeFileSync(join(cwd, 'head.sofa'), await sofaFile(headAt(USUAL_DIRECTIONS)));
+  const signal = noise(2000, 1, 0.1);
+  save('mono.wav', [signal]);
+  save('right.wav', [new Float32Array(2000), signal]);
+  const placed = await render('mono.wav', 'head.sofa', '--azimuth', '-75', '--elevation', '15');
+  const speakers = await render('right.wav', 'head.sofa');
+  for (const ear of [0, 1]) {
+    expect(errorDb(placed.channels[ear], direct(signal, headResponses(-75, 15)[ear]))).toBeLessThan(-120);
+    expect(errorDb(speakers.channels[ear], direct(signal, headResponses(-30, 0)[ear]))).toBeLessThan(-120);
+  }
+  expect(cli('render', 'right.wav', 'head.sofa', 'no.wav', '--azimuth', '5').stderr).toMatch(/place a mono input/);
+  expect(cli('info', 'head.sofa').stderr).toMatch(/Only render takes one/);
 });

@@ -5,9 +5,10 @@ import { join } from 'node:path';
 import { expect, test } from '@playwright/test';
 import { onPath } from '../scripts/browsers.js';
 import { encodeWav } from '../src/impulse/encode-wav.js';
-import { corpusPath, hasCorpus } from '../test/corpus.js';
+import { corpusPath, HRTF_SETS, hasCorpus } from '../test/corpus.js';
 import { BROWSERS, callInPage } from '../test/drivers.js';
 import { servePageModules } from '../test/page-bundle.js';
+import { describeSet } from './checks/formats.js';
 
 const FRAMES = 44100;
 const channels = [440, 1000].map((hertz) =>
@@ -57,6 +58,24 @@ for (const [name, browser] of Object.entries(BROWSERS)) {
       await driver.close();
       server.close();
       rmSync(folder, { recursive: true });
+    }
+  });
+}
+
+for (const [name, browser] of Object.entries(BROWSERS)) {
+  test(`${name} reads the corpus's SOFA files as Node does`, async () => {
+    test.skip(!browser.installed || !hasCorpus, `needs ${name} and the corpus`);
+    const server = await servePageModules({ formats: 'e2e/checks/formats.ts' }, { '/corpus/': corpusPath('') });
+    const driver = await browser.open();
+    try {
+      await driver.goto(`${server.origin}/blank`);
+      for (const path of HRTF_SETS.map((set) => `sofa/${set}.sofa`)) {
+        const read = await callInPage(driver, '/page/formats.js', ['describeSet'], `/corpus/${path}`);
+        expect(read, path).toEqual(await describeSet(corpusPath(path)));
+      }
+    } finally {
+      await driver.close();
+      server.close();
     }
   });
 }

@@ -198,7 +198,7 @@ test('runs in Node, where no entry point touches an audio global', () => {
     for (const name of ['AudioNode', 'GainNode', 'ConvolverNode', 'AudioWorkletNode', 'BaseAudioContext', 'AudioContext', 'OfflineAudioContext', 'AudioBuffer', 'window', 'document']) {
       Object.defineProperty(globalThis, name, { get() { throw new Error('Touched ' + name); } });
     }
-    for (const entry of ['', '/core', '/impulse', '/compat', '/measure']) console.log(Object.keys(await import('worklet-convolver' + entry)).join(' '));`;
+    for (const entry of ['', '/core', '/impulse', '/compat', '/measure', '/binaural']) console.log(Object.keys(await import('worklet-convolver' + entry)).join(' '));`;
   // These names are a promise to users: add to the list, and never take from it.
   expect(exec(folder, process.execPath, '--input-type=module', '-e', script).trim().split('\n')).toEqual([
     'ConvolverError createConvolver prepareImpulse',
@@ -206,6 +206,7 @@ test('runs in Node, where no entry point touches an audio global', () => {
     'ConvolverError ambisonicToStereo analyzeImpulse blendImpulses correctionImpulse encodeWav frequencyResponse hesuviRoutes impulseFromCurve joinImpulses loadCurve loadImpulse minimumPhase normalizeImpulse resampleImpulse shapeImpulse trueStereoPair',
     'ConvolverError WorkletConvolverNode install',
     'ConvolverError deconvolveSweep makeSweep measureImpulse',
+    'ConvolverError browserHrtf createBinaural hrtfImpulse loadHrtf virtualSpeakers',
   ]);
 });
 

@@ -15,14 +15,16 @@ await build({
     impulse: 'src/impulse.ts',
     compat: 'src/compat.ts',
     measure: 'src/measure.ts',
+    binaural: 'src/binaural.ts',
     cli: 'src/cli/main.ts',
   },
   // The decoders hold LGPL code, so they must stay packages of their own.
-  external: [/^node:/, ...Object.keys(dependencies)],
+  external: [/^node:/, 'h5wasm', ...Object.keys(dependencies)],
   transform: { target: 'es2022' },
   // Minified, because a page with no bundler downloads these files as they are. The chunks lie beside processor.js.
   output: {
     dir: 'dist',
+    paths: { h5wasm: './chunk-h5wasm.js' },
     minify: true,
     sourcemap: true,
     chunkFileNames: 'chunk-[name]-[hash].js',
@@ -30,6 +32,17 @@ await build({
     codeSplitting: { groups: [{ name: 'common', test: /src[\\/]common[\\/]/ }] },
   },
 });
+// The HDF5 reader ships in the package, with its notice, so that a page with no bundler can read SOFA too.
+await build({
+  input: 'h5wasm',
+  transform: { target: 'es2022' },
+  output: {
+    file: 'dist/chunk-h5wasm.js',
+    minify: true,
+    banner: '/*! h5wasm, by NIST, and HDF5: see h5wasm-LICENSE.txt */',
+  },
+});
+copyFileSync('node_modules/h5wasm/LICENSE.txt', 'dist/h5wasm-LICENSE.txt');
 for (const path of Object.values(PROCESSORS)) copyFileSync(`${path}.js`, `dist/${basename(path)}.js`);
 chmodSync('dist/cli.js', 0o755);
 runTool('typescript', 'tsc', ['-p', 'tsconfig.build.json']);

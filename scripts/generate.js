@@ -9,6 +9,7 @@ import { compileKernels } from './compile-kernels.js';
 export const PROCESSORS = {
   'worklet/processor.ts': 'src/webaudio/processor',
   'worklet/recorder.ts': 'src/measure/measure-processor',
+  'worklet/binaural.ts': 'src/binaural/binaural-processor',
 };
 
 const NAME_PLACEHOLDER = 'worklet-convolver-HASH';

@@ -10,3 +10,12 @@ export const hasCorpus = existsSync(join(folder, 'manifest.json'));
 export function corpusPath(file: string): string {
   return join(folder, file);
 }
+
+export const HRTF_SETS = [
+  'mit-kemar',
+  'listen-1002',
+  'hutubs-pp91',
+  'cipic-003-delay',
+  'surrey-anechoic-48k',
+  'thk-ku100-nearfield',
+];

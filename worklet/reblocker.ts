@@ -20,7 +20,7 @@ export class Reblocker {
   }
 
   process(
-    mixer: Mixer,
+    mixer: Pick<Mixer, 'process'>,
     inputs: Float32Array[],
     outputs: Float32Array[],
     wet: Float32Array,

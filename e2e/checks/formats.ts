@@ -1,4 +1,5 @@
 // With no bundler or import map the decoder packages are out of reach, so these run on the browser's own decoders.
+import { loadHrtf } from 'worklet-convolver/binaural';
 import { loadImpulse } from 'worklet-convolver/impulse';
 
 /** What a file loads as, or the code of the error. */
@@ -10,4 +11,18 @@ export async function describeFile(url) {
   } catch (error) {
     return { code: error.code };
   }
+}
+
+/** A sum for each measurement, which any wrong tap, delay or direction would change. */
+function summaryOf({ measurements }) {
+  return measurements.map(({ azimuthDegrees, elevationDegrees, channels }) =>
+    channels.reduce(
+      (total, taps) => taps.reduce((sum, tap, frame) => sum + tap * frame, 2 * total),
+      azimuthDegrees + 3 * elevationDegrees,
+    ),
+  );
+}
+
+export async function describeSet(url) {
+  return summaryOf(await loadHrtf(url));
 }

@@ -38,7 +38,7 @@ test('a pack comes in as a dropped folder, and is not added again when picked or
   await expect(status).toContainText('Added 1. 100 already here.');
 
   await page.getByLabel('Filter the list').fill('cab 3/ mic');
-  await expect(ownRows(visitor)).toHaveCount(11);
+  await expect(ownRows(visitor)).toHaveCount(10);
 });
 
 test('a double click removes one, a folder goes whole, and Undo brings it back for good', async ({ visitor, page }) => {
@@ -137,7 +137,7 @@ test('an equaliser that is pasted is heard, and trimming one that rings early br
   await visitor.press('Add');
   await visitor.speakers.expectSteady(0.125, 0.125, 3);
 
-  const ringing = Float32Array.from({ length: 4001 }, (_, n) => (n === 2000 ? 0.5 : -1e-4));
+  const ringing = Float32Array.from({ length: 401 }, (_, n) => (n === 200 ? 0.5 : -1e-3));
   await visitor.useTaps('linear.wav', [ringing]);
   await page.locator('#fold summary').click();
   await page.getByLabel('Trim to onset').check();

@@ -43,10 +43,14 @@ export function loadFileFor(sampleRate: number, path: string, flags: FileFlags):
   return loadFile(path, 'ir', flags, (source, options) => loadImpulseFor(sampleRate, source, options));
 }
 
-export async function loadCurveFile(path: string): Promise<Curve> {
+export function loadCurveFile(path: string): Promise<Curve> {
+  return loadNamedFile(path, loadCurve);
+}
+
+export async function loadNamedFile<Result>(path: string, load: (source: URL) => Promise<Result>): Promise<Result> {
   try {
     statSync(path);
-    return await loadCurve(pathToFileURL(path));
+    return await load(pathToFileURL(path));
   } catch (error) {
     throw aboutFile(path, error);
   }
@@ -64,6 +68,8 @@ export function aboutFile(path: string, error: unknown, role?: Role): Error {
       `${path} has no header that is known. If it holds raw samples, give --${role}-format (f32le, f64le, s16le, s24le or s32le) and --${role}-rate HZ.`,
     );
   }
+  if (message.includes('with loadHrtf'))
+    return new Error(`${path} is a SOFA file. Only render takes one, as an IMPULSE named .sofa.`);
   return new Error(
     `${path}: ${message.replace(/^assumeSampleRate/, `--${role}-rate`).replace(/^format /, `--${role}-format `)}`,
   );

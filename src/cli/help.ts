@@ -22,6 +22,8 @@ Options of render
   --layout LAYOUT      what the impulse's channels are: true-stereo, hesuvi, ambix or fuma
   --ir-right FILE      the right side's mono filter, or the R file of a true-stereo pair
   --ir-channel N       use only this channel of the impulse, counted from 1
+  --azimuth DEGREES    with a .sofa IMPULSE, where a mono input is: 0 is ahead (default), 90 is left
+  --elevation DEGREES  and how high, from -90 to 90. Other inputs play from virtual speakers
   --input-rate HZ      the rate of an input that states none
   --input-format TYPE  the samples of a headerless input, as for --ir-format
 

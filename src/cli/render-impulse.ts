@@ -1,13 +1,16 @@
 // From the flags of `render` to the filter for an input of one rate and width.
 
-import { checkChoice, checkInteger } from '../common/checks.js';
+import { hrtfImpulse } from '../binaural/interpolate.js';
+import { loadHrtf } from '../binaural/load-hrtf.js';
+import { virtualSpeakers } from '../binaural/virtual-speakers.js';
+import { checkChoice, checkInteger, checkRange } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import type { Impulse } from '../common/types.js';
 import { ambisonicToStereo, hesuviRoutes, joinImpulses } from '../impulse/layouts.js';
 import { resampleImpulse } from '../impulse/resample.js';
 import { checkPorts, type Routing, resolveRouting } from '../plan/routes.js';
 import { numberIn } from './arguments.js';
-import { IMPULSE_FLAGS, loadFileFor } from './files.js';
+import { IMPULSE_FLAGS, loadFileFor, loadNamedFile } from './files.js';
 
 export const LAYOUT_FLAGS = {
   ...IMPULSE_FLAGS,
@@ -15,6 +18,8 @@ export const LAYOUT_FLAGS = {
   'ir-right': { type: 'string' },
   'ir-channel': { type: 'string' },
   outputs: { type: 'string' },
+  azimuth: { type: 'string' },
+  elevation: { type: 'string' },
 } as const;
 
 type Flags = Partial<Record<keyof typeof LAYOUT_FLAGS, string>>;
@@ -24,6 +29,9 @@ export type RoutedImpulse = (inputs: number) => { impulse: Impulse; routing: Rou
 
 /** Reads the impulse's files, for inputs at one rate. */
 export async function readRoutedImpulse(path: string, flags: Flags, sampleRate: number): Promise<RoutedImpulse> {
+  if (/\.sofa$/i.test(path)) return readSofa(path, flags);
+  if ((flags.azimuth ?? flags.elevation) !== undefined)
+    throw invalidArgument('--azimuth and --elevation choose from an HRTF set. Give a .sofa file as the impulse.');
   const outputs = numberIn('--outputs', flags.outputs);
   const loaded = await loadFileFor(sampleRate, path, flags);
   let impulse: Impulse = loaded;
@@ -71,10 +79,39 @@ export async function readRoutedImpulse(path: string, flags: Flags, sampleRate: 
   });
 }
 
-/** A mono input plays from both front speakers. */
-function hesuviRouting(inputs: number, channels: 7 | 14): Routing {
+/** A mono input comes from one direction, and any other from virtual speakers. */
+async function readSofa(path: string, flags: Flags): Promise<RoutedImpulse> {
+  const stray = (['layout', 'ir-right', 'ir-channel', 'outputs', 'ir-rate', 'ir-format'] as const).find(
+    (name) => flags[name] !== undefined,
+  );
+  if (stray) throw invalidArgument(`--${stray} does not apply to a SOFA file. Leave it out.`);
+  const azimuth = numberIn('--azimuth', flags.azimuth);
+  const elevation = numberIn('--elevation', flags.elevation);
+  const direction = {
+    azimuthDegrees: azimuth ?? 0,
+    elevationDegrees: checkRange('--elevation', elevation ?? 0, -90, 90),
+  };
+  const hrtf = await loadNamedFile(path, loadHrtf);
+  return (inputs) => {
+    if (inputs === 1) return { impulse: hrtfImpulse(hrtf, direction), routing: resolveRouting(2, 1, 2) };
+    if ((azimuth ?? elevation) !== undefined)
+      throw invalidArgument(
+        `--azimuth and --elevation place a mono input, and this one has ${inputs} channels. Mix it to mono, or leave them out.`,
+      );
+    checkSurround(inputs);
+    const { impulse, routes } = virtualSpeakers(hrtf, { inputs: inputs as 2 | 6 | 8 });
+    return { impulse, routing: resolveRouting(impulse.channels.length, inputs, 2, routes) };
+  };
+}
+
+function checkSurround(inputs: number): void {
   if (![1, 2, 6, 8].includes(inputs))
     throw invalidArgument(`The input has ${inputs} channels. Headphone surround takes 1, 2, 6 or 8.`);
+}
+
+/** A mono input plays from both front speakers. */
+function hesuviRouting(inputs: number, channels: 7 | 14): Routing {
+  checkSurround(inputs);
   const routes = hesuviRoutes({ inputs: Math.max(2, inputs) as 2 | 6 | 8, channels });
   return resolveRouting(
     channels,

@@ -20,3 +20,7 @@ export const MAX_TOTAL_TAPS = 2 ** 27;
 export function isSampleRate(value: number): boolean {
   return typeof value === 'number' && value >= MIN_SAMPLE_RATE && value <= MAX_SAMPLE_RATE;
 }
+
+/** The most directions in an HRTF set, and the most taps in all of them together. */
+export const MAX_DIRECTIONS = 2 ** 16;
+export const MAX_HRTF_TAPS = 2 ** 26;

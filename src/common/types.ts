@@ -60,3 +60,15 @@ export type Curve = { frequencyHz: number; gainDb: number }[];
 
 export type BiquadType =
   'lowpass' | 'highpass' | 'bandpass' | 'notch' | 'allpass' | 'peaking' | 'lowshelf' | 'highshelf';
+
+/** As in SOFA: an azimuth of 0 is ahead and 90 is to the left, and elevation is positive upwards. */
+export interface Direction {
+  azimuthDegrees: number;
+  elevationDegrees: number;
+}
+
+/** A set of head-related impulse responses, as plain data. Each has two channels, the left ear's first. */
+export interface Hrtf {
+  sampleRate: number;
+  measurements: (Direction & { channels: Float32Array[] })[];
+}

@@ -42,7 +42,12 @@ export function reachFrames(fromRate: number, toRate: number): number {
 }
 
 /** The filter for an output whose first `earlyFrames` frames come before time zero. */
-export function* designSteps(fromRate: number, toRate: number, earlyFrames: number): Steps<Polyphase> {
+export function* designSteps(
+  fromRate: number,
+  toRate: number,
+  earlyFrames: number,
+  outputFrames = Infinity,
+): Steps<Polyphase> {
   const narrowing = Math.min(1, toRate / fromRate);
   const finePhases = Math.ceil(FINE_PHASES * narrowing);
   let phases = 1;
@@ -58,7 +63,7 @@ export function* designSteps(fromRate: number, toRate: number, earlyFrames: numb
     yield phase / phases;
   }
   const table = { rows, reach, phases, advance: (phases * fromRate) / toRate, earlyFrames };
-  const stepFrames = Math.ceil(MULTIPLIES_PER_STEP / (2 * reach));
+  const stepFrames = Math.min(outputFrames, Math.ceil(MULTIPLIES_PER_STEP / (2 * reach)));
   if (Number.isInteger(table.advance)) return yield* tiledSteps(table, stepFrames);
   return { ...table, blockFrames: stepFrames, filterBlock: (...block) => filterBetweenRows(table, ...block) };
 }

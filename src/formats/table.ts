@@ -22,7 +22,7 @@ const CHOOSE = 'Choose an audio or text file';
 
 /** Files that people try by mistake, or that cannot be read yet: how each starts, what it is, and what to do. */
 const FOREIGN_FORMS: [start: string, name: string, remedy?: string][] = [
-  ['\x89HDF', 'a SOFA or other HDF5 file, which cannot be read yet', 'Export the direction that you need as WAV'],
+  ['\x89HDF', 'a SOFA or other HDF5 file', 'Read it with loadHrtf, from worklet-convolver/binaural'],
   ['PK\x03\x04', 'a ZIP archive, such as a pack, a spreadsheet or an .npz', `${UNPACK}, or save it as CSV or .npy`],
   ['\x1f\x8b\x08', 'a gzip archive', UNPACK],
   ['Rar!', 'a RAR archive', UNPACK],

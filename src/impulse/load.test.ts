@@ -93,7 +93,7 @@ describe('wrong files', () => {
   it.each([
     ['an empty file', '', /^damaged-file.*empty/],
     ['an error page', '\n<!DOCTYPE html>\n<h1>\n404\n</h1>', /^unsupported-format.*HTML/],
-    ['a SOFA file', '\x89HDF\r\n\x1a\n', /^unsupported-format.*SOFA/],
+    ['a SOFA file', '\x89HDF\r\n\x1a\n', /^unsupported-format.*SOFA.*loadHrtf/],
     ['an archive', 'PK\x03\x04\0\0\0\0', /^unsupported-format.*ZIP/],
     ['a Git LFS pointer', 'version https://git-lfs.github.com/spec/v1\nsize 4', /^unsupported-format.*LFS/],
   ])('names %s, even if a raw format is given', async (_, content, message) => {

@@ -28,8 +28,11 @@ export async function resampleImpulse(
   return unshared(await runInTurns(resampleSteps(impulse, sampleRate), checkProgress(progress)), impulse);
 }
 
-/** {@link resampleImpulse} as a job. At equal rates the result shares the impulse's arrays, and no tap is looked at. */
-export function* resampleSteps(impulse: Impulse, sampleRate: number): Steps<ResampledImpulse> {
+/**
+ * {@link resampleImpulse} as a job. At equal rates the result shares the impulse's arrays, and no tap is looked at.
+ * Only the first `judgedChannels` decide the lead-in.
+ */
+export function* resampleSteps(impulse: Impulse, sampleRate: number, judgedChannels?: number): Steps<ResampledImpulse> {
   const inputFrames = checkImpulseShape(impulse);
   checkSampleRate('sampleRate', sampleRate);
   const { channels, sampleRate: fromRate, leadInFrames: origin = 0 } = impulse;
@@ -44,10 +47,14 @@ export function* resampleSteps(impulse: Impulse, sampleRate: number): Steps<Resa
   checkResultSize(channels.length, frames);
 
   yield* asPart(checkTapsFinite(channels), 0, 0.02);
-  const filter = yield* asPart(designSteps(fromRate, sampleRate, earlyFrames), 0.02, 0.05);
+  const filter = yield* asPart(designSteps(fromRate, sampleRate, earlyFrames, frames), 0.02, 0.05);
   const filtering = mapSteps(channels, (taps) => filterSteps(filter, taps, origin, frames));
   const filtered = yield* asPart(filtering, 0.05, 0.9);
-  const leadInFrames = yield* asPart(leadInSteps(filtered, earlyFrames, sampleRate / fromRate), 0.9, 1);
+  const leadInFrames = yield* asPart(
+    leadInSteps(filtered.slice(0, judgedChannels), earlyFrames, sampleRate / fromRate),
+    0.9,
+    1,
+  );
   for (const [index, taps] of filtered.entries()) {
     filtered[index] = taps.slice(earlyFrames - leadInFrames);
     yield 1;

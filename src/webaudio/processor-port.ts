@@ -14,7 +14,7 @@ interface Traffic {
 const traffic = new WeakMap<BaseAudioContext, Traffic>();
 
 /** The main thread's end of a processor's port: requests in, replies out, and no promise left hanging. */
-export class ProcessorPort {
+export class ProcessorPort<Asked = Request> {
   private readonly port: MessagePort;
   private readonly traffic: Traffic;
   private readonly waiting: { resolve: (reply: Reply) => void; reject: (error: unknown) => void }[] = [];
@@ -48,7 +48,7 @@ export class ProcessorPort {
     }
   }
 
-  ask(request: Request, transfer: Transferable[] = []): Promise<Reply> {
+  ask(request: Asked, transfer: Transferable[] = []): Promise<Reply> {
     return new Promise((resolve, reject) => {
       this.closed.throwIfAborted();
       this.port.postMessage(request, transfer);
@@ -57,7 +57,7 @@ export class ProcessorPort {
   }
 
   /** As `ask`, but in turn with the other nodes, so that many loads at once do not hold up the audio. */
-  async askInTurn(request: Request, transfer?: Transferable[]): Promise<Reply> {
+  async askInTurn(request: Asked, transfer?: Transferable[]): Promise<Reply> {
     const { traffic } = this;
     if (traffic.inFlight < MAX_IN_FLIGHT) traffic.inFlight++;
     else await new Promise<void>((resolve) => traffic.waiting.push(resolve));

@@ -1,9 +1,9 @@
-// Ties the elements of index.html to cells. Text goes in as text, never as markup.
+// Ties the elements of a page to cells. Text goes in as text, never as markup.
 import { type Cell, watch } from '../state/cell.js';
 
 export function element<Type extends HTMLElement = HTMLElement>(id: string): Type {
   const found = document.getElementById(id);
-  if (!found) throw new Error(`index.html has no element with the id "${id}".`);
+  if (!found) throw new Error(`The page has no element with the id "${id}".`);
   return found as Type;
 }
 

@@ -1,0 +1,122 @@
+import { readFileSync } from 'node:fs';
+import * as jsfive from 'jsfive';
+import { expect, it } from 'vitest';
+import { corpusPath, HRTF_SETS, hasCorpus } from '../../test/corpus.js';
+import { failureOf, responseOf } from '../../test/files/outcomes.js';
+import { sofaFile } from '../../test/files/sofa-files.js';
+import { headAt, rings } from '../../test/heads.js';
+import { unitImpulse } from '../../test/signals.js';
+import { loadHrtf } from './load-hrtf.js';
+
+const HEAD = headAt(rings([0], 90), 64);
+const directionsOf = async (changes) =>
+  (await loadHrtf(await sofaFile(HEAD, changes))).measurements.map((each) =>
+    [each.azimuthDegrees, each.elevationDegrees].map(Math.round),
+  );
+
+it.skipIf(!hasCorpus).each(HRTF_SETS)('reads %s as another reader does', async (name) => {
+  const path = corpusPath(`sofa/${name}.sofa`);
+  const other = new jsfive.File(new Uint8Array(readFileSync(path)).buffer, name);
+  const [taps, delays, places, rates] = ['Data.IR', 'Data.Delay', 'SourcePosition', 'Data.SamplingRate'].map(
+    (key) => other.get(key).value,
+  );
+  const [count, , length] = other.get('Data.IR').shape;
+  const { sampleRate, measurements } = await loadHrtf(path);
+  expect([sampleRate, measurements.length]).toEqual([rates[0], count]);
+  const wrong = measurements.filter(({ azimuthDegrees, elevationDegrees, channels }, index) => {
+    const isSame = (read, row) => {
+      const wanted = new Float32Array(read.length);
+      wanted.set(taps.slice(row * length, (row + 1) * length), delays[row % delays.length]);
+      return wanted.every((tap, frame) => tap === read[frame]);
+    };
+    const isPlaced = azimuthDegrees === places[3 * index] && elevationDegrees === places[3 * index + 1];
+    return !isPlaced || !channels.every((read, ear) => isSame(read, 2 * index + ear));
+  });
+  expect(wrong.length).toBe(0);
+});
+
+it('takes cartesian positions, a head that turns, and the fullest of several distances', async () => {
+  const cartesian = [[4, 3], [2, 0, 0, 0, 2, 0, 0, -2, 0, 0, 0, 2], { Type: 'cartesian' }];
+  expect(await directionsOf({ SourcePosition: cartesian })).toEqual([
+    [0, 0],
+    [90, 0],
+    [270, 0],
+    [0, 90],
+  ]);
+  const ahead = [[1, 3], [0, 0, 2], { Type: 'spherical' }];
+  const turning = [[4, 3], [0, 0, 1, -30, 0, 1, -60, 0, 1, 0, -20, 1], { Type: 'spherical' }];
+  expect(await directionsOf({ SourcePosition: ahead, ListenerView: turning })).toEqual([
+    [0, 0],
+    [30, 0],
+    [60, 0],
+    [0, 20],
+  ]);
+  const distances = [[4, 3], [0, 0, 2, 10, 0, 1, 20, 0, 1.001, 30, 0, 0.5], { Type: 'spherical' }];
+  expect(await directionsOf({ SourcePosition: distances })).toEqual([
+    [10, 0],
+    [20, 0],
+  ]);
+});
+
+it('puts a fraction of a frame of delay between the ears, and keeps their level', async () => {
+  const clicks = {
+    sampleRate: 48000,
+    measurements: [{ ...HEAD.measurements[0], channels: [unitImpulse(0, 8), unitImpulse(0, 8)] }],
+  };
+  const { measurements } = await loadHrtf(
+    await sofaFile(clicks, {
+      'Data.Delay': [
+        [1, 2],
+        [0, 0.75],
+      ],
+    }),
+  );
+  const [left, right] = measurements[0].channels.map((taps) => responseOf(taps, 1 / 3));
+  expect(right.db).toBeCloseTo(0, 2);
+  expect(Math.cos(left.radians - right.radians - (2 * Math.PI * 0.75) / 3)).toBeCloseTo(1, 5);
+});
+
+it.each([
+  [{ 'Data.IR': undefined, 'Data.Real': [[1], [1]] }, /^unsupported-format.*spectra/],
+  [
+    {
+      'Data.IR': [
+        [4, 1, 1],
+        [1, 1, 1, 1],
+      ],
+    },
+    /^unsupported-format.*1 receivers/,
+  ],
+  [
+    {
+      'Data.IR': [
+        [4, 2, 1],
+        [1, 1, 1, 1, 1, 1, 1, Number.NaN],
+      ],
+    },
+    /^damaged-file.*not numbers/,
+  ],
+  [{ 'Data.IR': [[70000, 2, 1], new Float64Array(140000)] }, /^too-large.*65536/],
+  [
+    {
+      'Data.Delay': [
+        [1, 2],
+        [0, 1e12],
+      ],
+    },
+    /^too-large/,
+  ],
+  [{ 'Data.SamplingRate': [[1], [0]] }, /^damaged-file.*rate of 0/],
+  [{ SourcePosition: [[4, 3], new Float64Array(12)] }, /^damaged-file.*spherical or cartesian/],
+  [{ SourcePosition: [[2, 3], new Float64Array(6), { Type: 'spherical' }] }, /^damaged-file.*2 by 3/],
+])('refuses bad file %#', async (changes, message) => {
+  expect(await failureOf(async () => loadHrtf(await sofaFile(HEAD, changes)))).toMatch(message);
+});
+
+it('refuses headphones, a file cut short and a web page, and reads a good file afterwards', async () => {
+  expect(await failureOf(async () => loadHrtf(await sofaFile(HEAD, {}, 'SimpleHeadphoneIR')))).toMatch(/headphones/);
+  const good = await sofaFile(HEAD);
+  expect(await failureOf(() => loadHrtf(good.subarray(0, 3000)))).toMatch(/^damaged-file/);
+  expect(await failureOf(() => loadHrtf(Buffer.from('<html>')))).toMatch(/not a SOFA file/);
+  expect(await loadHrtf(good)).toEqual(HEAD);
+});

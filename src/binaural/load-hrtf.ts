@@ -1,0 +1,63 @@
+import { checkProgress } from '../common/checks.js';
+import { ConvolverError } from '../common/error.js';
+import { MAX_HRTF_TAPS } from '../common/limits.js';
+import { asPart, type Steps } from '../common/steps.js';
+import { abortable, progressPart, runInTurns } from '../common/turns.js';
+import type { Hrtf, Progress } from '../common/types.js';
+import { DELAY_REACH, delayed } from '../dsp/delay.js';
+import { onsetFrame } from '../dsp/taps.js';
+import { type Hdf5File, withHdf5 } from '../formats/sofa/hdf5.js';
+import { isHdf5, sofaSteps } from '../formats/sofa/sofa.js';
+import { type ImpulseSource, readSource } from '../impulse/source.js';
+
+const MAX_FILE_BYTES = 2 ** 28;
+
+/**
+ * Reads a SOFA file, with its `Data.Delay` put into the taps. Of several distances it keeps the one with most directions.
+ *
+ * @example
+ * const hrtf = await loadHrtf('/hrtf/kemar.sofa');
+ */
+export async function loadHrtf(source: ImpulseSource, progress?: Progress): Promise<Hrtf> {
+  const checked = checkProgress(progress);
+  return abortable([checked.signal], async () => {
+    const bytes = await readSource(source, MAX_FILE_BYTES, progressPart(checked, 0, 0.4));
+    if (!isHdf5(bytes)) {
+      const message =
+        'This is not a SOFA file: it does not start as HDF5 does. Check the address, or use loadImpulse for audio.';
+      throw new ConvolverError('unsupported-format', message);
+    }
+    return withHdf5(bytes, (file) => runInTurns(hrtfSteps(file), progressPart(checked, 0.4, 1)));
+  });
+}
+
+function* hrtfSteps(file: Hdf5File): Steps<Hrtf> {
+  const set = yield* asPart(sofaSteps(file), 0, 0.7);
+  // All ears share a further delay if one is negative, or a fraction would ring before the first frame.
+  let shared = 0;
+  let latest = 0;
+  for (const { channels, delays } of set.measurements) {
+    for (const [ear, delay] of delays.entries()) {
+      if (!channels[ear].every(Number.isFinite))
+        throw new ConvolverError(
+          'damaged-file',
+          'The SOFA file has taps that are not numbers. Export or download it again.',
+        );
+      const ring = Number.isInteger(delay) ? 0 : DELAY_REACH;
+      shared = Math.max(shared, Math.ceil(-delay), ring && Math.ceil(ring - delay - onsetFrame([channels[ear]])));
+      latest = Math.max(latest, Math.ceil(delay) + ring);
+    }
+    yield 0.7;
+  }
+  const frames = set.measurements[0].channels[0].length + shared + latest;
+  if (2 * set.measurements.length * frames > MAX_HRTF_TAPS)
+    throw new ConvolverError('too-large', 'With its Data.Delay, the set has more than 2^26 taps. Use a smaller set.');
+  const measurements: Hrtf['measurements'] = [];
+  for (const { channels, delays, ...direction } of set.measurements) {
+    const late =
+      shared + latest === 0 ? channels : channels.map((taps, ear) => delayed(taps, shared + delays[ear], frames));
+    measurements.push({ ...direction, channels: late });
+    yield 0.7 + (0.3 * measurements.length) / set.measurements.length;
+  }
+  return { sampleRate: set.sampleRate, measurements };
+}

@@ -1,0 +1,63 @@
+// The costly part of a scene, done once and off the audio thread.
+import { PHASES, type TableShape } from '../../worklet/scene/messages.js';
+import { checkTapsFinite } from '../common/checks.js';
+import { ConvolverError } from '../common/error.js';
+import { asPart, type Steps } from '../common/steps.js';
+import type { Hrtf } from '../common/types.js';
+import { arrivalFrame, delayed } from '../dsp/delay.js';
+import { onsetFrame } from '../dsp/taps.js';
+import { triangulateSteps } from '../dsp/triangulate.js';
+import { resampleSteps } from '../impulse/resample.js';
+import { checkHrtf } from './checks.js';
+
+const MAX_SCENE_TAPS = 2048;
+
+/**
+ * Resampling rings before a peak, so a set that starts within this many frames gets a lead-in, which all its responses
+ * share. The few that start first decide it, because asking all would take seconds.
+ */
+const EARLY_FRAMES = 8;
+const JUDGED_RESPONSES = 16;
+
+/** `rows` are in the order that {@link TableShape} gives. */
+export function* responseTableSteps(
+  hrtf: Hrtf,
+  sampleRate: number,
+): Steps<{ shape: TableShape; rows: Float32Array[] }> {
+  const taps = checkHrtf(hrtf);
+  if (taps > MAX_SCENE_TAPS) {
+    throw new ConvolverError(
+      'too-large',
+      `The responses have ${taps} taps, and a scene takes up to ${MAX_SCENE_TAPS}. For a room's responses, give virtualSpeakers(hrtf) to createConvolver, and follow the head with setImpulse and its crossfade.`,
+    );
+  }
+  const responses = yield* asPart(atRateSteps(hrtf, sampleRate), 0, 0.3);
+  const mesh = yield* asPart(triangulateSteps(hrtf.measurements), 0.3, 0.4);
+  const frames = responses.reduce((longest, { length }) => Math.max(longest, length), 0);
+  const arrivals = new Float32Array(responses.length);
+  const rows: Float32Array[] = [];
+  for (const [index, response] of responses.entries()) {
+    arrivals[index] = arrivalFrame(response, sampleRate);
+    for (let phase = 0; phase < PHASES; phase++) rows.push(delayed(response, phase / PHASES, frames));
+    yield 0.4 + (0.6 * index) / responses.length;
+  }
+  return { shape: { mesh, arrivals, frames }, rows };
+}
+
+function* atRateSteps(hrtf: Hrtf, sampleRate: number): Steps<Float32Array[]> {
+  const responses = hrtf.measurements.flatMap(({ channels }) => channels);
+  yield* asPart(checkTapsFinite(responses), 0, 0);
+  if (hrtf.sampleRate === sampleRate) return responses;
+  const onsets: number[] = [];
+  for (const taps of responses) {
+    onsets.push(onsetFrame([taps]));
+    yield 0;
+  }
+  const earliest = [...responses.keys()]
+    .filter((index) => onsets[index] < EARLY_FRAMES)
+    .sort((a, b) => onsets[a] - onsets[b])
+    .slice(0, JUDGED_RESPONSES);
+  const channels = [...earliest.map((index) => responses[index]), ...responses];
+  const resampled = yield* resampleSteps({ channels, sampleRate: hrtf.sampleRate }, sampleRate, earliest.length);
+  return resampled.channels.slice(earliest.length);
+}

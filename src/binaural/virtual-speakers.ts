@@ -1,0 +1,26 @@
+import { checkOptions } from '../common/checks.js';
+import type { Hrtf, Impulse, Route } from '../common/types.js';
+import { type Speaker, speakersOf } from '../impulse/layouts.js';
+import { hrtfImpulse } from './interpolate.js';
+
+/** The azimuths of ITU-R BS.775. In 7.1 the side speakers move forward, to make room for the back ones. */
+const AZIMUTHS: Record<Speaker, number> = { FL: 30, FR: -30, FC: 0, LFE: 0, SL: 110, SR: -110, BL: 150, BR: -150 };
+const SEVEN_ONE_AZIMUTHS = { ...AZIMUTHS, SL: 90, SR: -90 };
+
+/**
+ * Stereo (the default), 5.1 or 7.1 speakers for headphones. The inputs are in the order of `hesuviRoutes`.
+ *
+ * @example
+ * const node = await createConvolver(context, { ...virtualSpeakers(hrtf, { inputs: 6 }), inputs: 6, outputs: 2 });
+ */
+export function virtualSpeakers(hrtf: Hrtf, options?: { inputs?: 2 | 6 | 8 }): { impulse: Impulse; routes: Route[] } {
+  const { inputs = 2 } = checkOptions(options);
+  const azimuths = inputs === 8 ? SEVEN_ONE_AZIMUTHS : AZIMUTHS;
+  const channels = speakersOf(inputs).flatMap(
+    (speaker) => hrtfImpulse(hrtf, { azimuthDegrees: azimuths[speaker], elevationDegrees: 0 }).channels,
+  );
+  return {
+    impulse: { channels, sampleRate: hrtf.sampleRate },
+    routes: channels.map((_, channel) => ({ input: channel >> 1, output: channel & 1, channel })),
+  };
+}

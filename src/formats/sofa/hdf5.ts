@@ -1,0 +1,97 @@
+// The arrays and attributes of an HDF5 file. h5wasm is a megabyte, so it is downloaded only for this.
+import type { Dataset } from 'h5wasm';
+import { ConvolverError } from '../../common/error.js';
+import type { Steps } from '../../common/steps.js';
+
+const VALUES_PER_STEP = 2 ** 17;
+
+export interface Variable {
+  shape: number[];
+  attribute(name: string): string;
+  values(): Float64Array;
+  /** The last dimension's runs of a variable that has three, read a chunk at a time. */
+  rowSteps(): Steps<Float32Array[][]>;
+}
+
+export interface Hdf5File {
+  attribute(name: string): string;
+  variable(name: string): Variable | undefined;
+}
+
+let opened = 0;
+
+/** Calls `read` with the open file. What the library cannot read is reported as damage. */
+export async function withHdf5<Result>(bytes: Uint8Array, read: (file: Hdf5File) => Promise<Result>): Promise<Result> {
+  const { h5, module } = await loadLibrary();
+  const path = `worklet-convolver-${opened++}`;
+  module.FS.writeFile(path, bytes);
+  let file: InstanceType<typeof h5.File> | undefined;
+  try {
+    const root = guarded(() => new h5.File(path, 'r'));
+    file = root;
+    return await read({
+      attribute: (name) => attributeOf(root, name),
+      variable(name) {
+        const found = guarded(() => root.get(name));
+        return found instanceof h5.Dataset ? variableOf(found) : undefined;
+      },
+    });
+  } finally {
+    module.FS.unlink(path);
+    guarded(() => file?.close());
+  }
+}
+
+async function loadLibrary() {
+  try {
+    const h5 = await import('h5wasm');
+    const module = await h5.ready;
+    // Otherwise it prints its errors, and returns what it has.
+    module.activate_throwing_error_handler();
+    return { h5, module };
+  } catch (cause) {
+    const message =
+      "The HDF5 reader did not load. Check the connection, and that the page's content security policy allows 'wasm-unsafe-eval'.";
+    throw new ConvolverError('fetch-failed', message, { cause });
+  }
+}
+
+function guarded<Result>(read: () => Result): Result {
+  try {
+    return read();
+  } catch (cause) {
+    throw new ConvolverError('damaged-file', 'The SOFA file is damaged or cut short. Download it again.', { cause });
+  }
+}
+
+function attributeOf(owner: Pick<Dataset, 'attrs'>, name: string): string {
+  return guarded(() => String(owner.attrs[name]?.value ?? '').trim());
+}
+
+function variableOf(dataset: Dataset): Variable {
+  const { shape, chunks } = guarded(() => dataset.metadata);
+  return {
+    shape: shape ?? [],
+    attribute: (name) => attributeOf(dataset, name),
+    values: () => guarded(() => Float64Array.from([dataset.json_value].flat() as number[], Number)),
+    *rowSteps() {
+      const [count, width, length] = shape ?? [];
+      // A compressed chunk is unpacked whole, however little of it is wanted.
+      const [chunkRows, columns] = chunks ?? [1, width];
+      const step = chunkRows * Math.ceil(VALUES_PER_STEP / (chunkRows * columns * length));
+      const rows = Array.from({ length: count }, (): Float32Array[] => []);
+      for (let from = 0; from < count; from += step) {
+        const to = Math.min(count, from + step);
+        for (let first = 0; first < width; first += columns) {
+          const end = Math.min(width, first + columns);
+          const values = guarded(() => new Float32Array(dataset.slice([[from, to], [first, end], []]) as Float64Array));
+          for (let at = 0; at < values.length; at += length) {
+            rows[from + Math.floor(at / length / (end - first))].push(values.slice(at, at + length));
+          }
+          yield from / count;
+        }
+      }
+      return rows;
+    },
+  };
+}

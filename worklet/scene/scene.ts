@@ -1,0 +1,203 @@
+// Many sources to two ears, by uniformly partitioned overlap-save.
+//
+// Each source is transformed once, and its products go into sums that all sources share, so that each ear is transformed
+// back once. A source that glides is filtered twice, into the two sums of its block of the glide, which are crossfaded.
+import type { Allocation, Heap } from '../../src/kernels/heap.js';
+import { BLOCK, BlockTransforms, SPECTRUM, TILES } from './blocks.js';
+import { FilterMaker } from './filter-maker.js';
+import { Listener } from './listener.js';
+import { MOVE_VALUES, type NewSource, PHASES, type TableShape } from './messages.js';
+import { Source } from './source.js';
+
+/** Shorter than a frame of a 60 Hz display, so that each move is reached before the next. */
+const GLIDE_SECONDS = 0.011;
+
+export class Scene {
+  readonly table: Allocation;
+  private readonly state: Allocation;
+  private readonly listener = new Listener();
+  private readonly sources: Source[];
+  private readonly transforms: BlockTransforms;
+  private readonly maker: FilterMaker;
+  private readonly partitions: number;
+  private readonly glideBlocks: number;
+  /** Sum 0 is for sources at rest. Sums 2n - 1 and 2n are the new and the old filters in block n of a glide. */
+  private readonly sums: number;
+  private readonly isSumUsed: Uint8Array;
+  /** A block of gains for each sum. */
+  private readonly curves: number;
+  private readonly unity: number;
+  private readonly block: number;
+  private readonly outlet: number;
+  private outletViews: Float32Array[] = [];
+
+  constructor(heap: Heap, shape: TableShape, maxSources: number, sampleRate: number) {
+    const partitions = Math.ceil(shape.frames / BLOCK) | 0;
+    this.partitions = partitions;
+    this.glideBlocks = Math.max(2, Math.round((GLIDE_SECONDS * sampleRate) / BLOCK)) | 0;
+    const sumCount = 1 + 2 * this.glideBlocks;
+    this.isSumUsed = new Uint8Array(sumCount);
+    const sizes = [
+      BlockTransforms.FLOATS,
+      FilterMaker.floats(partitions),
+      sumCount * 2 * SPECTRUM,
+      sumCount * BLOCK,
+      BLOCK,
+      BLOCK,
+      2 * BLOCK,
+      maxSources * Source.floats(partitions),
+    ];
+    const floatsBefore = (index: number): number => sizes.slice(0, index).reduce((sum, size) => sum + size, 0);
+    this.state = heap.allocate(floatsBefore(sizes.length));
+    try {
+      this.table = heap.allocate(shape.arrivals.length * PHASES * shape.frames);
+    } catch (error) {
+      this.state.free();
+      throw error;
+    }
+    const { memory, base } = this.state;
+    this.state.floats.fill(0);
+    const [transforms, maker, sums, curves, unity, block, outlet, sources] = sizes.map(
+      (_, index) => (base + floatsBefore(index)) | 0,
+    );
+    this.transforms = new BlockTransforms(memory, transforms);
+    this.maker = new FilterMaker(memory, maker, this.transforms, shape, this.table.base);
+    this.sums = sums;
+    this.curves = curves;
+    this.unity = unity;
+    this.block = block;
+    this.outlet = outlet;
+    this.sources = Array.from(
+      { length: maxSources },
+      (_, input) => new Source(sources + input * Source.floats(partitions), partitions),
+    );
+    this.writeCurves(memory.floats);
+    this.state.keepViews(() => {
+      const viewsAt = (at: number): Float32Array[] =>
+        [at, at + BLOCK].map((from) => memory.floats.subarray(from, from + BLOCK));
+      this.outletViews = viewsAt(outlet);
+      for (const { views, blocks } of this.sources) views.splice(0, 2, ...viewsAt(blocks));
+    });
+  }
+
+  add({ input, position, refDistance, rolloffFactor }: NewSource): void {
+    const source = this.sources[input];
+    source.position.reset(position);
+    source.law.set([refDistance, rolloffFactor]);
+    source.hasMoved = true;
+  }
+
+  move(moves: Float64Array, now: number): void {
+    const { sources, listener } = this;
+    for (let at = 0; at < moves.length; at += MOVE_VALUES) {
+      const track = moves[at];
+      (track < sources.length ? sources[track].position : listener.tracks[track - sources.length]).add(
+        moves,
+        at + 1,
+        now,
+      );
+    }
+  }
+
+  /** One block. An input of any other length is silence. */
+  process(inputs: Float32Array[], outputs: Float32Array[], frame: number): void {
+    const { sources } = this;
+    const hasListenerMoved = this.listener.advance(frame);
+    for (let input = 0; input < sources.length; input++) {
+      const source = sources[input];
+      if (source.position.advance(frame) || hasListenerMoved) source.hasMoved = true;
+      if (inputs[input].length === BLOCK || source.blocksLeft > 0) this.play(source, inputs[input]);
+    }
+    this.sumToOutlet();
+    outputs[0].set(this.outletViews[0]);
+    outputs[1].set(this.outletViews[1]);
+  }
+
+  dispose(): void {
+    this.state.free();
+    this.table.free();
+  }
+
+  private play(source: Source, samples: Float32Array): void {
+    const { partitions } = this;
+    const wasSilent = source.blocksLeft === 0;
+    source.newer ^= 1;
+    const newer = source.blocks + source.newer * BLOCK;
+    if (samples.length === BLOCK) source.views[source.newer].set(samples);
+    else source.views[source.newer].fill(0);
+    // The tail is followed until the delay line holds only zeros, so that nothing needs clearing later.
+    if (this.state.memory.kernels.sanitize(newer, BLOCK)) source.blocksLeft = partitions + 1;
+    else if (wasSilent) return;
+    else source.blocksLeft--;
+
+    if (wasSilent) source.glideBlock = 0;
+    if (wasSilent || (source.hasMoved && source.glideBlock === 0)) this.renewFilter(source, wasSilent);
+    source.slot = (source.slot + partitions - 1) % partitions;
+    this.transforms.forward(
+      source.blocks + (source.newer ^ 1) * BLOCK,
+      newer,
+      source.delayLine + source.slot * SPECTRUM,
+    );
+    const { glideBlock } = source;
+    this.accumulate(source, source.filter, glideBlock === 0 ? 0 : 2 * glideBlock - 1);
+    if (glideBlock === 0) return;
+    this.accumulate(source, source.oldFilter, 2 * glideBlock);
+    source.glideBlock = glideBlock < this.glideBlocks ? glideBlock + 1 : 0;
+  }
+
+  /** A source that was silent has nothing to glide from. */
+  private renewFilter(source: Source, wasSilent: boolean): void {
+    const { filter } = source;
+    source.filter = source.oldFilter;
+    source.oldFilter = filter;
+    source.hasMoved = false;
+    source.glideBlock = wasSilent ? 0 : 1;
+    this.maker.make(source, this.listener);
+  }
+
+  private accumulate(source: Source, filter: number, index: number): void {
+    const { partitions, unity } = this;
+    const { kernels } = this.state.memory;
+    const left = this.sums + index * 2 * SPECTRUM;
+    const right = left + SPECTRUM;
+    let isAdding = this.isSumUsed[index] === 1;
+    for (let partition = 0, slot = source.slot; partition < partitions; partition++) {
+      const x = source.delayLine + slot * SPECTRUM;
+      const h = filter + partition * SPECTRUM;
+      kernels.multiply(left, isAdding ? left : 0, x, h, unity, TILES);
+      kernels.multiply(right, isAdding ? right : 0, x, h + partitions * SPECTRUM, unity, TILES);
+      isAdding = true;
+      slot = slot + 1 < partitions ? slot + 1 : 0;
+    }
+    this.isSumUsed[index] = 1;
+  }
+
+  private sumToOutlet(): void {
+    const { isSumUsed, block, outlet } = this;
+    const { kernels } = this.state.memory;
+    let adding = 0;
+    for (let index = 0; index < isSumUsed.length; index++) {
+      if (!isSumUsed[index]) continue;
+      for (let ear = 0; ear < 2; ear++) {
+        this.transforms.inverse(this.sums + (2 * index + ear) * SPECTRUM, block);
+        kernels.scale(outlet + ear * BLOCK, block, this.curves + index * BLOCK, 1, BLOCK, adding);
+      }
+      isSumUsed[index] = 0;
+      adding = 1;
+    }
+    for (let ear = 0; ear < 2 && !adding; ear++) this.outletViews[ear].fill(0);
+  }
+
+  /** Raised cosines, which also undo the transforms' gain. */
+  private writeCurves(floats: Float32Array): void {
+    const { curves, glideBlocks } = this;
+    floats[this.unity] = 1;
+    floats.fill(1 / BLOCK, curves, curves + BLOCK);
+    for (let frame = 0; frame < glideBlocks * BLOCK; frame++) {
+      const rise = Math.sin((Math.PI * (frame + 0.5)) / (2 * glideBlocks * BLOCK)) ** 2;
+      const at = curves + (1 + Math.floor(frame / BLOCK)) * BLOCK + frame;
+      floats[at] = rise / BLOCK;
+      floats[at + BLOCK] = (1 - rise) / BLOCK;
+    }
+  }
+}
