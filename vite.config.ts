@@ -20,7 +20,7 @@ export default defineConfig({
     // The node loads the file readers on demand, and the page also imports them itself.
     rolldownOptions: { input: ['index.html', 'binaural.html'], checks: { ineffectiveDynamicImport: false } },
     // In kB. The HDF5 reader is this large, and is downloaded only for a SOFA file.
-    chunkSizeWarningLimit: 4500,
+    chunkSizeWarningLimit: 5000,
   },
   test: { include: ['{src,worklet}/**/*.test.ts'], testTimeout: 120_000, maxWorkers: '100%' },
 });

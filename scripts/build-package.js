@@ -27,9 +27,9 @@ await build({
     paths: { h5wasm: './chunk-h5wasm.js' },
     minify: true,
     sourcemap: true,
-    chunkFileNames: 'chunk-[name]-[hash].js',
+    chunkFileNames: 'chunk-[hash:6].js',
     // Left alone, these would be several tiny files, each a request of its own and poorly compressed.
-    codeSplitting: { groups: [{ name: 'common', test: /src[\\/]common[\\/]/ }] },
+    codeSplitting: { groups: [{ name: 'common', test: /src[\\/](common[\\/]|kernels[\\/](geometry|binary-text))/ }] },
   },
 });
 // The HDF5 reader ships in the package, with its notice, so that a page with no bundler can read SOFA too.

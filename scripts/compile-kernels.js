@@ -4,7 +4,8 @@ import binaryen from 'assemblyscript/binaryen';
 
 /**
  * Inlines every helper, so that vectors stay in registers. The `@inline` decorator would do, but is not TypeScript.
- * The kernels themselves stay functions, or the runner would hold a second copy of each.
+ * The kernels themselves stay functions, or the runner would hold a second copy of each. So do the
+ * runner's two large functions that have two callers.
  */
 const inlineHelpers = {
   afterCompile(module) {
@@ -12,6 +13,10 @@ const inlineHelpers = {
       const { kind, value } = binaryen.getExportInfo(module.getExportByIndex(index));
       if (kind !== binaryen.ExternalFunction) continue;
       binaryen.setPassArgument('no-inline', value);
+      module.runPasses(['no-inline']);
+    }
+    for (const name of ['advance', 'startStage', 'positionOf']) {
+      binaryen.setPassArgument('no-inline', `*runner/${name}`);
       module.runPasses(['no-inline']);
     }
     binaryen.setAlwaysInlineMaxSize(100_000);
@@ -27,15 +32,25 @@ async function readSource(path) {
   return text?.replace('import { type ', 'import { ') ?? null;
 }
 
-/** Compiles the AssemblyScript kernels with a list of WebAssembly features, and returns the binary. */
-export async function compileKernels(features) {
+/** Compiles an AssemblyScript module with a list of WebAssembly features, and returns the binary. */
+export async function compileKernels(entry, features) {
   let binary;
-  const flags = ['-O3', '--runtime', 'stub', '--noAssert', '--enable', features, '--outFile', 'kernels.wasm'];
+  const flags = [
+    '-O3',
+    '--converge',
+    '--runtime',
+    'stub',
+    '--noAssert',
+    '--enable',
+    features,
+    '--outFile',
+    'kernels.wasm',
+  ];
   // Warning 112 is about passing vectors to JavaScript. The helpers that take them are only shared between kernels.
   flags.push('--disableWarning', '112');
   // Warning 201 is about 64-bit memories.
   flags.push('--disableWarning', '201');
-  const { error, stderr } = await asc.main(['src/engine/assembly/index.ts', ...flags], {
+  const { error, stderr } = await asc.main([entry, ...flags], {
     transforms: [inlineHelpers],
     readFile: readSource,
     writeFile(_name, contents) {

@@ -4,6 +4,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { build } from 'rolldown';
 import { tsImport } from 'tsx/esm/api';
 import { compileKernels } from './compile-kernels.js';
+import { privateNames } from './private-names.js';
 
 /** Each processor's source, and where its script goes. */
 export const PROCESSORS = {
@@ -27,15 +28,20 @@ function writeConstants(path, constants) {
 }
 
 const { bytesToText } = await tsImport('../src/kernels/binary-text.ts', import.meta.url);
-const textOf = async (features) => bytesToText(await compileKernels(features));
-const kernels = { SIMD_TEXT: await textOf('simd'), RELAXED_SIMD_TEXT: await textOf('simd,relaxed-simd') };
+const textOf = async (folder, features) =>
+  bytesToText(await compileKernels(`src/${folder}/assembly/index.ts`, features));
+const kernels = {
+  SIMD_TEXT: await textOf('engine', 'simd'),
+  RELAXED_SIMD_TEXT: await textOf('engine', 'simd,relaxed-simd'),
+};
 writeConstants('src/kernels/simd-binary.ts', kernels);
+writeConstants('src/dsp/simd-binary.ts', { RESAMPLER_TEXT: await textOf('dsp', 'simd') });
 
 for (const [input, path] of Object.entries(PROCESSORS)) {
   const { output } = await build({
     input,
     transform: { target: 'es2022', define: { PROCESSOR_NAME: JSON.stringify(NAME_PLACEHOLDER) } },
-    output: { format: 'iife', minify: true },
+    output: { format: 'iife', minify: { compress: true, mangle: true, mangleProps: { include: privateNames() } } },
     write: false,
   });
   const hash = createHash('sha256')

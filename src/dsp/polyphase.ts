@@ -1,5 +1,6 @@
 import type { Steps } from '../common/steps.js';
 import { inSlices } from '../common/steps.js';
+import { filterTilesWithSimd } from './simd-tiles.js';
 import { filterTiles, LANES, makeTile, TILE_FRAMES, type Tile } from './tiles.js';
 import { windowedSinc } from './windows.js';
 
@@ -33,7 +34,7 @@ interface Table {
 export interface Polyphase extends Table {
   blockFrames: number;
   /** `start` is where the first output lies past the window's frame `reach - 1`, in phases. */
-  filterBlock(window: Float64Array, block: Float64Array, start: number): void;
+  filterBlock(window: Float32Array, block: Float32Array, start: number): void;
 }
 
 /** How many input frames the filter looks to each side. */
@@ -59,7 +60,12 @@ export function* designSteps(
   const gain = fromRate / toRate;
   const rows: Float64Array[] = [];
   for (let phase = 0; phase <= phases; phase++) {
-    rows.push(new Float64Array(2 * reach).map((_, tap) => gain * lowPass(tap + 1 - reach - phase / phases)));
+    // The filter is symmetric, so the later rows are the earlier ones backwards.
+    const mirror: Float64Array | undefined = rows[phases - phase];
+    rows.push(
+      mirror?.slice().reverse() ??
+        new Float64Array(2 * reach).map((_, tap) => gain * lowPass(tap + 1 - reach - phase / phases)),
+    );
     yield phase / phases;
   }
   const table = { rows, reach, phases, advance: (phases * fromRate) / toRate, earlyFrames };
@@ -83,7 +89,8 @@ function* tiledSteps(table: Table, stepFrames: number): Steps<Polyphase> {
   return {
     ...table,
     blockFrames: LANES * laneFrames,
-    filterBlock: (window, block) => filterTiles(tiles, laneInputs, window, block),
+    filterBlock: (window, block) =>
+      filterTilesWithSimd(tiles, laneInputs, window, block) || filterTiles(tiles, laneInputs, window, block),
   };
 }
 
@@ -96,8 +103,8 @@ export function* filterSteps(
 ): Steps<Float32Array> {
   const { reach, phases, advance, earlyFrames, blockFrames } = filter;
   const output = new Float32Array(frames);
-  const block = new Float64Array(blockFrames);
-  const window = new Float64Array(Math.ceil((blockFrames * advance) / phases) + 2 * reach + 1);
+  const block = new Float32Array(blockFrames);
+  const window = new Float32Array(Math.ceil((blockFrames * advance) / phases) + 2 * reach + 2);
   const fillBlock = (from: number, to: number): void => {
     const position = (from - earlyFrames) * advance;
     const frame = Math.floor(position / phases);
@@ -113,8 +120,8 @@ export function* filterSteps(
 
 function filterBetweenRows(
   { rows, phases, advance }: Table,
-  window: Float64Array,
-  block: Float64Array,
+  window: Float32Array,
+  block: Float32Array,
   start: number,
 ): void {
   for (let frame = 0; frame < block.length; frame++) {

@@ -5,7 +5,7 @@
 export const TILE_FRAMES = 4;
 export const LANES = 3;
 
-/** The weights of four neighbouring outputs, interleaved, for the inputs from `firstInput` on. */
+/** The weights of four neighbouring outputs, interleaved, for an even number of inputs from `firstInput` on. */
 export interface Tile {
   firstInput: number;
   weights: Float64Array;
@@ -16,7 +16,7 @@ export function makeTile(rows: Float64Array[], position: number, advance: number
   const phases = rows.length - 1;
   const firstInput = Math.floor(position / phases);
   const shiftOf = (frame: number): number => Math.floor((position + frame * advance) / phases) - firstInput;
-  const weights = new Float64Array(TILE_FRAMES * (rows[0].length + shiftOf(TILE_FRAMES - 1)));
+  const weights = new Float64Array(TILE_FRAMES * 2 * Math.ceil((rows[0].length + shiftOf(TILE_FRAMES - 1)) / 2));
   for (let frame = 0; frame < TILE_FRAMES; frame++) {
     const row = rows[(position + frame * advance) % phases];
     const first = TILE_FRAMES * shiftOf(frame) + frame;
@@ -26,7 +26,7 @@ export function makeTile(rows: Float64Array[], position: number, advance: number
 }
 
 /** Fills `block`, whose thirds are the lanes a, b and c. Their inputs lie `laneInputs` apart in `window`. */
-export function filterTiles(tiles: Tile[], laneInputs: number, window: Float64Array, block: Float64Array): void {
+export function filterTiles(tiles: Tile[], laneInputs: number, window: Float32Array, block: Float32Array): void {
   for (let index = 0; index < tiles.length; index++) {
     filterTile(tiles[index], laneInputs, window, block, index * TILE_FRAMES);
   }
@@ -35,8 +35,8 @@ export function filterTiles(tiles: Tile[], laneInputs: number, window: Float64Ar
 function filterTile(
   { firstInput, weights }: Tile,
   laneInputs: number,
-  window: Float64Array,
-  block: Float64Array,
+  window: Float32Array,
+  block: Float32Array,
   frame: number,
 ): void {
   let a0 = 0;
@@ -79,7 +79,7 @@ function filterTile(
   store(block, frame + 2 * laneFrames, c0, c1, c2, c3);
 }
 
-function store(block: Float64Array, frame: number, sum0: number, sum1: number, sum2: number, sum3: number): void {
+function store(block: Float32Array, frame: number, sum0: number, sum1: number, sum2: number, sum3: number): void {
   block[frame] = sum0;
   block[frame + 1] = sum1;
   block[frame + 2] = sum2;

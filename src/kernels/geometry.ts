@@ -35,7 +35,7 @@ export function outerRadix(bins: number): number {
 
 /** Where the real part of a bin lies. The imaginary part is four floats on. */
 export function binOffset(bin: number): number {
-  return 2 * bin - (bin & 3);
+  return ((bin << 1) - (bin & 3)) | 0;
 }
 
 /** Where a frame of a window lies. */

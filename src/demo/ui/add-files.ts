@@ -86,8 +86,8 @@ async function read(
     return { ...impulse, folder, name, equaliser: new Uint8Array(await file.arrayBuffer()) };
   }
   if (/\.sofa$/i.test(name)) {
-    const { loadHrtf, virtualSpeakers } = await import('worklet-convolver/binaural');
-    return { ...virtualSpeakers(await loadHrtf(file)).impulse, folder, name, layout: 'true-stereo' };
+    const { speakerPairOf } = await import('../impulses/sofa.js');
+    return { ...(await speakerPairOf(file)), folder, name, layout: 'true-stereo' };
   }
   const impulse = await load(file, folder === '' || SAYS_TAPS.test(name));
   const seconds = impulse ? impulse.channels[0].length / impulse.sampleRate : Infinity;

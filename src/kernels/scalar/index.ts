@@ -3,6 +3,7 @@ import {
   frameOffset,
   GROUP_FLOATS,
   LARGEST_SAMPLE,
+  log2,
   outerRadix,
   passCount,
   RAMP_UNIT,
@@ -108,9 +109,9 @@ export class ScalarKernels implements Kernels {
     to: number,
   ): void {
     const f = this.memory.floats;
-    const parts = outerRadix(bins);
-    for (let part = 0; part < bins; part += bins / parts) {
-      for (let bin = part + (from * TILE_BINS) / parts; bin < part + (to * TILE_BINS) / parts; bin++) {
+    const shift = log2(outerRadix(bins));
+    for (let part = 0; part < bins; part += bins >> shift) {
+      for (let bin = part + ((from * TILE_BINS) >> shift), end = part + ((to * TILE_BINS) >> shift); bin < end; bin++) {
         f[work + binOffset(bin)] = older ? f[older + bin] : 0;
         f[work + binOffset(bin) + 4] = f[newer + bin];
       }
@@ -122,9 +123,9 @@ export class ScalarKernels implements Kernels {
     const f = this.memory.floats;
     const lastPass = ((passCount(bins) - 1) * bins) / TILE_BINS;
     inverse(f, work, bins, twiddles, lastPass + from, lastPass + to);
-    const parts = outerRadix(bins);
-    for (let part = 0; part < bins; part += bins / parts) {
-      for (let bin = part + (from * TILE_BINS) / parts; bin < part + (to * TILE_BINS) / parts; bin++) {
+    const shift = log2(outerRadix(bins));
+    for (let part = 0; part < bins; part += bins >> shift) {
+      for (let bin = part + ((from * TILE_BINS) >> shift), end = part + ((to * TILE_BINS) >> shift); bin < end; bin++) {
         f[target + bin] = f[work + binOffset(bin) + 4];
       }
     }
@@ -132,14 +133,15 @@ export class ScalarKernels implements Kernels {
 
   multiply(sum: number, addend: number, x: number, h: number, gain: number, tiles: number): void {
     const f = this.memory.floats;
+    const factor = f[gain];
     for (let bin = 0; bin < tiles * TILE_BINS; bin++) {
       const at = binOffset(bin);
       const xRe = f[x + at],
         xIm = f[x + at + 4],
         hRe = f[h + at],
         hIm = f[h + at + 4];
-      f[sum + at] = (addend ? f[addend + at] : 0) + f[gain] * (xRe * hRe - xIm * hIm);
-      f[sum + at + 4] = (addend ? f[addend + at + 4] : 0) + f[gain] * (xRe * hIm + xIm * hRe);
+      f[sum + at] = (addend ? f[addend + at] : 0) + factor * (xRe * hRe - xIm * hIm);
+      f[sum + at + 4] = (addend ? f[addend + at + 4] : 0) + factor * (xRe * hIm + xIm * hRe);
     }
   }
 
@@ -160,35 +162,42 @@ export class ScalarKernels implements Kernels {
     tiles: number,
   ): void {
     const f = this.memory.floats;
+    const factor = f[gain];
     const slots = partitions - 2;
     const slot1 = slot + 1 === slots ? 0 : slot + 1;
     for (let bin = 0; bin < tiles * TILE_BINS; bin++) {
       const at = binOffset(bin);
       const xRow = xRows + (bin >> 2) * slots * GROUP_FLOATS + (bin & 3);
       const hRow = hRows + (bin >> 2) * (slots + 1) * GROUP_FLOATS + (bin & 3);
-      let sumRe = 0,
-        sumIm = 0,
+      let xRe = f[x0 + at],
+        xIm = f[x0 + at + 4],
+        hRe = f[h0 + at],
+        hIm = f[h0 + at + 4];
+      let sumRe = xRe * hRe - xIm * hIm,
+        sumIm = xRe * hIm + xIm * hRe,
         aheadRe = 0,
         aheadIm = 0;
-      let hRe = f[h0 + at],
-        hIm = f[h0 + at + 4];
-      for (let age = 0, x = x0 + at, next = slot1; age < filled; age++) {
-        const xRe = f[x];
-        const xIm = f[x + 4];
-        sumRe += xRe * hRe - xIm * hIm;
-        sumIm += xRe * hIm + xIm * hRe;
-        if (age + 1 === partitions) break;
-        hRe = f[hRow + age * GROUP_FLOATS];
-        hIm = f[hRow + age * GROUP_FLOATS + 4];
+      const xEnd = (xRow + slots * GROUP_FLOATS) | 0;
+      let x = (x1 + at) | 0;
+      let next = (xRow + slot1 * GROUP_FLOATS) | 0;
+      for (let age = 1, h = hRow | 0; age < partitions; age++, h = (h + GROUP_FLOATS) | 0) {
+        hRe = f[h];
+        hIm = f[(h + 4) | 0];
         aheadRe += xRe * hRe - xIm * hIm;
         aheadIm += xRe * hIm + xIm * hRe;
-        x = age === 0 ? x1 + at : xRow + next * GROUP_FLOATS;
-        if (++next === slots) next = 0;
+        if (age === filled) break;
+        xRe = f[x];
+        xIm = f[(x + 4) | 0];
+        sumRe += xRe * hRe - xIm * hIm;
+        sumIm += xRe * hIm + xIm * hRe;
+        next = (next + GROUP_FLOATS) | 0;
+        if (next === xEnd) next = xRow | 0;
+        x = next;
       }
-      f[sum + at] = (adding ? f[sum + at] : 0) + f[gain] * sumRe;
-      f[sum + at + 4] = (adding ? f[sum + at + 4] : 0) + f[gain] * sumIm;
-      f[ahead + at] = (adding ? f[ahead + at] : 0) + f[gain] * aheadRe;
-      f[ahead + at + 4] = (adding ? f[ahead + at + 4] : 0) + f[gain] * aheadIm;
+      f[sum + at] = (adding ? f[sum + at] : 0) + factor * sumRe;
+      f[sum + at + 4] = (adding ? f[sum + at + 4] : 0) + factor * sumIm;
+      f[ahead + at] = (adding ? f[ahead + at] : 0) + factor * aheadRe;
+      f[ahead + at + 4] = (adding ? f[ahead + at + 4] : 0) + factor * aheadIm;
       for (let part = 0; storing && part <= 4; part += 4) {
         f[xRow + slot1 * GROUP_FLOATS + part] = f[x1 + at + part];
         f[xRow + slot * GROUP_FLOATS + part] = f[x0 + at + part];

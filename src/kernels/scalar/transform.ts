@@ -1,51 +1,130 @@
+// In JavaScript a load costs more than a multiply. So each value is read once, and `| 0` spares each index an overflow check.
 import { binOffset, GROUP_FLOATS, log2, TILE_BINS, TILE_FLOATS } from '../geometry.js';
 
-/** One radix-4 butterfly on four bins `gap` floats apart, with twiddles `step` floats apart. */
-type Butterfly = (floats: Float32Array, at: number, gap: number, w: number, step: number) => void;
+/**
+ * Radix-4 butterflies on the four lanes of four groups, which start at `from` and lie `gap` floats apart.
+ * With a `step` of 1 the lanes share their twiddles, and with 4 each has its own.
+ * Result k of lane n goes to `to + k * resultGap + n * laneGap`, which can transpose a tile on the way.
+ */
+type Butterflies = (
+  floats: Float32Array,
+  from: number,
+  gap: number,
+  w: number,
+  step: number,
+  to: number,
+  resultGap: number,
+  laneGap: number,
+) => void;
 
-const split: Butterfly = (f, a, gap, w, step) => {
-  const b = a + gap,
-    c = b + gap,
-    d = c + gap;
-  const bRe = f[b] * f[w] - f[b + 4] * f[w + step];
-  const bIm = f[b] * f[w + step] + f[b + 4] * f[w];
-  const cRe = f[c] * f[w + 2 * step] - f[c + 4] * f[w + 3 * step];
-  const cIm = f[c] * f[w + 3 * step] + f[c + 4] * f[w + 2 * step];
-  const dRe = f[d] * f[w + 4 * step] - f[d + 4] * f[w + 5 * step];
-  const dIm = f[d] * f[w + 5 * step] + f[d + 4] * f[w + 4 * step];
-  const aRe = f[a],
-    aIm = f[a + 4];
-  f[a] = aRe + cRe + (bRe + dRe);
-  f[a + 4] = aIm + cIm + (bIm + dIm);
-  f[b] = aRe + cRe - (bRe + dRe);
-  f[b + 4] = aIm + cIm - (bIm + dIm);
-  f[c] = aRe - cRe - (bIm - dIm);
-  f[c + 4] = aIm - cIm + (bRe - dRe);
-  f[d] = aRe - cRe + (bIm - dIm);
-  f[d + 4] = aIm - cIm - (bRe - dRe);
+const split: Butterflies = (f, from, gap, w, step, to, resultGap, laneGap) => {
+  let w1Re = 0,
+    w1Im = 0,
+    w2Re = 0,
+    w2Im = 0,
+    w3Re = 0,
+    w3Im = 0;
+  for (let lane = 0; lane < 4; lane++) {
+    if (lane === 0 || step > 1) {
+      let at = (w + lane) | 0;
+      w1Re = f[at];
+      w1Im = f[(at + step) | 0];
+      at = (at + 2 * step) | 0;
+      w2Re = f[at];
+      w2Im = f[(at + step) | 0];
+      at = (at + 2 * step) | 0;
+      w3Re = f[at];
+      w3Im = f[(at + step) | 0];
+    }
+    let a = (from + lane) | 0,
+      b = (a + gap) | 0,
+      c = (b + gap) | 0,
+      d = (c + gap) | 0;
+    const aRe = f[a],
+      aIm = f[(a + 4) | 0],
+      bRe = f[b],
+      bIm = f[(b + 4) | 0];
+    const cRe = f[c],
+      cIm = f[(c + 4) | 0],
+      dRe = f[d],
+      dIm = f[(d + 4) | 0];
+    const b1Re = bRe * w1Re - bIm * w1Im,
+      b1Im = bRe * w1Im + bIm * w1Re;
+    const c2Re = cRe * w2Re - cIm * w2Im,
+      c2Im = cRe * w2Im + cIm * w2Re;
+    const d3Re = dRe * w3Re - dIm * w3Im,
+      d3Im = dRe * w3Im + dIm * w3Re;
+    a = to;
+    b = (a + resultGap) | 0;
+    c = (b + resultGap) | 0;
+    d = (c + resultGap) | 0;
+    f[a] = aRe + c2Re + (b1Re + d3Re);
+    f[b] = aRe + c2Re - (b1Re + d3Re);
+    f[c] = aRe - c2Re - (b1Im - d3Im);
+    f[d] = aRe - c2Re + (b1Im - d3Im);
+    f[(a + 4) | 0] = aIm + c2Im + (b1Im + d3Im);
+    f[(b + 4) | 0] = aIm + c2Im - (b1Im + d3Im);
+    f[(c + 4) | 0] = aIm - c2Im + (b1Re - d3Re);
+    f[(d + 4) | 0] = aIm - c2Im - (b1Re - d3Re);
+    to = (to + laneGap) | 0;
+  }
 };
 
-const join: Butterfly = (f, a, gap, w, step) => {
-  const b = a + gap,
-    c = b + gap,
-    d = c + gap;
-  const evenRe = f[a] + f[b],
-    evenIm = f[a + 4] + f[b + 4],
-    oddRe = f[a] - f[b],
-    oddIm = f[a + 4] - f[b + 4];
-  const acRe = f[c] + f[d],
-    acIm = f[c + 4] + f[d + 4],
-    bdRe = f[c + 4] - f[d + 4],
-    bdIm = f[d] - f[c];
-  f[a] = evenRe + acRe;
-  f[a + 4] = evenIm + acIm;
-  f[b] = (oddRe + bdRe) * f[w] + (oddIm + bdIm) * f[w + step];
-  f[b + 4] = (oddIm + bdIm) * f[w] - (oddRe + bdRe) * f[w + step];
-  f[c] = (evenRe - acRe) * f[w + 2 * step] + (evenIm - acIm) * f[w + 3 * step];
-  f[c + 4] = (evenIm - acIm) * f[w + 2 * step] - (evenRe - acRe) * f[w + 3 * step];
-  f[d] = (oddRe - bdRe) * f[w + 4 * step] + (oddIm - bdIm) * f[w + 5 * step];
-  f[d + 4] = (oddIm - bdIm) * f[w + 4 * step] - (oddRe - bdRe) * f[w + 5 * step];
+const join: Butterflies = (f, from, gap, w, step, to, resultGap, laneGap) => {
+  let w1Re = 0,
+    w1Im = 0,
+    w2Re = 0,
+    w2Im = 0,
+    w3Re = 0,
+    w3Im = 0;
+  for (let lane = 0; lane < 4; lane++) {
+    if (lane === 0 || step > 1) {
+      let at = (w + lane) | 0;
+      w1Re = f[at];
+      w1Im = f[(at + step) | 0];
+      at = (at + 2 * step) | 0;
+      w2Re = f[at];
+      w2Im = f[(at + step) | 0];
+      at = (at + 2 * step) | 0;
+      w3Re = f[at];
+      w3Im = f[(at + step) | 0];
+    }
+    let a = (from + lane) | 0,
+      b = (a + gap) | 0,
+      c = (b + gap) | 0,
+      d = (c + gap) | 0;
+    const aRe = f[a],
+      aIm = f[(a + 4) | 0],
+      bRe = f[b],
+      bIm = f[(b + 4) | 0];
+    const cRe = f[c],
+      cIm = f[(c + 4) | 0],
+      dRe = f[d],
+      dIm = f[(d + 4) | 0];
+    const b1Re = aRe - bRe + (cIm - dIm),
+      b1Im = aIm - bIm + (dRe - cRe);
+    const c2Re = aRe + bRe - (cRe + dRe),
+      c2Im = aIm + bIm - (cIm + dIm);
+    const d3Re = aRe - bRe - (cIm - dIm),
+      d3Im = aIm - bIm - (dRe - cRe);
+    a = to;
+    b = (a + resultGap) | 0;
+    c = (b + resultGap) | 0;
+    d = (c + resultGap) | 0;
+    f[a] = aRe + bRe + (cRe + dRe);
+    f[b] = b1Re * w1Re + b1Im * w1Im;
+    f[c] = c2Re * w2Re + c2Im * w2Im;
+    f[d] = d3Re * w3Re + d3Im * w3Im;
+    f[(a + 4) | 0] = aIm + bIm + (cIm + dIm);
+    f[(b + 4) | 0] = b1Im * w1Re - b1Re * w1Im;
+    f[(c + 4) | 0] = c2Im * w2Re - c2Re * w2Im;
+    f[(d + 4) | 0] = d3Im * w3Re - d3Re * w3Im;
+    to = (to + laneGap) | 0;
+  }
 };
+
+/** A tile between its two passes lies in the first floats of the memory, which the heap never gives out. */
+const SPARE_TILE = 0;
 
 export function forward(
   f: Float32Array,
@@ -57,7 +136,7 @@ export function forward(
   from: number,
   to: number,
 ): void {
-  const tiles = bins / TILE_BINS;
+  const tiles = (bins / TILE_BINS) | 0;
   const tileBits = log2(tiles);
   for (let step = from; step < to; step++) {
     const tile = step & (tiles - 1);
@@ -68,22 +147,18 @@ export function forward(
       const gap = GROUP_FLOATS << (tileBits - level);
       const at = work + 3 * section * gap + tile * GROUP_FLOATS;
       const w = twiddles + 2 * bins + ((1 << level) + section) * GROUP_FLOATS;
-      for (let lane = 0; lane < 4; lane++) split(f, at + lane, gap, w, 1);
+      split(f, at, gap, w, 1, at, gap, 1);
     } else {
       const at = target + 4 * tile * stride;
       const w = twiddles + tile * TILE_FLOATS;
-      for (let index = 0; index < TILE_FLOATS; index++) {
-        f[at + (index >> 3) * stride + (index & 7)] = f[work + tile * TILE_FLOATS + index];
-      }
-      for (let lane = 0; lane < 4; lane++) split(f, at + lane, stride, w + 24, 1);
-      transpose(f, at, stride);
-      for (let lane = 0; lane < 4; lane++) split(f, at + lane, stride, w + lane, 4);
+      split(f, work + tile * TILE_FLOATS, GROUP_FLOATS, w + 24, 1, SPARE_TILE, 1, GROUP_FLOATS);
+      split(f, SPARE_TILE, GROUP_FLOATS, w, 4, at, stride, 1);
     }
   }
 }
 
 export function inverse(f: Float32Array, work: number, bins: number, twiddles: number, from: number, to: number): void {
-  const tiles = bins / TILE_BINS;
+  const tiles = (bins / TILE_BINS) | 0;
   const tileBits = log2(tiles);
   for (let step = from; step < to; step++) {
     const tile = step & (tiles - 1);
@@ -94,13 +169,12 @@ export function inverse(f: Float32Array, work: number, bins: number, twiddles: n
       const gap = GROUP_FLOATS << sectionBits;
       const at = work + 3 * section * gap + tile * GROUP_FLOATS;
       const w = twiddles + 2 * bins + ((tiles >> sectionBits) + section) * GROUP_FLOATS;
-      for (let lane = 0; lane < 4; lane++) join(f, at + lane, gap, w, 1);
+      join(f, at, gap, w, 1, at, gap, 1);
     } else {
       const at = work + tile * TILE_FLOATS;
       const w = twiddles + tile * TILE_FLOATS;
-      for (let lane = 0; lane < 4; lane++) join(f, at + lane, GROUP_FLOATS, w + lane, 4);
-      transpose(f, at, GROUP_FLOATS);
-      for (let lane = 0; lane < 4; lane++) join(f, at + lane, GROUP_FLOATS, w + 24, 1);
+      join(f, at, GROUP_FLOATS, w, 4, SPARE_TILE, 1, GROUP_FLOATS);
+      join(f, SPARE_TILE, GROUP_FLOATS, w + 24, 1, at, GROUP_FLOATS, 1);
     }
   }
 }
@@ -128,20 +202,5 @@ function inverseRadix2Pass(f: Float32Array, work: number, bins: number, tile: nu
     f[a + 4] += f[b + 4];
     f[b] = (turnedRe + turnedIm) * Math.SQRT1_2;
     f[b + 4] = (turnedIm - turnedRe) * Math.SQRT1_2;
-  }
-}
-
-/** Swaps a tile's groups, which lie a stride apart, with its lanes. */
-function transpose(f: Float32Array, tile: number, stride: number): void {
-  for (let part = tile; part <= tile + 4; part += 4) {
-    for (let group = 1; group < 4; group++) {
-      for (let lane = 0; lane < group; lane++) {
-        const below = part + group * stride + lane;
-        const above = part + lane * stride + group;
-        const value = f[below];
-        f[below] = f[above];
-        f[above] = value;
-      }
-    }
   }
 }
