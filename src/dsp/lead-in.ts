@@ -44,12 +44,16 @@ export function* leadInSteps(channels: Float32Array[], earlyFrames: number, rate
 /** Takes one tap out of a spectrum, and tells whether what is left is still close to `levels`. */
 function removeTap(bins: Float64Array, levels: Float64Array, floor: number, tap: number, frame: number): boolean {
   const angle = (-2 * Math.PI * frame) / (bins.length - 2);
+  const stepRe = Math.cos(angle);
+  const stepIm = Math.sin(angle);
   let isClose = true;
-  for (let bin = 0; bin < levels.length; bin++) {
-    bins[2 * bin] -= tap * Math.cos(angle * bin);
-    bins[2 * bin + 1] -= tap * Math.sin(angle * bin);
-    const error = Math.abs(magnitude(bins[2 * bin], bins[2 * bin + 1]) - levels[bin]);
-    if (error > TOLERANCE * Math.max(levels[bin], floor)) isClose = false;
+  for (let bin = 0, re = tap, im = 0; bin < levels.length; bin++) {
+    bins[2 * bin] -= re;
+    bins[2 * bin + 1] -= im;
+    isClose &&= Math.abs(magnitude(bins[2 * bin], bins[2 * bin + 1]) - levels[bin]) <= TOLERANCE * Math.max(levels[bin], floor);
+    const turned = re * stepRe - im * stepIm;
+    im = re * stepIm + im * stepRe;
+    re = turned;
   }
   return isClose;
 }

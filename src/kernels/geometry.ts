@@ -55,7 +55,10 @@ export function twiddleFloats(bins: number): number {
 
 export function peakOf(taps: Float32Array): number {
   let peak = 0;
-  for (let frame = 0; frame < taps.length; frame++) if (Math.abs(taps[frame]) > peak) peak = Math.abs(taps[frame]);
+  for (let frame = 0; frame < taps.length; frame++) {
+    const size = Math.abs(taps[frame]);
+    if (size > peak) peak = size;
+  }
   return peak;
 }
 
