@@ -1,4 +1,5 @@
 // 64 sources in one scene, against 64 HRTF PannerNodes.
+import { hasCorpus } from '../test/corpus.js';
 import { BROWSERS, type BrowserName } from '../test/drivers.js';
 import { TITLES, withBrowser } from './browser.js';
 import type { measure } from './page/binaural.js';
@@ -12,12 +13,13 @@ export async function binaural(settings: Settings): Promise<Report> {
     const row = await withBrowser(browser, 'binaural', settings, async (call) => {
       const { microseconds, errorDb } = await call<Awaited<ReturnType<typeof measure>>>(
         'measure',
-        settings.quick ? 2 : 4,
+        settings.quick ? 2 : 6,
       );
       requireExact('The scene', errorDb);
       const [still, theirsStill, moving, theirsMoving] = microseconds;
       const share = await call<number>('mainThreadShare');
-      return [still, theirsStill, theirsStill / still, moving, theirsMoving, theirsMoving / moving, share];
+      const task = hasCorpus ? await call<number>('longestSofaTask', '/corpus/sofa/cipic-003-delay.sofa') : undefined;
+      return [still, theirsStill, theirsStill / still, moving, theirsMoving, theirsMoving / moving, share, task];
     });
     rows.push([TITLES[browser], ...row]);
   }
@@ -30,6 +32,7 @@ export async function binaural(settings: Settings): Promise<Report> {
     'PannerNodes',
     'Times faster',
     'Main thread, %',
+    'Longest task in loading, ms',
   ];
   return { text: table(columns, rows) };
 }

@@ -1,3 +1,4 @@
+import { corpusPath } from '../test/corpus.js';
 import { BROWSERS, type BrowserName, callInPage } from '../test/drivers.js';
 import { servePageModules } from '../test/page-bundle.js';
 import { builtCommit } from './commit.js';
@@ -23,7 +24,7 @@ export async function withBrowser<Result>(
 ): Promise<Result> {
   const server = await servePageModules(
     { [module]: `bench/page/${module}.ts` },
-    { '/other/': builtCommit(against) },
+    { '/other/': builtCommit(against), '/corpus/': corpusPath('') },
     ISOLATED,
   );
   let version = '';

@@ -24,6 +24,12 @@ function leftStart(path: string): Float32Array {
   return new Float32Array(400_000).map((_, frame) => bytes.readFloatLE(data + 8 * frame));
 }
 
+function flacMegabytes(cwd: string): number {
+  execFileSync('ffmpeg', ['-v', 'error', '-i', '10.wav', '10.flac'], { cwd });
+  const args = ['--import', PRINT_PEAK_KIB, CLI, 'render', '10.flac', 'h.wav', 'out.wav', '--force'];
+  return Math.round((Number(execFileSync(process.execPath, args, { cwd })) * 1024) / 1e6);
+}
+
 export async function command(): Promise<Report> {
   const cwd = mkdtempSync(join(tmpdir(), 'worklet-convolver-'));
   try {
@@ -79,6 +85,17 @@ export async function command(): Promise<Report> {
     }
     const [one, ten, theirs] = await race(jobs, 5);
     const hourMegabytes = (Number(render(60, '--import', PRINT_PEAK_KIB)()) * 1024) / 1e6;
+    const clips = Array.from({ length: 200 }, (_, index) => `clip-${index}.wav`);
+    for (const clip of clips)
+      writeFileSync(
+        join(cwd, clip),
+        impulse.encodeWav({ channels: x.map((side) => side.subarray(0, 48000)), sampleRate: 48000 }),
+      );
+    const run = (...args: string[]) => execFileSync(process.execPath, [CLI, 'render', ...args, '--force'], { cwd });
+    const [batch, loop] = await race(
+      [() => run(...clips, 'h.wav', '--out-dir', 'wet'), () => clips.map((clip) => run(clip, 'h.wav', 'out.wav'))],
+      1,
+    );
     return {
       text: `${table(
         ['Stereo float32 through a 3 s impulse', 'Seconds'],
@@ -86,8 +103,10 @@ export async function command(): Promise<Report> {
           ['`render`, one minute', one / 1000],
           ['`render`, ten minutes', ten / 1000],
           ["ffmpeg's `afir`, ten minutes", theirs ? theirs / 1000 : 'not installed'],
+          ['200 one-second clips, with `--out-dir`', batch / 1000],
+          ['The same, one command each', loop / 1000],
         ],
-      )}\n\nAn hour of stereo peaks at ${Math.round(hourMegabytes)} MB.`,
+      )}\n\nAn hour of stereo peaks at ${Math.round(hourMegabytes)} MB.${onPath('ffmpeg') ? ` Ten minutes of FLAC peak at ${flacMegabytes(cwd)} MB.` : ''}`,
     };
   } finally {
     rmSync(cwd, { recursive: true });

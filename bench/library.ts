@@ -1,8 +1,9 @@
 // The whole-signal functions, and the preparation of impulses, in Node.
 import { fftConvolution } from 'ml-convolution';
+import { syntheticRoom } from '../test/acoustics.js';
 import { directAt, errorDb, noise, sampledErrorDb, sampledFrames } from '../test/signals.js';
-import { core, impulse } from './built.js';
-import { type Report, type Settings, table } from './report.js';
+import { core, impulse, measure } from './built.js';
+import { figure, type Report, type Settings, table } from './report.js';
 import { race, requireExact } from './timing.js';
 
 const METHODS = ['auto', 'direct', 'fft', 'overlap-save', 'overlap-add'] as const;
@@ -52,6 +53,49 @@ async function preparation(rounds: number): Promise<number[]> {
   return race([prepare, renderMinute], rounds);
 }
 
+/** Making impulses. The tests hold their results to their tolerances. */
+async function design(rounds: number): Promise<[string, number][]> {
+  const roomOf = (seconds: number) => ({
+    channels: [1, 2].map((seed) => syntheticRoom(seconds / 2, seconds, 0, seed)),
+    sampleRate: 48000,
+  });
+  const decay = (seconds: number) => {
+    const room = roomOf(seconds);
+    return () => impulse.shapeImpulse(room, { decay: 0.7 });
+  };
+  const deconvolve = (seconds: number) => {
+    const sweep = measure.makeSweep({ seconds, sampleRate: 48000 });
+    const channels = roomOf(1).channels.map((taps) => core.convolve(sweep.channels[0], taps));
+    return () => measure.deconvolveSweep({ channels, sampleRate: 48000 }, sweep);
+  };
+  const minimumPhase = (taps: number) => {
+    const channels = [syntheticRoom(taps / 96_000, taps / 48000)];
+    return () => impulse.minimumPhase({ channels, sampleRate: 48000 });
+  };
+  const jobs: [string, () => unknown][] = [
+    ['Change the decay of 4 s of stereo', decay(4)],
+    ['The same, 40 s', decay(40)],
+    ['Deconvolve a 5 s sweep in stereo', deconvolve(5)],
+    ['The same, 50 s', deconvolve(50)],
+    ['Minimum phase of a room of 131,072 taps', minimumPhase(131_072)],
+    ['The same, ten times as many', minimumPhase(1_310_720)],
+  ];
+  const times = await race(
+    jobs.map(([, job]) => job),
+    rounds,
+  );
+  return jobs.map(([name], index) => [name, times[index]]);
+}
+
+/** Making and dropping many engines must not slow each one down. */
+function microsecondsPerEngine(count: number): number {
+  const channels = [noise(128, 1)];
+  const start = performance.now();
+  const engines = Array.from({ length: count }, () => new core.Convolver({ channels, inputs: 1, outputs: 1 }));
+  for (const engine of engines) engine.dispose();
+  return (1000 * (performance.now() - start)) / count;
+}
+
 export async function library({ quick }: Settings): Promise<Report> {
   const rounds = quick ? 2 : 9;
   const rows: (string | number | undefined)[][] = [];
@@ -90,8 +134,10 @@ export async function library({ quick }: Settings): Promise<Report> {
           ['`convolve`, ten million samples by 48,000 taps', tenfold],
           ['Decode ten seconds of 24-bit stereo, and resample it from 44.1 to 48 kHz', prepared],
           ['Render a minute through that impulse', minute],
+          ...(quick ? [] : await design(3)),
         ],
       ),
+      `A small \`Convolver\` takes ${figure([1000, 1000].map(microsecondsPerEngine)[1])} µs to make and dispose of among 1,000, and ${figure(microsecondsPerEngine(30_000))} µs among 30,000.`,
     ].join('\n\n'),
   };
 }

@@ -41,7 +41,11 @@ for (const [input, path] of Object.entries(PROCESSORS)) {
   const { output } = await build({
     input,
     transform: { target: 'es2022', define: { PROCESSOR_NAME: JSON.stringify(NAME_PLACEHOLDER) } },
-    output: { format: 'iife', minify: { compress: true, mangle: true, mangleProps: { include: privateNames() } } },
+    output: {
+      format: 'iife',
+      comments: false,
+      minify: { compress: true, mangle: true, mangleProps: { include: privateNames() } },
+    },
     write: false,
   });
   const hash = createHash('sha256')

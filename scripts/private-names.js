@@ -5,25 +5,39 @@ const TypedArray = Object.getPrototypeOf(Int8Array);
 const BUILT_INS = [Array, TypedArray, ArrayBuffer, Map, Set, Object, Error, Math, WeakRef, WebAssembly.Memory];
 
 /** What the browser or a WebAssembly instance reads or provides, beyond those. */
-const HOST_NAMES = 'port process parameterDescriptors close data next done value memory exports wet dry cause code';
+const HOST_NAMES = 'port process parameterDescriptors close data next done value memory exports wet dry cause';
 
-/** Matches the members of our classes, unless a type or a built-in has the same name, as then it may cross a boundary. */
-export function privateNames() {
-  const source = ['src', 'worklet']
-    .flatMap((top) => readdirSync(top, { recursive: true }).map((path) => `${top}/${path}`))
-    .filter((path) => /(?<!\.test|-source|-binary)\.ts$/.test(path) && !/^src.(demo|cli)/.test(path))
-    .map((path) => readFileSync(path, 'utf8'))
+const TYPE = /^(?:export )?(?:interface (\w+).*?^}|type (\w+).*?;$)/gms;
+const CLASS_OR_INTERFACE = /^(?:export )?(?:abstract )?(?:class|interface) .*?^}/gms;
+const MEMBER = /^ {2}(?:[a-z]+ )*\*?(\w+)(?=[(:<]| =)/gm;
+
+/** The code, without comments, of the source files whose paths match. */
+function sourceOf(pattern) {
+  return ['src', 'worklet']
+    .flatMap((top) => readdirSync(top, { recursive: true }).map((path) => `${top}/${path.replaceAll('\\', '/')}`))
+    .filter((path) => /(?<!\.test|-source|-binary)\.ts$/.test(path) && pattern.test(path))
+    .map((path) => readFileSync(path, 'utf8').replace(/\/\*.*?\*\/|\/\/ [^\n]*/gs, ''))
     .join('\n');
-  const withoutComments = source.replace(/\/\*.*?\*\/|\/\/ [^\n]*/gs, '');
-  const all = (pattern) => (withoutComments.match(pattern) ?? []).join('\n');
-  const types = all(/^(?:export )?(?:interface .*?^}|type .*?;$)/gms);
+}
+
+/** Matches the members of the audio thread's own types, except names that messages, kernels or built-ins also use. */
+export function privateNames() {
+  const types = [...sourceOf(/^(?!src\/(demo|cli))/).matchAll(TYPE)];
   const kept = new Set([
-    ...types.match(/\w+/g),
-    ...all(/^export function \w+/gm).match(/\w+/g),
+    ...sourceOf(/\/(messages|kernels)\.ts$/).match(/\w+/g),
+    ...sourceOf(/\/runner\.ts$/).match(/(?<=^export function )\w+/gm),
     ...BUILT_INS.flatMap((type) => [type, type.prototype ?? {}].flatMap(Object.getOwnPropertyNames)),
     ...HOST_NAMES.split(' '),
   ]);
-  const members = all(/^(?:export )?(?:abstract )?class .*?^}/gms).matchAll(/^ {2}(?:[a-z]+ )*\*?(\w+)(?=[(:]| =)/gm);
+  // The set grows as it is read, so this follows the types that a message holds to any depth.
+  for (const word of kept) {
+    for (const [text, ...names] of types)
+      if (names.includes(word)) for (const inner of text.match(/\w+/g)) kept.add(inner);
+  }
+  const members = sourceOf(/^(worklet|src\/(kernels|engine|mixer))\//)
+    .match(CLASS_OR_INTERFACE)
+    .join('\n')
+    .matchAll(MEMBER);
   return new RegExp(
     `^(?:${[...members]
       .map(([, name]) => name)

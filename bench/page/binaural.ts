@@ -95,3 +95,16 @@ export async function mainThreadShare(): Promise<number> {
   }
   return busy / 20;
 }
+
+/** The longest task, in milliseconds, while a SOFA file is read and a scene is made of it. */
+export async function longestSofaTask(url: string): Promise<number> {
+  let longest = 0;
+  let last = performance.now();
+  const timer = setInterval(() => {
+    longest = Math.max(longest, performance.now() - last);
+    last = performance.now();
+  });
+  await createBinaural(new OfflineAudioContext(2, 128, RATE), { hrtf: url });
+  clearInterval(timer);
+  return longest;
+}

@@ -68,7 +68,16 @@ export function powerAt(bins: Float64Array, bin: number): number {
 
 function addWrapped(bins: Float64Array, samples: ArrayLike<number>, from: number, to: number): void {
   const mask = bins.length - 3;
-  for (let frame = from; frame < to; frame++) bins[frame & mask] += samples[frame];
+  const size = mask + 1;
+  let frame = from;
+  // Four periods at a time, so that a bin is read and written a quarter as often.
+  for (; frame + 4 * size <= to; frame += 3 * size) {
+    for (const end = frame + size; frame < end; frame++) {
+      bins[frame & mask] +=
+        samples[frame] + samples[frame + size] + samples[frame + 2 * size] + samples[frame + 3 * size];
+    }
+  }
+  for (; frame < to; frame++) bins[frame & mask] += samples[frame];
 }
 
 function conjugate(values: Float64Array, from: number, to: number, scale: number): void {

@@ -23,12 +23,13 @@ export function* leadInSteps(channels: Float32Array[], earlyFrames: number, rate
   const binCount = Math.ceil((PASSBAND * size) / 2 / stretch) + 1;
 
   yield* mapSteps(channels, function* (taps): Steps<void> {
-    let peak = 0;
+    const farAbove = peakOf(taps.subarray(0, 2 * earlyFrames)) / NEAR_PEAK;
+    let startsWithNoise = false;
     const scanning = inSlices(taps.length, (from, to) => {
-      peak = Math.max(peak, peakOf(taps.subarray(from, to)));
+      startsWithNoise ||= reaches(taps, from, to, farAbove);
     });
     yield* asPart(scanning, 0, 0);
-    if (peakOf(taps.subarray(0, 2 * earlyFrames)) <= NEAR_PEAK * peak) return;
+    if (startsWithNoise) return;
 
     const bins = yield* asPart(spectrumSteps(taps, size), 0, 0.5);
     const levels = new Float64Array(binCount).map((_, bin) => magnitude(bins[2 * bin], bins[2 * bin + 1]));
@@ -41,6 +42,11 @@ export function* leadInSteps(channels: Float32Array[], earlyFrames: number, rate
   return fits.indexOf(true);
 }
 
+function reaches(taps: Float32Array, from: number, to: number, level: number): boolean {
+  for (let frame = from; frame < to; frame++) if (Math.abs(taps[frame]) >= level) return true;
+  return false;
+}
+
 /** Takes one tap out of a spectrum, and tells whether what is left is still close to `levels`. */
 function removeTap(bins: Float64Array, levels: Float64Array, floor: number, tap: number, frame: number): boolean {
   const angle = (-2 * Math.PI * frame) / (bins.length - 2);
@@ -50,7 +56,8 @@ function removeTap(bins: Float64Array, levels: Float64Array, floor: number, tap:
   for (let bin = 0, re = tap, im = 0; bin < levels.length; bin++) {
     bins[2 * bin] -= re;
     bins[2 * bin + 1] -= im;
-    isClose &&= Math.abs(magnitude(bins[2 * bin], bins[2 * bin + 1]) - levels[bin]) <= TOLERANCE * Math.max(levels[bin], floor);
+    isClose &&=
+      Math.abs(magnitude(bins[2 * bin], bins[2 * bin + 1]) - levels[bin]) <= TOLERANCE * Math.max(levels[bin], floor);
     const turned = re * stepRe - im * stepIm;
     im = re * stepIm + im * stepRe;
     re = turned;

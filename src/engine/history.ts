@@ -2,7 +2,9 @@ import type { Allocation, Heap, Memory } from '../kernels/heap.js';
 import type { RingSize } from '../plan/layout.js';
 import * as at from '../plan/program.js';
 import { enter } from './machine.js';
-import * as runner from './runner.js';
+import { addDelayed, addDry, attach, catchUp, filterBlock, process, remember } from './runner.js';
+
+const runner = { addDelayed, addDry, attach, catchUp, filterBlock, process, remember };
 
 export type Runner = typeof runner;
 

@@ -6,6 +6,7 @@
 //
 // The SIMD build compiles this file as AssemblyScript, with assembly/machine.ts in place of machine.ts, so that a whole
 // block is one call into WebAssembly. The scalar kernels run it as TypeScript.
+import * as rows from '../kernels/rows.js';
 import * as at from '../plan/program.js';
 import { type Int, kernels, setWord, word } from './machine.js';
 
@@ -305,22 +306,20 @@ function multiply(filter: Int, stage: Int, slice: Int, filled: Int): void {
     kernels.multiply(sum, adding ? sum : filled > 1 ? ahead : 0, x0, h + start, slice + at.GAIN, tiles);
     return;
   }
-  kernels.multiplyRows(
-    sum,
-    ahead,
-    x0,
-    x + recent(stage, 1) + start,
-    x + 2 * spectrumFloats + start * (partitions - 2),
-    h + start,
-    h + spectrumFloats + start * (partitions - 1),
-    partitions,
-    word(stage + at.NEWEST),
-    filled,
-    slice + at.GAIN,
-    adding,
-    word(slice + at.STORING),
-    tiles,
-  );
+  setWord(rows.SUM, sum);
+  setWord(rows.AHEAD, ahead);
+  setWord(rows.X0, x0);
+  setWord(rows.X1, x + recent(stage, 1) + start);
+  setWord(rows.X_ROWS, x + 2 * spectrumFloats + start * (partitions - 2));
+  setWord(rows.H0, h + start);
+  setWord(rows.H_ROWS, h + spectrumFloats + start * (partitions - 1));
+  setWord(rows.PARTITIONS, partitions);
+  setWord(rows.SLOT, word(stage + at.NEWEST));
+  setWord(rows.FILLED, filled);
+  setWord(rows.GAIN, slice + at.GAIN);
+  setWord(rows.ADDING, adding);
+  setWord(rows.STORING, word(slice + at.STORING));
+  kernels.multiplyRows(tiles);
 }
 
 /** Where in a delay line this block's spectrum lies, for an `age` of 0, or the last block's, for 1. */

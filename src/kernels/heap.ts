@@ -27,7 +27,7 @@ export class Allocation {
   readonly length: number;
   readonly memory: Arena;
   nextFreed: Allocation | undefined;
-  private isFreed = false;
+  #isFreed = false;
 
   constructor(memory: Arena, base: number, length: number) {
     this.memory = memory;
@@ -48,8 +48,8 @@ export class Allocation {
 
   /** This only links the allocation into a list, so `process` may call it. */
   free(): void {
-    if (this.isFreed) return;
-    this.isFreed = true;
+    if (this.#isFreed) return;
+    this.#isFreed = true;
     this.nextFreed = this.memory.freed;
     this.memory.freed = this;
   }
@@ -63,47 +63,47 @@ class Arena implements Memory {
   words: Int32Array = new Int32Array(0);
   freed: Allocation | undefined;
   readonly viewers = new Map<Allocation, () => void>();
-  private readonly wasm: WebAssembly.Memory | undefined;
-  /** The free runs, in order of address. Address 0 is never given out, so kernels can take it to mean none. */
-  private readonly gaps = [{ from: TILE_FLOATS, to: Infinity }];
+  readonly #wasm: WebAssembly.Memory | undefined;
+  /** The free runs, in order of address. The first tile is left to the kernels, which also take address 0 to mean none. */
+  readonly #gaps = [{ from: TILE_FLOATS, to: Infinity }];
   /** Memory below this address has been in use. */
-  private usedFloats = 0;
+  #usedFloats = 0;
 
   constructor(source: WebAssembly.Instance | FallbackKernels) {
     const isScalar = typeof source === 'function';
     this.backend = isScalar ? 'scalar' : 'simd';
     this.kernels = isScalar ? new source(this) : (source.exports as unknown as Kernels);
-    this.wasm = isScalar ? undefined : (source.exports.memory as WebAssembly.Memory);
+    this.#wasm = isScalar ? undefined : (source.exports.memory as WebAssembly.Memory);
   }
 
   allocate(length: number): Allocation {
-    const index = this.findGap(length);
-    const gap = this.gaps[index];
+    const index = this.#findGap(length);
+    const gap = this.#gaps[index];
     const allocation = new Allocation(this, gap.from, length);
     gap.from += length;
-    if (gap.from === gap.to) this.gaps.splice(index, 1);
-    this.usedFloats = Math.max(this.usedFloats, gap.from);
+    if (gap.from === gap.to) this.#gaps.splice(index, 1);
+    this.#usedFloats = Math.max(this.#usedFloats, gap.from);
     return allocation;
   }
 
   touch(length: number): boolean {
-    const end = this.gaps[this.findGap(length)].from + length;
-    const touched = Math.min(end, this.usedFloats + TOUCH_FLOATS);
-    this.floats.fill(0, this.usedFloats, touched);
-    this.usedFloats = Math.max(this.usedFloats, touched);
+    const end = this.#gaps[this.#findGap(length)].from + length;
+    const touched = Math.min(end, this.#usedFloats + TOUCH_FLOATS);
+    this.floats.fill(0, this.#usedFloats, touched);
+    this.#usedFloats = Math.max(this.#usedFloats, touched);
     return touched === end;
   }
 
-  private findGap(length: number): number {
-    for (; this.freed; this.freed = this.freed.nextFreed) this.takeBack(this.freed);
-    const index = this.gaps.findIndex(({ from, to }) => to - from >= length);
-    const missing = this.gaps[index].from + length - this.floats.length;
-    if (missing > 0) this.grow(missing);
+  #findGap(length: number): number {
+    for (; this.freed; this.freed = this.freed.nextFreed) this.#takeBack(this.freed);
+    const index = this.#gaps.findIndex(({ from, to }) => to - from >= length);
+    const missing = this.#gaps[index].from + length - this.floats.length;
+    if (missing > 0) this.#grow(missing);
     return index;
   }
 
-  private takeBack(allocation: Allocation): void {
-    const { gaps } = this;
+  #takeBack(allocation: Allocation): void {
+    const gaps = this.#gaps;
     const { base, length } = allocation;
     this.viewers.delete(allocation);
     const index = gaps.findIndex(({ from }) => from > base);
@@ -114,14 +114,14 @@ class Arena implements Memory {
   }
 
   /** Each growth remakes every view, so it is larger the more views there are. A plain array has to be copied, so it doubles. */
-  private grow(missing: number): void {
+  #grow(missing: number): void {
     const extra = Math.max(missing, GROWTH_FLOATS + 1024 * this.viewers.size);
-    if (this.wasm) {
-      this.wasm.grow(Math.ceil(extra / PAGE_FLOATS));
-      this.words = new Int32Array(this.wasm.buffer);
+    if (this.#wasm) {
+      this.#wasm.grow(Math.ceil(extra / PAGE_FLOATS));
+      this.words = new Int32Array(this.#wasm.buffer);
     } else {
       const words = new Int32Array(this.words.length + Math.max(extra, this.words.length));
-      words.set(this.words.subarray(0, this.usedFloats));
+      words.set(this.words.subarray(0, this.#usedFloats));
       this.words = words;
     }
     this.floats = new Float32Array(this.words.buffer);
@@ -133,31 +133,31 @@ class Arena implements Memory {
 export class Heap {
   /** The scalar kernels. Without them, an allocation fails where SIMD is not to be had. */
   Fallback: FallbackKernels | undefined;
-  private readonly module: WebAssembly.Module | undefined;
+  readonly #module: WebAssembly.Module | undefined;
   /** The memory is held only by its allocations, so it can be collected once they are all dropped. */
-  private arena: WeakRef<Arena> | undefined;
+  #arena: WeakRef<Arena> | undefined;
 
   /** With no `simdBinary`, or one that may not be compiled here, the heap is scalar. */
   constructor(simdBinary?: Uint8Array<ArrayBuffer>, Fallback?: FallbackKernels) {
     this.Fallback = Fallback;
     try {
-      this.module = simdBinary && new WebAssembly.Module(simdBinary);
+      this.#module = simdBinary && new WebAssembly.Module(simdBinary);
     } catch {
       // Blocked by a content security policy, or no SIMD.
     }
   }
 
   get backend(): Backend {
-    return this.arena?.deref()?.backend ?? (this.module ? 'simd' : 'scalar');
+    return this.#arena?.deref()?.backend ?? (this.#module ? 'simd' : 'scalar');
   }
 
   /** The size of the memory. */
   get bytes(): number {
-    return this.arena?.deref()?.floats.byteLength ?? 0;
+    return this.#arena?.deref()?.floats.byteLength ?? 0;
   }
 
   allocate(floatCount: number): Allocation {
-    return this.withRoom(floatCount, (arena, length) => arena.allocate(length));
+    return this.#withRoom(floatCount, (arena, length) => arena.allocate(length));
   }
 
   /**
@@ -165,13 +165,13 @@ export class Heap {
    * The first write to a page is slow, and this keeps a burst of them out of `process`.
    */
   touch(floatCount: number): boolean {
-    return this.withRoom(floatCount, (arena, length) => arena.touch(length));
+    return this.#withRoom(floatCount, (arena, length) => arena.touch(length));
   }
 
-  private withRoom<Result>(floatCount: number, action: (arena: Arena, length: number) => Result): Result {
+  #withRoom<Result>(floatCount: number, action: (arena: Arena, length: number) => Result): Result {
     const length = Math.ceil(floatCount / TILE_FLOATS) * TILE_FLOATS;
     try {
-      const arena = this.arena?.deref() ?? this.openArena();
+      const arena = this.#arena?.deref() ?? this.#openArena();
       return action(arena, length);
     } catch (cause) {
       const message = `There is no room for another ${Math.ceil(length / 2 ** 18)} MiB. Dispose of other convolvers, or use a shorter impulse.`;
@@ -179,16 +179,16 @@ export class Heap {
     }
   }
 
-  private openArena(): Arena {
+  #openArena(): Arena {
     let source: WebAssembly.Instance | FallbackKernels | undefined = this.Fallback;
     try {
-      if (this.module) source = new WebAssembly.Instance(this.module);
+      if (this.#module) source = new WebAssembly.Instance(this.#module);
     } catch {
       // The process has used up its memories.
     }
     if (!source) throw new Error('No kernels');
     const arena = new Arena(source);
-    this.arena = new WeakRef(arena);
+    this.#arena = new WeakRef(arena);
     return arena;
   }
 }

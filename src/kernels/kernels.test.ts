@@ -104,8 +104,8 @@ describe('the SIMD kernels equal their scalar twins', () => {
       fc.nat(1),
       fc.nat(1),
       (partitions, slot, fill, adding, storing) => {
-        expectTwinsAgree(2, (kernels, base) => {
-          kernels.multiplyRows(
+        expectTwinsAgree(2, (kernels, base, { memory }) => {
+          memory.words.set([
             base + A,
             base + B,
             base + 3072,
@@ -119,8 +119,8 @@ describe('the SIMD kernels equal their scalar twins', () => {
             base + 5,
             adding,
             partitions > 2 ? storing : 0,
-            3,
-          );
+          ]);
+          kernels.multiplyRows(3);
           kernels.multiply(base + 1024, adding && base + 2048, base + C, base + D, base + 6, 3);
         });
       },

@@ -76,26 +76,9 @@ export interface Kernels {
    *   sum   = gain (x0 h0 + x1 h1 + ...)   this block
    *   ahead = gain (x0 h1 + x1 h2 + ...)   all of the next block that is known yet
    *
-   * x0, x1 and h0 are plain spectra. `hRows` hold h1 and on. `xRows` are rings of `partitions - 2` slots, in which xk lies
-   * k slots after `slot`. Only the first `filled` of x count. If `adding` is 1, both results add to what is there.
-   * If `storing` is 1, x1 and x0 then take the slots of the two oldest, while the row is still in the cache.
+   * rows.ts names the words that say where each of these lies.
    */
-  multiplyRows(
-    sum: number,
-    ahead: number,
-    x0: number,
-    x1: number,
-    xRows: number,
-    h0: number,
-    hRows: number,
-    partitions: number,
-    slot: number,
-    filled: number,
-    gain: number,
-    adding: number,
-    storing: number,
-    tiles: number,
-  ): void;
+  multiplyRows(tiles: number): void;
 }
 
 /** Which set of kernels runs. */

@@ -82,8 +82,8 @@ export class Loader {
   backend: Backend = 'scalar';
   private readonly port: ProcessorPort;
   readonly settings: NodeSettings;
-  private working: Promise<unknown> | undefined;
-  private waiting: AbortController | undefined;
+  #working: Promise<unknown> | undefined;
+  #waiting: AbortController | undefined;
 
   constructor(port: ProcessorPort, settings: NodeSettings) {
     this.port = port;
@@ -108,18 +108,18 @@ export class Loader {
     signal?.throwIfAborted();
 
     // An invalid request fails here, and leaves the one before it going.
-    const change = this.changeFor(options, isFirst);
+    const change = this.#changeFor(options, isFirst);
     const level = checkChoice('normalize', options.normalize ?? settings.normalize, LEVELS);
     const routes = checkEarlyRoutes(options.routes, settings) ?? settings.routes;
     const shared = borrowSpectra(input, settings.context);
     try {
       const decoded = shared?.impulse ?? asDecodedImpulse(input as ImpulseInput);
-      if (decoded) this.routingFor(decoded, routes);
+      if (decoded) this.#routingFor(decoded, routes);
       const snapshot = decoded && !shared ? snapshotOf(decoded) : decoded;
 
-      this.waiting?.abort(SUPERSEDED);
+      this.#waiting?.abort(SUPERSEDED);
       const waiting = new AbortController();
-      this.waiting = waiting;
+      this.#waiting = waiting;
       const signals = [port.closed, signal];
       const impulse = await abortable([...signals, waiting.signal], async (signal) => {
         const read =
@@ -131,12 +131,12 @@ export class Loader {
           ));
         // Of several calls in one task, only the last is worth any work.
         if (!isFirst) await nextTask();
-        await this.working;
+        await this.#working;
         return read;
       });
       waiting.signal.throwIfAborted();
-      this.waiting = undefined;
-      const work = this.deliver(impulse, {
+      this.#waiting = undefined;
+      const work = this.#deliver(impulse, {
         change,
         level: shared ? 'none' : level,
         routes,
@@ -144,7 +144,7 @@ export class Loader {
         signals,
         onProgress,
       });
-      this.working = work.catch(() => {});
+      this.#working = work.catch(() => {});
       await work;
     } catch (error) {
       if (error === SUPERSEDED) return 'superseded';
@@ -156,13 +156,13 @@ export class Loader {
     return 'applied';
   }
 
-  private async deliver(impulse: Impulse, load: Load): Promise<void> {
+  async #deliver(impulse: Impulse, load: Load): Promise<void> {
     const { port, settings } = this;
-    const routing = this.routingFor(impulse, load.routes);
+    const routing = this.#routingFor(impulse, load.routes);
     if (load.shared && settings.mode === 'zero-latency') {
       const { id, layout, levels } = load.shared;
       const planned = planFittingFilter(layout, routing, settings);
-      return this.commit({ id, planned, levels, leadInFrames: impulse.leadInFrames ?? 0 }, load);
+      return this.#commit({ id, planned, levels, leadInFrames: impulse.leadInFrames ?? 0 }, load);
     }
     const id = newSpectraId();
     try {
@@ -189,13 +189,13 @@ export class Loader {
           levels: await sendSpectra(port, id, planned.spectra, channels, part(0.6, 1)),
         };
       });
-      await this.commit(sent, load);
+      await this.#commit(sent, load);
     } finally {
       releaseSpectra(port, id);
     }
   }
 
-  private async commit({ id, planned, levels, leadInFrames }: Sent, { change, signals }: Load): Promise<void> {
+  async #commit({ id, planned, levels, leadInFrames }: Sent, { change, signals }: Load): Promise<void> {
     const compiled = compilePlan(planned, levels, leadInFrames);
     let reply: Reply;
     do {
@@ -209,7 +209,7 @@ export class Loader {
     this.backend = reply.backend ?? this.backend;
   }
 
-  private changeFor(
+  #changeFor(
     { transition = 'ring-out', fadeSeconds = DEFAULT_FADE_SECONDS, when }: SetImpulseOptions,
     isFirst: boolean,
   ): Change {
@@ -222,7 +222,7 @@ export class Loader {
   }
 
   /** Also refuses an impulse that is too long for the node. */
-  private routingFor(impulse: Impulse, routes: Route[] | undefined): Routing {
+  #routingFor(impulse: Impulse, routes: Route[] | undefined): Routing {
     const { settings } = this;
     const routing = resolveRouting(impulse.channels.length, settings.inputs, settings.outputs, routes);
     checkFeasible(tapsAt(settings.context.sampleRate, impulse), routing.routes, settings);

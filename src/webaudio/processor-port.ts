@@ -15,21 +15,21 @@ const traffic = new WeakMap<BaseAudioContext, Traffic>();
 
 /** The main thread's end of a processor's port: requests in, replies out, and no promise left hanging. */
 export class ProcessorPort<Asked = Request> {
-  private readonly port: MessagePort;
-  private readonly traffic: Traffic;
-  private readonly waiting: { resolve: (reply: Reply) => void; reject: (error: unknown) => void }[] = [];
-  private readonly ending = new AbortController();
+  readonly #port: MessagePort;
+  readonly #traffic: Traffic;
+  readonly #waiting: { resolve: (reply: Reply) => void; reject: (error: unknown) => void }[] = [];
+  readonly #ending = new AbortController();
   /** Aborts when the link closes, with the error that pending and later work gets. */
-  readonly closed = this.ending.signal;
+  readonly closed = this.#ending.signal;
 
   /** The port closes by itself when the context ends or the processor fails. */
   constructor(worklet: AudioWorkletNode, context: BaseAudioContext) {
     const { port } = worklet;
-    this.port = port;
-    this.traffic = traffic.get(context) ?? { inFlight: 0, waiting: [] };
-    traffic.set(context, this.traffic);
+    this.#port = port;
+    this.#traffic = traffic.get(context) ?? { inFlight: 0, waiting: [] };
+    traffic.set(context, this.#traffic);
     port.addEventListener('message', ({ data }: MessageEvent<Reply>) => {
-      const asker = this.waiting.shift();
+      const asker = this.#waiting.shift();
       if (data.error) asker?.reject(new ConvolverError(data.error.code, data.error.message));
       else asker?.resolve(data);
     });
@@ -51,14 +51,14 @@ export class ProcessorPort<Asked = Request> {
   ask(request: Asked, transfer: Transferable[] = []): Promise<Reply> {
     return new Promise((resolve, reject) => {
       this.closed.throwIfAborted();
-      this.port.postMessage(request, transfer);
-      this.waiting.push({ resolve, reject });
+      this.#port.postMessage(request, transfer);
+      this.#waiting.push({ resolve, reject });
     });
   }
 
   /** As `ask`, but in turn with the other nodes, so that many loads at once do not hold up the audio. */
   async askInTurn(request: Asked, transfer?: Transferable[]): Promise<Reply> {
-    const { traffic } = this;
+    const traffic = this.#traffic;
     if (traffic.inFlight < MAX_IN_FLIGHT) traffic.inFlight++;
     else await new Promise<void>((resolve) => traffic.waiting.push(resolve));
     try {
@@ -72,9 +72,9 @@ export class ProcessorPort<Asked = Request> {
 
   close(reason: ConvolverError): void {
     if (this.closed.aborted) return;
-    this.port.postMessage({ type: 'dispose' } satisfies Request);
-    this.port.close();
-    this.ending.abort(reason);
-    for (const asker of this.waiting.splice(0)) asker.reject(reason);
+    this.#port.postMessage({ type: 'dispose' } satisfies Request);
+    this.#port.close();
+    this.#ending.abort(reason);
+    for (const asker of this.#waiting.splice(0)) asker.reject(reason);
   }
 }

@@ -57,6 +57,7 @@ async function allocate(floatCount: number): Promise<Allocation> {
   try {
     return simdHeap().allocate(floatCount);
   } catch {
-    return (await import('../kernels/shared-heap.js')).sharedHeap().allocate(floatCount);
+    simdHeap().Fallback = (await import('../kernels/scalar/index.js')).ScalarKernels;
+    return simdHeap().allocate(floatCount);
   }
 }

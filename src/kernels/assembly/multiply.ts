@@ -1,3 +1,4 @@
+import * as rows from '../rows';
 import { bytes, GROUP, im, minus, plus, productIm, productRe, re, storeGroup, TILE, times, timesPlus } from './vector';
 
 /** Stores gain y, plus the group at `addend` if `adding`. */
@@ -24,22 +25,24 @@ export function multiply(sum: usize, addend: usize, x: usize, h: usize, gain: us
   }
 }
 
-export function multiplyRows(
-  sum: usize,
-  ahead: usize,
-  x0: usize,
-  x1: usize,
-  xRows: usize,
-  h0: usize,
-  hRows: usize,
-  partitions: usize,
-  slot: usize,
-  filled: usize,
-  gain: usize,
-  adding: i32,
-  storing: i32,
-  tiles: usize,
-): void {
+function word(index: i32): usize {
+  return load<usize>(index << 2);
+}
+
+export function multiplyRows(tiles: usize): void {
+  const sum = word(rows.SUM);
+  const ahead = word(rows.AHEAD);
+  const x0 = word(rows.X0);
+  const x1 = word(rows.X1);
+  const xRows = word(rows.X_ROWS);
+  const h0 = word(rows.H0);
+  const hRows = word(rows.H_ROWS);
+  const partitions = word(rows.PARTITIONS);
+  const slot = word(rows.SLOT);
+  const filled = word(rows.FILLED);
+  const gain = word(rows.GAIN);
+  const adding = word(rows.ADDING);
+  const storing = word(rows.STORING);
   const xRowBytes = (partitions - 2) * GROUP;
   const slot0 = slot * GROUP;
   const slot1 = after(slot0, 0, xRowBytes);
@@ -52,33 +55,33 @@ export function multiplyRows(
     let xIm = im(bytes(x0) + at);
     let hRe = re(bytes(h0) + at);
     let hIm = im(bytes(h0) + at);
-    // Each of the four real products has a sum of its own, so that no addition waits for another.
+    // A complex product takes three multiplies: re re, im im, and (re + im)(re + im). Both sums share the additions.
+    let xBoth = plus(xRe, xIm);
     let sumReRe = times(xRe, hRe),
       sumImIm = times(xIm, hIm),
-      sumReIm = times(xRe, hIm),
-      sumImRe = times(xIm, hRe);
+      sumBoth = times(xBoth, plus(hRe, hIm));
     hRe = re(hRow);
     hIm = im(hRow);
+    let hBoth = plus(hRe, hIm);
     let aheadReRe = times(xRe, hRe),
       aheadImIm = times(xIm, hIm),
-      aheadReIm = times(xRe, hIm),
-      aheadImRe = times(xIm, hRe);
+      aheadBoth = times(xBoth, hBoth);
     xRe = re(bytes(x1) + at);
     xIm = im(bytes(x1) + at);
     const xEnd = xRow + xRowBytes;
     let xAt = xRow + slot1;
     for (let hAt = hRow, hEnd = hRow + pairedBytes; hAt !== hEnd; ) {
+      xBoth = plus(xRe, xIm);
       sumReRe = timesPlus(xRe, hRe, sumReRe);
       sumImIm = timesPlus(xIm, hIm, sumImIm);
-      sumReIm = timesPlus(xRe, hIm, sumReIm);
-      sumImRe = timesPlus(xIm, hRe, sumImRe);
+      sumBoth = timesPlus(xBoth, hBoth, sumBoth);
       hAt += GROUP;
       hRe = re(hAt);
       hIm = im(hAt);
+      hBoth = plus(hRe, hIm);
       aheadReRe = timesPlus(xRe, hRe, aheadReRe);
       aheadImIm = timesPlus(xIm, hIm, aheadImIm);
-      aheadReIm = timesPlus(xRe, hIm, aheadReIm);
-      aheadImRe = timesPlus(xIm, hRe, aheadImRe);
+      aheadBoth = timesPlus(xBoth, hBoth, aheadBoth);
       xAt = after(xAt, xRow, xEnd);
       xRe = re(xAt);
       xIm = im(xAt);
@@ -86,17 +89,23 @@ export function multiplyRows(
     if (filled === partitions) {
       sumReRe = timesPlus(xRe, hRe, sumReRe);
       sumImIm = timesPlus(xIm, hIm, sumImIm);
-      sumReIm = timesPlus(xRe, hIm, sumReIm);
-      sumImRe = timesPlus(xIm, hRe, sumImRe);
+      sumBoth = timesPlus(plus(xRe, xIm), hBoth, sumBoth);
     }
     const scale = v128.load32_splat(bytes(gain));
-    storeScaled(bytes(sum) + at, adding !== 0, bytes(sum) + at, minus(sumReRe, sumImIm), plus(sumReIm, sumImRe), scale);
+    storeScaled(
+      bytes(sum) + at,
+      adding !== 0,
+      bytes(sum) + at,
+      minus(sumReRe, sumImIm),
+      minus(sumBoth, plus(sumReRe, sumImIm)),
+      scale,
+    );
     storeScaled(
       bytes(ahead) + at,
       adding !== 0,
       bytes(ahead) + at,
       minus(aheadReRe, aheadImIm),
-      plus(aheadReIm, aheadImRe),
+      minus(aheadBoth, plus(aheadReRe, aheadImIm)),
       scale,
     );
     if (storing) {

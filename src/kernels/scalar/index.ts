@@ -12,6 +12,7 @@ import {
 } from '../geometry.js';
 import type { Memory } from '../heap.js';
 import type { Kernels } from '../kernels.js';
+import * as rows from '../rows.js';
 import { forward, inverse } from './transform.js';
 
 /** The kernels in plain TypeScript. */
@@ -145,23 +146,21 @@ export class ScalarKernels implements Kernels {
     }
   }
 
-  multiplyRows(
-    sum: number,
-    ahead: number,
-    x0: number,
-    x1: number,
-    xRows: number,
-    h0: number,
-    hRows: number,
-    partitions: number,
-    slot: number,
-    filled: number,
-    gain: number,
-    adding: number,
-    storing: number,
-    tiles: number,
-  ): void {
-    const f = this.memory.floats;
+  multiplyRows(tiles: number): void {
+    const { floats: f, words } = this.memory;
+    const sum = words[rows.SUM];
+    const ahead = words[rows.AHEAD];
+    const x0 = words[rows.X0];
+    const x1 = words[rows.X1];
+    const xRows = words[rows.X_ROWS];
+    const h0 = words[rows.H0];
+    const hRows = words[rows.H_ROWS];
+    const partitions = words[rows.PARTITIONS];
+    const slot = words[rows.SLOT];
+    const filled = words[rows.FILLED];
+    const gain = words[rows.GAIN];
+    const adding = words[rows.ADDING];
+    const storing = words[rows.STORING];
     const factor = f[gain];
     const slots = partitions - 2;
     const slot1 = slot + 1 === slots ? 0 : slot + 1;
