@@ -55,7 +55,7 @@ export async function graph(browser: BrowserName, settings: Settings): Promise<R
         call,
         ['zero-latency', 'built-in', 'other', ...others],
         { shape, taps },
-        quick ? 3 : 5,
+        quick ? 3 : 11,
       );
       rows.push({ shape, taps, results });
     }
@@ -83,7 +83,7 @@ export function overhead(settings: Settings): Promise<Report> {
   return withBrowser('chromium', 'offline', settings, async (call) => {
     const rows = [];
     for (const silent of [false, true]) {
-      const results = await measured(call, names, { shape: 'stereo', taps: 2048, silent }, settings.quick ? 7 : 21);
+      const results = await measured(call, names, { shape: 'stereo', taps: 2048, silent }, settings.quick ? 7 : 41);
       rows.push([silent ? 'Idle' : 'Sounding', ...names.map((name) => cpu(results, name))]);
     }
     const { against } = settings;

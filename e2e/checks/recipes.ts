@@ -1,0 +1,109 @@
+import { Object3D, PerspectiveCamera } from 'three';
+import { createBinaural } from 'worklet-convolver/binaural';
+import { encodeWav, frequencyResponse, normalizeImpulse, shapeImpulse } from 'worklet-convolver/impulse';
+import { syntheticRoom } from '../../test/acoustics.js';
+import { headAt, headResponses, rings } from '../../test/heads.js';
+import { direct, noise, unitImpulse } from '../../test/signals.js';
+import { below, close, impulseOf, play, RATE } from './tools.js';
+
+const FRAMES = 16_384;
+const HALL = normalizeImpulse(impulseOf(syntheticRoom(0.15, 0.2)), 'energy');
+const SOUND = noise(500, 1);
+
+const recipes = () => import(new URL('/page/recipes.js', location.href).href);
+const urlOf = (impulse) => URL.createObjectURL(new Blob([encodeWav(impulse)]));
+const mixed = (taps) => direct(SOUND, taps, FRAMES).map((sample, frame) => 0.3 * sample + (SOUND[frame] ?? 0));
+
+/** The left channel of what `arrange` sets up. A node that it returns is given `channels`, and is heard. */
+async function heard(arrange, channels = [SOUND]) {
+  const context = new OfflineAudioContext(2, FRAMES, RATE);
+  const node = await arrange(context, await recipes());
+  if (node) play(context, channels, node);
+  node?.connect(context.destination);
+  return (await context.startRendering()).getChannelData(0);
+}
+
+async function gainsDb(arrange, hertz) {
+  return frequencyResponse(impulseOf(await heard(arrange, [unitImpulse(0)])), hertz)[0].magnitudeDb;
+}
+
+export const checks = {
+  async 'the reverb follows its knobs'() {
+    const knobs = { decay: 0.6, stretch: 1.2 };
+    const left = await heard(async (context, { reverbWithKnobs }) => {
+      const { node, turn } = await reverbWithKnobs(context, urlOf(HALL));
+      await Promise.all([turn({ decay: 0.3 }), turn(knobs)]);
+      return node;
+    });
+    close(left, mixed(shapeImpulse(HALL, knobs).channels[0]));
+  },
+
+  async 'a hall on each track sounds the same as one send'() {
+    for (const name of ['hallOnEachTrack', 'hallOnOneSend']) {
+      const left = await heard(async (context, all) => {
+        const tracks = [0.25, 0.75].map((gain) => new GainNode(context, { gain }));
+        for (const track of tracks) play(context, [SOUND], track);
+        for (const result of await all[name](context, urlOf(HALL), tracks)) result.connect?.(context.destination);
+      });
+      close(left, mixed(HALL.channels[0]));
+    }
+  },
+
+  async 'a worklet of one’s own switches cabinets'() {
+    const taps = noise(2048, 2, 0.1);
+    const left = await heard(async (context, { amplifier }) => {
+      const { node, useCabinet } = await amplifier(context, '/page/amplifier.js');
+      const switched = new Promise((resolve) => Object.assign(node.port, { onmessage: resolve }));
+      await Promise.all([useCabinet(urlOf(impulseOf(taps))), switched]);
+      return node;
+    });
+    close(left, direct(SOUND, taps, FRAMES));
+  },
+
+  async 'the headphone equaliser has the gain of its text'() {
+    const text = 'Preamp: -6 dB\nFilter 1: ON PK Fc 1000 Hz Gain 4 dB Q 2';
+    const [atPeak] = await gainsDb((context, { headphoneEqualiser }) => headphoneEqualiser(context, text), [1000]);
+    below(Math.abs(atPeak + 2), 0.01, 'the error in dB');
+  },
+
+  async 'a captured resonance is corrected'() {
+    const live = new AudioContext({ sampleRate: RATE });
+    const speaker = new BiquadFilterNode(live, { type: 'peaking', frequency: 120, Q: 2, gain: 9 });
+    const file = await (await recipes()).capture(live, speaker, speaker, 1);
+    await live.close();
+    const [low, high] = await gainsDb(
+      (context, { speakerCorrection }) => speakerCorrection(context, [file]),
+      [120, 400],
+    );
+    below(Math.abs(high - low - 8.7), 1, 'the error in dB');
+  },
+
+  async 'a sound follows a camera that has turned'() {
+    const left = await heard(async (context, { followCamera }) => {
+      const scene = await createBinaural(context, { hrtf: headAt(rings([0])) });
+      const [camera, object, source] = [new PerspectiveCamera(), new Object3D(), scene.addSource()];
+      camera.position.set(3, 0, 0);
+      camera.rotateY(Math.PI / 4);
+      object.position.set(3, 0, -1);
+      followCamera(scene, camera, new Map([[object, source]]))();
+      play(context, [SOUND], source);
+      scene.connect(context.destination);
+    });
+    close(left, direct(SOUND, headResponses(-45, 0)[0], FRAMES));
+  },
+
+  async 'the left surround of 5.1 comes from 110 degrees'() {
+    const channels = [0, 0, 0, 0, 1, 0].map((gain) => SOUND.map((sample) => gain * sample));
+    const left = await heard((context, all) => all.surroundOnHeadphones(context, headAt(rings([0], 10))), channels);
+    close(left, direct(SOUND, headResponses(110, 0)[0], FRAMES));
+  },
+
+  async 'a room’s speakers stay put when the head turns'() {
+    const arrange = async (context, { trackedSpeakers }) => {
+      const { node, turnLeft } = await trackedSpeakers(context, headAt(rings([0]), 4096));
+      await turnLeft(45);
+      return node;
+    };
+    close(await heard(arrange, [SOUND, new Float32Array(500)]), direct(SOUND, headResponses(-15, 0, 4096)[0], FRAMES));
+  },
+};
