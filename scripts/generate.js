@@ -15,6 +15,15 @@ export const PROCESSORS = {
 
 const NAME_PLACEHOLDER = 'worklet-convolver-HASH';
 
+/** A class's read-only fields are set by its constructor, so declaring them as well would only add to the download. */
+const omitReadonlyFields = {
+  name: 'omit-readonly-fields',
+  transform: (code) =>
+    code.replace(/^(?:export )?(?:abstract )?class .*?^}/gms, (body) =>
+      body.replace(/^ {2}(?=(?:private |protected )?readonly \w+: [^=\n]*;$)/gm, '  declare '),
+    ),
+};
+
 /** An unchanged file is left alone, so that a running dev server does not reload. */
 function write(path, text) {
   if (!existsSync(path) || readFileSync(path, 'utf8') !== text) writeFileSync(path, text);
@@ -40,6 +49,7 @@ writeConstants('src/dsp/simd-binary.ts', { RESAMPLER_TEXT: await textOf('dsp', '
 for (const [input, path] of Object.entries(PROCESSORS)) {
   const { output } = await build({
     input,
+    plugins: [omitReadonlyFields],
     transform: { target: 'es2022', define: { PROCESSOR_NAME: JSON.stringify(NAME_PLACEHOLDER) } },
     output: {
       format: 'iife',

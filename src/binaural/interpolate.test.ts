@@ -60,6 +60,12 @@ it('puts each speaker of 7.1 at its angle', () => {
   expect(routes).toHaveLength(16);
 });
 
+it.skipIf(!hasCorpus).each(HRTF_SETS)('gives back every measurement of %s', async (name) => {
+  const hrtf = await loadHrtf(corpusPath(`sofa/${name}.sofa`));
+  const isOwn = (each) => errorDb(hrtfImpulse(hrtf, each).channels[1], each.channels[1]) < -140;
+  expect(hrtf.measurements.filter((each) => !isOwn(each)).length).toBe(0);
+});
+
 it.skipIf(!hasCorpus).each(HRTF_SETS)('beats the nearest neighbour by a quarter on %s', async (name) => {
   const { sampleRate, measurements } = await loadHrtf(corpusPath(`sofa/${name}.sofa`));
   const ring = measurements.filter((each) => Math.abs(each.elevationDegrees) < 0.01);

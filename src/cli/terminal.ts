@@ -4,7 +4,7 @@ const CLEAR_LINE = '\r\u001b[K';
 let shownProgress = '';
 
 /** Text that may hold a file's name, made safe to print as one line. */
-export function oneLine(text: string): string {
+function oneLine(text: string): string {
   return text.replace(/\p{Cc}+/gu, ' ');
 }
 

@@ -49,7 +49,7 @@ export const IMPULSE_LIMITS: Limits = { fileBytes: 2 ** 29, frames: MAX_TAPS, sa
 export const SIGNAL_LIMITS: Limits = { fileBytes: 2 ** 31 - 1, frames: 2 ** 29, samples: 2 ** 29 };
 
 /** A full matrix between the most inputs and the most outputs. */
-export const MAX_CHANNELS = MAX_PORTS * MAX_PORTS;
+const MAX_CHANNELS = MAX_PORTS * MAX_PORTS;
 
 /** Refuses a size past the limits. Readers call this before they allocate. */
 export function checkSize(channels: number, frames: number, limits: Limits): void {

@@ -152,13 +152,12 @@ test('every byte survives as printable text', () => {
 describe('the heap', () => {
   test.each([simdBinary(), undefined])('keeps every block whole and apart through growth and reuse (%#)', (binary) => {
     const heap = new Heap(binary, ScalarKernels);
-    let live = [];
+    const live = [];
     for (const [round, size] of noise(300, 3).entries()) {
       const block = heap.allocate(1 + Math.floor(Math.abs(size) * 50_000));
       block.floats.fill(round);
       live.push({ block, round });
-      if (size < 0) live[round % live.length].block.free();
-      live = live.filter((entry) => !entry.block.isFreed);
+      if (size < 0) live.splice(round % live.length, 1)[0].block.free();
     }
     for (const { block, round } of live)
       expect(block.floats.length > 0 && block.floats.every((value) => value === round)).toBe(true);

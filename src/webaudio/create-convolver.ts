@@ -37,7 +37,7 @@ export async function openNode(
   options: CreateConvolverOptions,
   { following, sparseTaps }: Extras = {},
 ): Promise<ConvolverWorkletNode> {
-  const host = hostOf(given);
+  const host = await hostOf(given);
   const { context } = host;
   const { impulse, signal, onProgress, processorUrl, wet = 1, dry = 0 } = checkProgress(options);
   const ports = {

@@ -4,7 +4,7 @@ import { abortable, progressPart } from '../common/turns.js';
 import { LEVELS, type Progress } from '../common/types.js';
 import { planSharedSpectra } from '../plan/compile.js';
 import { defaultLevellingRoutes } from '../plan/routes.js';
-import { hostOf } from './host.js';
+import { hostOf, nativeHost } from './host.js';
 import { asDecodedImpulse, condition, readFile, snapshotOf, tapsAt } from './impulse-input.js';
 import { type OpenProcessor, openProcessor, timingOf } from './open-processor.js';
 import { newSpectraId, releaseSpectra, sendSpectra } from './send.js';
@@ -31,16 +31,16 @@ export async function prepareImpulse(
   source: ImpulseInput,
   options?: PrepareImpulseOptions,
 ): Promise<PreparedImpulse> {
-  const { context } = hostOf(given);
   const { signal, onProgress, normalize = 'none', routes, processorUrl } = checkProgress(options);
   checkChoice('normalize', normalize, LEVELS);
   const decoded = asDecodedImpulse(source);
   const snapshot = decoded && snapshotOf(decoded);
+  const { context } = await hostOf(given);
   signal?.throwIfAborted();
 
   const timing = timingOf(context, {});
   const keeper = keepers.get(context) ?? {
-    opening: openProcessor(hostOf(context), { ...timing, inputs: 1, outputs: 1 }, { processorUrl }),
+    opening: openProcessor(nativeHost(context), { ...timing, inputs: 1, outputs: 1 }, { processorUrl }),
     uses: 0,
   };
   keepers.set(context, keeper);

@@ -12,7 +12,7 @@ export interface Entry {
   folder?: string;
 }
 
-export const PRESETS: Entry[] = [
+const PRESETS: Entry[] = [
   { id: 'room', name: 'Room' },
   { id: 'hall', name: 'Hall' },
   { id: 'plate', name: 'Plate' },

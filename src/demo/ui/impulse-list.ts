@@ -59,6 +59,8 @@ export function showImpulseList(): void {
     draw();
   });
   impulseId.onChange(draw);
+  // The list shrinks when the controls below it appear.
+  new ResizeObserver(showChosen).observe(list);
   search.addEventListener('input', draw);
   list.addEventListener('change', ({ target }) => {
     impulseId.value = (target as HTMLInputElement).value;
@@ -79,7 +81,7 @@ export function showImpulseList(): void {
 }
 
 /** Those whose folder and name have every word of the filter. */
-export function shownEntries(): Entry[] {
+function shownEntries(): Entry[] {
   const words = element<HTMLInputElement>('impulse-filter').value.toLowerCase().split(/\s+/);
   return allEntries().filter((entry) => words.every((word) => pathOf(entry).toLowerCase().includes(word)));
 }

@@ -18,7 +18,7 @@ export interface WrittenLevels {
   clipped: number;
 }
 
-export const WAV_SAMPLE_BYTES: Readonly<Record<WavEncoding, number>> = { f32: 4, s24: 3, s16: 2 };
+const WAV_SAMPLE_BYTES: Readonly<Record<WavEncoding, number>> = { f32: 4, s24: 3, s16: 2 };
 
 export function wavDataBytes({ channels, frames, encoding }: WavShape): number {
   return frames * channels * WAV_SAMPLE_BYTES[encoding];
