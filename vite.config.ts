@@ -22,5 +22,11 @@ export default defineConfig({
     // In kB. The HDF5 reader is this large, and is downloaded only for a SOFA file.
     chunkSizeWarningLimit: 5000,
   },
-  test: { include: ['{src,worklet}/**/*.test.ts'], testTimeout: 120_000, maxWorkers: '100%' },
+  test: {
+    include: ['{src,worklet}/**/*.test.ts'],
+    testTimeout: 120_000,
+    maxWorkers: '100%',
+    // Code that is compiled in the background reaches the heap at any time, and would count in the allocation tests.
+    execArgv: ['--no-concurrent-recompilation'],
+  },
 });
