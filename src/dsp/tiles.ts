@@ -1,11 +1,10 @@
-// The resampler's inner loop. In JavaScript a load with its bounds check costs more than a multiply, so it works on
-// four neighbouring outputs, which share their inputs, in each of three lanes, which share their weights:
-// twelve multiplies for seven loads, with every sum in a register.
+// The resampler's inner loop. A load costs more than a multiply, so it works on a tile of neighbouring outputs, which
+// share their inputs, in each of three lanes, which share their weights. JavaScript has registers for half a tile.
 
-export const TILE_FRAMES = 4;
+export const TILE_FRAMES = 8;
 export const LANES = 3;
 
-/** The weights of four neighbouring outputs, interleaved, for an even number of inputs from `firstInput` on. */
+/** The weights of a tile's outputs, interleaved, for the inputs from `firstInput` on. */
 export interface Tile {
   firstInput: number;
   weights: Float64Array;
@@ -16,7 +15,7 @@ export function makeTile(rows: Float64Array[], position: number, advance: number
   const phases = rows.length - 1;
   const firstInput = Math.floor(position / phases);
   const shiftOf = (frame: number): number => Math.floor((position + frame * advance) / phases) - firstInput;
-  const weights = new Float64Array(TILE_FRAMES * 2 * Math.ceil((rows[0].length + shiftOf(TILE_FRAMES - 1)) / 2));
+  const weights = new Float64Array(TILE_FRAMES * (rows[0].length + shiftOf(TILE_FRAMES - 1)));
   for (let frame = 0; frame < TILE_FRAMES; frame++) {
     const row = rows[(position + frame * advance) % phases];
     const first = TILE_FRAMES * shiftOf(frame) + frame;
@@ -27,12 +26,12 @@ export function makeTile(rows: Float64Array[], position: number, advance: number
 
 /** Fills `block`, whose thirds are the lanes a, b and c. Their inputs lie `laneInputs` apart in `window`. */
 export function filterTiles(tiles: Tile[], laneInputs: number, window: Float32Array, block: Float32Array): void {
-  for (let index = 0; index < tiles.length; index++) {
-    filterTile(tiles[index], laneInputs, window, block, index * TILE_FRAMES);
+  for (let frame = 0; frame < tiles.length * TILE_FRAMES; frame += 4) {
+    filterFour(tiles[Math.floor(frame / TILE_FRAMES)], laneInputs, window, block, frame);
   }
 }
 
-function filterTile(
+function filterFour(
   { firstInput, weights }: Tile,
   laneInputs: number,
   window: Float32Array,
@@ -52,7 +51,8 @@ function filterTile(
   let c2 = 0;
   let c3 = 0;
   // `| 0` spares an overflow check on each index.
-  for (let at = 0, input = firstInput | 0; at < weights.length; at = (at + 4) | 0, input = (input + 1) | 0) {
+  let input = firstInput | 0;
+  for (let at = frame % TILE_FRAMES; at < weights.length; at = (at + TILE_FRAMES) | 0, input = (input + 1) | 0) {
     const a = window[input];
     const b = window[(input + laneInputs) | 0];
     const c = window[(input + laneInputs + laneInputs) | 0];
