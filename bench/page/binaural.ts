@@ -2,6 +2,7 @@ import { createBinaural } from 'worklet-convolver/binaural';
 import { headAt, headResponses, positionOf, USUAL_DIRECTIONS } from '../../test/heads.js';
 import { directAt, errorDb, noise, peak } from '../../test/signals.js';
 import { bufferOf, RATE } from './scene.js';
+import { sleep } from './versions.js';
 
 const SOURCES = 64;
 const MOVES_PER_SECOND = 60;
@@ -47,7 +48,7 @@ async function render(build: typeof ours, isMoving: boolean, seconds: number) {
     for (const place of places) place(step, step / MOVES_PER_SECOND);
   }
   input.start();
-  await new Promise((resolve) => setTimeout(resolve, 30));
+  await sleep(0.03);
   const start = performance.now();
   const left = (await context.startRendering()).getChannelData(0);
   return { milliseconds: performance.now() - start, left };
@@ -87,7 +88,7 @@ export async function mainThreadShare(): Promise<number> {
   const places = await ours(context, new GainNode(context));
   let busy = 0;
   for (let step = 0; step < 2 * MOVES_PER_SECOND; step++) {
-    await new Promise((resolve) => setTimeout(resolve, 1000 / MOVES_PER_SECOND));
+    await sleep(1 / MOVES_PER_SECOND);
     const start = performance.now();
     for (const place of places) place(step, 0);
     await Promise.resolve();
@@ -98,6 +99,8 @@ export async function mainThreadShare(): Promise<number> {
 
 /** The longest task, in milliseconds, while a SOFA file is read and a scene is made of it. */
 export async function longestSofaTask(url: string): Promise<number> {
+  // The browser has only just started, and is still busy with that.
+  await sleep(2);
   let longest = 0;
   let last = performance.now();
   const timer = setInterval(() => {

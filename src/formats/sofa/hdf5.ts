@@ -2,6 +2,7 @@
 import type { Dataset } from 'h5wasm';
 import { ConvolverError } from '../../common/error.js';
 import type { Steps } from '../../common/steps.js';
+import { nextTask } from '../../common/turns.js';
 
 const VALUES_PER_STEP = 2 ** 17;
 
@@ -23,12 +24,15 @@ let opened = 0;
 /** Calls `read` with the open file. What the library cannot read is reported as damage. */
 export async function withHdf5<Result>(bytes: Uint8Array, read: (file: Hdf5File) => Promise<Result>): Promise<Result> {
   const { h5, module } = await loadLibrary();
+  // Starting the library is a long task, and so are its first calls, which compile it.
+  await nextTask();
   const path = `worklet-convolver-${opened++}`;
   module.FS.writeFile(path, bytes);
   let file: InstanceType<typeof h5.File> | undefined;
   try {
     const root = guarded(() => new h5.File(path, 'r'));
     file = root;
+    await nextTask();
     return await read({
       attribute: (name) => attributeOf(root, name),
       variable(name) {

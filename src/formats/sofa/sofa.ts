@@ -24,12 +24,14 @@ export function isHdf5(bytes: Uint8Array): boolean {
 export function* sofaSteps(file: Hdf5File): Steps<SofaSet> {
   const taps = tapsOf(file);
   const [count] = taps.shape;
+  yield 0;
   const rates = new Set(rowsOf(file, 'Data.SamplingRate', count, 1).flat());
   const [sampleRate] = rates;
   if (rates.size > 1 || !isSampleRate(sampleRate))
     throw damaged(`states a sample rate of ${[...rates].slice(0, 2).join(' and ')}`);
   const delays = file.variable('Data.Delay') ? rowsOf(file, 'Data.Delay', count, 2) : undefined;
   const positions = positionsOf(file, count);
+  yield 0;
   const rows = yield* taps.rowSteps();
   const measurements = onFullestSphere(positions).map((index) => {
     const { azimuthDegrees, elevationDegrees } = positions[index];
