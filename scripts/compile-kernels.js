@@ -22,6 +22,8 @@ const inlineHelpers = {
     binaryen.setAlwaysInlineMaxSize(100_000);
     binaryen.setAllowInliningFunctionsWithLoops(true);
     module.runPasses(['remove-unused-module-elements', 'inlining']);
+    // These passes move each value down to its first use, which keeps more vectors alive than x86 has registers for.
+    for (const pass of ['simplify-locals', 'simplify-locals-nostructure']) binaryen.addPassToSkip(pass);
   },
 };
 
@@ -37,6 +39,8 @@ export async function compileKernels(entry, features) {
   let binary;
   const flags = [
     '-O3',
+    '--shrinkLevel',
+    '1',
     '--converge',
     '--runtime',
     'stub',
