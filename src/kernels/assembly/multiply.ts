@@ -1,14 +1,15 @@
 import * as rows from '../rows';
 import { bytes, GROUP, im, minus, plus, productIm, productRe, re, storeGroup, TILE, times, timesPlus } from './vector';
 
-/** Stores gain y, plus the group at `addend` if `adding`. */
-function storeScaled(group: usize, adding: bool, addend: usize, yRe: v128, yIm: v128, gain: v128): void {
-  if (adding) storeGroup(group, timesPlus(yRe, gain, re(addend)), timesPlus(yIm, gain, im(addend)));
-  else storeGroup(group, times(yRe, gain), times(yIm, gain));
+/** Stores gain y, plus the group at `addend` if `mask` is set. A branch would cost more, and stop loops being unrolled. */
+function storeScaled(group: usize, mask: v128, addend: usize, yRe: v128, yIm: v128, gain: v128): void {
+  storeGroup(group, timesPlus(yRe, gain, v128.and(re(addend), mask)), timesPlus(yIm, gain, v128.and(im(addend), mask)));
 }
 
 export function multiply(sum: usize, addend: usize, x: usize, h: usize, gain: usize, tiles: usize): void {
   const scale = v128.load32_splat(bytes(gain));
+  const mask = i32x4.splat(addend !== 0 ? -1 : 0);
+  const added = bytes(addend !== 0 ? addend : sum);
   for (let at: usize = 0; at !== tiles * TILE; at += GROUP) {
     const xRe = re(bytes(x) + at);
     const xIm = im(bytes(x) + at);
@@ -16,8 +17,8 @@ export function multiply(sum: usize, addend: usize, x: usize, h: usize, gain: us
     const hIm = im(bytes(h) + at);
     storeScaled(
       bytes(sum) + at,
-      addend !== 0,
-      bytes(addend) + at,
+      mask,
+      added + at,
       productRe(xRe, xIm, hRe, hIm),
       productIm(xRe, xIm, hRe, hIm),
       scale,
@@ -41,7 +42,7 @@ export function multiplyRows(tiles: usize): void {
   const slot = word(rows.SLOT);
   const filled = word(rows.FILLED);
   const gain = word(rows.GAIN);
-  const adding = word(rows.ADDING);
+  const mask = i32x4.splat(-<i32>word(rows.ADDING));
   const storing = word(rows.STORING);
   const xRowBytes = (partitions - 2) * GROUP;
   const slot0 = slot * GROUP;
@@ -94,7 +95,7 @@ export function multiplyRows(tiles: usize): void {
     const scale = v128.load32_splat(bytes(gain));
     storeScaled(
       bytes(sum) + at,
-      adding !== 0,
+      mask,
       bytes(sum) + at,
       minus(sumReRe, sumImIm),
       minus(sumBoth, plus(sumReRe, sumImIm)),
@@ -102,7 +103,7 @@ export function multiplyRows(tiles: usize): void {
     );
     storeScaled(
       bytes(ahead) + at,
-      adding !== 0,
+      mask,
       bytes(ahead) + at,
       minus(aheadReRe, aheadImIm),
       minus(aheadBoth, plus(aheadReRe, aheadImIm)),
