@@ -13,7 +13,7 @@ export async function binaural(settings: Settings): Promise<Report> {
     const row = await withBrowser(browser, 'binaural', settings, async (call) => {
       const { microseconds, errorDb } = await call<Awaited<ReturnType<typeof measure>>>(
         'measure',
-        settings.quick ? 2 : 12,
+        settings.quick ? 2 : 24,
       );
       requireExact('The scene', errorDb);
       const [still, theirsStill, moving, theirsMoving] = microseconds;

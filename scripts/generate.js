@@ -39,11 +39,13 @@ function writeConstants(path, constants) {
 const { bytesToText } = await tsImport('../src/kernels/binary-text.ts', import.meta.url);
 const textOf = async (folder, features) =>
   bytesToText(await compileKernels(`src/${folder}/assembly/index.ts`, features));
-const kernels = {
-  SIMD_TEXT: await textOf('engine', 'simd'),
-  RELAXED_SIMD_TEXT: await textOf('engine', 'simd,relaxed-simd'),
-};
-writeConstants('src/kernels/simd-binary.ts', kernels);
+const bothBuildsOf = async (folder) => ({
+  SIMD_TEXT: await textOf(folder, 'simd'),
+  RELAXED_SIMD_TEXT: await textOf(folder, 'simd,relaxed-simd'),
+});
+const kernels = { engine: await bothBuildsOf('engine'), binaural: await bothBuildsOf('binaural') };
+writeConstants('src/kernels/simd-binary.ts', kernels.engine);
+writeConstants('src/binaural/simd-binary.ts', kernels.binaural);
 writeConstants('src/dsp/simd-binary.ts', { RESAMPLER_TEXT: await textOf('dsp', 'simd') });
 
 for (const [input, path] of Object.entries(PROCESSORS)) {
@@ -58,11 +60,7 @@ for (const [input, path] of Object.entries(PROCESSORS)) {
     },
     write: false,
   });
-  const hash = createHash('sha256')
-    .update(output[0].code)
-    .update(Object.values(kernels).join())
-    .digest('hex')
-    .slice(0, 12);
+  const hash = createHash('sha256').update(output[0].code).update(JSON.stringify(kernels)).digest('hex').slice(0, 12);
   const name = NAME_PLACEHOLDER.replace('HASH', hash);
   const source = output[0].code.replace(NAME_PLACEHOLDER, name);
   write(`${path}.js`, source);

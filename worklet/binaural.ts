@@ -1,11 +1,11 @@
 // The processor of createBinaural.
 import type { ConvolverError } from '../src/common/error.js';
 import { Heap } from '../src/kernels/heap.js';
-import { ScalarKernels } from '../src/kernels/scalar/index.js';
 import type { Reply } from './messages.js';
 import { Reblocker } from './reblocker.js';
 import { register } from './register.js';
 import { BLOCK } from './scene/blocks.js';
+import { ScalarSceneKernels } from './scene/kernels.js';
 import type { SceneOptions, SceneRequest } from './scene/messages.js';
 import { Scene } from './scene/scene.js';
 
@@ -26,7 +26,7 @@ class BinauralProcessor extends AudioWorkletProcessor implements AudioWorkletPro
 
   constructor({ processorOptions: { simdBinary, maxSources } }: { processorOptions: SceneOptions }) {
     super();
-    heap ??= new Heap(simdBinary, ScalarKernels);
+    heap ??= new Heap(simdBinary, ScalarSceneKernels);
     this.inputs = Array.from({ length: maxSources }, () => this.zero);
     this.reblocker = new Reblocker(BLOCK, maxSources, 2);
     this.port.onmessage = ({ data }: MessageEvent<SceneRequest>) => {

@@ -65,7 +65,7 @@ export async function measure(rounds: number): Promise<{ microseconds: number[];
     responses.reduce((sum, taps) => sum + directAt(sound, taps, 9000 + frame), 0),
   );
   // Ours is rendered for longer, so that its code has been compiled and its time stands above the clock's noise.
-  const stretchOf = (build: typeof ours): number => (build === ours ? 6 : 1);
+  const stretchOf = (build: typeof ours): number => (build === ours ? 3 : 1);
   for (let round = 0; round < rounds; round++) {
     for (const lane of lanes) {
       const short = await render(lane.build, lane.isMoving, SHORT_SECONDS * stretchOf(lane.build));

@@ -4,7 +4,7 @@ import { ConvolverError, invalidArgument } from '../common/error.js';
 import { progressPart, runInTurns } from '../common/turns.js';
 import type { Hrtf, Progress } from '../common/types.js';
 import type { ImpulseSource } from '../impulse/source.js';
-import { simdBinary } from '../kernels/simd-heap.js';
+import { chooseBinary } from '../kernels/binary-text.js';
 import { withOpenContext } from '../webaudio/context-end.js';
 import { addProcessor, createNode, type ProcessorFile } from '../webaudio/processor-module.js';
 import { ProcessorPort } from '../webaudio/processor-port.js';
@@ -13,6 +13,7 @@ import { browserHrtf } from './browser-hrtf.js';
 import { loadHrtf } from './load-hrtf.js';
 import { responseTableSteps } from './response-table.js';
 import { asScene, type BinauralNode } from './scene-node.js';
+import { RELAXED_SIMD_TEXT, SIMD_TEXT } from './simd-binary.js';
 
 /** How {@link createBinaural} is to make its node. */
 export interface BinauralOptions extends Progress {
@@ -57,7 +58,7 @@ export async function createBinaural(context: BaseAudioContext, options?: Binaur
       responseTableSteps(set, context.sampleRate),
       progressPart(progress, 0.5, 0.95),
     );
-    const processorOptions: SceneOptions = { simdBinary: simdBinary(), maxSources };
+    const processorOptions: SceneOptions = { simdBinary: chooseBinary(RELAXED_SIMD_TEXT, SIMD_TEXT), maxSources };
     const channels = {
       channelCount: 1,
       channelCountMode: 'explicit',

@@ -1,12 +1,19 @@
 import { describe, expect, it } from 'vitest';
 import { usualBytesAllocated } from '../../test/allocation.js';
-import { heaps } from '../../test/engines.js';
 import { headAt, headResponses, positionOf, USUAL_DIRECTIONS } from '../../test/heads.js';
 import { direct, errorDb, noise } from '../../test/signals.js';
+import { ScalarSceneKernels } from '../../worklet/scene/kernels.js';
 import { Scene } from '../../worklet/scene/scene.js';
 import { runNow } from '../common/steps.js';
+import { chooseBinary } from '../kernels/binary-text.js';
+import { Heap } from '../kernels/heap.js';
 import { responseTableSteps } from './response-table.js';
+import { RELAXED_SIMD_TEXT, SIMD_TEXT } from './simd-binary.js';
 
+const heaps = {
+  simd: new Heap(chooseBinary(RELAXED_SIMD_TEXT, SIMD_TEXT)),
+  scalar: new Heap(undefined, ScalarSceneKernels),
+};
 const { shape, rows } = runNow(responseTableSteps(headAt(USUAL_DIRECTIONS, 300), 48000));
 
 function sceneOn(backend, sources) {

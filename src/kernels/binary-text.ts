@@ -19,3 +19,9 @@ export function textToBytes(text: string): Uint8Array<ArrayBuffer> {
     ([, carry, digit]) => CARRIES.indexOf(carry) * BASE + digit.charCodeAt(0) - FIRST_DIGIT,
   );
 }
+
+/** The build with fused multiply-adds where the runtime has relaxed SIMD, else the plain one. */
+export function chooseBinary(relaxedText: string, plainText: string): Uint8Array<ArrayBuffer> {
+  const relaxed = textToBytes(relaxedText);
+  return globalThis.WebAssembly?.validate(relaxed) ? relaxed : textToBytes(plainText);
+}

@@ -1,16 +1,13 @@
-import { textToBytes } from './binary-text.js';
+import { chooseBinary } from './binary-text.js';
 import { Heap } from './heap.js';
 import { RELAXED_SIMD_TEXT, SIMD_TEXT } from './simd-binary.js';
 
 let binary: Uint8Array<ArrayBuffer> | undefined;
 let heap: Heap | undefined;
 
-/** The compiled SIMD kernels: the build with fused multiply-adds where the runtime has relaxed SIMD, else the plain one. */
+/** The engine's compiled SIMD kernels. */
 export function simdBinary(): Uint8Array<ArrayBuffer> {
-  if (!binary) {
-    const relaxed = textToBytes(RELAXED_SIMD_TEXT);
-    binary = globalThis.WebAssembly?.validate(relaxed) ? relaxed : textToBytes(SIMD_TEXT);
-  }
+  binary ??= chooseBinary(RELAXED_SIMD_TEXT, SIMD_TEXT);
   return binary;
 }
 

@@ -7,7 +7,7 @@ import { writeTwiddles } from '../../src/kernels/twiddles.js';
 
 export const BLOCK = 128;
 export const SPECTRUM = 2 * BLOCK;
-export const TILES = BLOCK / TILE_BINS;
+const TILES = BLOCK / TILE_BINS;
 const STEPS = passCount(BLOCK) * TILES;
 
 export class BlockTransforms {

@@ -3,8 +3,9 @@
 // Each source is transformed once, and its products go into sums that all sources share, so that each ear is transformed
 // back once. A source that glides is filtered twice, into the two sums of its block of the glide, which are crossfaded.
 import type { Allocation, Heap } from '../../src/kernels/heap.js';
-import { BLOCK, BlockTransforms, SPECTRUM, TILES } from './blocks.js';
+import { BLOCK, BlockTransforms, SPECTRUM } from './blocks.js';
 import { FilterMaker } from './filter-maker.js';
+import type { SceneKernels } from './kernels.js';
 import { Listener } from './listener.js';
 import { MOVE_VALUES, type NewSource, PHASES, type TableShape } from './messages.js';
 import { Source } from './source.js';
@@ -26,7 +27,6 @@ export class Scene {
   private readonly isSumUsed: Uint8Array;
   /** A block of gains for each sum. */
   private readonly curves: number;
-  private readonly unity: number;
   private readonly block: number;
   private readonly outlet: number;
   private outletViews: Float32Array[] = [];
@@ -43,7 +43,6 @@ export class Scene {
       sumCount * 2 * SPECTRUM,
       sumCount * BLOCK,
       BLOCK,
-      BLOCK,
       2 * BLOCK,
       maxSources * Source.floats(partitions),
     ];
@@ -57,14 +56,13 @@ export class Scene {
     }
     const { memory, base } = this.state;
     this.state.floats.fill(0);
-    const [transforms, maker, sums, curves, unity, block, outlet, sources] = sizes.map(
+    const [transforms, maker, sums, curves, block, outlet, sources] = sizes.map(
       (_, index) => (base + floatsBefore(index)) | 0,
     );
     this.transforms = new BlockTransforms(memory, transforms);
     this.maker = new FilterMaker(memory, maker, this.transforms, shape, this.table.base);
     this.sums = sums;
     this.curves = curves;
-    this.unity = unity;
     this.block = block;
     this.outlet = outlet;
     this.sources = Array.from(
@@ -156,19 +154,10 @@ export class Scene {
   }
 
   private accumulate(source: Source, filter: number, index: number): void {
-    const { partitions, unity } = this;
-    const { kernels } = this.state.memory;
-    const left = this.sums + index * 2 * SPECTRUM;
-    const right = left + SPECTRUM;
-    let isAdding = this.isSumUsed[index] === 1;
-    for (let partition = 0, slot = source.slot; partition < partitions; partition++) {
-      const x = source.delayLine + slot * SPECTRUM;
-      const h = filter + partition * SPECTRUM;
-      kernels.multiply(left, isAdding ? left : 0, x, h, unity, TILES);
-      kernels.multiply(right, isAdding ? right : 0, x, h + partitions * SPECTRUM, unity, TILES);
-      isAdding = true;
-      slot = slot + 1 < partitions ? slot + 1 : 0;
-    }
+    const { floats, kernels } = this.state.memory;
+    const sums = this.sums + index * 2 * SPECTRUM;
+    if (!this.isSumUsed[index]) floats.fill(0, sums, sums + 2 * SPECTRUM);
+    (kernels as SceneKernels).addToEars(sums, source.delayLine, source.slot, filter, this.partitions);
     this.isSumUsed[index] = 1;
   }
 
@@ -191,7 +180,6 @@ export class Scene {
   /** Raised cosines, which also undo the transforms' gain. */
   private writeCurves(floats: Float32Array): void {
     const { curves, glideBlocks } = this;
-    floats[this.unity] = 1;
     floats.fill(1 / BLOCK, curves, curves + BLOCK);
     for (let frame = 0; frame < glideBlocks * BLOCK; frame++) {
       const rise = Math.sin((Math.PI * (frame + 0.5)) / (2 * glideBlocks * BLOCK)) ** 2;

@@ -15,14 +15,7 @@ export function multiply(sum: usize, addend: usize, x: usize, h: usize, gain: us
     const xIm = im(bytes(x) + at);
     const hRe = re(bytes(h) + at);
     const hIm = im(bytes(h) + at);
-    storeScaled(
-      bytes(sum) + at,
-      mask,
-      added + at,
-      productRe(xRe, xIm, hRe, hIm),
-      productIm(xRe, xIm, hRe, hIm),
-      scale,
-    );
+    storeScaled(bytes(sum) + at, mask, added + at, productRe(xRe, xIm, hRe, hIm), productIm(xRe, xIm, hRe, hIm), scale);
   }
 }
 
@@ -42,7 +35,7 @@ export function multiplyRows(tiles: usize): void {
   const slot = word(rows.SLOT);
   const filled = word(rows.FILLED);
   const gain = word(rows.GAIN);
-  const mask = i32x4.splat(-<i32>word(rows.ADDING));
+  const mask = i32x4.splat(-(<i32>word(rows.ADDING)));
   const storing = word(rows.STORING);
   const xRowBytes = (partitions - 2) * GROUP;
   const slot0 = slot * GROUP;

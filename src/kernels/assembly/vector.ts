@@ -26,7 +26,7 @@ export function timesPlus(a: v128, b: v128, c: v128): v128 {
 }
 
 /** c - a b, likewise. */
-function minusTimes(c: v128, a: v128, b: v128): v128 {
+export function minusTimes(c: v128, a: v128, b: v128): v128 {
   return ASC_FEATURE_RELAXED_SIMD ? f32x4.relaxed_nmadd(a, b, c) : minus(c, times(a, b));
 }
 

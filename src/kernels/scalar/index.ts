@@ -17,7 +17,7 @@ import { forward, inverse } from './transform.js';
 
 /** The kernels in plain TypeScript. */
 export class ScalarKernels implements Kernels {
-  private readonly memory: Memory;
+  protected readonly memory: Memory;
 
   constructor(memory: Memory) {
     this.memory = memory;
