@@ -1,6 +1,6 @@
 // A real loop from the browser's output to its microphone, through a sound server of the test's own.
 import { spawn } from 'node:child_process';
-import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { chromium, expect, test } from '@playwright/test';
@@ -11,7 +11,16 @@ test('measures the loop from the speakers to the microphone as flat @soak', asyn
   test.skip(!onPath('pulseaudio'), 'needs PulseAudio');
   const folder = mkdtempSync(join(tmpdir(), 'worklet-convolver-'));
   const socket = join(folder, 'socket');
-  const env = { ...process.env, PULSE_SERVER: `unix:${socket}`, PULSE_RUNTIME_PATH: folder, PULSE_STATE_PATH: folder };
+  // At its default of 44.1 kHz the server would resample, and lose some treble.
+  const config = join(folder, 'daemon.conf');
+  writeFileSync(config, 'default-sample-rate = 48000\n');
+  const env = {
+    ...process.env,
+    PULSE_CONFIG: config,
+    PULSE_SERVER: `unix:${socket}`,
+    PULSE_RUNTIME_PATH: folder,
+    PULSE_STATE_PATH: folder,
+  };
   const modules = [
     `module-native-protocol-unix socket=${socket} auth-anonymous=1`,
     'module-null-sink sink_name=loop rate=48000 format=float32le',
@@ -50,6 +59,7 @@ test('measures the loop from the speakers to the microphone as flat @soak', asyn
         return { gains: [...magnitudeDb], delayFrames: measured.delayFrames, clipped: measured.clipped };
       })
       .finally(() => browser.close());
+    console.log(`The loop's gains are ${gains.map((gain) => gain.toFixed(3)).join(', ')} dB.`);
     expect(Math.max(...gains.map(Math.abs))).toBeLessThan(0.2);
     expect([delayFrames > 128, clipped]).toEqual([true, false]);
   } finally {

@@ -226,23 +226,23 @@ test('installs its command globally from a git address @soak', () => {
     'needs a git checkout, and a prefix with a bin folder',
   );
   test.setTimeout(600_000);
-  npm(
-    top,
-    'install',
-    '--global',
-    '--prefix',
-    join(top, 'global'),
-    '--no-audit',
-    '--no-fund',
-    `git+${pathToFileURL('.')}`,
-  );
-  expect(JSON.parse(exec(top, join(top, 'global/bin/worklet-convolver'), 'plan', '512', '--json')).fftSize).toBe(4096);
+  const prefix = join(top, 'global');
+  const command = (...args) => exec(top, join(prefix, 'bin/worklet-convolver'), ...args);
+  // The second round replaces an installed copy.
+  for (let round = 0; round < 2; round++) {
+    npm(top, 'install', '--global', '--prefix', prefix, '--no-audit', '--no-fund', `git+${pathToFileURL('.')}`);
+    expect(JSON.parse(command('plan', '512', '--json')).fftSize).toBe(4096);
+    expect(readdirSync(join(prefix, 'lib/node_modules/worklet-convolver/node_modules/@audio'))).toContain(
+      'decode-flac',
+    );
+  }
 });
 
 test('runs when built by Parcel with its defaults @soak', async ({ page }) => {
   test.setTimeout(600_000);
   const folder = example('vite');
-  npm(folder, 'install', '--no-audit', '--no-fund', 'parcel@2');
+  // Parcel 2.16 cannot read any package.json with the newest @lezer/lr.
+  npm(folder, 'install', '--no-audit', '--no-fund', 'parcel@2', '@lezer/lr@1.4.2');
   appendFileSync(join(folder, 'main.js'), "import * as core from 'worklet-convolver/core';\nglobalThis.core = core;\n");
   npm(folder, 'exec', '--no', '--', 'parcel', 'build', 'index.html');
   await expectPage(page, `${await host({ '/': join(folder, 'dist') })}/`, 'simd');

@@ -129,7 +129,7 @@ test('@soak half an hour is rendered to its last frame, at the file’s own rate
   const parts = Array.from({ length: Math.ceil(frames / part) }, (_, n) =>
     Buffer.alloc(2 * Math.min(part, frames - n * part), 0x20),
   );
-  writeFileSync(path, wav(Buffer.concat(parts), { rate: 44_100, bits: 16 }));
+  writeFileSync(path, wav(Buffer.concat(parts), { channels: 1, rate: 44_100, bits: 16 }));
   await visitor.choose('File');
   await page.locator('#source-file').setInputFiles(path);
   await visitor.press('Render file');
