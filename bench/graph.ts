@@ -55,7 +55,7 @@ export async function graph(browser: BrowserName, settings: Settings): Promise<R
         call,
         ['zero-latency', 'built-in', 'other', ...others],
         { shape, taps },
-        quick ? 3 : 11,
+        quick ? 3 : 21,
       );
       rows.push({ shape, taps, results });
     }
