@@ -2,7 +2,7 @@ import { createBinaural } from 'worklet-convolver/binaural';
 import { headAt, headResponses, positionOf, USUAL_DIRECTIONS } from '../../test/heads.js';
 import { directAt, errorDb, noise, peak } from '../../test/signals.js';
 import { bufferOf, RATE } from './scene.js';
-import { sleep } from './versions.js';
+import { pairedMedians, sleep } from './versions.js';
 
 const SOURCES = 64;
 const MOVES_PER_SECOND = 60;
@@ -57,7 +57,7 @@ async function render(build: typeof ours, isMoving: boolean, seconds: number) {
 /** Microseconds per quantum: ours still, theirs still, ours moving, theirs moving. */
 export async function measure(rounds: number): Promise<{ microseconds: number[]; errorDb: number }> {
   const lanes = [false, true].flatMap((isMoving) =>
-    [ours, panners].map((build) => ({ build, isMoving, short: Infinity, long: Infinity })),
+    [ours, panners].map((build) => ({ build, isMoving, turns: [] as number[] })),
   );
   const { left } = await render(ours, false, SHORT_SECONDS);
   const responses = Array.from({ length: SOURCES }, (_, index) => headResponses(...startOf(index))[0]);
@@ -66,18 +66,17 @@ export async function measure(rounds: number): Promise<{ microseconds: number[];
   );
   // Ours is rendered for longer, so that its code has been compiled and its time stands above the clock's noise.
   const stretchOf = (build: typeof ours): number => (build === ours ? 3 : 1);
+  const quanta = ((LONG_SECONDS - SHORT_SECONDS) * RATE) / 128;
   for (let round = 0; round < rounds; round++) {
     for (const lane of lanes) {
       const short = await render(lane.build, lane.isMoving, SHORT_SECONDS * stretchOf(lane.build));
       const long = await render(lane.build, lane.isMoving, LONG_SECONDS * stretchOf(lane.build));
       if (!(peak(long.left.subarray(-1000)) > 1e-3)) throw new Error(`${lane.build.name} is silent.`);
-      lane.short = Math.min(lane.short, short.milliseconds);
-      lane.long = Math.min(lane.long, long.milliseconds);
+      lane.turns.push((1000 * (long.milliseconds - short.milliseconds)) / (quanta * stretchOf(lane.build)));
     }
   }
-  const quanta = ((LONG_SECONDS - SHORT_SECONDS) * RATE) / 128;
   return {
-    microseconds: lanes.map(({ build, short, long }) => (1000 * (long - short)) / (quanta * stretchOf(build))),
+    microseconds: pairedMedians(lanes.map(({ turns }) => turns)),
     errorDb: errorDb(left.subarray(9000, 9500), expected),
   };
 }

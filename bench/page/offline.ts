@@ -2,11 +2,11 @@ import { planConvolution } from 'worklet-convolver/core';
 import type { Entry } from './contenders.js';
 import { CONTENDERS, type Contender } from './contenders.js';
 import { type Errors, lateErrors, makeScene, RATE, type Scene, type Shape, startLoop, WET } from './scene.js';
+import { pairedMedians } from './versions.js';
 
-/** One contender's best figures for one scene. */
+/** One contender's figures for one scene. */
 export interface Result extends Errors {
   quantumMicroseconds: number;
-  loadMilliseconds: number;
 }
 
 /** Every contender is timed for about this long. A longer turn would be more likely to meet a slow spell of the machine. */
@@ -14,9 +14,7 @@ const TURN_MILLISECONDS = 80;
 
 async function render(name: Contender, scene: Scene, frames: number) {
   const context = new OfflineAudioContext(2, frames, RATE);
-  const loadStart = performance.now();
   const entry: Entry = await CONTENDERS[name](context, scene);
-  const loadMilliseconds = performance.now() - loadStart;
   const source = startLoop(context, scene.inputs);
   for (const input of entry.inputs) source.connect(input);
   for (const output of entry.outputs) output.connect(context.destination);
@@ -24,7 +22,6 @@ async function render(name: Contender, scene: Scene, frames: number) {
   const buffer = await context.startRendering();
   return {
     milliseconds: performance.now() - start,
-    loadMilliseconds,
     buffer,
     latencyFrames: entry.latencyFrames ?? 0,
     mix: entry.mix ?? WET,
@@ -68,23 +65,16 @@ export async function measure(entrants: Entrant[], rounds: number): Promise<Resu
       name,
       scene,
       ...(await tryOut(name, scene)),
-      short: Infinity,
-      long: Infinity,
-      load: Infinity,
+      turns: [] as number[],
     });
   }
   for (let round = 0; round < rounds; round++) {
     for (const lane of lanes) {
       const short = await render(lane.name, lane.scene, lane.lead);
       const long = await render(lane.name, lane.scene, lane.lead + lane.timed);
-      lane.short = Math.min(lane.short, short.milliseconds);
-      lane.long = Math.min(lane.long, long.milliseconds);
-      lane.load = Math.min(lane.load, short.loadMilliseconds, long.loadMilliseconds);
+      lane.turns.push((1000 * (long.milliseconds - short.milliseconds)) / (lane.timed / 128));
     }
   }
-  return lanes.map(({ short, long, load, timed, errors }) => ({
-    quantumMicroseconds: (1000 * (long - short)) / (timed / 128),
-    loadMilliseconds: load,
-    ...errors,
-  }));
+  const times = pairedMedians(lanes.map(({ turns }) => turns));
+  return lanes.map(({ errors }, index) => ({ quantumMicroseconds: times[index], ...errors }));
 }

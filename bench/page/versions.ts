@@ -18,3 +18,13 @@ export const sleep = (seconds: number): Promise<void> => new Promise((resolve) =
 export function quantile(values: number[], fraction: number): number {
   return values.toSorted((a, b) => a - b)[Math.floor(fraction * (values.length - 1))];
 }
+
+/**
+ * A time for each contender, from its turns: the first one's median, times the median ratio to it within a round.
+ * Best turns will not do for a difference of two renders, because a rare quick spell may reach only one of them.
+ */
+export function pairedMedians(contenders: number[][]): number[] {
+  const [first] = contenders;
+  const ratios = contenders.map((turns) => turns.map((time, round) => time / first[round]));
+  return ratios.map((turns) => quantile(first, 0.5) * quantile(turns, 0.5));
+}
