@@ -66,6 +66,8 @@ export async function measure(rounds: number): Promise<{ microseconds: number[];
   );
   // Ours is rendered for longer, so that its code has been compiled and its time stands above the clock's noise.
   const stretchOf = (build: typeof ours): number => (build === ours ? 3 : 1);
+  // A browser drops its HRTF set with the last panner, and the next render would pay for loading it again.
+  const keptPanner = new PannerNode(new OfflineAudioContext(2, 128, RATE), { panningModel: 'HRTF' });
   const quanta = ((LONG_SECONDS - SHORT_SECONDS) * RATE) / 128;
   for (let round = 0; round < rounds; round++) {
     for (const lane of lanes) {
@@ -75,6 +77,7 @@ export async function measure(rounds: number): Promise<{ microseconds: number[];
       lane.turns.push((1000 * (long.milliseconds - short.milliseconds)) / (quanta * stretchOf(lane.build)));
     }
   }
+  keptPanner.disconnect();
   return {
     microseconds: pairedMedians(lanes.map(({ turns }) => turns)),
     errorDb: errorDb(left.subarray(9000, 9500), expected),

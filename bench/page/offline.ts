@@ -1,4 +1,5 @@
 import { planConvolution } from 'worklet-convolver/core';
+import { noise } from '../../test/signals.js';
 import type { Entry } from './contenders.js';
 import { CONTENDERS, type Contender } from './contenders.js';
 import { type Errors, lateErrors, makeScene, RATE, type Scene, type Shape, startLoop, WET } from './scene.js';
@@ -69,7 +70,11 @@ export async function measure(entrants: Entrant[], rounds: number): Promise<Resu
     });
   }
   for (let round = 0; round < rounds; round++) {
-    for (const lane of lanes) {
+    // One contender's garbage slows the next, so the order is shuffled.
+    const keys = noise(lanes.length, round + 1);
+    const shuffled = [...lanes.keys()].sort((a, b) => keys[a] - keys[b]);
+    for (const index of shuffled) {
+      const lane = lanes[index];
       const short = await render(lane.name, lane.scene, lane.lead);
       const long = await render(lane.name, lane.scene, lane.lead + lane.timed);
       lane.turns.push((1000 * (long.milliseconds - short.milliseconds)) / (lane.timed / 128));
