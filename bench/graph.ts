@@ -102,7 +102,7 @@ function chart(rows: Row[], version: string): string {
     xLabel: 'Impulse length',
     yLabel: 'Microseconds per quantum',
     xTicks: [128, 2048, 48000, 480000].map((taps) => [taps, lengthName(taps)]),
-    yTicks: [3, 10, 30, 100, 300, 1000],
+    yTicks: [3, 10, 30, 100, 300, 1000, 3000],
     series: (['zero-latency', 'built-in', 'single-fft', 'Elementary', 'scalar'] as const).map((name) => ({
       name: name === 'built-in' ? 'Built-in ConvolverNode' : name === 'Elementary' ? name : `Ours, ${name}`,
       dashed: name === 'single-fft' || name === 'scalar',
