@@ -41,8 +41,9 @@ export class Visitor {
     this.sampleRate = await this.speakers.sampleRate();
   }
 
+  /** The name is shown once the impulse has been analysed, which is slow for a song on a busy machine. */
   expectImpulse(name: string) {
-    return expect(this.page.locator('#filter-name')).toHaveText(name);
+    return expect(this.page.locator('#filter-name')).toHaveText(name, { timeout: 60_000 });
   }
 
   /** At the context's rate unless told otherwise, so that nothing is resampled. */

@@ -25,6 +25,8 @@ export async function startRecording(
   // Its output is silent, and only tells it the size of a quantum while nothing plays.
   const node = new AudioWorkletNode(context, 'recorder', ALWAYS_STEREO);
   output.connect(node).connect(context.destination);
+  // A node can run before it is connected, and the take would then begin with silence.
+  node.port.postMessage(Infinity);
   const take = new Take(context.sampleRate);
   let end = (): void => {};
   const ended = new Promise<void>((resolve) => {

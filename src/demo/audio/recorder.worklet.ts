@@ -1,4 +1,4 @@
-// Copies its input to the page in chunks. A number sent to it is how many more frames to take.
+// Copies its input to the page in chunks. A number sent to it is how many more frames to take, and it waits for the first.
 import { scope } from './worklet-scope.js';
 
 export interface Chunk {
@@ -11,12 +11,14 @@ const CHUNK_FRAMES = 8192;
 class Recorder extends scope.AudioWorkletProcessor {
   private readonly channels = [new Float32Array(CHUNK_FRAMES), new Float32Array(CHUNK_FRAMES)];
   private filledFrames = 0;
-  private remainingFrames = Infinity;
+  private remainingFrames = 0;
+  private isStarted = false;
 
   constructor() {
     super();
     this.port.onmessage = ({ data }: MessageEvent<number>) => {
       this.remainingFrames = data;
+      this.isStarted = true;
     };
   }
 
@@ -26,7 +28,7 @@ class Recorder extends scope.AudioWorkletProcessor {
       this.channels[1][this.filledFrames++] = input[1]?.[frame] ?? 0;
       if (--this.remainingFrames === 0 || this.filledFrames === CHUNK_FRAMES) this.send();
     }
-    return this.remainingFrames > 0;
+    return !this.isStarted || this.remainingFrames > 0;
   }
 
   private send(): void {
