@@ -1,6 +1,10 @@
 import { defineConfig } from '@playwright/test';
 import { CHROMIUM_FLAGS, findChromium } from './scripts/browsers.js';
 
+/** The command line, the checks in Chromium, and a few journeys through the page. */
+const QUICK = /cli\.spec|checks\.spec\.ts chromium|@quick/;
+const SOAK = /@soak/;
+
 export default defineConfig({
   testDir: 'e2e',
   testMatch: '**/*.spec.ts',
@@ -10,6 +14,12 @@ export default defineConfig({
   expect: { timeout: 15_000 },
   fullyParallel: true,
   forbidOnly: Boolean(process.env.CI),
+  // Each test is in one of these.
+  projects: [
+    { name: 'quick', grep: QUICK, grepInvert: SOAK },
+    { name: 'rest', grepInvert: [QUICK, SOAK] },
+    { name: 'soak', grep: SOAK },
+  ],
   reporter: 'list',
   use: { launchOptions: { executablePath: findChromium(), args: CHROMIUM_FLAGS } },
 });

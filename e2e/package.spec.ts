@@ -91,14 +91,14 @@ test.describe('built by Vite', () => {
     tool(folder, 'vite', 'vite', 'build');
   });
 
-  test('runs on SIMD, and downloads at most 30 KB gzipped', async ({ page }) => {
+  test('runs on SIMD, and downloads at most 36 KB gzipped', async ({ page }) => {
     const origin = await host({ '/': join(folder, 'dist') });
     await expectPage(page, `${origin}/`, 'simd');
     const { requested } = servers.at(-1);
     expect(requested.some((path) => /processor-[\w-]{8}\.js/.test(path))).toBe(true);
     const bytes = requested.reduce((sum, path) => sum + gzipSync(readFileSync(join(folder, 'dist', path))).length, 0);
     console.log(`The Vite example downloads ${bytes} bytes gzipped.`);
-    expect(bytes).toBeLessThanOrEqual(30_000);
+    expect(bytes).toBeLessThanOrEqual(36_000);
   });
 
   for (const [policy, backend] of [

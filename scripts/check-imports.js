@@ -1,4 +1,4 @@
-// Holds imports to one direction. `npm run lint` runs it.
+// Holds imports to one direction, with no circle. `npm run lint` runs it.
 import { readdirSync, readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 
@@ -37,10 +37,31 @@ const sources = ['src', 'worklet']
   .flatMap((top) => readdirSync(top, { recursive: true }).map((path) => `${top}/${path.replaceAll('\\', '/')}`))
   .filter((path) => /(?<!\.test)\.ts$/.test(path) && folderOf(path) !== 'src');
 
+const imported = new Map();
 for (const file of sources) {
-  for (const [, specifier] of readFileSync(file, 'utf8').matchAll(/\b(?:from |import[ (])'([^']+)'/g)) {
+  const specifiers = Array.from(
+    readFileSync(file, 'utf8').matchAll(/\b(?:from |import[ (])'([^']+)'/g),
+    ([, name]) => name,
+  );
+  imported.set(
+    file,
+    specifiers.map((specifier) => posix.join(posix.dirname(file), specifier).replace(/(\.js)?$/, '.ts')),
+  );
+  for (const specifier of specifiers) {
     if (reachable(folderOf(file)).includes(importedFolder(file, specifier))) continue;
     console.error(`${file} may not import ${specifier}. See the table in scripts/check-imports.js.`);
     process.exitCode = 1;
   }
 }
+
+const checked = new Set();
+function checkForCircles(file, path) {
+  if (path.includes(file)) {
+    console.error(`These imports run in a circle: ${[...path.slice(path.indexOf(file)), file].join(' > ')}`);
+    process.exitCode = 1;
+  } else if (!checked.has(file)) {
+    for (const next of imported.get(file) ?? []) checkForCircles(next, [...path, file]);
+    checked.add(file);
+  }
+}
+for (const file of sources) checkForCircles(file, []);

@@ -1,11 +1,26 @@
 import { readFile } from 'node:fs/promises';
+import { normalize } from 'node:path';
+import { Node, NodeKind } from 'assemblyscript';
 import asc from 'assemblyscript/asc';
 import binaryen from 'assemblyscript/binaryen';
 
+/** The runner's large functions that have two callers. */
+const KEPT_FUNCTIONS = ['writeHistory', 'runFilter', 'mixDry', 'mixDelayed', 'advance', 'startStage', 'positionOf'];
+
+/** Every class is a record: plain words, with no header. The `@unmanaged` decorator would do, but is not TypeScript. */
+const unmanagedClasses = {
+  afterParse({ sources }) {
+    for (const statement of sources.flatMap((source) => (source.isLibrary ? [] : source.statements))) {
+      if (statement.kind !== NodeKind.ClassDeclaration) continue;
+      const { range } = statement;
+      statement.decorators = [Node.createDecorator(Node.createIdentifierExpression('unmanaged', range), null, range)];
+    }
+  },
+};
+
 /**
  * Inlines every helper, so that vectors stay in registers. The `@inline` decorator would do, but is not TypeScript.
- * The kernels themselves stay functions, or the runner would hold a second copy of each. So do the
- * runner's two large functions that have two callers.
+ * The kernels themselves stay functions, or the runner would hold a second copy of each.
  */
 const inlineHelpers = {
   afterCompile(module) {
@@ -15,8 +30,8 @@ const inlineHelpers = {
       binaryen.setPassArgument('no-inline', value);
       module.runPasses(['no-inline']);
     }
-    for (const name of ['advance', 'startStage', 'positionOf']) {
-      binaryen.setPassArgument('no-inline', `*runner/${name}`);
+    for (const name of KEPT_FUNCTIONS) {
+      binaryen.setPassArgument('no-inline', `*runner/*/${name}`);
       module.runPasses(['no-inline']);
     }
     binaryen.setAlwaysInlineMaxSize(100_000);
@@ -27,16 +42,21 @@ const inlineHelpers = {
   },
 };
 
-/** Lets AssemblyScript read the files that it shares with TypeScript, and gives the runner its WebAssembly machine. */
-async function readSource(path) {
-  if (/engine[\\/]machine\.js\.ts$/.test(path)) return "export * from './assembly/machine';";
-  const text = await readFile(path.replace(/\.js\.ts$/, '.ts'), 'utf8').catch(() => null);
-  return text?.replace('import { type ', 'import { ') ?? null;
+/** The files that have a twin for WebAssembly. */
+const STAND_INS = {
+  [normalize('src/engine/machine.ts')]: "export * from './assembly/machine';",
+  [normalize('src/kernels/int.ts')]: 'export type Int = i32;',
+};
+
+/** TypeScript imports a file as `name.js`, to which AssemblyScript adds `.ts`. */
+function sourcePath(name) {
+  return normalize(name.endsWith('.js.ts') ? `${name.slice(0, -'.js.ts'.length)}.ts` : name);
 }
 
-/** Compiles an AssemblyScript module with a list of WebAssembly features, and returns the binary. */
+/** Compiles an AssemblyScript module with a list of WebAssembly features, and returns the binary and the paths of its sources. */
 export async function compileKernels(entry, features) {
   let binary;
+  const paths = [];
   const flags = [
     '-O3',
     '--shrinkLevel',
@@ -55,12 +75,16 @@ export async function compileKernels(entry, features) {
   // Warning 201 is about 64-bit memories.
   flags.push('--disableWarning', '201');
   const { error, stderr } = await asc.main([entry, ...flags], {
-    transforms: [inlineHelpers],
-    readFile: readSource,
+    transforms: [unmanagedClasses, inlineHelpers],
+    async readFile(name) {
+      const path = sourcePath(name);
+      paths.push(path);
+      return STAND_INS[path] ?? readFile(path, 'utf8').catch(() => null);
+    },
     writeFile(_name, contents) {
       binary = contents;
     },
   });
   if (error) throw new Error(`The kernels did not compile.\n${stderr}`);
-  return binary;
+  return { binary, paths: paths.filter((path) => !STAND_INS[path]) };
 }

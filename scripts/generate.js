@@ -2,9 +2,7 @@
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { build } from 'rolldown';
-import { tsImport } from 'tsx/esm/api';
-import { compileKernels } from './compile-kernels.js';
-import { privateNames } from './private-names.js';
+import { kernelsOf } from './kernel-cache.js';
 
 /** Each processor's source, and where its script goes. */
 export const PROCESSORS = {
@@ -14,15 +12,6 @@ export const PROCESSORS = {
 };
 
 const NAME_PLACEHOLDER = 'worklet-convolver-HASH';
-
-/** A class's read-only fields are set by its constructor, so declaring them as well would only add to the download. */
-const omitReadonlyFields = {
-  name: 'omit-readonly-fields',
-  transform: (code) =>
-    code.replace(/^(?:export )?(?:abstract )?class .*?^}/gms, (body) =>
-      body.replace(/^ {2}(?=(?:private |protected )?readonly \w+: [^=\n]*;$)/gm, '  declare '),
-    ),
-};
 
 /** An unchanged file is left alone, so that a running dev server does not reload. */
 function write(path, text) {
@@ -36,28 +25,21 @@ function writeConstants(path, constants) {
   write(path, `// Made by scripts/generate.js.\n${lines.join('')}`);
 }
 
-const { bytesToText } = await tsImport('../src/kernels/binary-text.ts', import.meta.url);
-const textOf = async (folder, features) =>
-  bytesToText(await compileKernels(`src/${folder}/assembly/index.ts`, features));
+const hexOf = (folder, features) => kernelsOf(`src/${folder}/assembly/index.ts`, features);
 const bothBuildsOf = async (folder) => ({
-  SIMD_TEXT: await textOf(folder, 'simd'),
-  RELAXED_SIMD_TEXT: await textOf(folder, 'simd,relaxed-simd'),
+  SIMD_HEX: await hexOf(folder, 'simd'),
+  RELAXED_SIMD_HEX: await hexOf(folder, 'simd,relaxed-simd'),
 });
 const kernels = { engine: await bothBuildsOf('engine'), binaural: await bothBuildsOf('binaural') };
 writeConstants('src/kernels/simd-binary.ts', kernels.engine);
 writeConstants('src/binaural/simd-binary.ts', kernels.binaural);
-writeConstants('src/dsp/simd-binary.ts', { RESAMPLER_TEXT: await textOf('dsp', 'simd') });
+writeConstants('src/dsp/simd-binary.ts', { RESAMPLER_HEX: await hexOf('dsp', 'simd') });
 
 for (const [input, path] of Object.entries(PROCESSORS)) {
   const { output } = await build({
     input,
-    plugins: [omitReadonlyFields],
     transform: { target: 'es2022', define: { PROCESSOR_NAME: JSON.stringify(NAME_PLACEHOLDER) } },
-    output: {
-      format: 'iife',
-      comments: false,
-      minify: { compress: true, mangle: true, mangleProps: { include: privateNames() } },
-    },
+    output: { format: 'iife', comments: false, minify: true },
     write: false,
   });
   const hash = createHash('sha256').update(output[0].code).update(JSON.stringify(kernels)).digest('hex').slice(0, 12);

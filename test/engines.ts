@@ -5,7 +5,8 @@ import { Heap } from '../src/kernels/heap.js';
 import { ScalarKernels } from '../src/kernels/scalar/index.js';
 import { simdBinary } from '../src/kernels/simd-heap.js';
 import { Mixer } from '../src/mixer/mixer.js';
-import { checkTiming, compilePlan, leastRingFor, planFilter, planSpectra } from '../src/plan/compile.js';
+import { compilePlan } from '../src/plan/encode.js';
+import { checkTiming, leastRingFor, planFilter, planSpectra } from '../src/plan/filter-plan.js';
 import { resolveRouting } from '../src/plan/routes.js';
 
 export const heaps = { simd: new Heap(simdBinary()), scalar: new Heap(undefined, ScalarKernels) };

@@ -1,9 +1,8 @@
 // The processor of createBinaural.
-import type { ConvolverError } from '../src/common/error.js';
 import { Heap } from '../src/kernels/heap.js';
+import { BaseProcessor, register } from './base-processor.js';
 import type { Reply } from './messages.js';
 import { Reblocker } from './reblocker.js';
-import { register } from './register.js';
 import { BLOCK } from './scene/blocks.js';
 import { ScalarSceneKernels } from './scene/kernels.js';
 import type { SceneOptions, SceneRequest } from './scene/messages.js';
@@ -11,9 +10,8 @@ import { Scene } from './scene/scene.js';
 
 let heap: Heap | undefined;
 
-class BinauralProcessor extends AudioWorkletProcessor implements AudioWorkletProcessorImpl {
+class BinauralProcessor extends BaseProcessor<SceneRequest> implements AudioWorkletProcessorImpl {
   private scene: Scene | undefined;
-  private isDisposed = false;
   private readonly inputs: Float32Array[];
   private readonly reblocker: Reblocker;
   private readonly blockwise = {
@@ -22,27 +20,19 @@ class BinauralProcessor extends AudioWorkletProcessor implements AudioWorkletPro
   };
   /** Stands for an input with no source, and for the reblocker's gains, which a scene does not have. */
   private readonly zero = new Float32Array(1);
-  private nextFrame = 0;
 
   constructor({ processorOptions: { simdBinary, maxSources } }: { processorOptions: SceneOptions }) {
     super();
     heap ??= new Heap(simdBinary, ScalarSceneKernels);
     this.inputs = Array.from({ length: maxSources }, () => this.zero);
     this.reblocker = new Reblocker(BLOCK, maxSources, 2);
-    this.port.onmessage = ({ data }: MessageEvent<SceneRequest>) => {
-      if (data.type === 'dispose') return this.dispose();
-      const reply = this.answer(data);
-      this.port.postMessage(reply, reply.floats ? [reply.floats.buffer] : []);
-    };
   }
 
   process(connected: Float32Array[][], outputs: Float32Array[][]): boolean {
     const { scene, inputs, zero } = this;
     if (!scene) return !this.isDisposed;
     const ears = outputs[0];
-    // Chromium's currentFrame stands still for a quantum when the main thread holds the graph's lock.
-    const frame = Math.max(currentFrame, this.nextFrame);
-    this.nextFrame = frame + ears[0].length;
+    const frame = this.beginQuantum(ears[0].length);
     for (let input = 0; input < inputs.length; input++)
       inputs[input] = connected[input].length > 0 ? connected[input][0] : zero;
     if (ears[0].length === BLOCK) scene.process(inputs, ears, frame);
@@ -50,26 +40,18 @@ class BinauralProcessor extends AudioWorkletProcessor implements AudioWorkletPro
     return true;
   }
 
-  private answer(request: SceneRequest): Reply {
-    try {
-      if (request.type === 'open') this.scene = new Scene(heap as Heap, request.shape, this.inputs.length, sampleRate);
-      if (request.type === 'add') this.scene?.add(request);
-      if (request.type === 'move') this.scene?.move(request.moves, currentFrame);
-      if (request.type !== 'fill') return {};
-      this.scene?.table.floats.set(request.floats, request.offset);
-      return { floats: request.floats };
-    } catch (error) {
-      const { code = 'processor-failed', message } = error as ConvolverError;
-      return { error: { code, message } };
-    }
+  protected answer(request: SceneRequest): Reply {
+    if (request.type === 'open') this.scene = new Scene(heap as Heap, request.shape, this.inputs.length, sampleRate);
+    if (request.type === 'add') this.scene?.add(request);
+    if (request.type === 'move') this.scene?.move(request.moves, this.nextFrame);
+    if (request.type !== 'fill') return {};
+    this.scene?.table.floats.set(request.floats, request.offset);
+    return { arrays: [request.floats] };
   }
 
-  private dispose(): void {
+  protected release(): void {
     this.scene?.dispose();
     this.scene = undefined;
-    this.isDisposed = true;
-    this.port.onmessage = null;
-    this.port.close();
   }
 }
 

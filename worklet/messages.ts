@@ -3,7 +3,7 @@ import type { ConvolverErrorCode } from '../src/common/error.js';
 import type { Backend } from '../src/kernels/kernels.js';
 import type { MixerShape } from '../src/mixer/mixer.js';
 import type { Change } from '../src/mixer/voices.js';
-import type { CompiledPlan } from '../src/plan/compile.js';
+import type { CompiledPlan } from '../src/plan/encode.js';
 
 export interface ProcessorOptions extends MixerShape {
   /** The worklet's scope cannot fetch or decode, so it is handed its kernels. */
@@ -24,15 +24,19 @@ export type Request =
   | { type: 'commit'; id: number; compiled: CompiledPlan; change: Change }
   | { type: 'release'; id: number }
   | { type: 'bypass'; bypass: boolean }
-  | { type: 'reset'; frame: number }
-  | { type: 'dispose' };
+  | { type: 'reset'; frame: number };
+
+/** Ends any processor. */
+export interface Dispose {
+  type: 'dispose';
+}
 
 export interface Reply {
   backend?: Backend;
   /** The size of the scope's memory. */
   heapBytes?: number;
-  /** The array of a `fill`, handed back so that the audio thread is left no garbage. */
-  floats?: Float32Array<ArrayBuffer>;
+  /** These are transferred: a recording, or the array of a `fill`, handed back so that the audio thread is left no garbage. */
+  arrays?: Float32Array<ArrayBuffer>[];
   /** The `commit` only made some memory ready, and is to be sent again. */
   again?: boolean;
   error?: { code: ConvolverErrorCode; message: string };
@@ -44,5 +48,5 @@ export interface RecorderOptions {
   frames: number;
 }
 
-/** `start` gives the context's frame at which the stretch begins. Each request gets one reply. */
+/** `start` gives the context's frame at which the stretch begins. The reply to `finish` holds it. */
 export type RecorderRequest = { type: 'start'; frame: number } | { type: 'finish' };

@@ -26,12 +26,7 @@ export class Receiver {
 
   /** `frame` is the next to be rendered. */
   answer(request: Request, frame: number): Reply {
-    try {
-      return this.carryOut(request, frame) ?? { backend: this.heap.backend, heapBytes: this.heap.bytes };
-    } catch (error) {
-      const code = error instanceof ConvolverError ? error.code : 'processor-failed';
-      return { error: { code, message: (error as Error).message } };
-    }
+    return this.carryOut(request, frame) ?? { backend: this.heap.backend, heapBytes: this.heap.bytes };
   }
 
   dispose(): void {
@@ -48,7 +43,7 @@ export class Receiver {
       store.set(request.id, spectra);
       this.received.add(request.id);
       spectra.allocation.floats.set(request.floats, request.at);
-      return { floats: request.floats };
+      return { arrays: [request.floats] };
     }
     if (request.type === 'commit') {
       const { compiled, change } = request;

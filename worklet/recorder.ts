@@ -1,33 +1,22 @@
 // The processor of measureImpulse: it keeps a stretch of its input, and hands that over when it is asked.
-import type { RecorderOptions, RecorderRequest } from './messages.js';
-import { register } from './register.js';
 
-class Recorder extends AudioWorkletProcessor implements AudioWorkletProcessorImpl {
+import { BaseProcessor, register } from './base-processor.js';
+import type { RecorderOptions, RecorderRequest, Reply } from './messages.js';
+
+class Recorder extends BaseProcessor<RecorderRequest> implements AudioWorkletProcessorImpl {
   private channels: Float32Array<ArrayBuffer>[];
   private startFrame = Infinity;
-  private nextFrame = 0;
   /** The most channels that the input has had. */
   private width = 1;
 
   constructor({ processorOptions: { channels, frames } }: { processorOptions: RecorderOptions }) {
     super();
     this.channels = Array.from({ length: channels }, () => new Float32Array(frames));
-    this.port.onmessage = ({ data }: MessageEvent<RecorderRequest>) => {
-      if (data.type === 'start') this.startFrame = data.frame;
-      const recorded = data.type === 'finish' ? this.channels.slice(0, this.width) : [];
-      if (data.type === 'finish') this.channels = [];
-      this.port.postMessage(
-        recorded,
-        recorded.map(({ buffer }) => buffer),
-      );
-    };
   }
 
   process([input]: Float32Array[][], [[silence]]: Float32Array[][]): boolean {
     const { channels } = this;
-    // Chromium's currentFrame stands still for a quantum when the main thread holds the graph's lock.
-    const frame = Math.max(currentFrame, this.nextFrame);
-    this.nextFrame = frame + silence.length;
+    const frame = this.beginQuantum(silence.length);
     for (let channel = 0; channel < input.length && channel < channels.length; channel++) {
       const end = Math.min(silence.length, this.startFrame + channels[channel].length - frame);
       for (let index = Math.max(0, this.startFrame - frame); index < end; index++) {
@@ -35,7 +24,17 @@ class Recorder extends AudioWorkletProcessor implements AudioWorkletProcessorImp
         this.width = Math.max(this.width, channel + 1);
       }
     }
-    return channels.length > 0;
+    return !this.isDisposed;
+  }
+
+  protected answer(request: RecorderRequest): Reply {
+    if (request.type === 'finish') return { arrays: this.channels.splice(0).slice(0, this.width) };
+    this.startFrame = request.frame;
+    return {};
+  }
+
+  protected release(): void {
+    this.channels = [];
   }
 }
 

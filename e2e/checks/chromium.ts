@@ -143,6 +143,11 @@ export const checks = {
     await context.close();
   },
 
+  async 'a failure in a suspended render fails its check'() {
+    const failing = (_, context) => at(context, 128, () => Promise.reject(new RangeError('Lost')));
+    await fails(render([constant(256)], 256, {}, failing), 'RangeError', /Lost/);
+  },
+
   async 'crossfades at once in a suspended render'() {
     const [x, before, after] = [noise(8192, 1), noise(100, 2), noise(1000, 3)];
     const { y } = await render([x], 8192, { impulse: impulseOf(before), historySeconds: 0.03 }, (node, context) =>
@@ -224,7 +229,7 @@ export const checks = {
       const node = await createConvolver(context);
       watchHeap(node, heap);
       node.port.addEventListener('message', ({ data }) => {
-        if (data.floats) transfers++;
+        if (data.arrays) transfers++;
       });
       await node.setImpulse(hall);
       ownBytes += node.plan.bytes - hall.bytes;

@@ -48,8 +48,11 @@ export function play(context, channels, node, startFrame = 0) {
   return source;
 }
 
+/** What `at` has to run in each context. */
+const actions = new WeakMap();
+
 export async function rendered(context) {
-  const buffer = await context.startRendering();
+  const [buffer] = await Promise.all([context.startRendering(), ...(actions.get(context) ?? [])]);
   return Array.from({ length: buffer.numberOfChannels }, (_, channel) => buffer.getChannelData(channel));
 }
 
@@ -70,12 +73,13 @@ export async function render(inputs, frames, options, setUp, contextOptions = {}
   return { outputs, y: outputs[0], node };
 }
 
-/** Runs `action` while an offline render stands at `frame`. Only Chromium can do this. */
+/** Runs `action` while an offline render stands at `frame`. If it fails, so does `rendered`. Only Chromium can do this. */
 export function at(context, frame, action) {
-  context
+  const done = context
     .suspend(frame / RATE)
     .then(action)
     .finally(() => context.resume());
+  actions.set(context, [...(actions.get(context) ?? []), done]);
 }
 
 export const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));

@@ -79,7 +79,7 @@ test('every setting and file survives a reload, and can be removed', async ({ vi
   await expect(page.getByRole('slider', { name: 'Gain' })).toHaveValue('0');
 });
 
-test('what format version 1 stored still opens, and sounds the same', async ({ visitor, page }) => {
+test('what format version 1 stored still opens, and sounds the same @quick', async ({ visitor, page }) => {
   await visitor.open();
   const sourceBytes = [...visitor.wav('steady.wav', [new Float32Array(256).fill(0.5)]).buffer];
   await store(visitor, { ...FORMAT_1, sourceBytes });

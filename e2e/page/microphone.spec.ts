@@ -29,7 +29,7 @@ for (const [mode, sizes] of [
   ['Zero latency', 'Stages'],
   ['Single FFT', 'FFT size (N)'],
 ]) {
-  test(`${mode} filters the microphone when on, and not when off`, async ({ visitor, page }) => {
+  test(`${mode} filters the microphone when on, and not when off @quick`, async ({ visitor, page }) => {
     await hearMicrophone(visitor);
     await visitor.choose(mode);
     await expect(page.locator('#sizes-name')).toHaveText(sizes);

@@ -1,7 +1,7 @@
 import { largestStep, noise, peak, unitImpulse } from '../../test/signals.js';
 import { expect, test } from './visitor.js';
 
-test('the built-in sound plays on one click, and a second takes the hall away', async ({ visitor, page }) => {
+test('the built-in sound plays on one click, and a second takes the hall away @quick', async ({ visitor, page }) => {
   await visitor.open();
   await visitor.press('Play');
   // The phrase is mono, so only the hall can make the sides differ.
@@ -14,7 +14,7 @@ test('the built-in sound plays on one click, and a second takes the hall away', 
   await visitor.speakers.expectSoon(character, 'dry');
 });
 
-test('the toggle, the mix, the gain and the mute key each change the sound', async ({ visitor, page }) => {
+test('the toggle, the mix, the gain and the mute key each change the sound @quick', async ({ visitor, page }) => {
   const { speakers } = visitor;
   await visitor.openPlaying();
   await page.getByRole('switch').uncheck();

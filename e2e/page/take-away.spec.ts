@@ -55,7 +55,7 @@ test('finishing a recording while the source plays rings out to silence, and the
   await visitor.speakers.expectSteady(0.5);
 });
 
-test("a render is the whole convolution at the file's own rate, with the mix and the gain", async ({
+test("a render is the whole convolution at the file's own rate, with the mix and the gain @quick", async ({
   visitor,
   page,
 }) => {

@@ -13,7 +13,7 @@ import { browserHrtf } from './browser-hrtf.js';
 import { loadHrtf } from './load-hrtf.js';
 import { responseTableSteps } from './response-table.js';
 import { asScene, type BinauralNode } from './scene-node.js';
-import { RELAXED_SIMD_TEXT, SIMD_TEXT } from './simd-binary.js';
+import { RELAXED_SIMD_HEX, SIMD_HEX } from './simd-binary.js';
 
 /** How {@link createBinaural} is to make its node. */
 export interface BinauralOptions extends Progress {
@@ -58,7 +58,7 @@ export async function createBinaural(context: BaseAudioContext, options?: Binaur
       responseTableSteps(set, context.sampleRate),
       progressPart(progress, 0.5, 0.95),
     );
-    const processorOptions: SceneOptions = { simdBinary: chooseBinary(RELAXED_SIMD_TEXT, SIMD_TEXT), maxSources };
+    const processorOptions: SceneOptions = { simdBinary: chooseBinary(RELAXED_SIMD_HEX, SIMD_HEX), maxSources };
     const channels = {
       channelCount: 1,
       channelCountMode: 'explicit',

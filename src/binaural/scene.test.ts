@@ -8,10 +8,10 @@ import { runNow } from '../common/steps.js';
 import { chooseBinary } from '../kernels/binary-text.js';
 import { Heap } from '../kernels/heap.js';
 import { responseTableSteps } from './response-table.js';
-import { RELAXED_SIMD_TEXT, SIMD_TEXT } from './simd-binary.js';
+import { RELAXED_SIMD_HEX, SIMD_HEX } from './simd-binary.js';
 
 const heaps = {
-  simd: new Heap(chooseBinary(RELAXED_SIMD_TEXT, SIMD_TEXT)),
+  simd: new Heap(chooseBinary(RELAXED_SIMD_HEX, SIMD_HEX)),
   scalar: new Heap(undefined, ScalarSceneKernels),
 };
 const { shape, rows } = runNow(responseTableSteps(headAt(USUAL_DIRECTIONS, 300), 48000));

@@ -6,7 +6,8 @@ import { ceilPowerOfTwo } from '../kernels/geometry.js';
 import { sharedHeap } from '../kernels/shared-heap.js';
 import { Mixer } from '../mixer/mixer.js';
 import { transformHere } from '../mixer/transform-impulse.js';
-import { checkTiming, compilePlan, planFittingFilter, planSpectra } from '../plan/compile.js';
+import { compilePlan } from '../plan/encode.js';
+import { checkTiming, planFittingFilter, planSpectra } from '../plan/filter-plan.js';
 import type { Routing } from '../plan/routes.js';
 import { makeBlock, type Signal } from './signal.js';
 

@@ -1,5 +1,5 @@
 import { analyzeImpulse } from '../impulse/analyze.js';
-import { planConvolution } from '../plan/compile.js';
+import { planConvolution } from '../plan/filter-plan.js';
 import { parse } from './arguments.js';
 import { IMPULSE_FLAGS, loadFileFor, USUAL_RATE } from './files.js';
 import { describePlan } from './plan.js';

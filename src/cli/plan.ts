@@ -1,6 +1,6 @@
 import type { Plan } from '../common/types.js';
 import { ceilPowerOfTwo } from '../kernels/geometry.js';
-import { planConvolution } from '../plan/compile.js';
+import { planConvolution } from '../plan/filter-plan.js';
 import { operationCount, optimalFftSize } from '../plan/operation-count.js';
 import { numberIn, parse } from './arguments.js';
 import { print, printJson } from './terminal.js';

@@ -2,9 +2,10 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { corpusPath, hasCorpus } from '../../test/corpus.js';
 import { makeEngine, run } from '../../test/engines.js';
+import { plainConvolver } from '../../test/plain-convolver.js';
 import { direct, errorDb, noise, peak, sampledErrorDb, unitImpulse } from '../../test/signals.js';
 import { loadImpulse } from '../impulse/load.js';
-import { planConvolution } from '../plan/compile.js';
+import { planConvolution } from '../plan/filter-plan.js';
 
 const SETUPS = ['zero-latency', 'single-fft'].flatMap((mode) =>
   ['simd', 'scalar'].map((backend) => ({ mode, backend })),
@@ -130,6 +131,15 @@ describe.each(SETUPS)('$mode on $backend kernels', (setup) => {
   test.each([1e-30, 1e25])('is exact for an impulse at a level of %d', (level) => {
     expect(errorFor(noise(3000, 8, level), setup)).toBeLessThan(-120);
   });
+});
+
+test.each([1, 129, 9000])('the engine gives what plain partitioned overlap-save gives, for %i taps', (taps) => {
+  const [h, x] = [noise(taps, 1), noise(100 * 128, 2)];
+  const filterBlock = plainConvolver(h, 128);
+  const [plain] = run({ process: ([input], [output]) => output.set(filterBlock(input)) }, [x]);
+  expect(errorDb(plain, direct(x, h, x.length))).toBeLessThan(-145);
+  for (const backend of ['simd', 'scalar'])
+    expect(errorDb(run(makeEngine([h], { backend }), [x])[0], plain)).toBeLessThan(-120);
 });
 
 test('single-fft runs at any fftSize that holds the impulse and a quantum', () => {

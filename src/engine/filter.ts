@@ -1,7 +1,7 @@
 import type { Allocation, Heap } from '../kernels/heap.js';
-import type { CompiledPlan } from '../plan/compile.js';
+import type { CompiledPlan } from '../plan/encode.js';
 import type { RingSize } from '../plan/layout.js';
-import * as at from '../plan/program.js';
+import { FilterView } from '../plan/record-views.js';
 import type { History } from './history.js';
 import type { Spectra } from './spectra.js';
 
@@ -20,7 +20,7 @@ export interface Filter {
   dispose(): void;
 }
 
-/** Spectra on routes, with the delay lines and the blocks in progress. runner.ts does its work. */
+/** Spectra on routes, with the delay lines and the blocks in progress. runner/ does its work. */
 export class PartitionedFilter implements Filter {
   readonly latencyFrames: number;
   readonly tailFrames: number;
@@ -32,14 +32,16 @@ export class PartitionedFilter implements Filter {
   constructor(heap: Heap, { program, floatCount, latencyFrames, ring }: CompiledPlan, spectra: Spectra) {
     // Numbers that were sent between threads may arrive as doubles. `| 0` keeps the field a small integer.
     this.latencyFrames = latencyFrames | 0;
-    this.tailFrames = program[at.TAIL_FRAMES];
-    this.dryDelayFrames = program[at.DRY_DELAY_FRAMES];
     this.ring = ring;
     this.allocation = heap.allocate(floatCount);
     this.spectra = spectra.retain();
     const { memory, base } = this.allocation;
     memory.words.set(program, base);
-    memory.words[base + at.SPECTRA] = spectra.allocation.base;
+    const record = new FilterView(memory, base);
+    record.base = base;
+    record.spectra = spectra.allocation.base;
+    this.tailFrames = record.tailFrames;
+    this.dryDelayFrames = record.dryDelayFrames;
   }
 
   attach(history: History): void {

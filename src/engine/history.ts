@@ -1,8 +1,11 @@
+import { TILE_FLOATS } from '../kernels/geometry.js';
 import type { Allocation, Heap, Memory } from '../kernels/heap.js';
+import type { View } from '../kernels/record-view.js';
 import type { RingSize } from '../plan/layout.js';
-import * as at from '../plan/program.js';
+import { HistoryView } from '../plan/record-views.js';
+import { FOREVER, type HistoryRecord } from '../plan/records.js';
 import { enter } from './machine.js';
-import { addDelayed, addDry, attach, catchUp, filterBlock, process, remember } from './runner.js';
+import { addDelayed, addDry, attach, catchUp, filterBlock, process, remember } from './runner/index.js';
 
 const runner = { addDelayed, addDry, attach, catchUp, filterBlock, process, remember };
 
@@ -40,61 +43,57 @@ function runnerFor(memory: Memory): Runner {
 export class History {
   readonly runner: Runner;
   readonly memory: Memory;
-  /** It changes when the history grows. */
-  address: number;
   private readonly heap: Heap;
   private readonly shape: BlockShape;
   private allocation: Allocation;
+  private record: View<HistoryRecord>;
   private unitFrames: number;
 
   constructor(heap: Heap, shape: BlockShape, size: RingSize) {
     this.heap = heap;
     this.shape = shape;
-    this.allocation = this.allocate(size);
+    [this.allocation, this.record] = this.allocate(size);
     this.unitFrames = size.unitFrames;
-    this.address = this.allocation.base;
     this.memory = this.allocation.memory;
     this.runner = runnerFor(this.memory);
     this.reset();
   }
 
+  /** It changes when the history grows. */
+  get address(): number {
+    return this.record.at;
+  }
+
   /** For how long back the input is known. A filter with no longer a tail can be exact at once. */
   get knownFrames(): number {
-    return this.memory.words[this.address + at.KNOWN_FRAMES];
+    return this.record.knownFrames;
   }
 
   get silentFrames(): number {
-    return this.memory.words[this.address + at.SILENT_FRAMES];
-  }
-
-  fits({ frames, unitFrames }: RingSize): boolean {
-    return frames <= this.memory.words[this.address + at.RING_FRAMES] && unitFrames <= this.unitFrames;
+    return this.record.silentFrames;
   }
 
   /** Makes the rings at least this large. They keep their contents and their head, so the filters on them play on. */
   grow(size: RingSize): void {
-    if (this.fits(size)) return;
-    const { address, memory } = this;
-    const [oldFrames, head, held] = [at.RING_FRAMES, at.HEAD, at.HELD_FRAMES].map(
-      (word) => memory.words[address + word],
-    );
+    const { rings, ringFrames, head, heldFrames, knownFrames, silentFrames } = this.record;
+    if (size.frames <= ringFrames && size.unitFrames <= this.unitFrames) return;
     const unitFrames = Math.max(size.unitFrames, this.unitFrames);
-    const grown = this.allocate({ frames: Math.max(size.frames, oldFrames), unitFrames });
-    const { words } = memory;
-    const frames = words[grown.base + at.RING_FRAMES];
-    words.copyWithin(grown.base + at.HEAD, address + at.HEAD, address + at.HISTORY_WORDS);
-    const wrapped = Math.max(0, held - head);
+    const [allocation, grown] = this.allocate({ frames: Math.max(size.frames, ringFrames), unitFrames });
+    Object.assign(grown, { head, heldFrames, knownFrames, silentFrames });
+    const { words } = this.memory;
+    const frames = grown.ringFrames;
+    const wrapped = Math.max(0, heldFrames - head);
     for (let input = 0; input < this.shape.inputs; input++) {
-      const from = address + at.HISTORY_WORDS + input * oldFrames;
-      const to = grown.base + at.HISTORY_WORDS + input * frames;
+      const from = rings + input * ringFrames;
+      const to = grown.rings + input * frames;
       // A window that reaches a little past the oldest frame must meet silence.
       words.fill(0, to + Math.max(head, frames - wrapped - 2 * unitFrames), to + frames - wrapped);
       words.copyWithin(to, from, from + head);
-      words.copyWithin(to + frames - wrapped, from + oldFrames - wrapped, from + oldFrames);
+      words.copyWithin(to + frames - wrapped, from + ringFrames - wrapped, from + ringFrames);
     }
     this.allocation.free();
-    this.allocation = grown;
-    this.address = grown.base;
+    this.allocation = allocation;
+    this.record = grown;
     this.unitFrames = unitFrames;
   }
 
@@ -105,26 +104,24 @@ export class History {
 
   /** Forgets all input. The filters on the history have to be attached again. */
   reset(): void {
-    const { words } = this.memory;
-    words[this.address + at.HEAD] = 0;
-    words[this.address + at.HELD_FRAMES] = 0;
-    words[this.address + at.KNOWN_FRAMES] = at.FOREVER;
-    words[this.address + at.SILENT_FRAMES] = at.FOREVER;
+    const { record } = this;
+    record.head = 0;
+    record.heldFrames = 0;
+    record.knownFrames = FOREVER;
+    record.silentFrames = FOREVER;
   }
 
   dispose(): void {
     this.allocation.free();
   }
 
-  private allocate({ frames, unitFrames }: RingSize): Allocation {
+  private allocate({ frames, unitFrames }: RingSize): [Allocation, View<HistoryRecord>] {
     const { inputs, blockFrames } = this.shape;
     const ringFrames = Math.ceil(frames / unitFrames) * unitFrames;
-    const allocation = this.heap.allocate(at.HISTORY_WORDS + inputs * ringFrames);
-    const header = allocation.memory.words.subarray(allocation.base);
-    header[at.INPUTS] = inputs;
-    header[at.BLOCK_FRAMES] = blockFrames;
-    header[at.BLOCK_STRIDE] = blockStride(blockFrames);
-    header[at.RING_FRAMES] = ringFrames;
-    return allocation;
+    const allocation = this.heap.allocate(TILE_FLOATS + inputs * ringFrames);
+    const record = new HistoryView(allocation.memory, allocation.base);
+    const rings = allocation.base + TILE_FLOATS;
+    Object.assign(record, { inputs, blockFrames, blockStride: blockStride(blockFrames), rings, ringFrames });
+    return [allocation, record];
   }
 }

@@ -3,15 +3,15 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { errorDb, noise } from '../../test/signals.js';
 import { runNow } from '../common/steps.js';
-import { bytesToText, textToBytes } from './binary-text.js';
+import { hexToBytes } from './binary-text.js';
 import { passCount, twiddleFloats } from './geometry.js';
 import { Heap } from './heap.js';
 import { ScalarKernels } from './scalar/index.js';
-import { RELAXED_SIMD_TEXT, SIMD_TEXT } from './simd-binary.js';
+import { RELAXED_SIMD_HEX, SIMD_HEX } from './simd-binary.js';
 import { simdBinary } from './simd-heap.js';
 import { writeTwiddles } from './twiddles.js';
 
-const [PLAIN, RELAXED] = [SIMD_TEXT, RELAXED_SIMD_TEXT].map(textToBytes);
+const [PLAIN, RELAXED] = [SIMD_HEX, RELAXED_SIMD_HEX].map(hexToBytes);
 // Node 20 has relaxed SIMD only behind a flag.
 if (!WebAssembly.validate(RELAXED)) setFlagsFromString('--experimental-wasm-relaxed-simd');
 const heaps = { plain: new Heap(PLAIN), relaxed: new Heap(RELAXED), scalar: new Heap(undefined, ScalarKernels) };
@@ -141,12 +141,6 @@ describe('the SIMD kernels equal their scalar twins', () => {
     expect(kernels.sanitize(base, 32)).toBe(1);
     expect(floats.slice(0, 12)).toEqual(Float32Array.of(...bad.map(() => 0), ...good));
   });
-});
-
-test('every byte survives as printable text', () => {
-  const bytes = Uint8Array.from({ length: 256 }, (_, byte) => byte);
-  expect(bytesToText(bytes)).toMatch(/^[ -~]+$/);
-  expect(textToBytes(bytesToText(bytes))).toEqual(bytes);
 });
 
 describe('the heap', () => {

@@ -76,7 +76,7 @@ export interface Kernels {
    *   sum   = gain (x0 h0 + x1 h1 + ...)   this block
    *   ahead = gain (x0 h1 + x1 h2 + ...)   all of the next block that is known yet
    *
-   * rows.ts names the words that say where each of these lies.
+   * The record in rows.ts says where each of these lies.
    */
   multiplyRows(tiles: number): void;
 }

@@ -1,29 +1,26 @@
-// The words from which `multiplyRows` takes its work. They lie at the start of the memory, which the heap never gives out.
-// AssemblyScript compiles this file too.
+// Both languages compile this file.
+import { Int } from './int.js';
 
-/** The addresses of the results: this block's, and all of the next block's that is known yet. */
-export const SUM = 0;
-export const AHEAD = 1;
-
-/** The addresses of the two newest input spectra, and of the rings of `PARTITIONS - 2` slots that hold the older ones. */
-export const X0 = 2;
-export const X1 = 3;
-export const X_ROWS = 4;
-
-/** The addresses of the first partition's spectrum, and of the rows that hold the others. */
-export const H0 = 5;
-export const H_ROWS = 6;
-export const PARTITIONS = 7;
-
-/** xk lies k slots after SLOT, and only the first FILLED of them count. */
-export const SLOT = 8;
-export const FILLED = 9;
-
-/** The address of the gain. */
-export const GAIN = 10;
-
-/** 1 if both results add to what is there. */
-export const ADDING = 11;
-
-/** 1 if x1 and x0 then take the slots of the two oldest, while the row is still in the cache. */
-export const STORING = 12;
+/** The record from which `multiplyRows` takes its work. It lies at address 0, which the heap never gives out. */
+export class RowsRecord {
+  /** The addresses of the results: this block's, and all of the next block's that is known yet. */
+  sum: Int = 0;
+  ahead: Int = 0;
+  /** The addresses of the two newest input spectra, and of the rings of `partitions - 2` slots that hold the older ones. */
+  x0: Int = 0;
+  x1: Int = 0;
+  xRows: Int = 0;
+  /** The addresses of the first partition's spectrum, and of the rows that hold the others. */
+  h0: Int = 0;
+  hRows: Int = 0;
+  partitions: Int = 0;
+  /** xk lies k slots after `slot`, and only the first `filled` of them count. */
+  slot: Int = 0;
+  filled: Int = 0;
+  /** The address of the gain. */
+  gain: Int = 0;
+  /** 1 if both results add to what is there. */
+  adding: Int = 0;
+  /** 1 if x1 and x0 then take the slots of the two oldest, while the row is still in the cache. */
+  storing: Int = 0;
+}

@@ -1,13 +1,13 @@
 import { chooseBinary } from './binary-text.js';
 import { Heap } from './heap.js';
-import { RELAXED_SIMD_TEXT, SIMD_TEXT } from './simd-binary.js';
+import { RELAXED_SIMD_HEX, SIMD_HEX } from './simd-binary.js';
 
 let binary: Uint8Array<ArrayBuffer> | undefined;
 let heap: Heap | undefined;
 
 /** The engine's compiled SIMD kernels. */
 export function simdBinary(): Uint8Array<ArrayBuffer> {
-  binary ??= chooseBinary(RELAXED_SIMD_TEXT, SIMD_TEXT);
+  binary ??= chooseBinary(RELAXED_SIMD_HEX, SIMD_HEX);
   return binary;
 }
 

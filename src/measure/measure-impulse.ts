@@ -1,11 +1,12 @@
 import type { RecorderOptions, RecorderRequest } from '../../worklet/messages.js';
 import { checkProgress, checkRange } from '../common/checks.js';
-import { invalidArgument } from '../common/error.js';
+import { ConvolverError, invalidArgument } from '../common/error.js';
 import { abortable, progressPart } from '../common/turns.js';
 import type { Impulse, Progress } from '../common/types.js';
 import { checkResultSize } from '../impulse/checks.js';
 import { withOpenContext } from '../webaudio/context-end.js';
 import { addProcessor, createNode, type ProcessorFile } from '../webaudio/processor-module.js';
+import { ProcessorPort } from '../webaudio/processor-port.js';
 import { deconvolveSweep, type MeasuredImpulse } from './deconvolve.js';
 import { PROCESSOR_NAME } from './measure-processor-name.js';
 import { makeSweep } from './sweep.js';
@@ -102,11 +103,7 @@ async function record(
     RECORDER,
     (name) => new AudioWorkletNode(context, name, { outputChannelCount: [1], processorOptions }),
   );
-  const ask = (request: RecorderRequest): Promise<Float32Array[]> =>
-    new Promise((resolve) => {
-      recorder.port.onmessage = ({ data }) => resolve(data);
-      recorder.port.postMessage(request);
-    });
+  const port = new ProcessorPort<RecorderRequest>(recorder, context);
   // The sweep's buffer lasts as long as the recording, so its end tells when that is whole.
   const buffer = context.createBuffer(1, frames, sampleRate);
   buffer.getChannelData(0).set(sweep.channels[0]);
@@ -134,11 +131,10 @@ async function record(
   };
   signal?.addEventListener('abort', stop);
   try {
-    await abortable([signal], () => Promise.all([ask({ type: 'start', frame: startFrame }), ended]));
+    await abortable([signal], () => Promise.all([port.ask({ type: 'start', frame: startFrame }), ended]));
     stop();
-  } catch (error) {
-    void ask({ type: 'finish' }).then(() => recorder.port.close());
-    throw error;
+    return (await port.ask({ type: 'finish' })).arrays ?? [];
+  } finally {
+    port.close(new ConvolverError('disposed', 'The measurement is over.'));
   }
-  return ask({ type: 'finish' }).finally(() => recorder.port.close());
 }

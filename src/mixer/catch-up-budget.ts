@@ -1,4 +1,4 @@
-import { FOREVER } from '../plan/program.js';
+import { FOREVER } from '../plan/records.js';
 
 /** Modelled nanoseconds for each frame of a block: a tenth of its time at 48 kHz. */
 const SIMD_BUDGET_PER_FRAME = 2000;

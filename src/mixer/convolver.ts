@@ -2,15 +2,9 @@ import { checkChannels, checkChoice, checkInteger, checkOptions } from '../commo
 import { ConvolverError, invalidArgument } from '../common/error.js';
 import type { EngineOptions, Plan, Route } from '../common/types.js';
 import { sharedHeap } from '../kernels/shared-heap.js';
-import {
-  checkTiming,
-  compilePlan,
-  leastRingFor,
-  planFittingFilter,
-  planSpectra,
-  type Timing,
-} from '../plan/compile.js';
-import { FOREVER } from '../plan/program.js';
+import { compilePlan } from '../plan/encode.js';
+import { checkTiming, leastRingFor, planFittingFilter, planSpectra, type Timing } from '../plan/filter-plan.js';
+import { FOREVER } from '../plan/records.js';
 import { checkPorts, resolveRouting } from '../plan/routes.js';
 import { Mixer } from './mixer.js';
 import { checkSpectra, holdSpectra, type ImpulseSpectra, transformHere } from './transform-impulse.js';

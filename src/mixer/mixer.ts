@@ -4,7 +4,7 @@ import type { BlockShape } from '../engine/history.js';
 import type { Spectra } from '../engine/spectra.js';
 import { RAMP_UNIT } from '../kernels/geometry.js';
 import type { Heap } from '../kernels/heap.js';
-import type { CompiledPlan } from '../plan/compile.js';
+import type { CompiledPlan } from '../plan/encode.js';
 import type { RingSize } from '../plan/layout.js';
 import { CatchUpBudget } from './catch-up-budget.js';
 import { DirectFilter, dryInput, passThrough, type SparseTap } from './direct-filter.js';

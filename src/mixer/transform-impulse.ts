@@ -3,7 +3,7 @@ import { invalidArgument } from '../common/error.js';
 import { runNow } from '../common/steps.js';
 import { Spectra, writeSpectra } from '../engine/spectra.js';
 import { sharedHeap } from '../kernels/shared-heap.js';
-import { checkTiming, planSharedSpectra, type Timing } from '../plan/compile.js';
+import { checkTiming, planSharedSpectra, type Timing } from '../plan/filter-plan.js';
 import type { SpectraLayout } from '../plan/layout.js';
 
 /** An impulse that is transformed already. It is plain data, and survives `postMessage`. Leave its contents as they are. */

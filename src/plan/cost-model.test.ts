@@ -2,7 +2,7 @@
 import { expect, it } from 'vitest';
 import { heaps, makeMixer } from '../../test/engines.js';
 import { noise } from '../../test/signals.js';
-import { checkTiming, planSpectra } from './compile.js';
+import { checkTiming, planSpectra } from './filter-plan.js';
 import { resolveRouting } from './routes.js';
 import { blockTasks, totalCost } from './schedule.js';
 

@@ -1,73 +1,97 @@
-import type { FilterPlan } from './compile.js';
-import * as at from './program.js';
-import { balanceTasks, blockTasks, type Task, totalCost } from './schedule.js';
+// Writes a filter's schedule as the records of records.ts.
+import type { Words } from '../kernels/record-view.js';
+import type { FilterPlan } from './filter-plan.js';
+import type { RingSize } from './layout.js';
+import { FILTER_WORDS, FilterView, SLICE_WORDS, SliceView, STAGE_WORDS, StageView } from './record-views.js';
+import { Kind, type SliceRecord } from './records.js';
+import { balanceTasks, blockTasks, SUBJECTS, type Task, totalCost } from './schedule.js';
 
-/** Writes a filter's schedule as the words that program.ts describes. */
-export function encodeProgram(planned: FilterPlan, levels: readonly number[], dryDelayFrames: number): Int32Array {
+/** All that a filter is made from, besides its spectra. Plain data, so it can be sent to the audio thread. */
+export interface CompiledPlan {
+  program: Int32Array;
+  floatCount: number;
+  latencyFrames: number;
+  ring: RingSize;
+}
+
+/** `levels` are the factors that were taken out of each channel. The dry signal is delayed to match `leadInFrames`. */
+export function compilePlan(planned: FilterPlan, levels: readonly number[], leadInFrames: number): CompiledPlan {
+  const { layout, plan, ring, routes, spectra } = planned;
+  const program = { words: new Int32Array(layout.programWords) };
+  const filter = new FilterView(program, 0);
+  filter.stageCount = spectra.stages.length;
+  filter.tickFrames = spectra.tickFrames;
+  filter.outputs = planned.outputs;
+  for (const { output } of routes) filter.routedOutputs |= 1 << output;
+  filter.tailFrames = planned.tailFrames;
+  filter.dryDelayFrames = plan.latencyFrames + leadInFrames;
+  filter.queueFrames = planned.queueFrames;
+  filter.queues = layout.queues;
+  filter.queueStride = layout.queueStride;
+  filter.unity = FILTER_WORDS + spectra.stages.length * STAGE_WORDS;
+  const gains = filter.unity + 1;
+  new Float32Array(program.words.buffer).set(
+    [1, ...routes.map(({ gain, channel }) => gain * levels[channel])],
+    filter.unity,
+  );
+  let next = gains + routes.length;
+  for (const index of spectra.stages.keys()) next = encodeStage(program, planned, index, gains, next);
+  return { program: program.words, floatCount: layout.floatCount, latencyFrames: plan.latencyFrames, ring };
+}
+
+/** Writes a stage's record, and from `starts` on its slices. Returns where they end. */
+function encodeStage(program: Words, planned: FilterPlan, index: number, gains: number, starts: number): number {
   const { layout, routes, spectra } = planned;
-  const words = new Int32Array(layout.programWords);
-  const floats = new Float32Array(words.buffer);
-  words[at.STAGE_COUNT] = spectra.stages.length;
-  words[at.TICK_FRAMES] = spectra.tickFrames;
-  words[at.OUTPUTS] = planned.outputs;
-  words[at.TAIL_FRAMES] = planned.tailFrames;
-  words[at.DRY_DELAY_FRAMES] = dryDelayFrames;
-  words[at.QUEUE_FRAMES] = planned.queueFrames;
-  words[at.QUEUES] = layout.queues;
-  words[at.QUEUE_STRIDE] = layout.queueStride;
-  for (const { output } of routes) words[at.ROUTED_OUTPUTS] |= 1 << output;
-  floats[at.UNITY] = 1;
+  const stage = spectra.stages[index];
+  const buffers = layout.stages[index];
+  const record = new StageView(program, FILTER_WORDS + index * STAGE_WORDS);
+  record.bins = stage.fftSize / 2;
+  record.hop = stage.hop;
+  record.partitions = stage.partitions;
+  record.spreadFrames = stage.spreadTicks * spectra.tickFrames;
+  record.twiddles = spectra.places[index].twiddles;
+  record.work = buffers.work;
+  record.results = buffers.results;
+  record.starts = starts;
 
-  let next = at.HEADER_WORDS + spectra.stages.length * at.STAGE_WORDS;
-  for (const [index, stage] of spectra.stages.entries()) {
-    const buffers = layout.stages[index];
-    const starts = next;
-    const record = words.subarray(at.HEADER_WORDS + index * at.STAGE_WORDS);
-    record[at.BINS] = stage.fftSize / 2;
-    record[at.HOP] = stage.hop;
-    record[at.PARTITIONS] = stage.partitions;
-    record[at.SPREAD_FRAMES] = stage.spreadTicks * spectra.tickFrames;
-    record[at.TWIDDLES] = spectra.places[index].twiddles;
-    record[at.WORK] = buffers.work;
-    record[at.RESULTS] = buffers.results;
-    record[at.STARTS] = starts;
-    next += stage.spreadTicks + 1;
-
-    const tasks = blockTasks(stage, routes);
-    const storingRoutes: number[] = [];
-    for (const { kind, index: route } of tasks) {
-      // Two partitions have no rows to store in.
-      if (kind === at.MULTIPLY_ROWS && stage.partitions > 2) storingRoutes[routes[route].input] = route;
-    }
-    const beginSlice = (slice: number, { kind, index: part, from }: Task): void => {
-      words[slice + at.KIND] = kind;
-      words[slice + at.FROM] = from;
-      if (kind < at.FORWARD) words[slice + at.SIGNAL] = part;
-      else if (kind === at.FORWARD) words[slice + at.SIGNAL] = buffers.delayLines[part];
-      else if (kind >= at.INVERSE) words[slice + at.SIGNAL] = buffers.results + part * 2 * stage.hop;
-      else {
-        const { input, output, channel, gain } = routes[part];
-        words[slice + at.SIGNAL] = buffers.delayLines[input];
-        words[slice + at.PARTITION_SPECTRA] = spectra.places[index].channels[channel];
-        floats[slice + at.GAIN] = gain * levels[channel];
-        words[slice + at.AHEAD] = buffers.ahead + (output * stage.fftSize) / 2;
-        words[slice + at.ADDING] = routes.findIndex((route) => route.output === output) < part ? 1 : 0;
-        words[slice + at.STORING] = storingRoutes[input] === part ? 1 : 0;
-      }
-    };
-    for (const [tick, share] of balanceTasks(tasks, stage.spreadTicks).entries()) {
-      words[starts + tick] = next;
-      for (const [order, task] of share.entries()) {
-        // Passes that follow on from each other become one slice.
-        if (task.kind !== share[order - 1]?.kind || task.index !== share[order - 1].index) {
-          beginSlice(next, task);
-          next += at.SLICE_WORDS;
-        }
-        words[next - at.SLICE_WORDS + at.TO] = task.to;
-        words[next - at.SLICE_WORDS + at.COST] += totalCost([task]);
-      }
-    }
-    words[starts + stage.spreadTicks] = next;
+  const tasks = blockTasks(stage, routes);
+  const storingRoutes: number[] = [];
+  for (const { kind, index: route } of tasks) {
+    // Two partitions have no rows to store in.
+    if (kind === Kind.MultiplyRows && stage.partitions > 2) storingRoutes[routes[route].input] = route;
   }
-  return words;
+  const beginSlice = (slice: SliceRecord, { kind, index: part, from }: Task): void => {
+    const subject = SUBJECTS[kind];
+    slice.kind = kind;
+    slice.from = from;
+    if (subject !== 'input') slice.output = subject === 'route' ? routes[part].output : part;
+    if (subject === 'output') return;
+    slice.input = subject === 'route' ? routes[part].input : part;
+    slice.delayLine = buffers.delayLines[slice.input];
+    if (subject === 'input') return;
+    const { input, output, channel } = routes[part];
+    slice.partitionSpectra = spectra.places[index].channels[channel];
+    slice.gain = gains + part;
+    slice.ahead = buffers.ahead + (output * stage.fftSize) / 2;
+    slice.adding = Number(routes.findIndex((route) => route.output === output) < part);
+    slice.storing = Number(storingRoutes[input] === part);
+  };
+
+  const slice = new SliceView(program, 0);
+  let next = starts + stage.spreadTicks + 1;
+  for (const [tick, share] of balanceTasks(tasks, stage.spreadTicks).entries()) {
+    program.words[starts + tick] = next;
+    for (const [order, task] of share.entries()) {
+      // Passes that follow on from each other become one slice.
+      if (task.kind !== share[order - 1]?.kind || task.index !== share[order - 1].index) {
+        slice.at = next;
+        next += SLICE_WORDS;
+        beginSlice(slice, task);
+      }
+      slice.to = task.to;
+      slice.cost += totalCost([task]);
+    }
+  }
+  program.words[starts + stage.spreadTicks] = next;
+  return next;
 }

@@ -2,9 +2,8 @@
 
 import type { Mode, Route } from '../common/types.js';
 import { checkFftSize, optimalFftSize } from './operation-count.js';
-import { FORWARD, INVERSE } from './program.js';
 import { used } from './routes.js';
-import { blockTasks, type StageSize, totalCost } from './schedule.js';
+import { blockTasks, type StageSize, SUBJECTS, totalCost } from './schedule.js';
 
 export interface Stage extends StageSize {
   /** The first tap that the stage covers. */
@@ -87,9 +86,8 @@ export function singleFftStage(taps: number, tickFrames: number, routes: readonl
 
 /** A stage's cost for a whole matrix, worked out from one route so that planning a large matrix stays quick. */
 function costPerFrame(routes: readonly Route[]): (stage: StageSize) => number {
-  const inputs = used(routes, 'input').length;
-  const outputs = used(routes, 'output').length;
-  const repeats = (kind: number): number => (kind <= FORWARD ? inputs : kind < INVERSE ? routes.length : outputs);
+  const counts = { input: used(routes, 'input').length, route: routes.length, output: used(routes, 'output').length };
   return (stage) =>
-    blockTasks(stage, ONE_ROUTE).reduce((sum, task) => sum + totalCost([task]) * repeats(task.kind), 0) / stage.hop;
+    blockTasks(stage, ONE_ROUTE).reduce((sum, task) => sum + totalCost([task]) * counts[SUBJECTS[task.kind]], 0) /
+    stage.hop;
 }

@@ -1,7 +1,7 @@
 // Where the spectra, a filter's buffers and a history's rings lie, in floats.
 import { TILE_FLOATS, twiddleFloats } from '../kernels/geometry.js';
 import { type Ladder, largestHop, type Stage } from './ladder.js';
-import { HEADER_WORDS, SLICE_WORDS, STAGE_WORDS } from './program.js';
+import { FILTER_WORDS, SLICE_WORDS, STAGE_WORDS } from './record-views.js';
 import { type Routing, used } from './routes.js';
 import { blockTasks, fusesEnds } from './schedule.js';
 
@@ -74,7 +74,7 @@ export function layOutFilter(
   // Each tick can cut one task in two.
   const stageWords = (stage: Stage): number =>
     STAGE_WORDS + stage.spreadTicks + 1 + SLICE_WORDS * (blockTasks(stage, routes).length + stage.spreadTicks);
-  const programWords = stages.reduce((sum, stage) => sum + stageWords(stage), HEADER_WORDS);
+  const programWords = stages.reduce((sum, stage) => sum + stageWords(stage), FILTER_WORDS + 1 + routes.length);
   cursor.take(programWords);
   const buffers = stages.map((stage) => ({
     delayLines: cursor.takeSpectra(stage, used(routes, 'input')),

@@ -1,16 +1,6 @@
 import type { Route } from '../common/types.js';
 import { outerRadix, passCount, TILE_BINS } from '../kernels/geometry.js';
-import {
-  FORWARD,
-  INVERSE,
-  MULTIPLY,
-  MULTIPLY_ROWS,
-  PACK,
-  PACK_FIRST_PASS,
-  RUN_FRAMES,
-  UNPACK,
-  UNPACK_LAST_PASS,
-} from './program.js';
+import { Kind, RUN_FRAMES } from './records.js';
 import { used } from './routes.js';
 
 /** Cuts a block's tasks, in order, into `ticks` shares of equal cost. */
@@ -37,13 +27,25 @@ export function balanceTasks(tasks: readonly Task[], ticks: number): Task[][] {
 
 /** Steps `from..to` of one kernel, each of which costs the same. */
 export interface Task {
-  kind: number;
-  /** An input for packing and forward transforms, a route for products, and an output for the rest. */
+  kind: Kind;
+  /** Which input, route or output it is for: see {@link SUBJECTS}. */
   index: number;
   from: number;
   to: number;
   stepCost: number;
 }
+
+/** What a block has one task of each kind for. */
+export const SUBJECTS: Record<Kind, 'input' | 'route' | 'output'> = {
+  [Kind.Pack]: 'input',
+  [Kind.PackFirstPass]: 'input',
+  [Kind.Forward]: 'input',
+  [Kind.Multiply]: 'route',
+  [Kind.MultiplyRows]: 'route',
+  [Kind.Inverse]: 'output',
+  [Kind.Unpack]: 'output',
+  [Kind.UnpackLastPass]: 'output',
+};
 
 /** The sizes that a stage's work depends on. */
 export interface StageSize {
@@ -92,35 +94,35 @@ export function blockTasks(stage: StageSize, routes: readonly Route[]): Task[] {
   const bins = fftSize / 2;
   const tiles = bins / TILE_BINS;
   const tasks: Task[] = [];
-  const add = (kind: number, index: number, from: number, to: number, stepCost: number): void => {
+  const add = (kind: Kind, index: number, from: number, to: number, stepCost: number): void => {
     tasks.push({ kind, index, from, to, stepCost });
   };
   const fused = fusesEnds(stage);
   const costs = passCosts(bins);
   const moveCost = cold(MOVE_COST, bins, 5);
-  const addPasses = (kind: number, index: number, passes: number[], first: number): void => {
+  const addPasses = (kind: Kind, index: number, passes: number[], first: number): void => {
     for (const [pass, cost] of passes.entries())
       add(kind, index, (first + pass) * tiles, (first + pass + 1) * tiles, cost);
   };
 
   for (const input of used(routes, 'input')) {
-    if (fused) add(PACK_FIRST_PASS, input, 0, tiles, costs[0] + 2 * (moveCost - MOVE_COST));
-    else add(PACK, input, 0, fftSize / RUN_FRAMES, moveCost);
-    addPasses(FORWARD, input, costs.slice(Number(fused)), Number(fused));
+    if (fused) add(Kind.PackFirstPass, input, 0, tiles, costs[0] + 2 * (moveCost - MOVE_COST));
+    else add(Kind.Pack, input, 0, fftSize / RUN_FRAMES, moveCost);
+    addPasses(Kind.Forward, input, costs.slice(Number(fused)), Number(fused));
   }
   for (const output of used(routes, 'output')) {
-    const addProducts = (kind: number, count: number, cost: number): void => {
+    const addProducts = (kind: Kind, count: number, cost: number): void => {
       for (const [index, route] of routes.entries()) {
         if (route.output === output) add(kind, index, 0, count, cost);
       }
     };
-    addProducts(MULTIPLY, partitions > 1 ? tiles / 2 : tiles, cold(MULTIPLY_COST, bins * partitions, 2));
+    addProducts(Kind.Multiply, partitions > 1 ? tiles / 2 : tiles, cold(MULTIPLY_COST, bins * partitions, 2));
     if (partitions > 1) {
-      addProducts(MULTIPLY_ROWS, tiles / 2, cold(ROW_COST + partitions * PARTITION_COST, bins * partitions, 1));
+      addProducts(Kind.MultiplyRows, tiles / 2, cold(ROW_COST + partitions * PARTITION_COST, bins * partitions, 1));
     }
-    addPasses(INVERSE, output, costs.slice(Number(fused)).reverse(), 0);
-    if (fused) add(UNPACK_LAST_PASS, output, 0, tiles, costs[0] + moveCost - MOVE_COST);
-    else add(UNPACK, output, (fftSize - hop) / RUN_FRAMES, fftSize / RUN_FRAMES, moveCost);
+    addPasses(Kind.Inverse, output, costs.slice(Number(fused)).reverse(), 0);
+    if (fused) add(Kind.UnpackLastPass, output, 0, tiles, costs[0] + moveCost - MOVE_COST);
+    else add(Kind.Unpack, output, (fftSize - hop) / RUN_FRAMES, fftSize / RUN_FRAMES, moveCost);
   }
   return tasks;
 }

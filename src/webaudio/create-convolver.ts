@@ -4,7 +4,7 @@ import { ConvolverError } from '../common/error.js';
 import { abortable } from '../common/turns.js';
 import { LEVELS } from '../common/types.js';
 import type { SparseTap } from '../mixer/direct-filter.js';
-import { checkFeasible, leastRingFor } from '../plan/compile.js';
+import { checkFeasible, leastRingFor } from '../plan/filter-plan.js';
 import { checkPorts } from '../plan/routes.js';
 import { hostOf } from './host.js';
 import { checkEarlyRoutes, frameAt, Loader } from './loader.js';

@@ -12,15 +12,9 @@ import { abortable, nextTask, progressPart } from '../common/turns.js';
 import { type Impulse, LEVELS, type Level, type Plan, type Progress, type Route } from '../common/types.js';
 import type { Backend } from '../kernels/kernels.js';
 import type { Change } from '../mixer/voices.js';
-import {
-  checkFeasible,
-  compilePlan,
-  type FilterPlan,
-  planFittingFilter,
-  planSpectra,
-  type Timing,
-} from '../plan/compile.js';
-import { FOREVER } from '../plan/program.js';
+import { compilePlan } from '../plan/encode.js';
+import { checkFeasible, type FilterPlan, planFittingFilter, planSpectra, type Timing } from '../plan/filter-plan.js';
+import { FOREVER } from '../plan/records.js';
 import { type Routing, resolveRouting } from '../plan/routes.js';
 import { asDecodedImpulse, condition, readFile, snapshotOf, tapsAt } from './impulse-input.js';
 import type { ProcessorPort } from './processor-port.js';

@@ -1,9 +1,9 @@
 import type { ProcessorOptions } from '../../worklet/messages.js';
 import { simdBinary } from '../kernels/simd-heap.js';
 import type { MixerShape } from '../mixer/mixer.js';
-import { checkTiming, type PlanOptions, type Timing } from '../plan/compile.js';
+import { checkTiming, type PlanOptions, type Timing } from '../plan/filter-plan.js';
 import { withOpenContext } from './context-end.js';
-import type { Host } from './host.js';
+import type { Host } from './native-host.js';
 import type { ProcessorFile } from './processor-module.js';
 import { addProcessor, createNode } from './processor-module.js';
 import { PROCESSOR_NAME } from './processor-name.js';

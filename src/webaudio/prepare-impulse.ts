@@ -2,10 +2,11 @@ import { checkChannels, checkChoice, checkProgress, checkRoutes } from '../commo
 import { ConvolverError, invalidArgument } from '../common/error.js';
 import { abortable, progressPart } from '../common/turns.js';
 import { LEVELS, type Progress } from '../common/types.js';
-import { planSharedSpectra } from '../plan/compile.js';
+import { planSharedSpectra } from '../plan/filter-plan.js';
 import { defaultLevellingRoutes } from '../plan/routes.js';
-import { hostOf, nativeHost } from './host.js';
+import { hostOf } from './host.js';
 import { asDecodedImpulse, condition, readFile, snapshotOf, tapsAt } from './impulse-input.js';
+import { nativeHost } from './native-host.js';
 import { type OpenProcessor, openProcessor, timingOf } from './open-processor.js';
 import { newSpectraId, releaseSpectra, sendSpectra } from './send.js';
 import { lenders, type SharedSpectra } from './shared-spectra.js';

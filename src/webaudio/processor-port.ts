@@ -1,4 +1,4 @@
-import type { Reply, Request } from '../../worklet/messages.js';
+import type { Dispose, Reply, Request } from '../../worklet/messages.js';
 import { ConvolverError } from '../common/error.js';
 import { contextClosedError, onContextEnd } from './context-end.js';
 
@@ -72,7 +72,7 @@ export class ProcessorPort<Asked = Request> {
 
   close(reason: ConvolverError): void {
     if (this.closed.aborted) return;
-    this.#port.postMessage({ type: 'dispose' } satisfies Request);
+    this.#port.postMessage({ type: 'dispose' } satisfies Dispose);
     this.#port.close();
     this.#ending.abort(reason);
     for (const asker of this.#waiting.splice(0)) asker.reject(reason);

@@ -1,5 +1,5 @@
 // Contexts of Tone.js and standardized-audio-context.
-import type { Host } from './host.js';
+import { type Host, nativeHost } from './native-host.js';
 import type { WrappedContext } from './types.js';
 
 interface ToneContext {
@@ -25,7 +25,7 @@ export function wrappedHost(given: BaseAudioContext | WrappedContext): Host {
   const face: WrappedGain | undefined = given instanceof BaseAudioContext ? undefined : outer.createGain();
   const inner = face?._nativeAudioNode;
   const context = inner?.context ?? outer;
-  const host: Host = { context, createNode: (name, options) => new AudioWorkletNode(context, name, options) };
+  const host = nativeHost(context);
   if (face && inner) {
     // The wrapper takes only its own nodes, so the caller gets a wrapped gain whose output is the worklet's.
     host.present = (node, closed) => {

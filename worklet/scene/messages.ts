@@ -34,5 +34,4 @@ export type SceneRequest =
   | { type: 'open'; shape: TableShape }
   | { type: 'fill'; offset: number; floats: Float32Array<ArrayBuffer> }
   | ({ type: 'add' } & NewSource)
-  | { type: 'move'; moves: Float64Array }
-  | { type: 'dispose' };
+  | { type: 'move'; moves: Float64Array };

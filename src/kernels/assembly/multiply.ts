@@ -1,4 +1,4 @@
-import * as rows from '../rows';
+import { RowsRecord } from '../rows.js';
 import { bytes, GROUP, im, minus, plus, productIm, productRe, re, storeGroup, TILE, times, timesPlus } from './vector';
 
 /** Stores gain y, plus the group at `addend` if `mask` is set. A branch would cost more, and stop loops being unrolled. */
@@ -19,24 +19,21 @@ export function multiply(sum: usize, addend: usize, x: usize, h: usize, gain: us
   }
 }
 
-function word(index: i32): usize {
-  return load<usize>(index << 2);
-}
-
 export function multiplyRows(tiles: usize): void {
-  const sum = word(rows.SUM);
-  const ahead = word(rows.AHEAD);
-  const x0 = word(rows.X0);
-  const x1 = word(rows.X1);
-  const xRows = word(rows.X_ROWS);
-  const h0 = word(rows.H0);
-  const hRows = word(rows.H_ROWS);
-  const partitions = word(rows.PARTITIONS);
-  const slot = word(rows.SLOT);
-  const filled = word(rows.FILLED);
-  const gain = word(rows.GAIN);
-  const mask = i32x4.splat(-(<i32>word(rows.ADDING)));
-  const storing = word(rows.STORING);
+  const rows = changetype<RowsRecord>(0);
+  const sum: usize = rows.sum;
+  const ahead: usize = rows.ahead;
+  const x0: usize = rows.x0;
+  const x1: usize = rows.x1;
+  const xRows: usize = rows.xRows;
+  const h0: usize = rows.h0;
+  const hRows: usize = rows.hRows;
+  const partitions: usize = rows.partitions;
+  const slot: usize = rows.slot;
+  const filled: usize = rows.filled;
+  const gain: usize = rows.gain;
+  const mask = i32x4.splat(-rows.adding);
+  const storing = rows.storing;
   const xRowBytes = (partitions - 2) * GROUP;
   const slot0 = slot * GROUP;
   const slot1 = after(slot0, 0, xRowBytes);

@@ -12,15 +12,20 @@ import {
 } from '../geometry.js';
 import type { Memory } from '../heap.js';
 import type { Kernels } from '../kernels.js';
-import * as rows from '../rows.js';
+import { viewOf } from '../record-view.js';
+import { RowsRecord } from '../rows.js';
 import { forward, inverse } from './transform.js';
+
+const RowsView = viewOf(RowsRecord);
 
 /** The kernels in plain TypeScript. */
 export class ScalarKernels implements Kernels {
   protected readonly memory: Memory;
+  private readonly rows: RowsRecord;
 
   constructor(memory: Memory) {
     this.memory = memory;
+    this.rows = new RowsView(memory, 0);
   }
 
   sanitize(at: number, count: number): number {
@@ -147,20 +152,8 @@ export class ScalarKernels implements Kernels {
   }
 
   multiplyRows(tiles: number): void {
-    const { floats: f, words } = this.memory;
-    const sum = words[rows.SUM];
-    const ahead = words[rows.AHEAD];
-    const x0 = words[rows.X0];
-    const x1 = words[rows.X1];
-    const xRows = words[rows.X_ROWS];
-    const h0 = words[rows.H0];
-    const hRows = words[rows.H_ROWS];
-    const partitions = words[rows.PARTITIONS];
-    const slot = words[rows.SLOT];
-    const filled = words[rows.FILLED];
-    const gain = words[rows.GAIN];
-    const adding = words[rows.ADDING];
-    const storing = words[rows.STORING];
+    const f = this.memory.floats;
+    const { sum, ahead, x0, x1, xRows, h0, hRows, partitions, slot, filled, gain, adding, storing } = this.rows;
     const factor = f[gain];
     const slots = partitions - 2;
     const slot1 = slot + 1 === slots ? 0 : slot + 1;

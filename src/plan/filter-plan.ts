@@ -2,7 +2,6 @@ import { checkChoice, checkInteger, checkOptions, checkTapCount } from '../commo
 import { ConvolverError, invalidArgument } from '../common/error.js';
 import { MAX_FFT_SIZE, MAX_PLAN_BYTES, MAX_TAPS } from '../common/limits.js';
 import type { Mode, Plan, Route } from '../common/types.js';
-import { encodeProgram } from './encode.js';
 import { type Ladder, largestHop, singleFftStage, stageDelay, zeroLatencyStages } from './ladder.js';
 import {
   type FilterLayout,
@@ -44,14 +43,6 @@ export interface FilterPlan extends Routing {
   /** The part of the latency that comes of fitting blocks to ticks. */
   queueFrames: number;
   tailFrames: number;
-}
-
-/** All that a filter is made from, besides its spectra. Plain data, so it can be sent to the audio thread. */
-export interface CompiledPlan {
-  program: Int32Array;
-  floatCount: number;
-  latencyFrames: number;
-  ring: RingSize;
 }
 
 /**
@@ -164,11 +155,4 @@ function checkMemory(floatCount: number, mode: Mode): void {
     'too-large',
     `This needs at least ${Math.ceil(floatCount / 2 ** 18)} MiB, and the limit is 1 GiB. Use a shorter impulse or fewer channels${mode === 'single-fft' ? ", a smaller fftSize, or mode 'zero-latency'" : ''}.`,
   );
-}
-
-/** `levels` are the factors that were taken out of each channel. The dry signal is delayed to match `leadInFrames`. */
-export function compilePlan(planned: FilterPlan, levels: readonly number[], leadInFrames: number): CompiledPlan {
-  const { layout, plan, ring } = planned;
-  const program = encodeProgram(planned, levels, plan.latencyFrames + leadInFrames);
-  return { program, floatCount: layout.floatCount, latencyFrames: plan.latencyFrames, ring };
 }

@@ -1,0 +1,58 @@
+// Writing a history's rings, and reading them as they are.
+import { Int } from '../../kernels/int.js';
+import { FOREVER, HistoryRecord } from '../../plan/records.js';
+import { kernels } from '../machine.js';
+import { least } from './integers.js';
+
+export function writeHistory(history: HistoryRecord, inlet: Int): void {
+  const frames = history.blockFrames;
+  const ringFrames = history.ringFrames;
+  const hasSound = kernels.sanitize(inlet, history.inputs * history.blockStride);
+  history.silentFrames = hasSound ? 0 : least(history.silentFrames + frames, FOREVER);
+  if (history.silentFrames >= ringFrames) {
+    history.head = 0;
+    history.heldFrames = 0;
+    history.knownFrames = history.silentFrames;
+    return;
+  }
+
+  const head = history.head;
+  const beforeEnd = least(frames, ringFrames - head);
+  for (let input = 0; input < history.inputs; input++) {
+    const block = inlet + input * history.blockStride;
+    kernels.copy(ringOf(history, input) + head, block, beforeEnd);
+    if (beforeEnd < frames) kernels.copy(ringOf(history, input), block + beforeEnd, frames - beforeEnd);
+  }
+  const held = history.heldFrames + frames;
+  history.head = head + frames < ringFrames ? head + frames : head + frames - ringFrames;
+  history.heldFrames = least(held, ringFrames);
+  history.knownFrames = held > ringFrames ? ringFrames : least(history.knownFrames + frames, FOREVER);
+}
+
+export function mixDry(history: HistoryRecord, delayFrames: Int, outlet: Int, outputs: Int, gain: Int): void {
+  const inputs = history.inputs;
+  for (let output = 0; output < outputs && (inputs === 1 || output < inputs); output++) {
+    mixDelayed(history, inputs === 1 ? 0 : output, delayFrames, outlet + output * history.blockStride, gain);
+  }
+}
+
+export function mixDelayed(history: HistoryRecord, input: Int, delayFrames: Int, target: Int, gain: Int): void {
+  const frames = least(history.blockFrames, history.heldFrames - delayFrames);
+  if (frames <= 0) return;
+  const start = positionOf(history, delayFrames + frames);
+  const beforeEnd = least(frames, history.ringFrames - start);
+  const first = target + history.blockFrames - frames;
+  kernels.mix(first, ringOf(history, input) + start, gain, beforeEnd, 1);
+  if (beforeEnd < frames) kernels.mix(first + beforeEnd, ringOf(history, input), gain, frames - beforeEnd, 1);
+}
+
+export function ringOf(history: HistoryRecord, input: Int): Int {
+  return history.rings + input * history.ringFrames;
+}
+
+/** Where in the rings the frame lies that came `age` frames before the next. */
+export function positionOf(history: HistoryRecord, age: Int): Int {
+  let position = history.head - age;
+  while (position < 0) position += history.ringFrames;
+  return position;
+}

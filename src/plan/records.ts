@@ -1,0 +1,115 @@
+// The records that the runner works from. Both languages compile this file.
+//
+//   history   HistoryRecord | a ring of frames for each input
+//   filter    FilterRecord | a StageRecord for each stage | the routes' gains
+//             | for each stage: where each tick's slices start, then their SliceRecords | buffers
+//
+// An address in a filter counts from the filter's start, or for `twiddles` and `partitionSpectra` from that of its spectra.
+import { Int } from '../kernels/int.js';
+
+/** The counts of frames stop here. */
+export const FOREVER: Int = 1 << 29;
+
+/** Frames are packed and unpacked in runs of this many. */
+export const RUN_FRAMES: Int = 16;
+
+export class HistoryRecord {
+  inputs: Int = 0;
+  blockFrames: Int = 0;
+  /** How far apart the channels of a block lie, on the way in and on the way out. */
+  blockStride: Int = 0;
+  /** The address of the first ring in the memory. */
+  rings: Int = 0;
+  ringFrames: Int = 0;
+  /** Where the rings are written next, and how many frames before that hold input. Earlier frames count as silence. */
+  head: Int = 0;
+  heldFrames: Int = 0;
+  /** For how long back the input is known, counting silence that is not held. */
+  knownFrames: Int = 0;
+  /** How long the input has been silent. */
+  silentFrames: Int = 0;
+}
+
+export class FilterRecord {
+  /** The addresses of the filter itself and of its spectra, in the memory. */
+  base: Int = 0;
+  spectra: Int = 0;
+  stageCount: Int = 0;
+  tickFrames: Int = 0;
+  outputs: Int = 0;
+  /** A bit for each output that some route reaches. */
+  routedOutputs: Int = 0;
+  tailFrames: Int = 0;
+  dryDelayFrames: Int = 0;
+  /** Where blocks are not whole ticks, each output passes through a queue that delays it by this much. */
+  queueFrames: Int = 0;
+  queues: Int = 0;
+  queueStride: Int = 0;
+  /** The address of the float 1. */
+  unity: Int = 0;
+
+  /** 0 while the filter is idle. */
+  isRunning: Int = 0;
+  /** The first stage that has started. It is 0 but while the filter catches up. */
+  firstStage: Int = 0;
+}
+
+export class StageRecord {
+  bins: Int = 0;
+  hop: Int = 0;
+  partitions: Int = 0;
+  spreadFrames: Int = 0;
+  // Addresses.
+  twiddles: Int = 0;
+  work: Int = 0;
+  results: Int = 0;
+  starts: Int = 0;
+
+  /** Frames since the current block began. */
+  phase: Int = 0;
+  /** How far the stage is behind the input, while it catches up. */
+  lagFrames: Int = 0;
+  /** Flips with each block. It picks the hop of the results and the spectrum of the delay lines to write, and the half of the spectrum to sum in full. */
+  parity: Int = 0;
+  /** The slot for the newest spectrum in the delay lines' rows, and how many spectra they hold, up to `partitions`. */
+  newest: Int = 0;
+  filled: Int = 0;
+  /** The address of this tick's results, or 0 until the first block is done. */
+  playing: Int = 0;
+}
+
+/** The kinds of work in a block. A stage uses one of the first two, and one of the last two. */
+export enum Kind {
+  Pack,
+  PackFirstPass,
+  Forward,
+  Multiply,
+  MultiplyRows,
+  Inverse,
+  Unpack,
+  UnpackLastPass,
+}
+
+/** Steps `from..to` of one kernel. */
+export class SliceRecord {
+  kind: Kind = Kind.Pack;
+  from: Int = 0;
+  to: Int = 0;
+  /** Modelled nanoseconds. */
+  cost: Int = 0;
+  /** The input that is packed, transformed or multiplied, and the address of its delay line. */
+  input: Int = 0;
+  delayLine: Int = 0;
+  /** The output that is summed or transformed back. */
+  output: Int = 0;
+
+  // The rest are a product's.
+  /** The addresses of the route's spectra, of its gain, and of its output's sums ahead. */
+  partitionSpectra: Int = 0;
+  gain: Int = 0;
+  ahead: Int = 0;
+  /** 1 if it adds to an earlier route. */
+  adding: Int = 0;
+  /** 1 for the last product that reads an input's rows, which then moves the newest spectra into them. */
+  storing: Int = 0;
+}
