@@ -7,16 +7,19 @@ import * as binaural from './checks/binaural.js';
 import * as chromium from './checks/chromium.js';
 import * as compat from './checks/compat.js';
 import * as node from './checks/node.js';
+import * as timeline from './checks/timeline.js';
 import * as tone from './checks/tone.js';
 
-const MODULES = { node, compat, binaural, chromium, tone };
+const MODULES = { node, timeline, compat, binaural, chromium, tone };
 const EVERYWHERE = [
   ['node', 'checks'],
+  ['timeline', 'checks'],
   ['compat', 'checks'],
   ['binaural', 'checks'],
 ];
 const CHROMIUM_ONLY = [
   ['chromium', 'checks'],
+  ['timeline', 'chromiumChecks'],
   ['compat', 'chromiumChecks'],
   ['tone', 'checks'],
 ];

@@ -8,5 +8,6 @@ export type {
   ImpulseInput,
   PreparedImpulse,
   PrepareImpulseOptions,
+  ScheduleImpulseOptions,
   SetImpulseOptions,
 } from './webaudio/types.js';

@@ -4,6 +4,7 @@ import { Spectra, writeSpectra } from '../src/engine/spectra.js';
 import { Heap } from '../src/kernels/heap.js';
 import { ScalarKernels } from '../src/kernels/scalar/index.js';
 import { simdBinary } from '../src/kernels/simd-heap.js';
+import { FIRST_CHANGE } from '../src/mixer/change.js';
 import { Mixer } from '../src/mixer/mixer.js';
 import { compilePlan } from '../src/plan/encode.js';
 import { checkTiming, leastRingFor, planFilter, planSpectra } from '../src/plan/filter-plan.js';
@@ -11,7 +12,6 @@ import { resolveRouting } from '../src/plan/routes.js';
 
 export const heaps = { simd: new Heap(simdBinary()), scalar: new Heap(undefined, ScalarKernels) };
 
-export const FIRST = { transition: 'cut', fadeFrames: 0, startFrame: -1 };
 const [WET, DRY] = [Float32Array.of(1), Float32Array.of(0)];
 
 export function planFor(taps, routing, options = {}) {
@@ -19,30 +19,40 @@ export function planFor(taps, routing, options = {}) {
   return planFilter(planSpectra(taps, routing.routes, timing), routing, timing);
 }
 
-/** A mixer with no impulse yet, and a `load` that gives it one and returns its plan. */
+/** A mixer with no impulse yet, and a `load` that gives it one and returns its plan. `transform` is for many loads of one. */
 export function makeMixer({
   inputs = 1,
   outputs = 1,
   backend = 'simd',
+  heap = heaps[backend],
   historyFrames = 0,
   budget,
   sparseTaps,
   ...options
 } = {}) {
-  const heap = heaps[backend];
   const timing = checkTiming(options);
   const leastRing = leastRingFor(historyFrames, inputs, timing);
   const mixer = new Mixer({ ...timing, inputs, outputs, leastRing, sparseTaps }, heap, budget);
-  const load = (channels, { routes, leadInFrames = 0, ...change } = {}, frame = 0) => {
+  let order = 0;
+  const transform = (channels, { routes, leadInFrames = 0 } = {}) => {
     const taps = Math.max(...channels.map((channel) => channel.length));
     const planned = planFor(taps, resolveRouting(channels.length, inputs, outputs, routes), options);
     const spectra = new Spectra(heap.allocate(planned.spectra.floatCount));
     const levels = runNow(writeSpectra(heap, planned.spectra, channels, spectra.allocation));
-    mixer.change(compilePlan(planned, levels, leadInFrames), spectra, { ...FIRST, ...change }, frame);
-    spectra.release();
-    return planned;
+    const compiled = compilePlan(planned, levels, leadInFrames);
+    const load = (given, now) => {
+      const change = { ...FIRST_CHANGE, origin: 'frame' in given ? 'timed' : 'now', order: order++, ...given };
+      mixer.change(compiled, spectra, change, now);
+    };
+    return { planned, load, release: () => spectra.release() };
   };
-  return Object.assign(mixer, { load });
+  const load = (channels, { routes, leadInFrames, ...change } = {}, now = 0) => {
+    const prepared = transform(channels, { routes, leadInFrames });
+    prepared.load(change, now);
+    prepared.release();
+    return prepared.planned;
+  };
+  return Object.assign(mixer, { load, transform });
 }
 
 /** One impulse that stands still. */

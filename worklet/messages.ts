@@ -1,8 +1,8 @@
 // What the main thread and the processor say to each other. Every request but `dispose` gets one reply, in order.
 import type { ConvolverErrorCode } from '../src/common/error.js';
 import type { Backend } from '../src/kernels/kernels.js';
+import type { Change } from '../src/mixer/change.js';
 import type { MixerShape } from '../src/mixer/mixer.js';
-import type { Change } from '../src/mixer/voices.js';
 import type { CompiledPlan } from '../src/plan/encode.js';
 
 export interface ProcessorOptions extends MixerShape {
@@ -12,6 +12,7 @@ export interface ProcessorOptions extends MixerShape {
   copiesMono: boolean;
   /** The context had not chosen its quantum, which may turn out to differ from `blockFrames`. */
   isQuantumUnknown: boolean;
+  isOffline: boolean;
 }
 
 /**
@@ -22,6 +23,7 @@ export type Request =
   | { type: 'hello' }
   | { type: 'fill'; id: number; floatCount: number; at: number; floats: Float32Array<ArrayBuffer> }
   | { type: 'commit'; id: number; compiled: CompiledPlan; change: Change }
+  | { type: 'cancel'; orders: number[] }
   | { type: 'release'; id: number }
   | { type: 'bypass'; bypass: boolean }
   | { type: 'reset'; frame: number };
@@ -37,8 +39,13 @@ export interface Reply {
   heapBytes?: number;
   /** These are transferred: a recording, or the array of a `fill`, handed back so that the audio thread is left no garbage. */
   arrays?: Float32Array<ArrayBuffer>[];
-  /** The `commit` only made some memory ready, and is to be sent again. */
-  again?: boolean;
+  /**
+   * For a `commit`: the change's frame on the timeline, and the `order` of the change that started last.
+   * Without this, it only made some memory ready, and is to be sent again.
+   */
+  placed?: { frame: number; startedOrder: number };
+  /** For a `cancel`: those of its changes that had started, and still play or are yet to be heard. */
+  keptOrders?: number[];
   error?: { code: ConvolverErrorCode; message: string };
 }
 

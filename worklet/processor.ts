@@ -11,7 +11,7 @@ import { Receiver } from './receiver.js';
 
 /** One heap, and one budget for catching up, serve every node in the scope. */
 let heap: Heap | undefined;
-const budget = new CatchUpBudget();
+let budget: CatchUpBudget | undefined;
 
 class ConvolverProcessor extends BaseProcessor<Request> implements AudioWorkletProcessorImpl {
   // Each parameter costs the browser about 0.4 µs a quantum, so bypass and reset are messages.
@@ -29,10 +29,11 @@ class ConvolverProcessor extends BaseProcessor<Request> implements AudioWorkletP
 
   constructor({ processorOptions }: { processorOptions: ProcessorOptions }) {
     super();
-    const { inputs, blockFrames, outputs, simdBinary, copiesMono, isQuantumUnknown } = processorOptions;
+    const { inputs, blockFrames, outputs, simdBinary, copiesMono, isQuantumUnknown, isOffline } = processorOptions;
     heap ??= new Heap(simdBinary, ScalarKernels);
+    budget ??= new CatchUpBudget(isOffline);
     this.mixer = new Mixer(processorOptions, heap, budget);
-    this.receiver = new Receiver(heap, this.mixer, inputs, sampleRate);
+    this.receiver = new Receiver(heap, this.mixer, isOffline, sampleRate);
     this.blockFrames = blockFrames;
     if (isQuantumUnknown) this.reblocker = new Reblocker(blockFrames, inputs, outputs);
     if (copiesMono) this.doubled = new Array(inputs).fill(new Float32Array(0));

@@ -13,20 +13,20 @@ const store = new Map<number, Spectra>();
 export class Receiver {
   private readonly heap: Heap;
   private readonly mixer: Mixer;
-  private readonly inputs: number;
+  private readonly isOffline: boolean;
   private readonly bypassFrames: number;
   private readonly received = new Set<number>();
 
-  constructor(heap: Heap, mixer: Mixer, inputs: number, sampleRate: number) {
+  constructor(heap: Heap, mixer: Mixer, isOffline: boolean, sampleRate: number) {
     this.heap = heap;
     this.mixer = mixer;
-    this.inputs = inputs;
+    this.isOffline = isOffline;
     this.bypassFrames = Math.round(BYPASS_SECONDS * sampleRate) | 0;
   }
 
   /** `frame` is the next to be rendered. */
   answer(request: Request, frame: number): Reply {
-    return this.carryOut(request, frame) ?? { backend: this.heap.backend, heapBytes: this.heap.bytes };
+    return { ...this.carryOut(request, frame), backend: this.heap.backend, heapBytes: this.heap.bytes };
   }
 
   dispose(): void {
@@ -37,6 +37,7 @@ export class Receiver {
     const { heap, mixer } = this;
     if (request.type === 'bypass') mixer.setBypass(request.bypass, this.bypassFrames);
     if (request.type === 'reset') mixer.resetAt(request.frame);
+    if (request.type === 'cancel') return { keptOrders: mixer.cancel(request.orders, frame) };
     if (request.type === 'release') this.release(request.id);
     if (request.type === 'fill') {
       const spectra = store.get(request.id) ?? new Spectra(heap.allocate(request.floatCount));
@@ -50,9 +51,9 @@ export class Receiver {
       const spectra = store.get(request.id);
       if (!spectra) throw new ConvolverError('disposed', 'The prepared impulse was disposed. Prepare it again.');
       // A first impulse meets its fresh memory little by little, but catching up would meet it all at once.
-      if (change.transition !== 'cut' && !heap.touch(compiled.floatCount + this.inputs * compiled.ring.frames))
-        return { again: true };
-      mixer.change(compiled, spectra, change, frame);
+      const isUrgent = change.transition !== 'cut' && !this.isOffline;
+      if (isUrgent && !heap.touch(mixer.floatsToChange(compiled, change))) return undefined;
+      return { placed: { frame: mixer.change(compiled, spectra, change, frame), startedOrder: mixer.startedOrder } };
     }
     return undefined;
   }

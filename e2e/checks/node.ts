@@ -113,14 +113,17 @@ export const checks = {
     close(y, constant(256, 0.5));
   },
 
-  async 'takes a new FFT size and latency for a new impulse in single-fft, with no click'() {
+  async 'takes a new FFT size and latency for a new impulse in single-fft, with no click and no gap'() {
     const x = constant(60_000).map((_, frame) => Math.min(1, frame / 480));
     const { y, node } = await render([x], 60_000, { impulse: impulseOf([1]), mode: 'single-fft' }, (node) =>
       node.setImpulse(impulseOf(unitImpulse(0, 4096, 0.5)), { when: 0.1 }),
     );
     equal(node.plan.stages[0].fftSize, 32768);
     below(largestStep(y), 0.0021);
-    below(Math.abs(y[4864 + node.latencyFrames + 720] - 0.25), 1e-5);
+    close(
+      [0, 720, 1440].map((frame) => y[4864 + node.latencyFrames + frame]),
+      [1, 0.75, 0.5],
+    );
   },
 
   async 'a change falls steadily, with no click and no gap'() {

@@ -103,11 +103,43 @@ export async function energyMeter(context) {
   node.connect(context.destination);
   const takeAfter = async (seconds) => {
     for (const end = context.currentTime + seconds; context.currentTime < end; ) await sleep(20);
-    node.port.postMessage(0);
-    return new Promise((resolve) => {
-      node.port.onmessage = ({ data }) => resolve(data);
-    });
+    return askWorklet(node);
   };
   await takeAfter(0);
   return { node, takeAfter };
+}
+
+/** Notes each frame at which a live signal's left side, rounded, takes a new value. */
+export async function stepRecorder(context) {
+  const code = `registerProcessor('steps', class extends AudioWorkletProcessor {
+    steps = [];
+    level = 0;
+    frame = 0;
+    constructor() {
+      super();
+      this.port.onmessage = () => this.port.postMessage(this.steps);
+    }
+    process([[left = []]]) {
+      this.frame = Math.max(currentFrame, this.frame + 128);
+      for (const [index, sample] of left.entries()) {
+        if (Math.round(sample) !== this.level) this.steps.push([this.frame + index, (this.level = Math.round(sample))]);
+      }
+      return true;
+    }
+  })`;
+  await context.audioWorklet.addModule(URL.createObjectURL(new Blob([code], { type: 'text/javascript' })));
+  const node = new AudioWorkletNode(context, 'steps');
+  node.connect(context.destination);
+  const stepsUntil = async (seconds) => {
+    while (context.currentTime < seconds) await sleep(20);
+    return askWorklet(node);
+  };
+  return { node, stepsUntil };
+}
+
+function askWorklet({ port }) {
+  port.postMessage(0);
+  return new Promise((resolve) => {
+    port.onmessage = ({ data }) => resolve(data);
+  });
 }

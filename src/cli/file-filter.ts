@@ -4,6 +4,7 @@ import { normalizeImpulse } from '../impulse/level.js';
 import { resampleImpulse } from '../impulse/resample.js';
 import { ceilPowerOfTwo } from '../kernels/geometry.js';
 import { sharedHeap } from '../kernels/shared-heap.js';
+import { FIRST_CHANGE } from '../mixer/change.js';
 import { Mixer } from '../mixer/mixer.js';
 import { transformHere } from '../mixer/transform-impulse.js';
 import { compilePlan } from '../plan/encode.js';
@@ -48,12 +49,7 @@ export async function makeFileFilter(
   const planned = planFittingFilter(planSpectra(taps, routing.routes, timing), routing, timing);
   const { spectra, levels } = transformHere(channels, planned.spectra);
   const mixer = new Mixer({ ...routing, ...timing }, sharedHeap());
-  mixer.change(
-    compilePlan(planned, levels, leadInFrames),
-    spectra,
-    { transition: 'cut', fadeFrames: 0, startFrame: -1 },
-    0,
-  );
+  mixer.change(compilePlan(planned, levels, leadInFrames), spectra, FIRST_CHANGE, 0);
   spectra.release();
 
   const gains = [wet, dry].map((gain) => Float32Array.of(gain));

@@ -7,6 +7,9 @@ export const MAX_TAPS = 2 ** 23;
 /** The most memory that one plan may need. */
 export const MAX_PLAN_BYTES = 2 ** 30;
 
+/** The most scheduled changes that wait in one node. */
+export const MAX_WAITING_CHANGES = 4096;
+
 /** The largest transform. With its spectrum and twiddles it takes about 1 GiB. */
 export const MAX_FFT_SIZE = 2 ** 26;
 

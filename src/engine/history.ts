@@ -1,15 +1,8 @@
 import { TILE_FLOATS } from '../kernels/geometry.js';
-import type { Allocation, Heap, Memory } from '../kernels/heap.js';
-import type { View } from '../kernels/record-view.js';
-import type { RingSize } from '../plan/layout.js';
-import { HistoryView } from '../plan/record-views.js';
+import type { Heap, Memory, Room } from '../kernels/heap.js';
+import { coveringRing, type RingSize } from '../plan/layout.js';
 import { FOREVER, type HistoryRecord } from '../plan/records.js';
-import { enter } from './machine.js';
-import { addDelayed, addDry, attach, catchUp, filterBlock, process, remember } from './runner/index.js';
-
-const runner = { addDelayed, addDry, attach, catchUp, filterBlock, process, remember };
-
-export type Runner = typeof runner;
+import { type Access, accessTo, type Runner } from './access.js';
 
 /** The blocks that a history is given. */
 export interface BlockShape {
@@ -22,46 +15,28 @@ export function blockStride(blockFrames: number): number {
   return (blockFrames + 3) & ~3;
 }
 
-const scalarRunners = new WeakMap<Memory, Runner>();
-
-/** The runner that works in a memory: WebAssembly's own, or the TypeScript one, pointed at the memory for each call. */
-function runnerFor(memory: Memory): Runner {
-  if (memory.backend === 'simd') return memory.kernels as unknown as Runner;
-  type Call = (a: number, b: number, c: number, d: number, e: number) => unknown;
-  const entered =
-    (call: Call): Call =>
-    (a, b, c, d, e) => {
-      enter(memory);
-      return call(a, b, c, d, e);
-    };
-  const calls = Object.entries(runner).map(([name, call]) => [name, entered(call)]);
-  if (!scalarRunners.has(memory)) scalarRunners.set(memory, Object.fromEntries(calls));
-  return scalarRunners.get(memory) as Runner;
+/** The room that a history takes. */
+export function historyFloats(inputs: number, { frames }: RingSize): number {
+  return TILE_FLOATS + inputs * frames;
 }
 
 /** The recent input, as samples. Any number of filters read it, and a new one catches up from it. Only `grow` allocates. */
 export class History {
   readonly runner: Runner;
   readonly memory: Memory;
-  private readonly heap: Heap;
-  private readonly shape: BlockShape;
-  private allocation: Allocation;
-  private record: View<HistoryRecord>;
-  private unitFrames: number;
-
-  constructor(heap: Heap, shape: BlockShape, size: RingSize) {
-    this.heap = heap;
-    this.shape = shape;
-    [this.allocation, this.record] = this.allocate(size);
-    this.unitFrames = size.unitFrames;
-    this.memory = this.allocation.memory;
-    this.runner = runnerFor(this.memory);
-    this.reset();
-  }
-
   /** It changes when the history grows. */
-  get address(): number {
-    return this.record.at;
+  address = 0;
+  private readonly access: Access;
+  private readonly shape: BlockShape;
+  private room: Room | undefined;
+  private unitFrames = 0;
+
+  /** It has no memory until it is placed. */
+  constructor(memory: Memory, shape: BlockShape) {
+    this.memory = memory;
+    this.access = accessTo(memory);
+    this.runner = this.access.runner;
+    this.shape = shape;
   }
 
   /** For how long back the input is known. A filter with no longer a tail can be exact at once. */
@@ -73,15 +48,37 @@ export class History {
     return this.record.silentFrames;
   }
 
+  /** Starts empty in `room`, and takes that over. */
+  place(room: Room, { frames, unitFrames }: RingSize): void {
+    this.room = room;
+    this.address = room.base;
+    this.unitFrames = unitFrames;
+    const { record, shape } = this;
+    record.inputs = shape.inputs;
+    record.blockFrames = shape.blockFrames;
+    record.blockStride = blockStride(shape.blockFrames);
+    record.rings = room.base + TILE_FLOATS;
+    record.ringFrames = frames;
+    this.reset();
+  }
+
+  /** The floats that `grow` would allocate. */
+  floatsToGrow(size: RingSize): number {
+    const grown = this.sizeFor(size);
+    const fits = grown.frames === this.record.ringFrames && grown.unitFrames === this.unitFrames;
+    return fits ? 0 : historyFloats(this.shape.inputs, grown);
+  }
+
   /** Makes the rings at least this large. They keep their contents and their head, so the filters on them play on. */
-  grow(size: RingSize): void {
+  grow(heap: Heap, size: RingSize): void {
+    const floatCount = this.floatsToGrow(size);
+    if (floatCount === 0) return;
+    const { room } = this;
     const { rings, ringFrames, head, heldFrames, knownFrames, silentFrames } = this.record;
-    if (size.frames <= ringFrames && size.unitFrames <= this.unitFrames) return;
-    const unitFrames = Math.max(size.unitFrames, this.unitFrames);
-    const [allocation, grown] = this.allocate({ frames: Math.max(size.frames, ringFrames), unitFrames });
-    Object.assign(grown, { head, heldFrames, knownFrames, silentFrames });
+    const { frames, unitFrames } = this.sizeFor(size);
+    this.place(heap.allocate(floatCount), { frames, unitFrames });
+    const grown = Object.assign(this.record, { head, heldFrames, knownFrames, silentFrames });
     const { words } = this.memory;
-    const frames = grown.ringFrames;
     const wrapped = Math.max(0, heldFrames - head);
     for (let input = 0; input < this.shape.inputs; input++) {
       const from = rings + input * ringFrames;
@@ -91,10 +88,7 @@ export class History {
       words.copyWithin(to, from, from + head);
       words.copyWithin(to + frames - wrapped, from + ringFrames - wrapped, from + ringFrames);
     }
-    this.allocation.free();
-    this.allocation = allocation;
-    this.record = grown;
-    this.unitFrames = unitFrames;
+    room?.free();
   }
 
   /** Adds the block at the address `inlet`. */
@@ -111,17 +105,17 @@ export class History {
     record.silentFrames = FOREVER;
   }
 
-  dispose(): void {
-    this.allocation.free();
+  /** Gives up its memory. It can be placed again. */
+  vacate(): void {
+    this.room?.free();
+    this.room = undefined;
   }
 
-  private allocate({ frames, unitFrames }: RingSize): [Allocation, View<HistoryRecord>] {
-    const { inputs, blockFrames } = this.shape;
-    const ringFrames = Math.ceil(frames / unitFrames) * unitFrames;
-    const allocation = this.heap.allocate(TILE_FLOATS + inputs * ringFrames);
-    const record = new HistoryView(allocation.memory, allocation.base);
-    const rings = allocation.base + TILE_FLOATS;
-    Object.assign(record, { inputs, blockFrames, blockStride: blockStride(blockFrames), rings, ringFrames });
-    return [allocation, record];
+  private get record(): HistoryRecord {
+    return this.access.historyAt(this.address);
+  }
+
+  private sizeFor(size: RingSize): RingSize {
+    return coveringRing(size, { frames: this.record.ringFrames, unitFrames: this.unitFrames });
   }
 }

@@ -21,8 +21,15 @@ export interface Memory {
 type FallbackKernels = new (memory: Memory) => Kernels;
 
 /** A run of floats in a memory. Its contents start out undefined. */
-export class Allocation {
+export interface Room {
   /** The address of its first float. */
+  readonly base: number;
+  /** Gives it back. This allocates nothing. */
+  free(): void;
+}
+
+/** Room that comes straight from the heap. */
+export class Allocation implements Room {
   readonly base: number;
   readonly length: number;
   readonly memory: Arena;

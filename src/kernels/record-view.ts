@@ -6,42 +6,29 @@ export interface Words {
   readonly words: Int32Array;
 }
 
-/** The record at the address `at`. A view can be moved to another record, which allocates nothing. */
-export type View<Fields> = Fields & { memory: Words; at: number };
-
 /** How many words a record takes. */
 export function wordsOf(Record: new () => object): number {
   return Object.keys(new Record()).length;
 }
 
-/** A class whose instances read and write a record's fields in memory. */
-export function viewOf<Fields extends object>(
-  Record: new () => Fields,
-): new (
-  memory: Words,
-  at: number,
-) => View<Fields> {
-  class RecordView {
-    memory: Words;
-    at: number;
-
-    constructor(memory: Words, at: number) {
-      this.memory = memory;
-      this.at = at;
-    }
-  }
-  for (const [offset, name] of Object.keys(new Record()).entries()) {
-    Object.defineProperty(RecordView.prototype, name, {
-      get(this: RecordView): number {
-        return this.memory.words[this.at + offset];
+/**
+ * Returns a function that gives the record at an address. It has one view, which each call moves, so it allocates nothing,
+ * and what it gave before is then the new record too.
+ */
+export function recordsIn<Fields extends object>(memory: Words, Record: new () => Fields): (at: number) => Fields {
+  let base = 0;
+  const accessors = Object.keys(new Record()).map((name, offset) => [
+    name,
+    {
+      get: (): number => memory.words[base + offset],
+      set(value: number): void {
+        memory.words[base + offset] = value;
       },
-      set(this: RecordView, value: number): void {
-        this.memory.words[this.at + offset] = value;
-      },
-    });
-  }
-  return RecordView as new (
-    memory: Words,
-    at: number,
-  ) => View<Fields>;
+    },
+  ]);
+  const view = Object.create(Object.create(null, Object.fromEntries(accessors)));
+  return (at) => {
+    base = at;
+    return view;
+  };
 }

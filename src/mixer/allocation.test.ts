@@ -39,6 +39,24 @@ describe.each([
     };
     expect(usualBytesAllocated(change, render)).toBeLessThan(LIMIT_BYTES);
   });
+
+  test('through scheduled changes of both kinds and of several lengths', () => {
+    const mixer = makeMixer({ inputs: 2, outputs: 2, backend, mode });
+    const impulses = [100, 300, 300, 700].map((taps) => mixer.transform([noise(taps, 1), noise(taps, 2)]));
+    const dry = Float32Array.of(0.8);
+    let frame = 0;
+    const schedule = () => {
+      for (let turn = 40; turn > 0; turn--) {
+        const change = { transition: turn % 3 ? 'ring-out' : 'crossfade', fadeFrames: 2000, origin: 'scheduled' };
+        impulses[turn % 4].load({ ...change, frame: frame + 5 * turn * Q }, frame);
+      }
+    };
+    const render = () => {
+      for (let quantum = 0; quantum < QUANTA; quantum++, frame += Q) mixer.process(inputs, outputs, wet, dry, frame);
+    };
+    // Some functions run once for each change, and are compiled late. The scalar case has the first two's warm-up.
+    expect(usualBytesAllocated(schedule, render, backend === 'simd' ? 300 : 40)).toBeLessThan(LIMIT_BYTES);
+  });
 });
 
 test('the measure sees one small object in every fifth quantum', () => {

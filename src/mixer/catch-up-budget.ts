@@ -1,3 +1,5 @@
+import type { PartitionedFilter } from '../engine/filter.js';
+import type { History } from '../engine/history.js';
 import { FOREVER } from '../plan/records.js';
 
 /** Modelled nanoseconds for each frame of a block: a tenth of its time at 48 kHz. */
@@ -8,6 +10,8 @@ const SCALAR_BUDGET_PER_FRAME = 1000;
 
 /** The time that filters may spend on catching up in one block. All the mixers on a thread share it, oldest change first. */
 export class CatchUpBudget {
+  /** An offline render has no deadline. */
+  readonly isUnlimited: boolean;
   /** What is left in this block. */
   private left = 0;
   private frame = -1;
@@ -16,27 +20,35 @@ export class CatchUpBudget {
   private first = FOREVER;
   private nextFirst = FOREVER;
 
+  constructor(isUnlimited = false) {
+    this.isUnlimited = isUnlimited;
+  }
+
   takeTicket(): number {
     this.tickets = (this.tickets + 1) % FOREVER;
     return this.tickets;
   }
 
-  /** What the holder of `ticket` may spend in the block at `frame`. Call `settle` afterwards. */
-  claim(ticket: number, frame: number, blockFrames: number, isScalar: boolean): number {
+  /** Lets a filter catch up for as long as its ticket allows in the block at `frame`. Returns whether it is done. */
+  spend(ticket: number, frame: number, blockFrames: number, filter: PartitionedFilter, history: History): boolean {
+    if (this.isUnlimited) {
+      while (filter.catchUp(history, FOREVER) < 0);
+      return true;
+    }
     if (frame > this.frame) {
+      const perFrame = history.memory.backend === 'scalar' ? SCALAR_BUDGET_PER_FRAME : SIMD_BUDGET_PER_FRAME;
       this.frame = frame;
-      this.left = Math.min(FOREVER, blockFrames * (isScalar ? SCALAR_BUDGET_PER_FRAME : SIMD_BUDGET_PER_FRAME));
+      this.left = Math.min(FOREVER, blockFrames * perFrame);
       this.first = this.nextFirst;
       this.nextFirst = FOREVER;
     }
-    if (ticket > this.first) return 0;
-    this.first = FOREVER;
-    return this.left;
-  }
-
-  /** `unspent` is what is left of a claim, or -1 if that was not enough. */
-  settle(ticket: number, claimed: number, unspent: number): void {
-    this.left -= claimed - Math.max(0, unspent);
+    const hasTurn = ticket <= this.first;
+    const unspent = filter.catchUp(history, hasTurn ? this.left : 0);
+    if (hasTurn) {
+      this.first = FOREVER;
+      this.left = Math.max(0, unspent);
+    }
     if (unspent < 0) this.nextFirst = Math.min(this.nextFirst, ticket);
+    return unspent >= 0;
   }
 }

@@ -6,9 +6,9 @@ import { compilePlan } from '../plan/encode.js';
 import { checkTiming, leastRingFor, planFittingFilter, planSpectra, type Timing } from '../plan/filter-plan.js';
 import { FOREVER } from '../plan/records.js';
 import { checkPorts, resolveRouting } from '../plan/routes.js';
+import { type Change, FIRST_CHANGE, TRANSITIONS, type Transition } from './change.js';
 import { Mixer } from './mixer.js';
 import { checkSpectra, holdSpectra, type ImpulseSpectra, transformHere } from './transform-impulse.js';
-import type { Change, Transition } from './voices.js';
 
 /** The options of {@link Convolver}. `inputs` and `outputs` default to 1 for an impulse of one channel, else to 2. */
 export interface ConvolverOptions extends EngineOptions {
@@ -50,8 +50,9 @@ export class Convolver {
   readonly #timing: Timing;
   readonly #routes: Route[] | undefined;
   #mixer: Mixer | undefined;
-  /** The clock for the catch-up budget. It counts blocks, and only while a change waits. */
+  /** The mixer's time, in frames. It runs only while a change waits. */
   #clock = 0;
+  #changes = 0;
   /** How the newest impulse is cut up. */
   readonly plan!: Plan;
   /** The delay that the engine adds. */
@@ -72,11 +73,7 @@ export class Convolver {
     this.#timing = timing;
     this.#mixer = new Mixer({ ...timing, inputs, outputs, leastRing }, sharedHeap());
     try {
-      this.#change(spectra ?? (channels as Float32Array[]), options.routes, {
-        transition: 'cut',
-        fadeFrames: 0,
-        startFrame: -1,
-      });
+      this.#change(spectra ?? (channels as Float32Array[]), options.routes, FIRST_CHANGE);
     } catch (error) {
       this.#mixer.dispose();
       throw error;
@@ -92,9 +89,11 @@ export class Convolver {
   setImpulse(impulse: Float32Array[] | ImpulseSpectra, options?: ConvolverChange): void {
     checkOptions(options, 'ring-out');
     this.#change(impulse, options?.routes ?? this.#routes, {
-      transition: checkChoice('transition', options?.transition ?? 'ring-out', ['ring-out', 'crossfade'] as const),
+      transition: checkChoice('transition', options?.transition ?? 'ring-out', TRANSITIONS),
       fadeFrames: checkInteger('fadeFrames', options?.fadeFrames ?? 1440, 0, FOREVER),
-      startFrame: -1,
+      origin: 'now',
+      frame: 0,
+      order: ++this.#changes,
     });
   }
 
@@ -107,8 +106,9 @@ export class Convolver {
     const { blockFrames } = this.#timing;
     if (inputs?.length !== 0) checkBlock('inputs', inputs, this.#inputs, blockFrames);
     checkBlock('outputs', outputs, this.#outputs, blockFrames);
-    if (mixer.needsTime) this.#clock++;
-    mixer.process(inputs, outputs, WET, DRY, this.#clock);
+    const frame = this.#clock;
+    if (mixer.needsTime) this.#clock += blockFrames;
+    mixer.process(inputs, outputs, WET, DRY, frame);
   }
 
   /** Forgets all earlier input at once. The impulse stays. */

@@ -1,7 +1,7 @@
 import type { Filter } from '../engine/filter.js';
 import { blockStride, type History } from '../engine/history.js';
 import type { Allocation, Heap } from '../kernels/heap.js';
-import type { RingSize } from '../plan/layout.js';
+import { type RingSize, ringSize } from '../plan/layout.js';
 
 /** One tap of one route. */
 export interface SparseTap {
@@ -43,7 +43,7 @@ export class DirectFilter implements Filter {
     this.blockFrames = blockFrames | 0;
     this.outputs = outputs | 0;
     this.tailFrames = Math.max(0, ...taps.map((tap) => tap.delayFrames)) | 0;
-    this.ring = { frames: this.tailFrames + blockFrames, unitFrames: 128 };
+    this.ring = ringSize(this.tailFrames + blockFrames, 128);
     this.gains = heap.allocate(taps.length + 1);
     this.gains.floats.set(taps.map((tap) => tap.gain));
   }

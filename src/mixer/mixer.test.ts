@@ -1,23 +1,13 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { makeEngine, makeMixer, run } from '../../test/engines.js';
-import {
-  direct,
-  directAt,
-  errorDb,
-  largestStep,
-  noise,
-  peak,
-  sampledFrames,
-  seededRandom,
-  unitImpulse,
-} from '../../test/signals.js';
+import { direct, directAt, errorDb, largestStep, noise, peak, sampledFrames, unitImpulse } from '../../test/signals.js';
 import { CatchUpBudget } from './catch-up-budget.js';
 
 const Q = 128;
 const WET = Float32Array.of(1);
 const DRY = Float32Array.of(0);
-const ramp = (frame, start, frames) => (frame < start ? 0 : Math.min(1, frames ? (frame - start) / frames : 1));
+
 /** Renders x through a mono mixer that starts on `h`. `events` maps a frame to what happens just before it. */
 function render(h, x, events, { wet = WET, dry = DRY, leadInFrames, ...options } = {}) {
   const Q = options.blockSize ?? 128;
@@ -34,95 +24,6 @@ function render(h, x, events, { wet = WET, dry = DRY, leadInFrames, ...options }
 
 const changeTo = (h, change) => (mixer, frame) =>
   mixer.load([h], { transition: 'ring-out', fadeFrames: 480, ...change }, frame);
-
-/** A seeded run of events, and what float64 arithmetic says that it gives. */
-function randomStory(seed) {
-  const random = seededRandom(seed);
-  const upTo = (count) => Math.floor(random() * count);
-  const impulse = () => noise(1 + upTo(random() < 0.3 ? 5 : 2200), upTo(1e6), 0.05);
-  const frames = 420 * Q;
-  const x = noise(frames, seed);
-  const dirty = x.slice();
-  const events = {};
-  const first = impulse();
-  // A layer is one impulse, and the gains before and after it at each frame. The layers of a voice share its input.
-  const curve = (gain) => new Float64Array(frames).map((_, n) => gain(n));
-  let layers = [{ h: first, voice: 0, before: curve(() => 1), after: curve(() => 1) }];
-  let newest = 0;
-  const fade = (part, g, faded = layers) => {
-    for (const old of faded) old[part] = old[part].map((gain, n) => gain * (1 - g(n)));
-  };
-  const bypassed = new Float64Array(frames);
-
-  for (let frame = Q * (1 + upTo(8)); frame < frames - 40 * Q; frame += Q * (1 + upTo(12))) {
-    const at = frame;
-    const kind = upTo(6);
-    if (kind < 2) {
-      const [h, fadeFrames, transition] = [impulse(), upTo(900), kind ? 'crossfade' : 'ring-out'];
-      const startFrame = random() < 0.5 ? -1 : at + upTo(2500);
-      const start = Q * Math.ceil(Math.max(startFrame, at) / Q);
-      const g = (n) => ramp(n, start, fadeFrames);
-      events[at] = changeTo(h, { transition, fadeFrames, startFrame });
-      if (kind) {
-        const inVoice = layers.filter(({ voice }) => voice === newest);
-        fade('after', g, inVoice);
-        layers.push({ h, voice: newest, before: inVoice.at(-1).before, after: curve(g) });
-      } else {
-        fade('before', g);
-        layers.push({ h, voice: ++newest, before: curve(g), after: curve(() => 1) });
-      }
-      // Far enough apart that no more than two voices sound when a ring-out comes.
-      frame = start + 13 * Q;
-    } else if (kind === 2) {
-      events[at] = (mixer) => mixer.resetAt(at);
-      const g = (n) => ramp(n, at, Q);
-      const cutsSound = x.subarray(at - Q, at).some(Boolean);
-      const fresh = layers
-        .filter(({ before, after }) => before.some((gain, n) => n >= at && gain * after[n] > 0))
-        .map((layer) => ({ ...layer, before: layer.before.map((gain, n) => gain * (cutsSound ? g(n) : n >= at)) }));
-      fade('after', g);
-      if (!cutsSound) fade('before', (n) => n >= at);
-      layers = [...layers.map((layer) => ({ ...layer, voice: -1 })), ...fresh];
-    } else if (kind === 3) {
-      const from = bypassed[at];
-      const to = bypassed[frames - 1] ? 0 : 1;
-      events[at] = (mixer) => mixer.setBypass(to === 1, 960);
-      for (let n = at; n < frames; n++) bypassed[n] = from + (to - from) * ramp(n, at, 960);
-    } else if (kind === 4) {
-      for (const samples of [x, dirty]) samples.fill(0, at + 1, at + 1 + 6000 * random());
-      dirty.set(x.subarray(at), at);
-    } else {
-      x[at + 5] = 0;
-      dirty[at + 5] = [Number.NaN, Infinity, -1e30][upTo(3)];
-    }
-  }
-
-  const [wet, dry] = random() < 0.5 ? [1, 0] : [0.75, 0.5];
-  const expected = Float64Array.from(x, (sample, n) => bypassed[n] * sample);
-  for (const { h, before, after } of layers) {
-    const input = before.map((gain, n) => gain * x[n]);
-    const start = Math.max(0, input.findIndex(Boolean));
-    const end = Math.min(after.findLastIndex(Boolean), input.findLastIndex(Boolean) + h.length) + 1;
-    const filtered = direct(input.subarray(start), h, Math.max(0, end - start));
-    for (let n = start; n < end; n++)
-      expected[n] += (1 - bypassed[n]) * after[n] * (wet * filtered[n - start] + dry * input[n]);
-  }
-  return {
-    first,
-    dirty,
-    events,
-    expected,
-    gains: { wet: Float32Array.of(wet), dry: new Float32Array(seed % 2 ? Q : 1).fill(dry), historyFrames: 2200 },
-  };
-}
-
-test.each(Array.from({ length: 16 }, (_, seed) => seed))(
-  'changes, resets, bypass, silence and bad samples follow the model (seed %i)',
-  (seed) => {
-    const { first, dirty, events, expected, gains } = randomStory(seed);
-    expect(errorDb(render(first, dirty, events, gains), expected)).toBeLessThan(-120);
-  },
-);
 
 describe.each(['ring-out', 'crossfade'])('a %s', (transition) => {
   test.each(['zero-latency', 'single-fft'])('to the same impulse nulls against no change in %s', (mode) => {
@@ -170,29 +71,33 @@ describe.each(['ring-out', 'crossfade'])('a %s', (transition) => {
   test('that is due now still happens when one for later follows it', () => {
     const both = (mixer, frame) => {
       changeTo(unitImpulse(0, 1000, 0.5), { transition })(mixer, frame);
-      changeTo(Float32Array.of(0.25), { transition, startFrame: 5000 })(mixer, frame);
+      changeTo(Float32Array.of(0.25), { transition, frame: 5000 })(mixer, frame);
     };
     const y = render(Float32Array.of(1), new Float32Array(60 * Q).fill(1), { [Q]: both });
     expect(errorDb([y[0], y[4000], y[7000]], [1, 0.5, 0.25])).toBeLessThan(-120);
   });
 });
 
-test.each([
-  ['zero-latency', 'cuts no tail, and takes over the newest', [1, 2, 4, 4]],
-  ['single-fft', 'fades the oldest out', [0, 2, 3, 4]],
-])('in %s, a fourth ringing impulse %s', (mode, _, echoes) => {
+describe('a fourth ringing impulse', () => {
   const echo = (level) => unitImpulse(20_000, 20_001, level);
-  const { latencyFrames } = makeEngine([echo(1)], { mode });
-  const x = new Float32Array(1400 * Q);
-  const events = {};
-  for (const turn of [0, 1, 2, 3]) {
-    x[(20 * turn + 10) * Q] = 1;
-    if (turn > 0) events[20 * turn * Q] = changeTo(echo(turn + 1));
+  /** The level at which a click comes back that is played at each of these quanta. The changes come at 20, 40 and 60. */
+  function echoes(mode, quanta) {
+    const { latencyFrames } = makeEngine([echo(1)], { mode });
+    const x = new Float32Array(2 * latencyFrames + 400 * Q);
+    for (const quantum of quanta) x[quantum * Q] = 1;
+    const events = Object.fromEntries([1, 2, 3].map((turn) => [20 * turn * Q, changeTo(echo(turn + 1))]));
+    const y = render(echo(1), x, events, { mode });
+    return quanta.map((quantum) => Math.abs(Math.round(y[quantum * Q + 20_000 + latencyFrames])));
   }
-  const y = render(echo(1), x, events, { mode });
-  expect([0, 1, 2, 3].map((turn) => Math.abs(Math.round(y[(20 * turn + 10) * Q + 20_000 + latencyFrames])))).toEqual(
-    echoes,
-  );
+
+  test('in zero-latency cuts no tail, and takes over the newest', () => {
+    expect(echoes('zero-latency', [10, 30, 50, 70])).toEqual([1, 2, 4, 4]);
+  });
+
+  test('in single-fft waits until the oldest is only a tail, and fades that out', () => {
+    const late = makeEngine([echo(1)], { mode: 'single-fft' }).latencyFrames / Q;
+    expect(echoes('single-fft', [10, 30, 50, 70, late, late + 30])).toEqual([0, 2, 3, 3, 3, 4]);
+  });
 });
 
 describe('in zero-latency', () => {

@@ -1,3 +1,4 @@
+import { type Timed, Timeline } from '../common/timeline.js';
 import type { Mode } from '../common/types.js';
 import { PartitionedFilter } from '../engine/filter.js';
 import type { BlockShape } from '../engine/history.js';
@@ -7,11 +8,13 @@ import type { Heap } from '../kernels/heap.js';
 import type { CompiledPlan } from '../plan/encode.js';
 import type { RingSize } from '../plan/layout.js';
 import { CatchUpBudget } from './catch-up-budget.js';
+import type { Change } from './change.js';
 import { DirectFilter, dryInput, passThrough, type SparseTap } from './direct-filter.js';
 import { Ramp } from './ramp.js';
 import { type Bus, ScratchBuffers } from './scratch-buffers.js';
 import { SingleFftVoices } from './single-fft-voices.js';
-import type { Change, Voice, Voices } from './voices.js';
+import type { Voice } from './voice.js';
+import type { Voices } from './voices.js';
 import { ZeroLatencyVoices } from './zero-latency-voices.js';
 
 /** The fixed shape of a mixer. */
@@ -31,15 +34,12 @@ export interface MixerShape extends BlockShape {
  *   y = (1 - bypass) sum over voices and their layers of gain (wet filter + dry delay)(inputGain x)  +  bypass x
  */
 export class Mixer {
-  private readonly heap: Heap;
   private readonly scratch: ScratchBuffers;
   private readonly voices: Voices;
   /** The shares of the output that are bypassed and not. They sum to 1. */
   private readonly bypassed: Ramp;
   private readonly engaged: Ramp;
-  /** The resets from `nextReset` on are still to come. */
-  private resetFrames: number[] = [];
-  private nextReset = 0;
+  private readonly resets = new Timeline<Timed>();
   private resetting = false;
   /** The filter that plays alone at full gain, for as long as nothing else is going on. */
   private steady: PartitionedFilter | undefined;
@@ -64,7 +64,6 @@ export class Mixer {
   constructor(shape: MixerShape, heap: Heap, budget = new CatchUpBudget()) {
     const { inputs, outputs, blockFrames, sparseTaps = passThrough(inputs, outputs) } = shape;
     const scratch = new ScratchBuffers(heap, blockFrames, 3 * inputs + 2 * outputs + 8);
-    this.heap = heap;
     this.scratch = scratch;
     const supplies = { inputs, blockFrames, heap, scratch, leastRing: shape.leastRing ?? { frames: 0, unitFrames: 0 } };
     const first = new DirectFilter(heap, blockFrames, outputs, sparseTaps);
@@ -97,7 +96,7 @@ export class Mixer {
 
   /** Whether `process` needs to be told the time. */
   get needsTime(): boolean {
-    return this.steady === undefined && (this.voices.hasWaiting || this.nextReset < this.resetFrames.length);
+    return this.steady === undefined && (this.voices.queue.first !== undefined || this.resets.first !== undefined);
   }
 
   /** Whether any frame has been rendered. */
@@ -105,16 +104,33 @@ export class Mixer {
     return this.voices.started;
   }
 
-  /** Makes a filter, and brings it in as `change` says. `frame` is the next to be rendered. If it throws, nothing changes. */
-  change(compiled: CompiledPlan, spectra: Spectra, change: Change, frame: number): void {
-    const filter = new PartitionedFilter(this.heap, compiled, spectra);
+  /** The `order` of the change that started last. */
+  get startedOrder(): number {
+    return this.voices.queue.started.order;
+  }
+
+  /** About how many floats `change` would allocate. */
+  floatsToChange(compiled: CompiledPlan, change: Change): number {
+    return this.voices.floatsToRequest(compiled, change);
+  }
+
+  /**
+   * Makes a filter, and brings it in as `change` says. `now` is the next frame to be rendered.
+   * Returns the frame that the change has on the timeline. If it throws, nothing changes.
+   */
+  change(compiled: CompiledPlan, spectra: Spectra, change: Change, now: number): number {
+    const { blockFrames } = this.scratch;
+    const onBlock = Math.ceil(change.frame / blockFrames) * blockFrames;
+    // A scheduled change that is late keeps its place among the others.
+    const frame = change.origin === 'scheduled' ? onBlock : Math.max(onBlock, now);
     this.steady = undefined;
-    try {
-      this.voices.request(filter, change, frame);
-    } catch (error) {
-      filter.dispose();
-      throw error;
-    }
+    this.voices.request(compiled, spectra, { ...change, frame }, now);
+    return frame;
+  }
+
+  /** Drops the scheduled changes of these calls. Returns those of them that play, or have begun and so go on. */
+  cancel(orders: readonly number[], now: number): number[] {
+    return this.voices.cancel(orders, now);
   }
 
   /** The filters go on running while bypassed, so coming back is seamless too. */
@@ -128,8 +144,7 @@ export class Mixer {
 
   /** Fades the tail out over the first block at or after `frame`, and forgets the input before that block. */
   resetAt(frame: number): void {
-    this.resetFrames = [...this.resetFrames.slice(this.nextReset), frame].sort((a, b) => a - b);
-    this.nextReset = 0;
+    this.resets.add({ frame, order: 0 });
     this.steady = undefined;
   }
 
@@ -175,9 +190,7 @@ export class Mixer {
     const { voices } = this;
     voices.prepare(frame);
     voices.started = true;
-    for (; this.nextReset < this.resetFrames.length && this.resetFrames[this.nextReset] <= frame; this.nextReset++) {
-      this.resetting = true;
-    }
+    while (this.resets.takeDue(frame)) this.resetting = true;
     const { filter } = voices.slots[0].layers[0];
     if (!voices.settled || this.resetting || !this.engaged.restsAt(1) || !(filter instanceof PartitionedFilter))
       return undefined;

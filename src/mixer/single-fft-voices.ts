@@ -1,115 +1,115 @@
-import type { PartitionedFilter } from '../engine/filter.js';
-import { type Change, HURRIED_FRAMES, MAX_SOUNDING, type Voice, Voices } from './voices.js';
-
-interface Waiting extends Change {
-  voice: Voice;
-}
+import type { Filter } from '../engine/filter.js';
+import type { CompiledPlan } from '../plan/encode.js';
+import { FOREVER } from '../plan/records.js';
+import { MOST_PREPARING } from './change-queue.js';
+import { MAX_SOUNDING, type Voice } from './voice.js';
+import { HURRIED_FRAMES, type Needs, type VoiceSupplies, Voices } from './voices.js';
+import type { Waiting } from './waiting.js';
 
 /**
  * The transitions of `single-fft`. One transform of a whole impulse is too large to catch up with, so every impulse is a
- * voice of its own. A crossfade waits until that has run on its tail's length of input, and a fourth voice fades the oldest out.
+ * voice of its own. A ring-out moves the input across, which only voices of one latency can do in step. Any other change
+ * is primed with the input, unheard, and then the outputs fade across. Either way the gains sum to 1, as they are heard.
  */
 export class SingleFftVoices extends Voices {
-  private waiting: Waiting | undefined;
-  /** A change for a later time, behind one that is due and has not been able to start yet. */
-  private following: Waiting | undefined;
-  /** The waiting voice, while it runs with its output muted. */
-  private priming: Voice | undefined;
-  /** How much more input the waiting voice must have before its output is right. */
-  private missingFrames = 0;
-
-  get hasWaiting(): boolean {
-    return this.waiting !== undefined;
+  constructor(filter: Filter, supplies: VoiceSupplies) {
+    super(filter, supplies, MAX_SOUNDING + 1 + MOST_PREPARING);
   }
 
-  get isPriming(): boolean {
-    return this.priming !== undefined;
+  protected needsOf({ ring }: CompiledPlan): Needs {
+    return { mayOpenVoice: true, ring };
   }
 
-  request(filter: PartitionedFilter, change: Change, frame: number): void {
-    if (this.cutIfDue(filter, change, frame)) return;
-    const next = {
-      ...change,
-      fadeFrames: change.fadeFrames | 0,
-      voice: this.makeVoice(this.makeLayer(filter), filter.ring),
-    };
-    if (this.waiting && this.waiting.startFrame <= frame && change.startFrame > frame) {
-      this.following?.voice.dispose();
-      this.following = next;
-    } else {
-      this.dropWaiting();
-      this.letWait(next);
+  protected accept(): void {}
+
+  protected open(waiting: Waiting): Voice {
+    return waiting.open(waiting.filter.ring);
+  }
+
+  protected resetWaiting(waiting: Waiting): void {
+    waiting.host?.reset();
+    // With one latency both voices have now heard the same. With two, the new one has to sound again first.
+    waiting.primedFrames = this.keepsLatency(waiting) ? FOREVER : -this.supplies.blockFrames;
+    waiting.state = 'priming';
+  }
+
+  protected prepareChanges(frame: number): boolean {
+    let ready: Waiting | undefined;
+    let isPriming = false;
+    let latencyBefore = this.newest.newest.filter.latencyFrames;
+    for (let waiting = this.queue.first; waiting; waiting = waiting.next) {
+      if (waiting.isOverruled) {
+        waiting.requeue();
+        continue;
+      }
+      if (waiting.frame > frame) this.primeAhead(waiting, frame, latencyBefore);
+      else if (waiting.state !== 'queued') {
+        waiting.hasBegun = true;
+        waiting.state = waiting.primedFrames < this.framesToPrime(waiting) ? 'priming' : 'ready';
+        if (waiting.state === 'ready') ready = waiting;
+        else isPriming = true;
+      }
+      latencyBefore = waiting.filter.latencyFrames;
     }
+    if (ready) return this.crossfade(ready);
+    // One that is being primed finishes, and the newest waits behind it.
+    const due = isPriming ? undefined : this.queue.lastDue(frame);
+    if (!due) return false;
+    if (due.transition === 'ring-out' && this.keepsLatency(due)) return this.ringOutIfRoom(due);
+    this.open(due);
+    due.hasBegun = true;
+    return false;
   }
 
-  prepare(frame: number): void {
-    const { waiting } = this;
-    if (!waiting) return;
-    if (!this.priming && this.needsHistory(waiting)) {
-      if (frame + this.supplies.blockFrames + waiting.voice.newest.filter.tailFrames <= waiting.startFrame) return;
-      this.priming = waiting.voice;
-      // A voice that is given the first frame has missed nothing.
-      if (!this.started) this.missingFrames = 0;
+  private keepsLatency({ filter }: Waiting): boolean {
+    return filter.latencyFrames === this.newest.newest.filter.latencyFrames;
+  }
+
+  /** A crossfade at one latency is exact after its whole tail. With a new latency, it is enough that the voice sounds. */
+  private framesToPrime(waiting: Waiting): number {
+    return this.keepsLatency(waiting) ? waiting.filter.tailFrames : waiting.filter.dryDelayFrames;
+  }
+
+  /** Begins on a crossfade in time for it to start at its frame. */
+  private primeAhead(waiting: Waiting, frame: number, latencyBefore: number): void {
+    const { state, transition, filter } = waiting;
+    if (state !== 'queued' || transition !== 'crossfade' || filter.latencyFrames !== latencyBefore) return;
+    if (frame + this.supplies.blockFrames + filter.tailFrames <= waiting.frame) return;
+    this.open(waiting);
+    // A voice that is given the first frame has missed nothing.
+    if (!this.started && this.keepsLatency(waiting)) waiting.primedFrames = FOREVER;
+  }
+
+  private crossfade(waiting: Waiting): boolean {
+    if (this.count > MAX_SOUNDING) return this.hurry();
+    if (this.waitsForShortFade(waiting, this.newest.newest.gain.framesLeft)) return false;
+    for (let index = 0; index < this.count; index++) this.slots[index].newest.gain.moveTo(0, waiting.fadeFrames);
+    waiting.layer.gain.fadeIn(waiting.fadeFrames);
+    this.add(waiting.host as Voice, waiting);
+    return true;
+  }
+
+  private ringOutIfRoom(waiting: Waiting): boolean {
+    const { slots, count } = this;
+    for (let index = 0; index < count; index++) {
+      if (slots[index].newest.filter.latencyFrames !== waiting.filter.latencyFrames) return this.hurry();
     }
-    if (frame < waiting.startFrame || this.count > MAX_SOUNDING) return;
-    if (this.needsHistory(waiting) && this.missingFrames > 0) return;
-    // The oldest may still carry most of the signal, and fading it out now would drop the level.
-    if (this.count === MAX_SOUNDING && this.fadeFramesLeft > 0) this.hurry();
-    else if (!this.waitsForShortFade(waiting, this.fadeFramesLeft)) this.start(waiting);
+    // A voice carries the whole signal until the fade of its input has come out. Only then is it a tail, and can go.
+    const { inputGain, history, newest: oldest } = slots[0];
+    const isOldestATail = inputGain.restsAt(0) && history.silentFrames >= oldest.filter.dryDelayFrames;
+    if (count > MAX_SOUNDING || (count === MAX_SOUNDING && !isOldestATail)) return this.hurry();
+    if (this.waitsForShortFade(waiting, this.newest.inputGain.framesLeft)) return false;
+    if (count === MAX_SOUNDING) oldest.gain.moveTo(0, HURRIED_FRAMES);
+    this.ringOut(waiting);
+    return true;
   }
 
-  prime(inlet: number, outlet: number, gains: number): void {
-    if (!this.priming) return;
-    const { history, newest } = this.priming;
-    history.write(inlet);
-    newest.filter.run(history, outlet, gains);
-    this.missingFrames = Math.max(0, this.missingFrames - this.supplies.scratch.blockFrames);
-  }
-
-  protected resetWaiting(): void {
-    this.priming?.reset();
-  }
-
-  protected dropWaiting(): void {
-    this.following?.voice.dispose();
-    this.waiting?.voice.dispose();
-    this.letWait(undefined);
-  }
-
-  private letWait(waiting: Waiting | undefined): void {
-    this.waiting = waiting;
-    this.following = undefined;
-    this.priming = undefined;
-    this.missingFrames = waiting ? waiting.voice.newest.filter.tailFrames : 0;
-  }
-
-  private keepsLatency({ voice }: Waiting): boolean {
-    return voice.newest.filter.latencyFrames === this.newest.newest.filter.latencyFrames;
-  }
-
-  private needsHistory(waiting: Waiting): boolean {
-    return waiting.transition === 'crossfade' && this.keepsLatency(waiting);
-  }
-
-  private start(waiting: Waiting): void {
-    const { voice, fadeFrames } = waiting;
-    const makesRoom = this.count === MAX_SOUNDING;
-    if (waiting.transition === 'ring-out' && this.keepsLatency(waiting)) this.ringOut(voice, fadeFrames);
-    else {
-      // Where the latency changes, the old output fades now, and the new input's fade is heard after its own delay.
-      (this.needsHistory(waiting) ? voice.newest.gain : voice.inputGain).fadeIn(fadeFrames);
-      for (let index = 0; index < this.count; index++) this.slots[index].newest.gain.moveTo(0, fadeFrames);
-      this.add(voice, fadeFrames);
-    }
-    if (makesRoom) this.slots[0].newest.gain.moveTo(0, HURRIED_FRAMES);
-    this.letWait(this.following);
-  }
-
-  private hurry(): void {
-    this.fadeFramesLeft = Math.min(this.fadeFramesLeft, HURRIED_FRAMES);
+  /** Shortens every fade, for a change that cannot start yet. */
+  private hurry(): false {
     for (let index = 0; index < this.count; index++) {
-      this.slots[index].inputGain.arriveWithin(this.fadeFramesLeft);
-      this.slots[index].newest.gain.arriveWithin(this.fadeFramesLeft);
+      this.slots[index].inputGain.arriveWithin(HURRIED_FRAMES);
+      this.slots[index].newest.gain.arriveWithin(HURRIED_FRAMES);
     }
+    return false;
   }
 }

@@ -1,82 +1,23 @@
-import type { Filter, PartitionedFilter } from '../engine/filter.js';
-import { type BlockShape, History } from '../engine/history.js';
+import { type Filter, PartitionedFilter } from '../engine/filter.js';
+import { type BlockShape, History, historyFloats } from '../engine/history.js';
+import type { Spectra } from '../engine/spectra.js';
 import type { Heap } from '../kernels/heap.js';
-import type { RingSize } from '../plan/layout.js';
+import type { Pool } from '../kernels/pool.js';
+import type { CompiledPlan } from '../plan/encode.js';
+import { coveringRing, type RingSize } from '../plan/layout.js';
+import type { Change } from './change.js';
+import { ChangeQueue } from './change-queue.js';
 import { Ramp } from './ramp.js';
+import { Reserves } from './reserves.js';
 import type { ScratchBuffers } from './scratch-buffers.js';
-
-/** How one impulse gives way to the next: its tail decays by itself, or the two outputs fade across. */
-export type Transition = 'ring-out' | 'crossfade';
-
-/** When and how a new filter comes in. */
-export interface Change {
-  /** `cut` replaces everything at once. It is for a node's first impulse. */
-  transition: Transition | 'cut';
-  fadeFrames: number;
-  /** The earliest frame for the fade, or -1 for as soon as may be. */
-  startFrame: number;
-}
-
-/** The most voices that sound at once, and the most filters in one voice. */
-export const MAX_SOUNDING = 3;
+import { type Layer, MAX_SOUNDING, Voice } from './voice.js';
+import { Waiting } from './waiting.js';
 
 /** How long a fade takes to end once it is in the way of the next. */
 export const HURRIED_FRAMES = 1024;
 
-/** A new voice waits for a fade that ends within this many frames, so a turning knob gives whole fades. */
+/** A change with no time waits for a fade that ends within this many frames, so a turning knob gives whole fades. */
 const SHORT_FADE_FRAMES = 4096;
-
-/** A filter, and the gain after it. */
-export interface Layer {
-  readonly filter: Filter;
-  readonly gain: Ramp;
-}
-
-/** A history behind a gain, and the filters that read it. A ring-out moves `inputGain`, and a crossfade the layers' gains. */
-export class Voice {
-  readonly history: History;
-  readonly inputGain: Ramp;
-  /** The first `count` sound, oldest first. */
-  readonly layers: Layer[];
-  count = 1;
-
-  constructor(history: History, layer: Layer, scratch: ScratchBuffers) {
-    this.history = history;
-    this.inputGain = new Ramp(scratch);
-    this.layers = new Array<Layer>(MAX_SOUNDING).fill(layer);
-  }
-
-  get newest(): Layer {
-    return this.layers[this.count - 1];
-  }
-
-  /** Attaches every filter afresh, to a history that has forgotten its input. */
-  reset(): void {
-    this.history.reset();
-    for (let index = 0; index < this.count; index++) this.layers[index].filter.attach(this.history);
-  }
-
-  /** Moves the gains on, and drops the filters that have fallen silent for good. */
-  advance(frames: number): void {
-    const { layers } = this;
-    this.inputGain.advance(frames);
-    let kept = 0;
-    for (let index = 0; index < this.count; index++) {
-      const { filter, gain } = layers[index];
-      gain.advance(frames);
-      const hasRungOut = this.inputGain.restsAt(0) && this.history.silentFrames >= filter.tailFrames;
-      if (gain.restsAt(0) || hasRungOut) filter.dispose();
-      else layers[kept++] = layers[index];
-    }
-    this.count = kept;
-    layers.fill(layers[0], kept);
-  }
-
-  dispose(): void {
-    for (let index = 0; index < this.count; index++) this.layers[index].filter.dispose();
-    this.history.dispose();
-  }
-}
 
 /** What the voices of one mixer are made from. */
 export interface VoiceSupplies extends BlockShape {
@@ -86,41 +27,52 @@ export interface VoiceSupplies extends BlockShape {
   leastRing: RingSize;
 }
 
-/** The voices that sound. A subclass for each mode brings new ones in. Only constructors and `request` allocate. */
+/** What a change needs besides its filter. */
+export interface Needs {
+  mayOpenVoice: boolean;
+  /** The least size of the histories that are opened while it waits. */
+  ring: RingSize;
+  /** The least size of the newest voice's history. */
+  newestRing?: RingSize;
+}
+
+/**
+ * The voices that sound, and the changes that wait. A subclass for each mode says how a change gets ready and starts.
+ * Only constructors, `floatsToRequest`, `request`, `cancel` and `dispose` allocate.
+ */
 export abstract class Voices {
   /** The first `count` sound, oldest first. */
   readonly slots: Voice[];
   count = 1;
   /** Whether any frame has been rendered. */
   started = false;
+  readonly queue = new ChangeQueue();
   protected readonly supplies: VoiceSupplies;
-  /** Until the last gain comes to rest. */
-  protected fadeFramesLeft = 0;
+  private readonly reserves: Reserves;
 
-  constructor(filter: Filter, supplies: VoiceSupplies) {
+  constructor(filter: Filter, supplies: VoiceSupplies, mostHistories: number) {
+    const { heap, inputs, leastRing } = supplies;
     this.supplies = supplies;
-    const voice = this.makeVoice(this.makeLayer(filter), filter.ring);
+    this.reserves = new Reserves(heap, mostHistories);
+    const voice = this.makeVoice({ filter, gain: new Ramp(supplies.scratch) });
+    const ring = coveringRing(filter.ring, leastRing);
+    voice.history.place(heap.allocate(historyFloats(inputs, ring)), ring);
     this.slots = new Array<Voice>(MAX_SOUNDING + 1).fill(voice);
   }
 
-  /** Whether a change has still to start. */
-  abstract get hasWaiting(): boolean;
+  protected abstract needsOf(compiled: CompiledPlan, change: Change): Needs;
 
-  /** Whether a waiting filter has to be run with each block. */
-  abstract get isPriming(): boolean;
+  /** Called once a change has its memory, and before it joins the queue. */
+  protected abstract accept(waiting: Waiting, needs: Needs): void;
 
-  /** Takes over `filter`, unless this throws. `frame` is the next to be rendered. */
-  abstract request(filter: PartitionedFilter, change: Change, frame: number): void;
+  /** Gets the listed changes ready, and starts one if its time has come. Returns whether one started. */
+  protected abstract prepareChanges(frame: number): boolean;
 
-  /** Before a block: readies what is waiting, and starts its fade if the time has come. */
-  abstract prepare(frame: number): void;
+  /** Opens a change's own voice. */
+  protected abstract open(waiting: Waiting): Voice;
 
-  /** After the voices have had a block: gives it to the filters that wait, whose output is thrown away. */
-  abstract prime(inlet: number, outlet: number, gains: number): void;
-
-  protected abstract resetWaiting(): void;
-
-  protected abstract dropWaiting(): void;
+  /** Tells a change that is not queued that the input so far is forgotten. */
+  protected abstract resetWaiting(waiting: Waiting): void;
 
   get newest(): Voice {
     return this.slots[this.count - 1];
@@ -134,18 +86,86 @@ export abstract class Voices {
 
   /** Whether one filter plays at full gain, and no other needs the input. */
   get settled(): boolean {
-    return this.count === 1 && this.fadeFramesLeft === 0 && this.slots[0].count === 1 && !this.isPriming;
+    for (let waiting = this.queue.first; waiting; waiting = waiting.next) if (waiting.state !== 'queued') return false;
+    return this.count === 1 && this.slots[0].isSettled;
+  }
+
+  /** About how many floats `request` would allocate. */
+  floatsToRequest(compiled: CompiledPlan, change: Change): number {
+    const { mayOpenVoice, ring, newestRing } = this.needsOf(compiled, change);
+    return (
+      compiled.program.length +
+      this.reserves.filtersOf(compiled.floatCount).floatsToClaim(compiled.floatCount, 1) +
+      this.reserves.rings.floatsToClaim(historyFloats(this.supplies.inputs, ring), mayOpenVoice ? 1 : 0) +
+      (newestRing ? this.newest.history.floatsToGrow(newestRing) : 0)
+    );
+  }
+
+  /** Sets aside the memory for whichever way a change turns out to start, and queues it. If it throws, nothing changes. */
+  request(compiled: CompiledPlan, spectra: Spectra, change: Change, now: number): void {
+    const { heap, scratch, inputs } = this.supplies;
+    const { rings } = this.reserves;
+    const needs = this.needsOf(compiled, change);
+    const filters = this.reserves.filtersOf(compiled.floatCount);
+    const layer = { filter: new PartitionedFilter(heap, compiled, spectra), gain: new Ramp(scratch) };
+    let claimed: Pool | undefined;
+    try {
+      filters.claim(compiled.floatCount, 1);
+      claimed = filters;
+      if (needs.newestRing) this.newest.history.grow(heap, needs.newestRing);
+      rings.claim(historyFloats(inputs, needs.ring), needs.mayOpenVoice ? 1 : 0);
+    } catch (error) {
+      claimed?.release();
+      layer.filter.dispose();
+      throw error;
+    }
+    const opening = needs.mayOpenVoice ? { voice: this.makeVoice(layer), rings } : undefined;
+    const waiting = new Waiting(change, layer, filters, opening);
+    this.accept(waiting, needs);
+    this.queue.add(waiting, now);
+    if (change.transition === 'cut') this.cutTo(waiting);
+  }
+
+  /** Drops the scheduled changes of these calls. Returns those of them that play, or have begun and so go on. */
+  cancel(orders: readonly number[], now: number): number[] {
+    const asked = new Set(orders);
+    const kept = [this.queue.started.order];
+    for (let waiting = this.queue.first; waiting; waiting = waiting.next)
+      if (waiting.hasBegun) kept.push(waiting.order);
+    this.queue.remove(({ order, hasBegun }) => asked.has(order) && !hasBegun, now);
+    return kept.filter((order) => asked.has(order));
+  }
+
+  /** Before a block. */
+  prepare(frame: number): void {
+    const { queue } = this;
+    for (let hasStarted = true; hasStarted && queue.first; ) {
+      queue.advanceTo(frame);
+      // Before the first frame there is nothing to fade from.
+      const due = this.started ? undefined : queue.lastDue(frame);
+      if (due) this.cutTo(due);
+      else hasStarted = this.prepareChanges(frame);
+    }
+  }
+
+  /** After the voices have had a block: gives it to the filters that wait, whose output is thrown away. */
+  prime(inlet: number, outlet: number, gains: number): void {
+    for (let waiting = this.queue.first; waiting; waiting = waiting.next) {
+      const { host } = waiting;
+      if (!host) continue;
+      if (host === waiting.opening?.voice) host.history.write(inlet);
+      waiting.filter.run(host.history, outlet, gains);
+      if (waiting.state === 'priming') waiting.primedFrames += this.supplies.scratch.blockFrames;
+    }
   }
 
   /** After a block. */
   advance(): void {
     const { slots } = this;
-    const { blockFrames } = this.supplies.scratch;
-    this.fadeFramesLeft = Math.max(0, this.fadeFramesLeft - blockFrames);
     let kept = 0;
     for (let index = 0; index < this.count; index++) {
       const voice = slots[index];
-      voice.advance(blockFrames);
+      voice.advance(this.supplies.scratch.blockFrames);
       if (voice.count === 0) voice.dispose();
       else slots[kept++] = voice;
     }
@@ -156,48 +176,46 @@ export abstract class Voices {
   /** Forgets all earlier input. */
   reset(): void {
     for (let index = 0; index < this.count; index++) this.slots[index].reset();
-    this.resetWaiting();
+    for (let waiting = this.queue.first; waiting; waiting = waiting.next) {
+      if (waiting.state !== 'queued') this.resetWaiting(waiting);
+    }
   }
 
   dispose(): void {
-    this.dropWaiting();
-    for (let index = 0; index < this.count; index++) this.slots[index].dispose();
+    this.queue.remove(() => true, 0);
+    this.silence();
   }
 
-  protected makeLayer(filter: Filter): Layer {
-    return { filter, gain: new Ramp(this.supplies.scratch) };
+  protected waitsForShortFade({ origin }: Change, framesLeft: number): boolean {
+    return origin === 'now' && framesLeft > 0 && framesLeft <= SHORT_FADE_FRAMES;
   }
 
-  protected makeVoice(layer: Layer, { frames, unitFrames }: RingSize): Voice {
-    const { heap, scratch, leastRing } = this.supplies;
-    const ring = { frames: Math.max(frames, leastRing.frames), unitFrames: Math.max(unitFrames, leastRing.unitFrames) };
-    return new Voice(new History(heap, this.supplies, ring), layer, scratch);
+  /** Moves the input across to a change's own voice, and leaves the others to decay. */
+  protected ringOut(waiting: Waiting): void {
+    const voice = this.open(waiting);
+    for (let index = 0; index < this.count; index++) this.slots[index].inputGain.moveTo(0, waiting.fadeFrames);
+    voice.inputGain.fadeIn(waiting.fadeFrames);
+    this.add(voice, waiting);
   }
 
-  /** Before the first frame there is nothing to fade from. Returns whether the change is made. */
-  protected cutIfDue(filter: Filter, change: Change, frame: number): boolean {
-    if (change.transition !== 'cut' && (this.started || change.startFrame > frame)) return false;
-    const voice = this.makeVoice(this.makeLayer(filter), filter.ring);
-    this.dispose();
-    this.slots.fill(voice);
-    this.count = 1;
-    this.fadeFramesLeft = 0;
-    return true;
-  }
-
-  protected waitsForShortFade({ startFrame }: Change, framesLeft: number): boolean {
-    return startFrame < 0 && framesLeft > 0 && framesLeft <= SHORT_FADE_FRAMES;
-  }
-
-  /** Moves the input across to a new voice, and leaves the others to decay. */
-  protected ringOut(voice: Voice, fadeFrames: number): void {
-    for (let index = 0; index < this.count; index++) this.slots[index].inputGain.moveTo(0, fadeFrames);
-    voice.inputGain.fadeIn(fadeFrames);
-    this.add(voice, fadeFrames);
-  }
-
-  protected add(voice: Voice, fadeFrames: number): void {
+  /** Starts a change as a voice of its own. */
+  protected add(voice: Voice, waiting: Waiting): void {
     this.slots[this.count++] = voice;
-    this.fadeFramesLeft = Math.max(this.fadeFramesLeft, fadeFrames);
+    this.queue.start(waiting);
+  }
+
+  private cutTo(waiting: Waiting): void {
+    this.silence();
+    this.add(this.open(waiting), waiting);
+    this.slots.fill(this.slots[0]);
+  }
+
+  private silence(): void {
+    for (; this.count > 0; this.count--) this.newest.dispose();
+  }
+
+  private makeVoice(layer: Layer): Voice {
+    const { scratch } = this.supplies;
+    return new Voice(new History(scratch.memory, this.supplies), layer, scratch);
   }
 }

@@ -1,32 +1,15 @@
 import { MAX_TAPS } from '../common/limits.js';
-import type { Filter, PartitionedFilter } from '../engine/filter.js';
-import type { History } from '../engine/history.js';
+import type { Filter } from '../engine/filter.js';
+import type { CompiledPlan } from '../plan/encode.js';
+import { coveringRing, type RingSize } from '../plan/layout.js';
 import type { CatchUpBudget } from './catch-up-budget.js';
-import {
-  type Change,
-  HURRIED_FRAMES,
-  type Layer,
-  MAX_SOUNDING,
-  type Voice,
-  type VoiceSupplies,
-  Voices,
-} from './voices.js';
+import type { Change } from './change.js';
+import { MAX_SOUNDING, type Voice } from './voice.js';
+import { HURRIED_FRAMES, type Needs, type VoiceSupplies, Voices } from './voices.js';
+import type { Waiting } from './waiting.js';
 
 /** Catching up begins this long before a fade can start, and an eighth of the filter's tail, so that many nodes can take turns. */
 const NOTICE_FRAMES = 48_000;
-
-/** A change that has not started. */
-interface Waiting extends Change {
-  filter: PartitionedFilter;
-  layer: Layer;
-  /** For a ring-out: the voice that it opens, if one is free when its time comes. */
-  voice: Voice | undefined;
-  ticket: number;
-  /** The history that the filter is catching up on, or keeping up with. */
-  history: History | undefined;
-  /** -1 while it is behind. Then, how much must pass through its output queue before it is right. */
-  missingFrames: number;
-}
 
 /**
  * The transitions of `zero-latency`. A crossfade is a second filter on the newest voice's history, which catches up and
@@ -34,169 +17,123 @@ interface Waiting extends Change {
  */
 export class ZeroLatencyVoices extends Voices {
   private readonly budget: CatchUpBudget;
-  private waiting: Waiting | undefined;
-  /** The newest change, behind one that can start sooner. Keeping that one is what lets a stream of changes be heard. */
-  private following: Waiting | undefined;
+  // These two cover every change since the queue was last empty, as any of them may land on any new voice.
+  private ring: RingSize;
+  private longestTail = 0;
 
   constructor(filter: Filter, supplies: VoiceSupplies, budget: CatchUpBudget) {
-    super(filter, supplies);
+    super(filter, supplies, MAX_SOUNDING);
     this.budget = budget;
+    this.ring = supplies.leastRing;
   }
 
-  get hasWaiting(): boolean {
-    return this.waiting !== undefined;
-  }
-
-  get isPriming(): boolean {
-    return this.waiting?.history !== undefined || this.following?.history !== undefined;
-  }
-
-  request(filter: PartitionedFilter, change: Change, frame: number): void {
-    if (this.cutIfDue(filter, change, frame)) return;
-    const next = this.makeWaiting(filter, change);
-    const { waiting } = this;
-    drop(this.following);
-    this.following = undefined;
-    const framesToWait = waiting && waiting.startFrame <= frame ? this.uncoveredFrames(waiting) : -1;
-    if (
-      framesToWait === 0 ||
-      (framesToWait > 0 && Math.max(next.startFrame - frame, this.uncoveredFrames(next)) > framesToWait)
-    ) {
-      this.following = next;
-    } else {
-      drop(waiting);
-      this.waiting = next;
-    }
-  }
-
-  prepare(frame: number): void {
-    const { waiting, following } = this;
-    if (!waiting) return;
-    const isReady = this.getReady(waiting, frame);
-    // One with a time of its own gets ready alongside, and overtakes the other if that is late.
-    const overtakes = following !== undefined && following.startFrame >= 0 && this.getReady(following, frame);
-    if (isReady ? !this.start(waiting) : !overtakes) return;
-    if (!isReady) drop(waiting);
-    this.waiting = following;
-    this.following = undefined;
-    this.prepare(frame);
-  }
-
-  prime(_inlet: number, outlet: number, gains: number): void {
-    this.primeOne(this.waiting, outlet, gains);
-    this.primeOne(this.following, outlet, gains);
-  }
-
-  protected resetWaiting(): void {
-    if (this.waiting) this.waiting.history = undefined;
-    if (this.following) this.following.history = undefined;
-  }
-
-  protected dropWaiting(): void {
-    drop(this.waiting);
-    drop(this.following);
-    this.waiting = undefined;
-    this.following = undefined;
-  }
-
-  /** Sets aside the memory for whichever way the change turns out to start. */
-  private makeWaiting(filter: PartitionedFilter, change: Change): Waiting {
-    const ahead = this.waiting?.voice;
-    const voicesThen = this.count + (ahead ? 1 : 0);
-    if (change.transition === 'crossfade' || voicesThen >= MAX_SOUNDING) {
-      this.newest.history.grow(filter.ring);
-      ahead?.history.grow(filter.ring);
-    }
-    const layer = this.makeLayer(filter);
-    let voice: Voice | undefined;
-    if (change.transition === 'ring-out') {
+  protected needsOf({ ring }: CompiledPlan, { transition, fadeFrames, origin }: Change): Needs {
+    const { first } = this.queue;
+    const ringsOut = transition === 'ring-out';
+    let { frames } = ring;
+    if (ringsOut && (this.count > 1 || first)) {
       // For as long as it may be the third, a voice keeps all of its input, so that any impulse can take it over exactly.
-      const olderTail = Math.max(this.newest.newest.filter.tailFrames, this.waiting?.filter.tailFrames ?? 0);
-      const asThird =
-        voicesThen > 1 ? Math.min(MAX_TAPS, olderTail + change.fadeFrames) + 2 * this.supplies.blockFrames : 0;
-      voice = this.makeVoice(layer, { ...filter.ring, frames: Math.max(filter.ring.frames, asThird) });
+      const olderTail = Math.max(this.newest.newest.filter.tailFrames, first ? this.longestTail : 0);
+      frames = Math.max(frames, Math.min(MAX_TAPS, olderTail + fadeFrames) + 2 * this.supplies.blockFrames);
     }
-    const { transition, fadeFrames, startFrame } = change;
-    const ticket = this.budget.takeTicket();
+    const mayCrossfade = transition === 'crossfade' || origin === 'scheduled' || this.count === MAX_SOUNDING;
     return {
-      transition,
-      fadeFrames: fadeFrames | 0,
-      startFrame,
-      filter,
-      layer,
-      voice,
-      ticket,
-      history: undefined,
-      missingFrames: -1,
+      mayOpenVoice: transition !== 'crossfade' || !this.started,
+      ring: coveringRing({ ...ring, frames }, first ? this.ring : this.supplies.leastRing),
+      newestRing: mayCrossfade ? ring : undefined,
     };
   }
 
-  /** How long a change must wait for the history to cover its impulse. */
-  private uncoveredFrames({ voice, filter }: Waiting): number {
-    return voice ? 0 : Math.max(0, filter.tailFrames - this.newest.history.knownFrames);
+  protected accept(waiting: Waiting, { ring }: Needs): void {
+    this.ring = ring;
+    this.longestTail = Math.max(waiting.filter.tailFrames, this.queue.first ? this.longestTail : 0);
+    waiting.ticket = this.budget.takeTicket();
   }
 
-  private opensVoice({ voice }: Waiting): boolean {
-    return voice !== undefined && this.count < MAX_SOUNDING;
+  protected open(waiting: Waiting): Voice {
+    return waiting.open(this.ring);
   }
 
-  /** Catches up as far as the budget allows, and tells whether the change may start now. */
-  private getReady(waiting: Waiting, frame: number): boolean {
-    const { filter, startFrame } = waiting;
-    if (this.opensVoice(waiting)) {
-      waiting.history = undefined;
-      return frame >= startFrame;
-    }
-    const { history } = this.newest;
-    const uncovered = this.uncoveredFrames(waiting);
-    if (waiting.history !== history) {
-      waiting.history = undefined;
-      const notice = NOTICE_FRAMES + (filter.tailFrames >> 3);
-      if (uncovered > notice || frame + notice < startFrame) return false;
-      filter.attach(history);
-      waiting.history = history;
-      waiting.missingFrames = -1;
-    }
-    if (waiting.missingFrames < 0) {
-      const isScalar = history.memory.backend === 'scalar';
-      const claimed = this.budget.claim(waiting.ticket, frame, this.supplies.scratch.blockFrames, isScalar);
-      const unspent = filter.catchUp(history, claimed);
-      this.budget.settle(waiting.ticket, claimed, unspent);
-      if (unspent >= 0) waiting.missingFrames = filter.latencyFrames;
-    }
-    return waiting.missingFrames === 0 && uncovered === 0 && frame >= startFrame;
+  protected resetWaiting(waiting: Waiting): void {
+    this.attach(waiting, waiting.host as Voice);
   }
 
-  private primeOne(waiting: Waiting | undefined, outlet: number, gains: number): void {
-    if (!waiting?.history) return;
-    waiting.filter.run(waiting.history, outlet, gains);
-    if (waiting.missingFrames > 0)
-      waiting.missingFrames = Math.max(0, waiting.missingFrames - this.supplies.scratch.blockFrames);
+  protected prepareChanges(frame: number): boolean {
+    let chosen: Waiting | undefined;
+    let upcoming: Waiting | undefined;
+    // A crossfade that is to follow a ring-out has no history to catch up on yet.
+    let followsRingOut = false;
+    for (let waiting = this.queue.first; waiting; waiting = waiting.next) {
+      const isDue = waiting.frame <= frame;
+      const opensVoice = this.opensVoice(waiting);
+      if (opensVoice || waiting.isOverruled || (followsRingOut && !isDue)) waiting.requeue();
+      else this.getReady(waiting, frame);
+      if (waiting.isOverruled) continue;
+      followsRingOut ||= opensVoice;
+      if (!isDue) upcoming ??= waiting;
+      else if (opensVoice || waiting.state === 'ready') chosen = waiting;
+    }
+    if (chosen) return this.start(chosen);
+    if (upcoming && !this.opensVoice(upcoming) && upcoming.frame - frame < HURRIED_FRAMES + this.supplies.blockFrames) {
+      this.makeWayWithin(upcoming.frame - frame);
+    }
+    return false;
+  }
+
+  private opensVoice({ transition }: Waiting): boolean {
+    return transition === 'ring-out' && this.count < MAX_SOUNDING;
+  }
+
+  /** Takes a change as far towards `ready` as the notice, the history and the budget allow. */
+  private getReady(waiting: Waiting, frame: number): void {
+    const { filter } = waiting;
+    const { budget, newest } = this;
+    const { blockFrames } = this.supplies.scratch;
+    const uncoveredFrames = filter.tailFrames - newest.history.knownFrames;
+    if (waiting.host !== newest) {
+      const notice = budget.isUnlimited ? filter.latencyFrames + blockFrames : NOTICE_FRAMES + (filter.tailFrames >> 3);
+      waiting.requeue();
+      if (uncoveredFrames > notice || waiting.frame - frame > notice) return;
+      // Scheduled changes take their turns in order of time, not of their calls.
+      if (waiting.origin === 'scheduled') waiting.ticket = budget.takeTicket();
+      this.attach(waiting, newest);
+    }
+    if (waiting.state === 'catching-up' && budget.spend(waiting.ticket, frame, blockFrames, filter, newest.history)) {
+      waiting.state = 'priming';
+    }
+    // What comes out of the filter's output queue is right once that has been filled.
+    if (waiting.state === 'priming' && waiting.primedFrames >= filter.latencyFrames && uncoveredFrames <= 0) {
+      waiting.state = 'ready';
+    }
+  }
+
+  /** On a silent history there is nothing to catch up on. */
+  private attach(waiting: Waiting, host: Voice): void {
+    waiting.runOn(host, host.history.silentFrames >= waiting.filter.tailFrames ? 'ready' : 'catching-up');
   }
 
   /** Returns false if a running fade has to end first. */
   private start(waiting: Waiting): boolean {
-    const { voice, layer, fadeFrames } = waiting;
+    const { layer, fadeFrames } = waiting;
     const { newest } = this;
-    if (voice && this.opensVoice(waiting)) {
+    if (this.opensVoice(waiting)) {
       if (this.waitsForShortFade(waiting, newest.inputGain.framesLeft)) return false;
-      voice.reset();
-      this.ringOut(voice, fadeFrames);
+      this.ringOut(waiting);
       return true;
     }
-    if (newest.count === MAX_SOUNDING) {
-      for (let index = 0; index < newest.count; index++) newest.layers[index].gain.arriveWithin(HURRIED_FRAMES);
-      return false;
-    }
-    voice?.history.dispose();
+    if (!this.makeWayWithin(HURRIED_FRAMES)) return false;
     for (let index = 0; index < newest.count; index++) newest.layers[index].gain.moveTo(0, fadeFrames);
     layer.gain.fadeIn(fadeFrames);
     newest.layers[newest.count++] = layer;
+    this.queue.start(waiting);
     return true;
   }
-}
 
-function drop(waiting: Waiting | undefined): void {
-  waiting?.filter.dispose();
-  waiting?.voice?.history.dispose();
+  /** Tells whether the newest voice has room for a layer. If not, it hurries the fades there. */
+  private makeWayWithin(frames: number): boolean {
+    const { layers, count } = this.newest;
+    if (count < MAX_SOUNDING) return true;
+    for (let index = 0; index < count; index++) layers[index].gain.arriveWithin(frames);
+    return false;
+  }
 }

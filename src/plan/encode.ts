@@ -1,10 +1,16 @@
 // Writes a filter's schedule as the records of records.ts.
-import type { Words } from '../kernels/record-view.js';
+import { recordsIn } from '../kernels/record-view.js';
 import type { FilterPlan } from './filter-plan.js';
 import type { RingSize } from './layout.js';
-import { FILTER_WORDS, FilterView, SLICE_WORDS, SliceView, STAGE_WORDS, StageView } from './record-views.js';
-import { Kind, type SliceRecord } from './records.js';
+import { FILTER_WORDS, SLICE_WORDS, STAGE_WORDS } from './record-sizes.js';
+import { FilterRecord, Kind, SliceRecord, StageRecord } from './records.js';
 import { balanceTasks, blockTasks, SUBJECTS, type Task, totalCost } from './schedule.js';
+
+/** The program that is being written. */
+const program = { words: new Int32Array(0) };
+const filterAt = recordsIn(program, FilterRecord);
+const stageAt = recordsIn(program, StageRecord);
+const sliceAt = recordsIn(program, SliceRecord);
 
 /** All that a filter is made from, besides its spectra. Plain data, so it can be sent to the audio thread. */
 export interface CompiledPlan {
@@ -17,8 +23,8 @@ export interface CompiledPlan {
 /** `levels` are the factors that were taken out of each channel. The dry signal is delayed to match `leadInFrames`. */
 export function compilePlan(planned: FilterPlan, levels: readonly number[], leadInFrames: number): CompiledPlan {
   const { layout, plan, ring, routes, spectra } = planned;
-  const program = { words: new Int32Array(layout.programWords) };
-  const filter = new FilterView(program, 0);
+  program.words = new Int32Array(layout.programWords);
+  const filter = filterAt(0);
   filter.stageCount = spectra.stages.length;
   filter.tickFrames = spectra.tickFrames;
   filter.outputs = planned.outputs;
@@ -35,16 +41,16 @@ export function compilePlan(planned: FilterPlan, levels: readonly number[], lead
     filter.unity,
   );
   let next = gains + routes.length;
-  for (const index of spectra.stages.keys()) next = encodeStage(program, planned, index, gains, next);
+  for (const index of spectra.stages.keys()) next = encodeStage(planned, index, gains, next);
   return { program: program.words, floatCount: layout.floatCount, latencyFrames: plan.latencyFrames, ring };
 }
 
 /** Writes a stage's record, and from `starts` on its slices. Returns where they end. */
-function encodeStage(program: Words, planned: FilterPlan, index: number, gains: number, starts: number): number {
+function encodeStage(planned: FilterPlan, index: number, gains: number, starts: number): number {
   const { layout, routes, spectra } = planned;
   const stage = spectra.stages[index];
   const buffers = layout.stages[index];
-  const record = new StageView(program, FILTER_WORDS + index * STAGE_WORDS);
+  const record = stageAt(FILTER_WORDS + index * STAGE_WORDS);
   record.bins = stage.fftSize / 2;
   record.hop = stage.hop;
   record.partitions = stage.partitions;
@@ -77,17 +83,16 @@ function encodeStage(program: Words, planned: FilterPlan, index: number, gains: 
     slice.storing = Number(storingRoutes[input] === part);
   };
 
-  const slice = new SliceView(program, 0);
   let next = starts + stage.spreadTicks + 1;
   for (const [tick, share] of balanceTasks(tasks, stage.spreadTicks).entries()) {
     program.words[starts + tick] = next;
     for (const [order, task] of share.entries()) {
       // Passes that follow on from each other become one slice.
       if (task.kind !== share[order - 1]?.kind || task.index !== share[order - 1].index) {
-        slice.at = next;
+        beginSlice(sliceAt(next), task);
         next += SLICE_WORDS;
-        beginSlice(slice, task);
       }
+      const slice = sliceAt(next - SLICE_WORDS);
       slice.to = task.to;
       slice.cost += totalCost([task]);
     }

@@ -8,6 +8,7 @@ import {
   layOutFilter,
   layOutSpectra,
   type RingSize,
+  ringSize,
   ringSizeFor,
   type SpectraLayout,
 } from './layout.js';
@@ -116,7 +117,7 @@ export function leastRingFor(
   checkMemory(inputs * frames, mode);
   // Resampling makes an impulse a little longer than its seconds.
   const reach = frames + RESAMPLING_MARGIN_FRAMES;
-  return { frames: reach + blockFrames + 2 * tickFrames, unitFrames: largestHop(reach, tickFrames) };
+  return ringSize(reach + blockFrames + 2 * tickFrames, largestHop(reach, tickFrames));
 }
 
 export function planFilter(spectra: SpectraLayout, routing: Routing, { blockFrames }: Timing): FilterPlan {

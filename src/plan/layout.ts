@@ -1,7 +1,7 @@
 // Where the spectra, a filter's buffers and a history's rings lie, in floats.
 import { TILE_FLOATS, twiddleFloats } from '../kernels/geometry.js';
 import { type Ladder, largestHop, type Stage } from './ladder.js';
-import { FILTER_WORDS, SLICE_WORDS, STAGE_WORDS } from './record-views.js';
+import { FILTER_WORDS, SLICE_WORDS, STAGE_WORDS } from './record-sizes.js';
 import { type Routing, used } from './routes.js';
 import { blockTasks, fusesEnds } from './schedule.js';
 
@@ -33,10 +33,19 @@ export interface FilterLayout {
   floatCount: number;
 }
 
-/** The least size of a history's rings. It must be a multiple of `unitFrames`, so that no hop lies across their end. */
+/** The size of a history's rings. It is a multiple of `unitFrames`, so that no hop lies across their end. */
 export interface RingSize {
   frames: number;
   unitFrames: number;
+}
+
+export function ringSize(leastFrames: number, unitFrames: number): RingSize {
+  return { frames: (Math.ceil(leastFrames / unitFrames) * unitFrames) | 0, unitFrames: unitFrames | 0 };
+}
+
+/** The least size that is at least each of two. */
+export function coveringRing(a: RingSize, b: RingSize): RingSize {
+  return ringSize(Math.max(a.frames, b.frames), Math.max(a.unitFrames, b.unitFrames));
 }
 
 /** Hands out addresses in order, at whole tiles. */
@@ -91,7 +100,7 @@ export function layOutFilter(
 export function ringSizeFor({ mode, stages, tickFrames }: Ladder, tailFrames: number, blockFrames: number): RingSize {
   const last = stages[stages.length - 1];
   const frames = Math.max(tailFrames, last.fftSize + last.spreadTicks * tickFrames) + blockFrames + tickFrames;
-  if (mode === 'single-fft') return { frames, unitFrames: fusesEnds(last) ? last.hop : tickFrames };
+  if (mode === 'single-fft') return ringSize(frames, fusesEnds(last) ? last.hop : tickFrames);
   // Any shorter impulse may come to use these rings too.
-  return { frames, unitFrames: largestHop(tailFrames + 1, tickFrames) };
+  return ringSize(frames, largestHop(tailFrames + 1, tickFrames));
 }

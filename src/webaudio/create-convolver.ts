@@ -6,10 +6,13 @@ import { LEVELS } from '../common/types.js';
 import type { SparseTap } from '../mixer/direct-filter.js';
 import { checkFeasible, leastRingFor } from '../plan/filter-plan.js';
 import { checkPorts } from '../plan/routes.js';
+import { Delivery } from './delivery.js';
 import { hostOf } from './host.js';
-import { checkEarlyRoutes, frameAt, Loader } from './loader.js';
-import { type OpenProcessor, openProcessor, quantumOf, timingOf } from './open-processor.js';
+import { checkEarlyRoutes, frameAt } from './load-request.js';
+import { Loader } from './loader.js';
+import { openProcessor, quantumOf, timingOf } from './open-processor.js';
 import { holdRender } from './render-hold.js';
+import { Scheduler } from './scheduler.js';
 import type { ConvolverWorkletNode, CreateConvolverOptions, WrappedContext } from './types.js';
 
 /**
@@ -54,13 +57,13 @@ export async function openNode(
   const parameterData = { wet: checkGain('wet', wet), dry: checkGain('dry', dry) };
 
   const shape = { ...ports, ...timing, leastRing, sparseTaps };
-  const processor = await openProcessor(host, shape, { processorUrl, signal, following, parameterData });
-  const { worklet, port } = processor;
+  const { worklet, port } = await openProcessor(host, shape, { processorUrl, signal, following, parameterData });
   try {
-    const loader = new Loader(port, { ...ports, ...timing, context, routes, normalize });
-    if (impulse == null) await abortable([signal], () => loader.greet());
+    const delivery = new Delivery(port, { ...ports, ...timing, context, routes, normalize });
+    const loader = new Loader(delivery);
+    if (impulse == null) await abortable([signal], () => delivery.greet());
     else await loader.load(impulse, { signal, onProgress }, true);
-    return addControls(host.present?.(worklet, port.closed) ?? worklet, processor, loader);
+    return addControls(host.present?.(worklet, port.closed) ?? worklet, worklet, delivery, loader);
   } catch (error) {
     port.close(new ConvolverError('disposed', 'The node could not be made.'));
     throw error;
@@ -70,9 +73,16 @@ export async function openNode(
 type Controls = Omit<ConvolverWorkletNode, keyof AudioWorkletNode>;
 
 /** Gives a node its public members. A subclass would not do: Node has no AudioWorkletNode, and Tone.js has its own. */
-function addControls(node: AudioNode, { worklet, port }: OpenProcessor, loader: Loader): ConvolverWorkletNode {
+function addControls(
+  node: AudioNode,
+  worklet: AudioWorkletNode,
+  delivery: Delivery,
+  loader: Loader,
+): ConvolverWorkletNode {
+  const { port, log } = delivery;
+  const scheduler = new Scheduler(delivery);
   const parameter = (name: string): AudioParam => worklet.parameters.get(name) as AudioParam;
-  const { context, blockFrames } = loader.settings;
+  const { context, blockFrames } = delivery.settings;
   const reblockingFrames = (): number => (quantumOf(context) % blockFrames === 0 ? 0 : blockFrames);
   let bypass = false;
   // Asking fails only once the node is disposed, and then there is nothing left to control.
@@ -89,21 +99,23 @@ function addControls(node: AudioNode, { worklet, port }: OpenProcessor, loader: 
       tell({ type: 'bypass', bypass });
     },
     get latencyFrames() {
-      return loader.plan.latencyFrames + reblockingFrames();
+      return log.latest.plan.latencyFrames + reblockingFrames();
     },
     get leadInFrames() {
-      return loader.leadInFrames;
+      return log.latest.leadInFrames;
     },
     get tailFrames() {
-      return loader.tailFrames + reblockingFrames();
+      return log.tailFrames + reblockingFrames();
     },
     get plan() {
-      return loader.plan;
+      return log.latest.plan;
     },
     get backend() {
-      return loader.backend;
+      return delivery.backend;
     },
     setImpulse: (impulse, options) => loader.load(impulse, options),
+    scheduleImpulse: (impulse, when, options) => scheduler.schedule(impulse, when, options),
+    cancelScheduledImpulses: (when = 0) => scheduler.cancel(when),
     reset: (when = 0) => tell({ type: 'reset', frame: frameAt(when, context.sampleRate) }),
     dispose() {
       port.close(new ConvolverError('disposed', 'This node was disposed. Make a new one with createConvolver.'));

@@ -8,6 +8,7 @@ import type { ProcessorFile } from './processor-module.js';
 import { addProcessor, createNode } from './processor-module.js';
 import { PROCESSOR_NAME } from './processor-name.js';
 import { ProcessorPort } from './processor-port.js';
+import { isOffline } from './render-hold.js';
 
 const CONVOLVER: ProcessorFile = {
   name: PROCESSOR_NAME,
@@ -48,6 +49,7 @@ export async function openProcessor(host: Host, shape: MixerShape, options: Open
     simdBinary: simdBinary(),
     copiesMono: following === 'speakers',
     isQuantumUnknown: quantumOf(context) !== shape.blockFrames,
+    isOffline: isOffline(context),
   };
   const channels: AudioWorkletNodeOptions = following
     ? { channelCountMode: 'clamped-max', channelInterpretation: following }

@@ -56,12 +56,20 @@ export class ProcessorPort<Asked = Request> {
     });
   }
 
-  /** As `ask`, but in turn with the other nodes, so that many loads at once do not hold up the audio. */
-  async askInTurn(request: Asked, transfer?: Transferable[]): Promise<Reply> {
+  /**
+   * As `ask`, but in turn with the other nodes, so that many loads at once do not hold up the audio.
+   * `signals` stop it up to the moment that it is sent.
+   */
+  async askInTurn(
+    request: Asked,
+    transfer?: Transferable[],
+    signals: (AbortSignal | undefined)[] = [],
+  ): Promise<Reply> {
     const traffic = this.#traffic;
     if (traffic.inFlight < MAX_IN_FLIGHT) traffic.inFlight++;
     else await new Promise<void>((resolve) => traffic.waiting.push(resolve));
     try {
+      for (const signal of signals) signal?.throwIfAborted();
       return await this.ask(request, transfer);
     } finally {
       const next = traffic.waiting.shift();

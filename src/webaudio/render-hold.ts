@@ -5,12 +5,16 @@ export const RENDER_METHODS = ['startRendering', 'resume'] as const;
 
 const holds = new WeakMap<BaseAudioContext, Set<Promise<unknown>>>();
 
+export function isOffline(context: BaseAudioContext): context is OfflineAudioContext {
+  return 'startRendering' in context;
+}
+
 /** Makes an offline context's next render wait until `work` settles. The context is as it was afterwards. */
 export function holdRender(context: BaseAudioContext, work: Promise<unknown>): void {
   const pending = holds.get(context) ?? new Set();
   holds.set(context, pending);
-  if (pending.size === 0 && 'startRendering' in context) {
-    const offline = context as OfflineAudioContext;
+  if (pending.size === 0 && isOffline(context)) {
+    const offline = context;
     for (const name of RENDER_METHODS) {
       // Firefox has no resume, and a method that the app has put on the context itself is left to it.
       const original: (() => Promise<unknown>) | undefined = offline[name];

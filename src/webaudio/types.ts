@@ -1,6 +1,6 @@
 import type { EngineOptions, Impulse, Level, Plan, Progress, Route } from '../common/types.js';
 import type { Backend } from '../kernels/kernels.js';
-import type { Transition } from '../mixer/voices.js';
+import type { Transition } from '../mixer/change.js';
 
 /** Taps, or a file of them that states its own sample rate: its address, or its contents. */
 export type ImpulseInput = Impulse | AudioBuffer | URL | string | Blob | ArrayBuffer | Uint8Array;
@@ -47,8 +47,8 @@ export interface PreparedImpulse {
   dispose(): void;
 }
 
-/** The options of `setImpulse`. */
-export interface SetImpulseOptions extends Progress {
+/** The options of `scheduleImpulse`. */
+export interface ScheduleImpulseOptions extends Progress {
   /** Default: the routes that the node was made with, if any, else the default routes for this impulse. */
   routes?: Route[];
   /** Default: the level that the node was made with. It does not apply to a prepared impulse. */
@@ -57,6 +57,10 @@ export interface SetImpulseOptions extends Progress {
   transition?: Transition;
   /** Default 0.03. */
   fadeSeconds?: number;
+}
+
+/** The options of `setImpulse`. */
+export interface SetImpulseOptions extends ScheduleImpulseOptions {
   /** A context time for the fade, rounded up to a quantum. Default: now. */
   when?: number;
 }
@@ -71,11 +75,11 @@ export interface ConvolverWorkletNode extends AudioWorkletNode {
   bypass: boolean;
   /** The delay that the engine adds. */
   readonly latencyFrames: number;
-  /** What resampling put before the newest impulse. */
+  /** What resampling put before the impulse that is latest in time. */
   readonly leadInFrames: number;
-  /** How long the output can go on after the input stops. */
+  /** How long the output can go on after the input stops. While scheduled changes wait, it covers them all. */
   readonly tailFrames: number;
-  /** How the newest impulse is cut up. It has no stages while there is no impulse. */
+  /** How the impulse that is latest in time is cut up. It has no stages while there is no impulse. */
   readonly plan: Plan;
   /** `'scalar'` where WebAssembly SIMD is blocked or missing. */
   readonly backend: Backend;
@@ -84,6 +88,17 @@ export interface ConvolverWorkletNode extends AudioWorkletNode {
    * Resolves `'applied'` once the processor holds it, even if its fade is still to come, or `'superseded'`.
    */
   setImpulse(impulse: ImpulseInput | PreparedImpulse, options?: SetImpulseOptions): Promise<'applied' | 'superseded'>;
+  /**
+   * Adds a change for the context time `when`, and keeps those that are there. They may be added in any order.
+   * Resolves once the processor holds it, or it has been cancelled.
+   */
+  scheduleImpulse(
+    impulse: ImpulseInput | PreparedImpulse,
+    when: number,
+    options?: ScheduleImpulseOptions,
+  ): Promise<void>;
+  /** Cancels the scheduled changes at or after `when` (default: all) that have not started, loaded or not. */
+  cancelScheduledImpulses(when?: number): void;
   /** Ramps the tail to zero over one quantum at context time `when` (default: now), and forgets earlier input. */
   reset(when?: number): void;
   /** Disconnects the node and frees its memory. Closing the context, or finishing an offline render, does it too. */

@@ -1,58 +1,61 @@
-/** A frame, and x, y, z. */
-const EVENT_VALUES = 4;
+import { type Timed, Timeline } from '../../src/common/timeline.js';
+
+class Move implements Timed {
+  frame = 0;
+  order = 0;
+  // Not whole numbers, so that the fields are doubles from the start.
+  x = Number.NaN;
+  y = Number.NaN;
+  z = Number.NaN;
+  nextSpare: Move | undefined;
+}
 
 /** A vector that changes at set frames. */
 export class Track {
   readonly value = new Float64Array(3);
-  /** The events to come lie from `first` to `end`, in order of time. */
-  private events = new Float64Array(8 * EVENT_VALUES);
-  private first = 0;
-  private end = 0;
+  private moves = new Timeline<Move>();
+  /** The move that was added last, while it waits. */
+  private newest: Move | undefined;
+  /** Moves that are over are used again, so that a steady stream of them leaves no garbage. */
+  private spare: Move | undefined;
+  private added = 0;
 
-  /** Sets the value, and drops the events to come. */
+  /** Sets the value, and drops the moves to come. */
   reset(value: number[]): void {
     this.value.set(value);
-    this.first = this.end;
+    this.moves = new Timeline();
+    this.newest = undefined;
   }
 
-  /** Adds the event at `from` in `values`. One that is overdue counts as due `now`. This may allocate. */
+  /** Adds the frame and the x, y, z at `from` in `values`. A move that is overdue counts as due `now`. This may allocate. */
   add(values: Float64Array, from: number, now: number): void {
     const frame = Math.max(values[from], now);
-    if (this.end === this.events.length) this.makeRoom();
-    const { events } = this;
-    let at = this.end;
-    while (at > this.first && events[at - EVENT_VALUES] > frame) at -= EVENT_VALUES;
-    // Replacing an event of the same frame keeps the list short while a context is suspended.
-    if (at > this.first && events[at - EVENT_VALUES] === frame) at -= EVENT_VALUES;
-    else {
-      if (at < this.end) events.copyWithin(at + EVENT_VALUES, at, this.end);
-      this.end += EVENT_VALUES;
+    // Replacing a move of the same frame keeps the timeline short while a context is suspended.
+    if (this.newest?.frame !== frame) {
+      this.newest = this.spare ?? new Move();
+      this.spare = this.newest.nextSpare;
+      this.newest.frame = frame;
+      this.newest.order = this.added++;
+      this.moves.add(this.newest);
     }
-    events[at] = frame;
-    for (let index = 1; index < EVENT_VALUES; index++) events[at + index] = values[from + index];
+    this.newest.x = values[from + 1];
+    this.newest.y = values[from + 2];
+    this.newest.z = values[from + 3];
   }
 
-  /** Takes the events that are due by `frame`, and tells whether the value changed. */
+  /** Takes the moves that are due by `frame`, and tells whether the value changed. */
   advance(frame: number): boolean {
-    const { events, value } = this;
+    const { value } = this;
     let hasChanged = false;
-    for (; this.first < this.end && events[this.first] <= frame; this.first += EVENT_VALUES) {
-      for (let axis = 0; axis < 3; axis++) {
-        hasChanged ||= value[axis] !== events[this.first + 1 + axis];
-        value[axis] = events[this.first + 1 + axis];
-      }
+    for (let move = this.moves.takeDue(frame); move; move = this.moves.takeDue(frame)) {
+      hasChanged ||= value[0] !== move.x || value[1] !== move.y || value[2] !== move.z;
+      value[0] = move.x;
+      value[1] = move.y;
+      value[2] = move.z;
+      if (move === this.newest) this.newest = undefined;
+      move.nextSpare = this.spare;
+      this.spare = move;
     }
     return hasChanged;
-  }
-
-  private makeRoom(): void {
-    const old = this.events;
-    if (this.first < old.length / 2) {
-      this.events = new Float64Array(2 * old.length);
-      this.events.set(old);
-    }
-    this.events.copyWithin(0, this.first, this.end);
-    this.end -= this.first;
-    this.first = 0;
   }
 }

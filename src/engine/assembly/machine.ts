@@ -26,8 +26,8 @@ export function sliceAt(at: i32): SliceRecord {
   return changetype<SliceRecord>(bytes(at));
 }
 
-export function rowsRecord(): RowsRecord {
-  return changetype<RowsRecord>(0);
+export function rowsAt(at: i32): RowsRecord {
+  return changetype<RowsRecord>(bytes(at));
 }
 
 export function word(at: i32): i32 {

@@ -1,7 +1,7 @@
 // One stage's blocks, and the slices of work that each is cut into. docs/maintainers/architecture.md draws them in time.
 import { Int } from '../../kernels/int.js';
 import { FilterRecord, HistoryRecord, Kind, RUN_FRAMES, SliceRecord, StageRecord } from '../../plan/records.js';
-import { kernels, rowsRecord, SLICE_WORDS, sliceAt, word } from '../machine.js';
+import { kernels, rowsAt, SLICE_WORDS, sliceAt, word } from '../machine.js';
 import { positionOf, ringOf } from './history.js';
 import { least, most } from './integers.js';
 
@@ -156,7 +156,7 @@ function multiplyRows(filter: FilterRecord, stage: StageRecord, slice: SliceReco
   const start = stage.parity === 0 ? from + stage.bins : from;
   const spectrumFloats = 2 * stage.bins;
   const h = filter.spectra + slice.partitionSpectra;
-  const rows = rowsRecord();
+  const rows = rowsAt(0);
   rows.sum = filter.base + stage.work + start;
   rows.ahead = filter.base + slice.ahead + from;
   rows.x0 = recent(filter, stage, slice, 0) + start;

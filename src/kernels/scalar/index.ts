@@ -12,11 +12,9 @@ import {
 } from '../geometry.js';
 import type { Memory } from '../heap.js';
 import type { Kernels } from '../kernels.js';
-import { viewOf } from '../record-view.js';
+import { recordsIn } from '../record-view.js';
 import { RowsRecord } from '../rows.js';
 import { forward, inverse } from './transform.js';
-
-const RowsView = viewOf(RowsRecord);
 
 /** The kernels in plain TypeScript. */
 export class ScalarKernels implements Kernels {
@@ -25,7 +23,7 @@ export class ScalarKernels implements Kernels {
 
   constructor(memory: Memory) {
     this.memory = memory;
-    this.rows = new RowsView(memory, 0);
+    this.rows = recordsIn(memory, RowsRecord)(0);
   }
 
   sanitize(at: number, count: number): number {

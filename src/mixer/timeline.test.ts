@@ -1,0 +1,168 @@
+// Any run of calls, against test/timeline-model.ts. e2e/checks/timeline.ts does the same with the node.
+import { describe, expect, test } from 'vitest';
+import { makeMixer } from '../../test/engines.js';
+import { errorDb, noise, unitImpulse } from '../../test/signals.js';
+import {
+  EVERY_KIND,
+  firstFlaw,
+  LONGEST_TAPS,
+  modelErrorDb,
+  randomCalls,
+  randomInput,
+  randomRoom,
+  randomUnitImpulse,
+  STORY_FRAMES,
+} from '../../test/stories.js';
+import { BYPASS_FRAMES, modelOutput } from '../../test/timeline-model.js';
+import { Convolver, planConvolution } from '../core.js';
+import { Heap } from '../kernels/heap.js';
+import { simdBinary } from '../kernels/simd-heap.js';
+
+const seeds = (count) => Array.from({ length: count }, (_, seed) => seed);
+const dc = (frames) => new Float32Array(frames).fill(1);
+const latencyIn = (mode) => (taps) => planConvolution(taps, { mode }).latencyFrames;
+
+function throughMixer(first, x, calls, { wet = 1, dry = 0, ...options } = {}) {
+  const { blockSize = 128 } = options;
+  const mixer = makeMixer(options);
+  mixer.load([first]);
+  const y = new Float32Array(x.length);
+  const scheduled = [];
+  for (let now = 0; now + blockSize <= x.length; now += blockSize) {
+    for (const [index, { at, kind, h, when, bypass, ...change }] of calls.entries()) {
+      if (at <= now - blockSize || at > now) continue;
+      const order = 1 + index;
+      if (kind === 'set') mixer.load([h], { ...change, order, ...(when !== undefined && { frame: when }) }, now);
+      if (kind === 'schedule') mixer.load([h], { ...change, order, frame: when, origin: 'scheduled' }, now);
+      if (kind === 'schedule') scheduled.push({ order, when });
+      if (kind === 'cancel')
+        mixer.cancel(
+          scheduled.flatMap((old) => (old.when >= when ? [old.order] : [])),
+          now,
+        );
+      if (kind === 'reset') mixer.resetAt(when);
+      if (kind === 'bypass') mixer.setBypass(bypass, BYPASS_FRAMES);
+    }
+    const block = (samples) => [samples.subarray(now, now + blockSize)];
+    mixer.process(block(x), block(y), Float32Array.of(wet), Float32Array.of(dry), now);
+  }
+  mixer.dispose();
+  return y.subarray(0, x.length - (x.length % blockSize));
+}
+
+function throughConvolver(first, x, calls, options = {}) {
+  const convolver = new Convolver({ channels: [first], ...options });
+  const y = new Float32Array(x.length);
+  for (let now = 0; now < x.length; now += 128) {
+    for (const { kind, h, ...change } of calls.filter(({ at }) => at === now)) {
+      if (kind === 'set') convolver.setImpulse([h], change);
+      else convolver.reset();
+    }
+    convolver.process([x.subarray(now, now + 128)], [y.subarray(now, now + 128)]);
+  }
+  convolver.dispose();
+  return y;
+}
+
+const MIXER = { kinds: EVERY_KIND, hasClock: true, canPause: true };
+const CONVOLVER = { kinds: ['set', 'set', 'set', 'set', 'set', 'reset'], hasClock: false, canPause: true };
+
+describe('in zero-latency', () => {
+  test.each(seeds(40))('any run of calls, with silence and bad samples, follows the model (seed %i)', (seed) => {
+    const [first, calls, { clean, dirty }] = [
+      noise(900, seed, 0.05),
+      randomCalls(seed, MIXER, randomRoom),
+      randomInput(seed),
+    ];
+    const gains = seed % 2 ? { wet: 0.75, dry: 0.5 } : {};
+    const y = throughMixer(first, dirty, calls, { ...gains, historyFrames: LONGEST_TAPS });
+    expect(modelErrorDb(y, modelOutput(first, clean, calls, { ...gains, stride: 7 }))).toBeLessThan(-120);
+  });
+
+  test.each(seeds(10))('so does any run of changes to a Convolver (seed %i)', (seed) => {
+    const [first, { clean, dirty }] = [noise(900, seed, 0.05), randomInput(seed)];
+    const calls = randomCalls(seed, { ...CONVOLVER, kinds: ['set'] }, randomRoom);
+    const y = throughConvolver(first, dirty, calls, { historyFrames: LONGEST_TAPS });
+    expect(modelErrorDb(y, modelOutput(first, clean, calls, { stride: 7 }))).toBeLessThan(-120);
+  });
+
+  test('a thousand waiting changes take a few slots, and all of it is given back', () => {
+    const heap = new Heap(simdBinary());
+    const { base } = heap.allocate(1);
+    const mixer = makeMixer({ heap });
+    const { plan } = mixer.load([noise(48_000, 1)]);
+    const hall = mixer.transform([noise(48_000, 2)]);
+    for (const turn of seeds(1000)) {
+      hall.load({ transition: turn % 2 ? 'ring-out' : 'crossfade', origin: 'scheduled', frame: 4800 * turn }, 0);
+    }
+    expect(heap.bytes).toBeLessThan(20 * plan.bytes);
+    hall.release();
+    mixer.dispose();
+    expect(heap.allocate(heap.bytes / 4).base).toBe(base + 32);
+  });
+});
+
+describe.each(['zero-latency', 'single-fft'])('DC through unit impulses in %s', (mode) => {
+  const first = unitImpulse(0, 500);
+
+  test.each(seeds(40))('stays 1 under any run of calls, and the last change stands (seed %i)', (seed) => {
+    const calls = randomCalls(seed, MIXER, randomUnitImpulse).filter(({ kind }) => seed % 2 || kind !== 'reset');
+    expect(firstFlaw(throughMixer(first, dc(3 * STORY_FRAMES), calls, { mode }), first, calls, latencyIn(mode))).toBe(
+      -1,
+    );
+
+    const levelled = calls.map((call, index) =>
+      call.h ? { ...call, h: call.h.map((tap) => tap * (index + 2)) } : call,
+    );
+    levelled.push({ at: STORY_FRAMES, kind: 'bypass', bypass: false });
+    const blockSize = [128, 96, 441, 1024][seed % 4];
+    const settled = throughMixer(first, dc(4 * STORY_FRAMES), levelled, { mode }).at(-1);
+    const expected = modelOutput(first, dc(2 * STORY_FRAMES), levelled, { stride: 2 * STORY_FRAMES - 1 }).at(-1);
+    expect(settled).toBeCloseTo(expected, 3);
+    const unreset = calls.filter(({ kind }) => kind !== 'reset');
+    const y = throughMixer(first, dc(3 * STORY_FRAMES), unreset, { mode, blockSize });
+    expect(
+      firstFlaw(y, first, unreset, (taps) => planConvolution(taps, { mode, blockSize }).latencyFrames + 1024),
+    ).toBe(-1);
+  });
+
+  test.each(seeds(20))('stays 1 in a Convolver, under any run of changes and resets (seed %i)', (seed) => {
+    const calls = randomCalls(seed, CONVOLVER, randomUnitImpulse).filter(({ kind }) => seed % 2 || kind === 'set');
+    expect(
+      firstFlaw(throughConvolver(first, dc(3 * STORY_FRAMES), calls, { mode }), first, calls, latencyIn(mode)),
+    ).toBe(-1);
+  });
+
+  test('stays 1 when the same one-second impulse is set three times, half a second apart', () => {
+    const h = unitImpulse(0, 48_000);
+    const calls = [0, 1, 2].map((turn) => ({ at: 128 * (2000 + 188 * turn), kind: 'set', h }));
+    expect(firstFlaw(throughConvolver(h, dc(128 * 6500), calls, { mode }), h, calls, latencyIn(mode))).toBe(-1);
+  });
+});
+
+describe.each(['ring-out', 'crossfade'])('in single-fft, a %s to a new latency', (transition) => {
+  const mode = 'single-fft';
+  const set = (at, taps, level) => ({ at, kind: 'set', h: unitImpulse(0, taps, level), transition, fadeFrames: 500 });
+
+  test.each([
+    [100, 3000],
+    [3000, 100],
+  ])('from %i to %i taps feeds it for that long while the old one plays, and then fades across', (before, after) => {
+    const [x, at] = [noise(500 * 128, 1), 200 * 128];
+    const y = throughConvolver(unitImpulse(0, before), x, [set(at, after, 2)], { mode });
+    const [oldLatency, newLatency] = [before, after].map(latencyIn(mode));
+    const expected = y.map((_, frame) => {
+      const g = Math.max(0, Math.min(1, (frame - at - newLatency) / 500));
+      return (1 - g) * (x[frame - oldLatency] ?? 0) + g * 2 * (x[frame - newLatency] ?? 0);
+    });
+    expect(errorDb(y, expected)).toBeLessThan(-120);
+  });
+
+  test('finishes, and only the newest of those behind it follows', () => {
+    const calls = [set(1280, 3000, 2), set(2560, 100, 3), set(3840, 1000, 4)];
+    const y = throughConvolver(unitImpulse(0), dc(400 * 128), calls, { mode });
+    const heard = 1280 + latencyIn(mode)(3000);
+    const next = heard + latencyIn(mode)(1000);
+    expect(errorDb([y[heard], y[heard + 500], y[next], y[next + 500]], [1, 2, 2, 4])).toBeLessThan(-120);
+  });
+});

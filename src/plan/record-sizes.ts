@@ -1,0 +1,6 @@
+import { wordsOf } from '../kernels/record-view.js';
+import { FilterRecord, SliceRecord, StageRecord } from './records.js';
+
+export const FILTER_WORDS = wordsOf(FilterRecord);
+export const STAGE_WORDS = wordsOf(StageRecord);
+export const SLICE_WORDS = wordsOf(SliceRecord);

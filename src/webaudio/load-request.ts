@@ -1,0 +1,87 @@
+// Checks a call that changes a node's impulse, before any work is done on it.
+import { checkChoice, checkOptions, checkProgress, checkRoutes, checkSeconds } from '../common/checks.js';
+import { MAX_PORTS } from '../common/limits.js';
+import { progressPart } from '../common/turns.js';
+import { type Impulse, LEVELS, type Level, type Progress, type Route } from '../common/types.js';
+import { type Change, TRANSITIONS } from '../mixer/change.js';
+import { checkFeasible, type Timing } from '../plan/filter-plan.js';
+import { FOREVER } from '../plan/records.js';
+import { type Routing, resolveRouting } from '../plan/routes.js';
+import { asDecodedImpulse, readFile, snapshotOf, tapsAt } from './impulse-input.js';
+import { borrowSpectra, type SharedSpectra } from './shared-spectra.js';
+import type { ImpulseInput, PreparedImpulse, ScheduleImpulseOptions } from './types.js';
+
+const DEFAULT_FADE_SECONDS = 0.03;
+
+/** What a node was made with. */
+export interface NodeSettings extends Timing {
+  context: BaseAudioContext;
+  inputs: number;
+  outputs: number;
+  routes?: Route[];
+  normalize: Level;
+}
+
+/** A checked request. Whoever has it gives back its `shared` spectra. */
+export interface Load extends Progress {
+  change: Change;
+  /** For a scheduled change: its time as it was given, which a cancel compares with. */
+  when?: number;
+  level: Level;
+  routes: Route[] | undefined;
+  shared: SharedSpectra | undefined;
+  /** The taps as they were at the call, or those of the file. */
+  read(signal: AbortSignal): Impulse | Promise<Impulse>;
+}
+
+/** The first frame at or after a context time. The margin forgives the rounding in `frame / sampleRate`. */
+export function frameAt(when: number, sampleRate: number): number {
+  return Math.max(0, Math.ceil(checkSeconds('when', when) * sampleRate - 1e-4));
+}
+
+/** Checks and copies routes whose impulse is not known yet. */
+export function checkEarlyRoutes(
+  routes: Route[] | undefined,
+  { inputs, outputs }: { inputs: number; outputs: number },
+): Route[] | undefined {
+  return routes === undefined ? undefined : checkRoutes(routes, MAX_PORTS ** 2, inputs, outputs);
+}
+
+/** `place` says when the change is to come, and whether it is the node's first. */
+export function checkLoad(
+  settings: NodeSettings,
+  input: ImpulseInput | PreparedImpulse,
+  given: ScheduleImpulseOptions | undefined,
+  place: Pick<Change, 'origin' | 'frame' | 'order'> & Partial<Change>,
+): Load {
+  const { context } = settings;
+  const options = checkProgress(checkOptions(given, 'ring-out'));
+  const { signal, onProgress, transition = 'ring-out', fadeSeconds = DEFAULT_FADE_SECONDS } = options;
+  signal?.throwIfAborted();
+  const change: Change = {
+    transition: checkChoice('transition', transition, TRANSITIONS),
+    fadeFrames: Math.min(Math.round(checkSeconds('fadeSeconds', fadeSeconds) * context.sampleRate), FOREVER),
+    ...place,
+  };
+  const level = checkChoice('normalize', options.normalize ?? settings.normalize, LEVELS);
+  const routes = checkEarlyRoutes(options.routes, settings) ?? settings.routes;
+  const shared = borrowSpectra(input, context);
+  try {
+    const decoded = shared?.impulse ?? asDecodedImpulse(input as ImpulseInput);
+    if (decoded) routingFor(settings, decoded, routes);
+    const snapshot = decoded && !shared ? snapshotOf(decoded) : decoded;
+    const read: Load['read'] = (signal) =>
+      snapshot ?? readFile(input as ImpulseInput, context.sampleRate, progressPart({ signal, onProgress }, 0, 0.3));
+    return { change, level: shared ? 'none' : level, routes, shared, read, signal, onProgress };
+  } catch (error) {
+    shared?.giveBack();
+    throw error;
+  }
+}
+
+/** Also refuses an impulse that is too long for the node. */
+export function routingFor(settings: NodeSettings, impulse: Impulse, routes: Route[] | undefined): Routing {
+  const routing = resolveRouting(impulse.channels.length, settings.inputs, settings.outputs, routes);
+  checkFeasible(tapsAt(settings.context.sampleRate, impulse), routing.routes, settings);
+  return routing;
+}
