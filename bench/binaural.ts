@@ -3,7 +3,7 @@ import { hasCorpus } from '../test/corpus.js';
 import { BROWSERS, type BrowserName } from '../test/drivers.js';
 import { TITLES, withBrowser } from './browser.js';
 import type { measure } from './page/binaural.js';
-import { type Report, type Settings, table } from './report.js';
+import { figure, type Report, type Settings, table } from './report.js';
 import { requireExact } from './timing.js';
 
 export async function binaural(settings: Settings): Promise<Report> {
@@ -34,5 +34,8 @@ export async function binaural(settings: Settings): Promise<Report> {
     'Main thread, %',
     'Longest task in loading, ms',
   ];
-  return { text: table(columns, rows) };
+  const times = await withBrowser('chromium', 'binaural', settings, (call) => call<number[]>('schedulingTimes', 5));
+  const [inOrder, lastFirst, shuffled] = times.map(figure);
+  const scheduling = `In Chromium, 50,000 moves of one source are scheduled in ${inOrder} ms in order, ${lastFirst} last first, and ${shuffled} shuffled.`;
+  return { text: `${table(columns, rows)}\n\n${scheduling}` };
 }

@@ -73,7 +73,11 @@ export async function changes(settings: Settings): Promise<Report> {
   const { heaviest, startFrames } = await withBrowser('chromium', 'engine', settings, (call) =>
     call<{ heaviest: number; startFrames: number }>('crossfadeLoad', 480_000, 21),
   );
+  const many = await withBrowser('chromium', 'changes', settings, (call) =>
+    call<{ megabytes: number; milliseconds: number }>('manyChanges'),
+  );
+  const waiting = `A thousand changes among ten prepared halls of 3 s are scheduled in ${figure(many.milliseconds)} ms, and the audio thread then has ${figure(many.megabytes)} MB.`;
   return {
-    text: `${live}\n\nA crossfade between two ten-second stereo impulses starts after ${figure(startFrames / 48)} ms. Its heaviest quantum takes ${figure(heaviest)} µs, of 2667.`,
+    text: `${live}\n\n${waiting}\n\nA crossfade between two ten-second stereo impulses starts after ${figure(startFrames / 48)} ms. Its heaviest quantum takes ${figure(heaviest)} µs, of 2667.`,
   };
 }

@@ -113,3 +113,20 @@ export async function longestSofaTask(url: string): Promise<number> {
   clearInterval(timer);
   return longest;
 }
+
+/** Milliseconds until the audio thread holds 50,000 moves of one source: scheduled in order, last first, and shuffled. */
+export async function schedulingTimes(rounds: number): Promise<number[]> {
+  const steps = Array.from({ length: 50_000 }, (_, step) => step + 1);
+  const keys = noise(steps.length + 1, 1);
+  const orders = [steps, steps.toReversed(), steps.toSorted((a, b) => keys[a] - keys[b])];
+  const best = orders.map(() => Infinity);
+  for (let turn = 0; turn < rounds * orders.length; turn++) {
+    const context = new OfflineAudioContext(2, 128, RATE);
+    const [place] = await ours(context, new GainNode(context));
+    const start = performance.now();
+    for (const step of orders[turn % orders.length]) place(step, step / MOVES_PER_SECOND);
+    await context.startRendering();
+    best[turn % orders.length] = Math.min(best[turn % orders.length], performance.now() - start);
+  }
+  return best;
+}

@@ -3,11 +3,9 @@ import { unitImpulse } from '../../test/signals.js';
 import { RATE, underruns, watchLongTasks } from './scene.js';
 import { entryOf, quantile, sleep, type Version } from './versions.js';
 
-const TAPS = 4 * RATE;
-
-/** Four seconds of stereo whose gain at DC is `level`. */
-function hall(level: number): { channels: Float32Array[]; sampleRate: number } {
-  const taps = unitImpulse(0, TAPS, level).fill(1e-12, 1);
+/** A stereo impulse whose gain at DC is `level`. */
+function hall(level: number, frames = 4 * RATE): { channels: Float32Array[]; sampleRate: number } {
+  const taps = unitImpulse(0, frames, level).fill(1e-12, 1);
   return { channels: [taps, taps], sampleRate: RATE };
 }
 
@@ -73,11 +71,8 @@ export async function manyTracks(version: Version, count: number): Promise<Track
     version,
     'index',
   );
-  let heapBytes = 0;
   const watcher = await createConvolver(context);
-  watcher.port.addEventListener('message', ({ data }) => {
-    heapBytes = data.heapBytes ?? heapBytes;
-  });
+  const heap = watchHeap(watcher);
   const halls = [hall(1), hall(2)] as never[];
   await sleep(1);
 
@@ -98,10 +93,36 @@ export async function manyTracks(version: Version, count: number): Promise<Track
   await sleep(1.5);
   const result = {
     readyMilliseconds,
-    megabytes: heapBytes / 1e6,
+    megabytes: heap.bytes / 1e6,
     switchMilliseconds,
     underruns: underruns(context) - before,
   };
   await context.close();
   return result;
+}
+
+/** The megabytes on the audio thread with a thousand changes waiting among ten prepared halls of 3 s, and the time to schedule them. */
+export async function manyChanges(): Promise<{ megabytes: number; milliseconds: number }> {
+  const { context, source, meter } = liveGraph();
+  const { createConvolver, prepareImpulse } = await entryOf('ours', 'index');
+  const halls = await Promise.all(
+    Array.from({ length: 10 }, (_, index) => prepareImpulse(context, hall(index + 1, 3 * RATE))),
+  );
+  const node = await createConvolver(context, { impulse: halls[0] });
+  const heap = watchHeap(node);
+  source.connect(node).connect(meter);
+  const start = performance.now();
+  await Promise.all(Array.from({ length: 1000 }, (_, turn) => node.scheduleImpulse(halls[turn % 10], 100 + turn / 10)));
+  const milliseconds = performance.now() - start;
+  await context.close();
+  return { megabytes: heap.bytes / 1e6, milliseconds };
+}
+
+/** The processor gives the size of its memory in its replies. */
+function watchHeap({ port }: AudioWorkletNode): { bytes: number } {
+  const heap = { bytes: 0 };
+  port.addEventListener('message', ({ data }) => {
+    heap.bytes = data.heapBytes ?? heap.bytes;
+  });
+  return heap;
 }

@@ -4,7 +4,7 @@ import { encodeWav, frequencyResponse, normalizeImpulse, shapeImpulse } from 'wo
 import { syntheticRoom } from '../../test/acoustics.js';
 import { headAt, headResponses, rings } from '../../test/heads.js';
 import { direct, noise, unitImpulse } from '../../test/signals.js';
-import { below, close, impulseOf, play, RATE } from './tools.js';
+import { below, bufferOf, close, constant, impulseOf, play, RATE } from './tools.js';
 
 const FRAMES = 16_384;
 const HALL = normalizeImpulse(impulseOf(syntheticRoom(0.15, 0.2)), 'energy');
@@ -36,6 +36,17 @@ export const checks = {
       return node;
     });
     close(left, mixed(shapeImpulse(HALL, knobs).channels[0]));
+  },
+
+  async 'an export has each cue’s room from its time'() {
+    const urls = [1, -1].map((sign) => urlOf(impulseOf([sign])));
+    const cues = [0.2, 0, 0.1].map((seconds, index) => ({ seconds, url: urls[index >> 1] }));
+    const song = bufferOf(new OfflineAudioContext(1, 1, RATE), [constant(14_400)]);
+    const left = (await (await recipes()).exportWithCues(song, cues, 0.1)).getChannelData(0);
+    close(
+      [0, 4800, 9600, 14_399, 19_199].map((frame) => left[frame]),
+      [1.3, 1.3, 0.7, 1.3, 0],
+    );
   },
 
   async 'a hall on each track sounds the same as one send'() {

@@ -1,5 +1,7 @@
+import { readFileSync } from 'node:fs';
+import { corpusPath, hasCorpus } from '../../test/corpus.js';
 import { largestStep, noise, peak, unitImpulse } from '../../test/signals.js';
-import { expect, test } from './visitor.js';
+import { expect, test, upload } from './visitor.js';
 
 test('the built-in sound plays on one click, and a second takes the hall away @quick', async ({ visitor, page }) => {
   await visitor.open();
@@ -32,7 +34,7 @@ test('the toggle, the mix, the gain and the mute key each change the sound @quic
   await speakers.expectSilence();
 });
 
-test('a change of mode does not click, and shows M, N and the delays', async ({ visitor, page }) => {
+test('a change of mode has no click and no gap, and shows M, N and the delays', async ({ visitor, page }) => {
   const { speakers } = visitor;
   await visitor.openPlaying();
   await visitor.useTaps('late.wav', [unitImpulse(441, 512)]);
@@ -46,14 +48,68 @@ test('a change of mode does not click, and shows M, N and the delays', async ({ 
   const shownFrames = async (id: string) => (Number.parseFloat(await page.innerText(id)) * visitor.sampleRate) / 1000;
   expect(await shownFrames('#onset-delay')).toBeCloseTo(441, -1);
   expect(await shownFrames('#convolver-delay')).toBeGreaterThan(3400);
-  // The new node starts empty, so the sound dips for as long as its delay.
-  await expect.poll(async () => (await speakers.since(mark))[0].some((sample) => sample < 0.01)).toBe(true);
+  await page.waitForTimeout(500);
   await speakers.expectSteady(0.5);
   await visitor.choose('Zero latency');
   await expect(page.locator('#convolver-delay')).toHaveText('0 ms');
   await speakers.expectSteady(0.5);
-  expect(largestStep((await speakers.since(mark))[0])).toBeLessThan(0.002);
+  const [heard] = await speakers.since(mark);
+  expect(largestStep(heard)).toBeLessThan(0.002);
+  // Only a node with no delay takes over at once, and this impulse is silent at first.
+  expect(heard.filter((sample) => sample < 0.45).length).toBeLessThan(2000);
 });
+
+test('in Single FFT the old impulse plays until a new size can, and the page says how long that is', async ({
+  visitor,
+  page,
+}) => {
+  const { speakers } = visitor;
+  await visitor.openPlaying();
+  await visitor.choose('Single FFT');
+  await visitor.useTaps('long.wav', [unitImpulse(0, 12_000, 0.5)]);
+  await expect(page.locator('#to-come')).toContainText('long.wav is still to come');
+  await expect(page.locator('#to-come')).toBeHidden();
+  const mark = await speakers.mark();
+  await page.getByText('Shape, blend and export').click();
+  for (let percent = 110; percent <= 200; percent += 10) await visitor.slide('Size', percent);
+  await expect(page.locator('#to-come')).toHaveText(
+    /long.wav is still to come. You hear the one before it for [2-5] s more/,
+  );
+  await expect(page.locator('#to-come')).toBeHidden();
+  await page.waitForTimeout(300);
+  const [heard] = await speakers.since(mark);
+  expect(heard.findIndex((sample) => sample < 0.2)).toBe(-1);
+  // Twice the size at the same energy has more gain at DC.
+  expect(heard.at(-1)).toBeGreaterThan(0.3);
+});
+
+for (const mode of ['Zero latency', 'Single FFT']) {
+  test(`in ${mode} a guitar in a real room is never silent while the room is changed again and again (corpus)`, async ({
+    visitor,
+    page,
+  }) => {
+    test.skip(!hasCorpus);
+    const { speakers } = visitor;
+    await visitor.open();
+    await visitor.playFile(upload('guitar.wav', readFileSync(corpusPath('dry/guitar.wav'))));
+    await visitor.drop(corpusPath('ir/room-seminar-clap.wav'));
+    await visitor.expectImpulse('room-seminar-clap.wav');
+    await speakers.expectSound();
+    const mark = await speakers.mark();
+    await visitor.choose(mode);
+    await page.getByText('Shape, blend and export').click();
+    for (let turn = 0; turn < 60; turn++) {
+      await visitor.slide(turn % 20 < 14 ? 'Decay' : 'Size', 60 + ((17 * turn) % 60));
+      await page.waitForTimeout(200);
+    }
+    await expect(page.locator('#to-come')).toBeHidden({ timeout: 30_000 });
+    const [heard] = await speakers.since(mark);
+    const tenths = Array.from({ length: heard.length / 4800 }, (_, tenth) =>
+      peak(heard.subarray(4800 * tenth, 4800 * (tenth + 1))),
+    );
+    expect(Math.min(...tenths)).toBeGreaterThan(1e-4);
+  });
+}
 
 test('seconds of delay are called that', async ({ visitor, page }) => {
   await visitor.open();

@@ -35,7 +35,7 @@ async function start(): Promise<void> {
   showImpulseTools();
   acceptImpulseFiles(graph.context.sampleRate, player);
   showShapePanel();
-  showProcessorPanel(graph.context, player);
+  showProcessorPanel(graph.context, processor, player);
   showTakePanel(graph, processor, player);
   showRacePanel();
   onClickTask('measure-room', 'The room cannot be measured', async () =>

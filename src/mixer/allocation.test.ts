@@ -54,7 +54,7 @@ describe.each([
     const render = () => {
       for (let quantum = 0; quantum < QUANTA; quantum++, frame += Q) mixer.process(inputs, outputs, wet, dry, frame);
     };
-    // Some functions run once for each change, and are compiled late. The scalar case has the first two's warm-up.
+    // Some functions run once for each change, and so are compiled late. By the scalar case they have been.
     expect(usualBytesAllocated(schedule, render, backend === 'simd' ? 300 : 40)).toBeLessThan(LIMIT_BYTES);
   });
 });

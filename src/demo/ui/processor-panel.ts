@@ -1,5 +1,6 @@
 import { describedFilter, type Filter, filter, isUpToDate } from '../audio/filter.js';
 import type { Player } from '../audio/player.js';
+import type { Processor } from '../audio/processor.js';
 import { watch } from '../state/cell.js';
 import { settings } from '../state/settings.js';
 import { bindCheckbox, bindChoice, bindSlider, element, setShown, setText } from './dom.js';
@@ -10,10 +11,13 @@ const CHANNEL_NAMES: Record<number, string> = { 1: 'Mono', 2: 'Stereo', 4: 'True
 /** From here on, a delay is heard as an echo of oneself. */
 const LONG_DELAY_SECONDS = 0.05;
 
-/** The device's latency has no event of its own. */
-const DEVICE_POLL_MILLISECONDS = 1000;
+/** Neither the device's latency nor the audio clock has an event of its own. */
+const POLL_MILLISECONDS = 500;
 
-export function showProcessorPanel(context: AudioContext, player: Player): void {
+/** A shorter wait for an impulse is over before it could be read of. */
+const LONG_WAIT_SECONDS = 0.5;
+
+export function showProcessorPanel(context: AudioContext, processor: Processor, player: Player): void {
   bindCheckbox('processor-on', settings.processorOn);
   watch([settings.processorOn], () => {
     element('processor-on').ariaChecked = String(settings.processorOn.value);
@@ -48,7 +52,18 @@ export function showProcessorPanel(context: AudioContext, player: Player): void 
     setText('device-delay', track?.latency ? `${milliseconds(track.latency)} in, ${output}` : output);
   };
   watch([player.playing], showDeviceDelay);
-  setInterval(showDeviceDelay, DEVICE_POLL_MILLISECONDS);
+  setInterval(showDeviceDelay, POLL_MILLISECONDS);
+
+  const showWait = (): void => {
+    const seconds = processor.heardFromSeconds.value - context.currentTime;
+    const isToCome = seconds > (element('to-come').hidden ? LONG_WAIT_SECONDS : 0);
+    setShown('to-come', isToCome);
+    if (!isToCome) return;
+    setText('to-come-name', `${filter.value?.name} is still to come.`);
+    setText('to-come-time', `You hear the one before it for ${Math.ceil(seconds)} s more.`);
+  };
+  watch([filter], showWait);
+  setInterval(showWait, POLL_MILLISECONDS);
 }
 
 function showPlan({ plan: { mode, stages, latencyFrames }, live }: Filter): void {
