@@ -24,7 +24,7 @@ export async function withBrowser<Result>(
 ): Promise<Result> {
   const server = await servePageModules(
     { [module]: `bench/page/${module}.ts` },
-    { '/other/': builtCommit(against), '/corpus/': corpusPath('') },
+    { ...(against && { '/other/': builtCommit(against) }), '/corpus/': corpusPath('') },
     ISOLATED,
   );
   let version = '';

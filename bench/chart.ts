@@ -4,7 +4,7 @@ export interface Chart {
   yLabel: string;
   xTicks: [value: number, label: string][];
   yTicks: number[];
-  series: { name: string; points: [x: number, y: number][]; dashed?: boolean }[];
+  series: { name: string; points: [x: number, y: number][]; dashed?: boolean; dot?: [x: number, y: number] }[];
   /** A range of x to shade. */
   band?: { from: number; to: number; label: string };
 }
@@ -41,10 +41,11 @@ export function lineChart({ title, xLabel, yLabel, xTicks, yTicks, series, band 
     ...xTicks.map(([value, label]) => text(x(value), BOTTOM + 20, label)),
     text((LEFT + RIGHT) / 2, HEIGHT - 12, xLabel),
     text(0, 0, yLabel, `text-anchor="middle" transform="translate(16 ${(TOP + BOTTOM) / 2}) rotate(-90)"`),
-    ...series.map(({ name, points, dashed }, index) => {
+    ...series.map(({ name, points, dashed, dot }, index) => {
       const stroke = `fill="none" stroke="${COLOURS[index]}" stroke-width="2.5"${dashed ? ' stroke-dasharray="6 4"' : ''}`;
       const key = TOP + 8 + 22 * index;
-      return `<path d="M${points.map(([a, b]) => `${x(a)} ${y(b)}`).join('L')}M${RIGHT + 16} ${key}h24" ${stroke}/>${text(RIGHT + 46, key + 4, name, '')}`;
+      const circle = dot ? `<circle cx="${x(dot[0])}" cy="${y(dot[1])}" r="5" fill="${COLOURS[index]}"/>` : '';
+      return `${circle}<path d="M${points.map(([a, b]) => `${x(a)} ${y(b)}`).join('L')}M${RIGHT + 16} ${key}h24" ${stroke}/>${text(RIGHT + 46, key + 4, name, '')}`;
     }),
     '</svg>\n',
   ].join('\n');

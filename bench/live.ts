@@ -50,23 +50,20 @@ export function loading(settings: Settings): Promise<Report> {
 }
 
 export async function changes(settings: Settings): Promise<Report> {
-  const { against, quick } = settings;
+  const { quick } = settings;
   const live = await withBrowser('chromium', 'changes', settings, async (call) => {
-    const dragged = [
-      await call<Dragging>('dragKnob', 'ours', quick ? 5 : 20),
-      await call<Dragging>('dragKnob', 'other', quick ? 5 : 20),
-    ];
-    const tracks = [await call<Tracks>('manyTracks', 'ours', 30), await call<Tracks>('manyTracks', 'other', 30)];
+    const dragged = await call<Dragging>('dragKnob', quick ? 5 : 20);
+    const tracks = await call<Tracks>('manyTracks', 30);
     return table(
-      ['Four seconds of stereo, live', 'Ours', against],
+      ['Four seconds of stereo, live', ''],
       [
-        ['Set 60 times a second: age of what is heard, ninth decile, ms', ...dragged.map((run) => run.ageMilliseconds)],
-        ['Underruns meanwhile', ...dragged.map((run) => run.underruns)],
-        ['Tasks over 50 ms meanwhile', ...dragged.map((run) => run.longTasks)],
-        ['Thirty nodes on one hall: ready after, ms', ...tracks.map((run) => run.readyMilliseconds)],
-        ['Their memory on the audio thread, MB', ...tracks.map((run) => run.megabytes)],
-        ['All thirty crossfaded at once: done after, ms', ...tracks.map((run) => run.switchMilliseconds)],
-        ['Underruns meanwhile', ...tracks.map((run) => run.underruns)],
+        ['Set 60 times a second: age of what is heard, ninth decile, ms', dragged.ageMilliseconds],
+        ['Underruns meanwhile', dragged.underruns],
+        ['Tasks over 50 ms meanwhile', dragged.longTasks],
+        ['Thirty nodes on one hall: ready after, ms', tracks.readyMilliseconds],
+        ['Their memory on the audio thread, MB', tracks.megabytes],
+        ['All thirty crossfaded at once: done after, ms', tracks.switchMilliseconds],
+        ['Underruns meanwhile', tracks.underruns],
       ],
     );
   });

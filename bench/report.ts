@@ -9,7 +9,7 @@ export interface Report {
 export interface Settings {
   quick: boolean;
   /** The commit that the working copy is compared with. */
-  against: string;
+  against?: string;
 }
 
 /** Three significant digits, or a whole number. */

@@ -1,27 +1,44 @@
-// The engine and the work of loading in Chromium, beside another commit.
-import { withBrowser } from './browser.js';
-import { lengthName, type Report, type Settings, table } from './report.js';
+// The engine and the work of loading, beside another commit.
+import { BROWSERS } from '../test/drivers.js';
+import { TITLES, withBrowser } from './browser.js';
+import { SAVINGS } from './latency.js';
+import type { Workload } from './page/workloads.js';
+import { lengthName, type Settings, table } from './report.js';
 
-export function versus(settings: Settings): Promise<Report> {
-  const rounds = settings.quick ? 20 : 200;
-  return withBrowser('chromium', 'engine', settings, async (call) => {
-    const jobs: [title: string, name: string, ...args: unknown[]][] = [
-      ...[128, 2048, 14400, 48000, 144000, 480000].map((taps): [string, string, ...unknown[]] => [
-        `The engine alone, ${lengthName(taps)}, µs`,
-        'quantumTimes',
-        taps,
-        false,
-        rounds,
-      ]),
-      ['The same without WebAssembly, 1 s, µs', 'quantumTimes', 48000, true, rounds],
+type Job = [title: string, name: string, ...args: unknown[]];
+
+export async function versus(settings: Required<Settings>): Promise<string> {
+  const rounds = settings.quick ? 20 : 100;
+  const engine = (title: string, workload: Workload, isScalar = false): Job => [
+    `${title}, µs`,
+    'quantumTimes',
+    [
+      ['ours', workload],
+      ['other', workload],
+    ],
+    rounds,
+    isScalar,
+  ];
+  const dense = (taps: number): Job => engine(`Stereo, ${lengthName(taps)}`, { taps });
+  const jobs = {
+    chromium: [
+      ...[128, 2048, 48_000, 144_000, 480_000].map(dense),
+      ...SAVINGS.map(([title, workload]) => engine(title, workload)),
+      engine('Stereo 1 s without WebAssembly', { taps: 48_000 }, true),
       ['Resampling ten seconds of stereo from 44.1 to 48 kHz, ms', 'resamplingTimes', rounds / 5],
-      ['One more node of 2048 taps is ready, ms', 'readyTimes', 2048, rounds],
-    ];
-    const rows = [];
-    for (const [title, name, ...args] of jobs) {
-      const [ours, other] = await call<number[]>(name, ...args);
-      rows.push([title, ours, other, other / ours]);
-    }
-    return { text: table(['', 'Ours', settings.against, 'Times faster'], rows) };
-  });
+      ['One more node of 2048 taps is ready, ms', 'readyTimes', 2048, 2 * rounds],
+    ] satisfies Job[],
+    firefox: [48_000, 144_000, 480_000].map(dense),
+  };
+  const rows: (string | number)[][] = [];
+  for (const browser of ['chromium', 'firefox'] as const) {
+    if (!BROWSERS[browser].installed) continue;
+    await withBrowser(browser, 'engine', settings, async (call) => {
+      for (const [title, name, ...args] of jobs[browser]) {
+        const [ours, other] = await call<number[]>(name, ...args);
+        rows.push([TITLES[browser], title, ours, other, other / ours]);
+      }
+    });
+  }
+  return table(['', '', 'Ours', settings.against, 'Times faster'], rows);
 }

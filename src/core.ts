@@ -3,5 +3,6 @@ export type { EngineOptions, Mode, Plan, Route } from './common/types.js';
 export { Convolver, type ConvolverChange, type ConvolverOptions } from './mixer/convolver.js';
 export { type ImpulseSpectra, transformImpulse } from './mixer/transform-impulse.js';
 export { type ConvolveOptions, circularConvolve, convolve, overlapAdd, overlapSave } from './offline/convolve.js';
-export { type PlanOptions, planConvolution } from './plan/filter-plan.js';
+export { planConvolution } from './plan/filter-plan.js';
 export { operationCount, optimalFftSize } from './plan/operation-count.js';
+export type { PlanOptions } from './plan/timing.js';

@@ -7,16 +7,20 @@ import { simdBinary } from '../src/kernels/simd-heap.js';
 import { FIRST_CHANGE } from '../src/mixer/change.js';
 import { Mixer } from '../src/mixer/mixer.js';
 import { compilePlan } from '../src/plan/encode.js';
-import { checkTiming, leastRingFor, planFilter, planSpectra } from '../src/plan/filter-plan.js';
+import { leastRingFor, planFilter, planSpectra } from '../src/plan/filter-plan.js';
+import { denseOutline, outlineOf } from '../src/plan/outline.js';
 import { resolveRouting } from '../src/plan/routes.js';
+import { checkTiming } from '../src/plan/timing.js';
 
 export const heaps = { simd: new Heap(simdBinary()), scalar: new Heap(undefined, ScalarKernels) };
 
 const [WET, DRY] = [Float32Array.of(1), Float32Array.of(0)];
 
-export function planFor(taps, routing, options = {}) {
+/** `impulse` is channels, or a count of taps. */
+export function planFor(impulse, routing, options = {}, leadInFrames = 0) {
   const timing = checkTiming(options);
-  return planFilter(planSpectra(taps, routing.routes, timing), routing, timing);
+  const outline = Array.isArray(impulse) ? runNow(outlineOf(impulse)) : denseOutline(impulse, routing.routes.length);
+  return planFilter(planSpectra(outline, routing.routes, timing, leadInFrames), routing, timing, leadInFrames);
 }
 
 /** A mixer with no impulse yet, and a `load` that gives it one and returns its plan. `transform` is for many loads of one. */
@@ -35,11 +39,10 @@ export function makeMixer({
   const mixer = new Mixer({ ...timing, inputs, outputs, leastRing, sparseTaps }, heap, budget);
   let order = 0;
   const transform = (channels, { routes, leadInFrames = 0 } = {}) => {
-    const taps = Math.max(...channels.map((channel) => channel.length));
-    const planned = planFor(taps, resolveRouting(channels.length, inputs, outputs, routes), options);
+    const planned = planFor(channels, resolveRouting(channels.length, inputs, outputs, routes), options, leadInFrames);
     const spectra = new Spectra(heap.allocate(planned.spectra.floatCount));
     const levels = runNow(writeSpectra(heap, planned.spectra, channels, spectra.allocation));
-    const compiled = compilePlan(planned, levels, leadInFrames);
+    const compiled = compilePlan(planned, levels);
     const load = (given, now) => {
       const change = { ...FIRST_CHANGE, origin: 'frame' in given ? 'timed' : 'now', order: order++, ...given };
       mixer.change(compiled, spectra, change, now);

@@ -1,7 +1,7 @@
 // Changes of impulse, live.
 import { unitImpulse } from '../../test/signals.js';
 import { RATE, underruns, watchLongTasks } from './scene.js';
-import { entryOf, quantile, sleep, type Version } from './versions.js';
+import { entryOf, quantile, sleep } from './versions.js';
 
 /** A stereo impulse whose gain at DC is `level`. */
 function hall(level: number, frames = 4 * RATE): { channels: Float32Array[]; sampleRate: number } {
@@ -31,10 +31,10 @@ export interface Dragging {
 }
 
 /** Sets an impulse 60 times a second. Its gain is the time of the call, so the output tells the age of what is heard. */
-export async function dragKnob(version: Version, seconds: number): Promise<Dragging> {
+export async function dragKnob(seconds: number): Promise<Dragging> {
   const { context, source, meter, level } = liveGraph();
   const impulse = hall(0);
-  const node = await (await entryOf(version, 'index')).createConvolver(context, { impulse });
+  const node = await (await entryOf('ours', 'index')).createConvolver(context, { impulse });
   source.connect(node).connect(meter);
   await sleep(5);
   const [before, longTasks, start] = [underruns(context), watchLongTasks(), performance.now()];
@@ -64,16 +64,13 @@ export interface Tracks {
   underruns: number;
 }
 
-/** Many nodes on one hall, which is prepared where the version can do that, and then all switched to another at once. */
-export async function manyTracks(version: Version, count: number): Promise<Tracks> {
+/** Many nodes on one hall, which is prepared, and then all switched to another at once. */
+export async function manyTracks(count: number): Promise<Tracks> {
   const { context, source, meter, level } = liveGraph();
-  const { createConvolver, prepareImpulse = async (_: unknown, impulse: never) => impulse } = await entryOf(
-    version,
-    'index',
-  );
+  const { createConvolver, prepareImpulse } = await entryOf('ours', 'index');
   const watcher = await createConvolver(context);
   const heap = watchHeap(watcher);
-  const halls = [hall(1), hall(2)] as never[];
+  const halls = [hall(1), hall(2)];
   await sleep(1);
 
   let start = performance.now();

@@ -3,7 +3,6 @@ import WebRenderer from '@elemaudio/web-renderer';
 import type { Mode } from 'worklet-convolver';
 import type { Mix } from './scene.js';
 import { bufferOf, RATE, type Scene, WET } from './scene.js';
-import type { Version } from './versions.js';
 import { entryOf } from './versions.js';
 
 /** A convolver in a graph. */
@@ -25,18 +24,19 @@ async function ours(
   context: BaseAudioContext,
   { inputs, channels, routes }: Scene,
   {
-    version = 'ours',
+    latencyFrames = 0,
     mode = 'zero-latency',
     mix = MIX,
     backend = 'simd',
-  }: { version?: Version; mode?: Mode; mix?: Mix; backend?: string },
+  }: { latencyFrames?: number; mode?: Mode; mix?: Mix; backend?: string },
 ): Promise<Entry> {
-  const { createConvolver } = await entryOf(version, 'index');
+  const { createConvolver } = await entryOf('ours', 'index');
   const node = await createConvolver(context, {
     impulse: { channels, sampleRate: RATE },
     inputs: inputs.length,
     routes,
     mode,
+    latencyFrames,
   });
   if (node.backend !== backend) throw new Error(`The node runs on ${node.backend} kernels.`);
   node.wet.value = mix.wet;
@@ -84,8 +84,7 @@ export const CONTENDERS = {
   'zero-latency': (context, scene) => ours(context, scene, {}),
   'pure wet': (context, scene) => ours(context, scene, { mix: WET }),
   'single-fft': (context, scene) => ours(context, scene, { mode: 'single-fft' }),
-  other: (context, scene) => ours(context, scene, { version: 'other' }),
-  'other, pure wet': (context, scene) => ours(context, scene, { version: 'other', mix: WET }),
+  'latency 1024': (context, scene) => ours(context, scene, { latencyFrames: 1024 }),
   'built-in': async (context, scene) => builtIn(context, scene),
 
   async scalar(context, scene) {

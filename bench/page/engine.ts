@@ -1,30 +1,53 @@
 // The engine alone, and the work of loading, for both versions in one page.
-import { directAt, errorDb, noise, sampledErrorDb } from '../../test/signals.js';
+import { directAt, errorDb, noise } from '../../test/signals.js';
 import { race, requireExact } from '../timing.js';
 import { RATE } from './scene.js';
-import { entryOf, quantile, VERSIONS } from './versions.js';
+import { entryOf, quantile, VERSIONS, type Version } from './versions.js';
+import { type Running, start, type Workload } from './workloads.js';
 
-/** Microseconds for a stereo quantum, for each version. */
-export async function quantumTimes(taps: number, isScalar: boolean, rounds: number): Promise<number[]> {
+/** Microseconds for 128 frames, for each of several convolvers in turns. */
+async function meanTimes(convolvers: Running[], rounds: number, leastFrames = 2 ** 18): Promise<number[]> {
+  const spans = convolvers.map(({ periodFrames }) => periodFrames * Math.ceil(leastFrames / periodFrames));
+  const jobs = convolvers.map(({ blockSize, processBlock }, index) => () => {
+    for (let done = 0; done < spans[index]; done += blockSize) processBlock();
+  });
+  return (await race(jobs, rounds)).map((milliseconds, index) => (128_000 * milliseconds) / spans[index]);
+}
+
+export async function quantumTimes(
+  entrants: [Version, Workload][],
+  rounds: number,
+  isScalar = false,
+): Promise<number[]> {
   if (isScalar) Reflect.deleteProperty(globalThis, 'WebAssembly');
-  const channels = [1, 2].map((seed) => noise(taps, seed, 1 / Math.sqrt(taps)));
-  const x = noise(128 * Math.ceil(taps / 128 + 1000), 3);
-  const quanta = isScalar ? 256 : 2048;
-  const jobs = [];
-  for (const version of VERSIONS) {
-    const convolver = new (await entryOf(version, 'core')).Convolver({ channels });
-    const [inputs, outputs] = [0, 1].map(() => [noise(128, 4), noise(128, 5)]);
-    const y = new Float32Array(x.length);
-    for (let at = 0; at < x.length; at += 128) {
-      convolver.process([inputs[0], x.subarray(at, at + 128)], outputs);
-      y.set(outputs[1], at);
+  const convolvers = [];
+  for (const [version, workload] of entrants) convolvers.push(await start(version, workload));
+  return meanTimes(convolvers, rounds, isScalar ? 2 ** 15 : undefined);
+}
+
+export interface Profile {
+  latencyFrames: number;
+  mean: number;
+  heaviest: number;
+}
+
+/** The microseconds of the mean quantum, and of the heaviest in the schedule, by the median of its turns. */
+export async function profiles(workloads: Workload[], rounds: number): Promise<Profile[]> {
+  const convolvers = [];
+  for (const workload of workloads) convolvers.push(await start('ours', workload));
+  const means = await meanTimes(convolvers, rounds);
+  return convolvers.map(({ latencyFrames, periodFrames, processBlock }, index) => {
+    const times = Array.from({ length: periodFrames / 128 }, (): number[] => []);
+    for (let round = 0; round < 11; round++) {
+      for (const turns of times) {
+        const before = performance.now();
+        processBlock();
+        turns.push(1000 * (performance.now() - before));
+      }
     }
-    requireExact(version, sampledErrorDb(y, [{ x, h: channels[1] }], 0, 40));
-    jobs.push(() => {
-      for (let quantum = 0; quantum < quanta; quantum++) convolver.process(inputs, outputs);
-    });
-  }
-  return (await race(jobs, rounds)).map((milliseconds) => (1000 * milliseconds) / quanta);
+    const heaviest = times.reduce((most, turns) => Math.max(most, quantile(turns, 0.5)), 0);
+    return { latencyFrames, mean: means[index], heaviest };
+  });
 }
 
 /** Milliseconds to resample ten seconds of stereo from 44.1 to 48 kHz, for each version. */

@@ -1,17 +1,20 @@
 import { ConvolverError, invalidArgument } from '../common/error.js';
+import { runNow } from '../common/steps.js';
 import type { Impulse, Level, Mode } from '../common/types.js';
 import { normalizeImpulse } from '../impulse/level.js';
 import { resampleImpulse } from '../impulse/resample.js';
-import { ceilPowerOfTwo } from '../kernels/geometry.js';
 import { sharedHeap } from '../kernels/shared-heap.js';
 import { FIRST_CHANGE } from '../mixer/change.js';
 import { Mixer } from '../mixer/mixer.js';
 import { transformHere } from '../mixer/transform-impulse.js';
 import { compilePlan } from '../plan/encode.js';
-import { checkTiming, planFittingFilter, planSpectra } from '../plan/filter-plan.js';
+import { planFittingFilter, planSpectra } from '../plan/filter-plan.js';
+import { outlineOf } from '../plan/outline.js';
 import type { Routing } from '../plan/routes.js';
+import { checkTiming } from '../plan/timing.js';
 import { makeBlock, type Signal } from './signal.js';
 
+/** A file has no deadlines, so its blocks and with them its partitions can be long. */
 const BLOCK_FRAMES = 2 ** 15;
 
 /** Below this, no gain can take a sample past float32. */
@@ -42,20 +45,16 @@ export async function makeFileFilter(
     sampleRate,
   );
   const taps = channels[0].length;
-  // A file has no deadlines, so the partitions can be long from the first tap on.
-  const largestTick =
-    mode === 'single-fft' ? undefined : Math.min(BLOCK_FRAMES, Math.max(2048, ceilPowerOfTwo(taps / 2)));
-  const timing = checkTiming({ mode, fftSize, blockSize: BLOCK_FRAMES }, largestTick);
-  const planned = planFittingFilter(planSpectra(taps, routing.routes, timing), routing, timing);
+  const timing = checkTiming({ mode, fftSize, blockSize: BLOCK_FRAMES });
+  const layout = planSpectra(runNow(outlineOf(channels)), routing.routes, timing);
+  const planned = planFittingFilter(layout, routing, timing, leadInFrames);
   const { spectra, levels } = transformHere(channels, planned.spectra);
   const mixer = new Mixer({ ...routing, ...timing }, sharedHeap());
-  mixer.change(compilePlan(planned, levels, leadInFrames), spectra, FIRST_CHANGE, 0);
+  mixer.change(compilePlan(planned, levels), spectra, FIRST_CHANGE, 0);
   spectra.release();
 
   const gains = [wet, dry].map((gain) => Float32Array.of(gain));
-  const mayOverflow = [dry, ...Object.values(levels).map((level) => level * wet)].some(
-    (gain) => Math.abs(gain) > SAFE_GAIN,
-  );
+  const mayOverflow = [dry, ...levels.map((level) => level * wet)].some((gain) => Math.abs(gain) > SAFE_GAIN);
   const [inputs, outputs] = [routing.inputs, routing.outputs].map((count) => makeBlock(count, BLOCK_FRAMES));
   const delayFrames = planned.plan.latencyFrames + leadInFrames;
   const tailFrames = settings.keepsTail ? taps - leadInFrames - 1 : 0;

@@ -8,7 +8,7 @@ Usage
   worklet-convolver deconvolve RECORDING SWEEP OUTPUT.wav       the impulse response in a recorded sweep
   worklet-convolver correct MEASUREMENT... OUTPUT.wav [options] a filter that corrects a speaker
   worklet-convolver info IMPULSE [--json]                       the file, its analysis and both plans
-  worklet-convolver plan TAPS [--json]                          cost against FFT size, and the choice
+  worklet-convolver plan TAPS [--latency FRAMES] [--json]       cost against FFT size, and the choice
   worklet-convolver --version
 
 Options of render

@@ -6,9 +6,16 @@ import { numberIn, parse } from './arguments.js';
 import { print, printJson } from './terminal.js';
 
 export function plan(args: string[]): Promise<void> {
-  const { values: flags, positionals } = parse('plan', args, ['TAPS'], { json: { type: 'boolean' } });
+  const { values: flags, positionals } = parse('plan', args, ['TAPS'], {
+    json: { type: 'boolean' },
+    latency: { type: 'string' },
+  });
   const taps = numberIn('TAPS', positionals[0]) as number;
-  const plans = { 'zero-latency': planConvolution(taps), 'single-fft': planConvolution(taps, { mode: 'single-fft' }) };
+  const latencyFrames = numberIn('--latency', flags.latency);
+  const plans = {
+    'zero-latency': planConvolution(taps, { latencyFrames }),
+    'single-fft': planConvolution(taps, { mode: 'single-fft' }),
+  };
   const fftSize = optimalFftSize(taps);
   const unboundedFftSize = optimalFftSize(taps, { unbounded: true });
   const costs = [];

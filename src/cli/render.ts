@@ -3,7 +3,7 @@ import { join, parse as parsePath } from 'node:path';
 import { checkChoice, checkGain } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import { LEVELS, type Level, type Mode } from '../common/types.js';
-import { checkTiming } from '../plan/filter-plan.js';
+import { checkTiming } from '../plan/timing.js';
 import { numberIn, parse } from './arguments.js';
 import { type FilterSettings, makeFileFilter } from './file-filter.js';
 import { aboutFile, USUAL_RATE } from './files.js';

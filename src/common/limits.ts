@@ -7,6 +7,9 @@ export const MAX_TAPS = 2 ** 23;
 /** The most memory that one plan may need. */
 export const MAX_PLAN_BYTES = 2 ** 30;
 
+/** The most latency that can be asked for. */
+export const MAX_LATENCY_FRAMES = 2 ** 16;
+
 /** The most scheduled changes that wait in one node. */
 export const MAX_WAITING_CHANGES = 4096;
 

@@ -15,7 +15,7 @@ export interface Route {
   gain?: number;
 }
 
-/** `zero-latency` partitions the impulse and adds no delay. `single-fft` uses one large FFT and waits for its block. */
+/** `zero-latency` partitions the impulse and adds only the delay that is asked for. `single-fft` uses one large FFT and waits for its block. */
 export type Mode = 'zero-latency' | 'single-fft';
 
 /** How to scale an impulse: not at all, to unit energy gain, to a highest response of 0 dB, or so that music keeps its loudness. */
@@ -45,6 +45,8 @@ export interface EngineOptions {
   mode?: Mode;
   /** For `single-fft` only: a power of two. Default: the cheapest in 4M..8M for M taps, and at least 256. */
   fftSize?: number;
+  /** A delay of 0 (the default) to 65,536 frames, which `zero-latency` spends on doing less work. It is the same for every impulse. */
+  latencyFrames?: number;
 }
 
 /** Watches and stops a long job. */

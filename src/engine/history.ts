@@ -1,8 +1,12 @@
+import { MAX_PORTS } from '../common/limits.js';
 import { TILE_FLOATS } from '../kernels/geometry.js';
 import type { Heap, Memory, Room } from '../kernels/heap.js';
 import { coveringRing, type RingSize } from '../plan/layout.js';
 import { FOREVER, type HistoryRecord } from '../plan/records.js';
 import { type Access, accessTo, type Runner } from './access.js';
+
+/** The record, and a count for each input. */
+const HEADER_FLOATS = TILE_FLOATS + MAX_PORTS;
 
 /** The blocks that a history is given. */
 export interface BlockShape {
@@ -17,7 +21,7 @@ export function blockStride(blockFrames: number): number {
 
 /** The room that a history takes. */
 export function historyFloats(inputs: number, { frames }: RingSize): number {
-  return TILE_FLOATS + inputs * frames;
+  return HEADER_FLOATS + inputs * frames;
 }
 
 /** The recent input, as samples. Any number of filters read it, and a new one catches up from it. Only `grow` allocates. */
@@ -57,7 +61,8 @@ export class History {
     record.inputs = shape.inputs;
     record.blockFrames = shape.blockFrames;
     record.blockStride = blockStride(shape.blockFrames);
-    record.rings = room.base + TILE_FLOATS;
+    record.silences = room.base + TILE_FLOATS;
+    record.rings = room.base + HEADER_FLOATS;
     record.ringFrames = frames;
     this.reset();
   }
@@ -74,11 +79,12 @@ export class History {
     const floatCount = this.floatsToGrow(size);
     if (floatCount === 0) return;
     const { room } = this;
-    const { rings, ringFrames, head, heldFrames, knownFrames, silentFrames } = this.record;
+    const { silences, rings, ringFrames, head, heldFrames, knownFrames, silentFrames } = this.record;
     const { frames, unitFrames } = this.sizeFor(size);
     this.place(heap.allocate(floatCount), { frames, unitFrames });
     const grown = Object.assign(this.record, { head, heldFrames, knownFrames, silentFrames });
     const { words } = this.memory;
+    words.copyWithin(grown.silences, silences, silences + MAX_PORTS);
     const wrapped = Math.max(0, heldFrames - head);
     for (let input = 0; input < this.shape.inputs; input++) {
       const from = rings + input * ringFrames;
@@ -103,6 +109,7 @@ export class History {
     record.heldFrames = 0;
     record.knownFrames = FOREVER;
     record.silentFrames = FOREVER;
+    this.memory.words.fill(FOREVER, record.silences, record.silences + MAX_PORTS);
   }
 
   /** Gives up its memory. It can be placed again. */

@@ -5,9 +5,9 @@ import type { Int } from '../kernels/int.js';
 import type { Kernels } from '../kernels/kernels.js';
 import { recordsIn } from '../kernels/record-view.js';
 import { RowsRecord } from '../kernels/rows.js';
-import { FilterRecord, HistoryRecord, SliceRecord, StageRecord } from '../plan/records.js';
+import { FilterRecord, HistoryRecord, LineRecord, SliceRecord, StageRecord } from '../plan/records.js';
 
-export { FILTER_WORDS, SLICE_WORDS, STAGE_WORDS } from '../plan/record-sizes.js';
+export { FILTER_WORDS, LINE_WORDS, SLICE_WORDS, STAGE_WORDS } from '../plan/record-sizes.js';
 
 export let kernels: Kernels;
 const entered: { words: Int32Array } = { words: new Int32Array(0) };
@@ -21,6 +21,7 @@ export function enter(memory: Memory): void {
 export const historyAt = recordsIn(entered, HistoryRecord);
 export const filterAt = recordsIn(entered, FilterRecord);
 export const stageAt = recordsIn(entered, StageRecord);
+export const lineAt = recordsIn(entered, LineRecord);
 export const sliceAt = recordsIn(entered, SliceRecord);
 export const rowsAt = recordsIn(entered, RowsRecord);
 

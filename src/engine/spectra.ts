@@ -41,9 +41,8 @@ export function* writeSpectra(
   target: Allocation,
 ): Steps<number[]> {
   const { stages, places, floatCount } = layout;
-  const levels: number[] = [];
-  const usedChannels = Object.keys(places[0].channels).map(Number);
-  for (const channel of usedChannels) {
+  const levels = channels.map(() => 1);
+  for (const channel of new Set(stages.flatMap((stage) => stage.channels))) {
     let peak = 0;
     const scan = (from: number, to: number): void => {
       peak = Math.max(peak, peakOf(channels[channel].subarray(from, to)));
@@ -62,7 +61,7 @@ export function* writeSpectra(
       const partitionTaps = layout.mode === 'single-fft' ? layout.taps : hop;
       const done = (floats: number): number => floats / floatCount;
       yield* asPart(writeTwiddles(memory, twiddles, bins), done(places[index].twiddles), done(places[index].twiddles));
-      for (const channel of usedChannels) {
+      for (const channel of stages[index].channels) {
         const start = places[index].channels[channel];
         for (let partition = 0; partition < partitions; partition++) {
           const first = offset + partition * partitionTaps;

@@ -10,10 +10,11 @@ const QUANTA = 300;
 const LIMIT_BYTES = 1000;
 
 describe.each([
-  ['simd', 'zero-latency'],
-  ['simd', 'single-fft'],
-  ['scalar', 'zero-latency'],
-])('process allocates nothing on %s kernels in %s', (backend, mode) => {
+  ['simd', 'zero-latency', 0],
+  ['simd', 'single-fft', 0],
+  ['scalar', 'zero-latency', 0],
+  ['simd', 'zero-latency', 1000],
+])('process allocates nothing on %s kernels in %s, asked for a latency of %i', (backend, mode, latencyFrames) => {
   const impulse = [noise(3000, 1), noise(3000, 2)];
   const [inputs, outputs] = [0, 1].map(() => [noise(Q, 3), noise(Q, 4)]);
   const wet = Float32Array.of(0.3);
@@ -23,7 +24,7 @@ describe.each([
     ['through a ring-out, resets and bypass', 'ring-out', new Float32Array(Q).fill(0.5)],
     ['through a crossfade, resets and bypass', 'crossfade', new Float32Array(Q).fill(0.5)],
   ])('%s', (_, transition, dry) => {
-    const mixer = makeMixer({ inputs: 2, outputs: 2, backend, mode });
+    const mixer = makeMixer({ inputs: 2, outputs: 2, backend, mode, latencyFrames });
     mixer.load(impulse);
     let frame = 0;
     const change = () => {
@@ -41,7 +42,7 @@ describe.each([
   });
 
   test('through scheduled changes of both kinds and of several lengths', () => {
-    const mixer = makeMixer({ inputs: 2, outputs: 2, backend, mode });
+    const mixer = makeMixer({ inputs: 2, outputs: 2, backend, mode, latencyFrames });
     const impulses = [100, 300, 300, 700].map((taps) => mixer.transform([noise(taps, 1), noise(taps, 2)]));
     const dry = Float32Array.of(0.8);
     let frame = 0;

@@ -60,7 +60,7 @@ test.each([
   [{ channels: one, blockSize: 0 }, 'invalid-argument', /blockSize is 0/],
   [{ channels: one, inputs: 33, outputs: 33 }, 'too-large', /inputs is 33.*32/],
   [{ channels: [new Float32Array(2 ** 23 + 1)] }, 'too-large', /2\^23/],
-  [{ channels: [new Float32Array(2 ** 23)], inputs: 32, outputs: 32 }, 'too-large', /1 GiB/],
+  [{ channels: [new Float32Array(2 ** 23).fill(1)], inputs: 32, outputs: 32 }, 'too-large', /1 GiB/],
 ])('refuses bad options, case %#', (options, code, message) => {
   expect(() => new Convolver(options)).toThrow(
     expect.objectContaining({ code, message: expect.stringMatching(message) }),

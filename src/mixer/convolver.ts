@@ -1,11 +1,15 @@
 import { checkChannels, checkChoice, checkInteger, checkOptions } from '../common/checks.js';
 import { ConvolverError, invalidArgument } from '../common/error.js';
+import { runNow } from '../common/steps.js';
 import type { EngineOptions, Plan, Route } from '../common/types.js';
+import type { Backend } from '../kernels/kernels.js';
 import { sharedHeap } from '../kernels/shared-heap.js';
 import { compilePlan } from '../plan/encode.js';
-import { checkTiming, leastRingFor, planFittingFilter, planSpectra, type Timing } from '../plan/filter-plan.js';
+import { leastRingFor, planFittingFilter, planSpectra } from '../plan/filter-plan.js';
+import { outlineOf } from '../plan/outline.js';
 import { FOREVER } from '../plan/records.js';
 import { checkPorts, resolveRouting } from '../plan/routes.js';
+import { checkTiming, type Timing } from '../plan/timing.js';
 import { type Change, FIRST_CHANGE, TRANSITIONS, type Transition } from './change.js';
 import { Mixer } from './mixer.js';
 import { checkSpectra, holdSpectra, type ImpulseSpectra, transformHere } from './transform-impulse.js';
@@ -57,6 +61,10 @@ export class Convolver {
   readonly plan!: Plan;
   /** The delay that the engine adds. */
   readonly latencyFrames!: number;
+  /** How long the output can go on after the input stops. */
+  readonly tailFrames!: number;
+  /** `'scalar'` where WebAssembly SIMD is blocked or missing. */
+  readonly backend!: Backend;
 
   constructor(options: ConvolverOptions) {
     const { channels, spectra } = options ?? {};
@@ -133,22 +141,24 @@ export class Convolver {
     const timing = this.#timing;
     const hasTaps = Array.isArray(impulse);
     const shared = hasTaps ? undefined : checkSpectra(impulse, timing);
-    const taps = hasTaps ? checkChannels(impulse) : impulse.frames;
+    if (hasTaps) checkChannels(impulse);
     const routing = resolveRouting(
       hasTaps ? impulse.length : impulse.channelCount,
       this.#inputs,
       this.#outputs,
       routes,
     );
-    const planned = planFittingFilter(shared ?? planSpectra(taps, routing.routes, timing), routing, timing);
+    const layout = shared ?? planSpectra(runNow(outlineOf(impulse as Float32Array[])), routing.routes, timing);
+    const planned = planFittingFilter(layout, routing, timing);
     const { spectra, levels } = hasTaps ? transformHere(impulse, planned.spectra) : holdSpectra(impulse);
     try {
-      mixer.change(compilePlan(planned, levels, 0), spectra, change, this.#clock);
+      mixer.change(compilePlan(planned, levels), spectra, change, this.#clock);
     } finally {
       spectra.release();
     }
-    // These two are read-only to callers.
-    Object.assign(this, { plan: planned.plan, latencyFrames: planned.plan.latencyFrames });
+    // These are read-only to callers.
+    const { plan, tailFrames } = planned;
+    Object.assign(this, { plan, latencyFrames: plan.latencyFrames, tailFrames, backend: sharedHeap().backend });
   }
 }
 

@@ -2,6 +2,7 @@ import type { Filter } from '../engine/filter.js';
 import { blockStride, type History } from '../engine/history.js';
 import type { Allocation, Heap } from '../kernels/heap.js';
 import { type RingSize, ringSize } from '../plan/layout.js';
+import { SHORT_TICK_FRAMES, type Timing } from '../plan/timing.js';
 
 /** One tap of one route. */
 export interface SparseTap {
@@ -29,8 +30,8 @@ export function passThrough(inputs: number, outputs: number): SparseTap[] {
 
 /** Sums a few taps with no transform, and so with none of a transform's rounding. It gives the wet signal alone. */
 export class DirectFilter implements Filter {
-  readonly latencyFrames = 0;
-  readonly dryDelayFrames = 0;
+  readonly latencyFrames: number;
+  readonly dryDelayFrames: number;
   readonly tailFrames: number;
   readonly ring: RingSize;
   private readonly taps: SparseTap[];
@@ -38,12 +39,15 @@ export class DirectFilter implements Filter {
   private readonly blockFrames: number;
   private readonly outputs: number;
 
-  constructor(heap: Heap, blockFrames: number, outputs: number, taps: SparseTap[]) {
+  constructor(heap: Heap, { blockFrames, tickFrames, latencyFrames }: Timing, outputs: number, taps: SparseTap[]) {
     this.taps = taps;
     this.blockFrames = blockFrames | 0;
     this.outputs = outputs | 0;
-    this.tailFrames = Math.max(0, ...taps.map((tap) => tap.delayFrames)) | 0;
-    this.ring = ringSize(this.tailFrames + blockFrames, 128);
+    this.latencyFrames = latencyFrames | 0;
+    this.dryDelayFrames = this.latencyFrames;
+    this.tailFrames = (latencyFrames + Math.max(0, ...taps.map((tap) => tap.delayFrames))) | 0;
+    // The filter that follows it finds its ticks by their places in these rings.
+    this.ring = ringSize(this.tailFrames + blockFrames, Math.max(SHORT_TICK_FRAMES, tickFrames));
     this.gains = heap.allocate(taps.length + 1);
     this.gains.floats.set(taps.map((tap) => tap.gain));
   }
@@ -56,7 +60,14 @@ export class DirectFilter implements Filter {
     history.memory.floats.fill(0, outlet, outlet + this.outputs * stride);
     for (let index = 0; index < this.taps.length; index++) {
       const { input, output, delayFrames } = this.taps[index];
-      history.runner.addDelayed(history.address, input, delayFrames, outlet + output * stride, this.gains.base + index);
+      const target = outlet + output * stride;
+      history.runner.addDelayed(
+        history.address,
+        input,
+        this.latencyFrames + delayFrames,
+        target,
+        this.gains.base + index,
+      );
     }
     return true;
   }

@@ -242,10 +242,10 @@ describe('in zero-latency', () => {
     const [input, output] = [[new Float32Array(Q).fill(1)], [new Float32Array(Q)]];
     const starts = [];
     for (let block = 0; block < 900; block++) {
-      if (block === 0) for (const mixer of mixers) mixer.load([unitImpulse(0, 96_000)]);
+      if (block === 0) for (const mixer of mixers) mixer.load([unitImpulse(0, 96_000).fill(1e-12, 1)]);
       if (block === 800)
         for (const mixer of mixers.toReversed())
-          mixer.load([unitImpulse(0, 96_000, 2)], { transition: 'crossfade' }, block * Q);
+          mixer.load([unitImpulse(0, 96_000, 2).fill(1e-12, 1)], { transition: 'crossfade' }, block * Q);
       for (const [index, mixer] of mixers.entries()) {
         mixer.process(input, output, WET, DRY, block * Q);
         if (output[0][0] > 1.5) starts[index] ??= block;

@@ -1,12 +1,12 @@
 import { type Timed, Timeline } from '../common/timeline.js';
-import type { Mode } from '../common/types.js';
 import { PartitionedFilter } from '../engine/filter.js';
-import type { BlockShape } from '../engine/history.js';
+import { type BlockShape, History, historyFloats } from '../engine/history.js';
 import type { Spectra } from '../engine/spectra.js';
 import { RAMP_UNIT } from '../kernels/geometry.js';
 import type { Heap } from '../kernels/heap.js';
 import type { CompiledPlan } from '../plan/encode.js';
-import type { RingSize } from '../plan/layout.js';
+import { type RingSize, ringSize } from '../plan/layout.js';
+import type { Timing } from '../plan/timing.js';
 import { CatchUpBudget } from './catch-up-budget.js';
 import type { Change } from './change.js';
 import { DirectFilter, dryInput, passThrough, type SparseTap } from './direct-filter.js';
@@ -18,9 +18,8 @@ import type { Voices } from './voices.js';
 import { ZeroLatencyVoices } from './zero-latency-voices.js';
 
 /** The fixed shape of a mixer. */
-export interface MixerShape extends BlockShape {
+export interface MixerShape extends BlockShape, Timing {
   outputs: number;
-  mode: Mode;
   /** The least size of its histories. */
   leastRing?: RingSize;
   /** What plays until the first change. Default: the input, unchanged. */
@@ -31,7 +30,7 @@ export interface MixerShape extends BlockShape {
  * All that a node does around the convolution: changes of impulse, wet and dry, bypass and reset.
  * `process` never allocates.
  *
- *   y = (1 - bypass) sum over voices and their layers of gain (wet filter + dry delay)(inputGain x)  +  bypass x
+ *   y = (1 - bypass) sum over voices and their layers of gain (wet filter + dry delay)(inputGain x)  +  bypass latency x
  */
 export class Mixer {
   private readonly scratch: ScratchBuffers;
@@ -39,6 +38,9 @@ export class Mixer {
   /** The shares of the output that are bypassed and not. They sum to 1. */
   private readonly bypassed: Ramp;
   private readonly engaged: Ramp;
+  /** With a latency: the input, for the bypass to delay. */
+  private readonly bypassLine: History | undefined;
+  private readonly latencyFrames: number;
   private readonly resets = new Timeline<Timed>();
   private resetting = false;
   /** The filter that plays alone at full gain, for as long as nothing else is going on. */
@@ -62,11 +64,12 @@ export class Mixer {
   private readonly product: Bus;
 
   constructor(shape: MixerShape, heap: Heap, budget = new CatchUpBudget()) {
-    const { inputs, outputs, blockFrames, sparseTaps = passThrough(inputs, outputs) } = shape;
+    const { inputs, outputs, blockFrames, latencyFrames, sparseTaps = passThrough(inputs, outputs) } = shape;
     const scratch = new ScratchBuffers(heap, blockFrames, 3 * inputs + 2 * outputs + 8);
     this.scratch = scratch;
-    const supplies = { inputs, blockFrames, heap, scratch, leastRing: shape.leastRing ?? { frames: 0, unitFrames: 0 } };
-    const first = new DirectFilter(heap, blockFrames, outputs, sparseTaps);
+    const { leastRing = { frames: 0, unitFrames: 0 } } = shape;
+    const supplies = { inputs, blockFrames, latencyFrames, heap, scratch, leastRing };
+    const first = new DirectFilter(heap, shape, outputs, sparseTaps);
     this.voices =
       shape.mode === 'single-fft'
         ? new SingleFftVoices(first, supplies)
@@ -74,6 +77,12 @@ export class Mixer {
     this.bypassed = new Ramp(scratch);
     this.bypassed.moveTo(0, 0);
     this.engaged = new Ramp(scratch);
+    this.latencyFrames = latencyFrames | 0;
+    if (latencyFrames > 0) {
+      const ring = ringSize(latencyFrames + blockFrames, 4);
+      this.bypassLine = new History(scratch.memory, shape);
+      this.bypassLine.place(heap.allocate(historyFloats(inputs, ring)), ring);
+    }
     this.input = scratch.takeWithViews(inputs);
     this.sum = scratch.takeWithViews(outputs);
     this.steadyGains = scratch.take(1).at;
@@ -86,6 +95,7 @@ export class Mixer {
     this.wet = scratch.take(1);
     this.dry = scratch.take(1);
     this.level = scratch.take(1);
+    // A ramp that is read into `gains` may run over into `product`, which is written after it.
     this.gains = scratch.take(1);
     this.product = scratch.take(1);
     const { floats, kernels } = scratch.memory;
@@ -166,6 +176,7 @@ export class Mixer {
       if (input < inputs.length) inlets[input].set(inputs[input]);
       else inlets[input].fill(0);
     }
+    this.bypassLine?.write(this.input.at);
     const filter = this.steady ?? this.prepare(frame);
     let sounds = true;
     if (filter && wet.length === 1 && dry.length === 1) {
@@ -182,6 +193,7 @@ export class Mixer {
 
   dispose(): void {
     this.voices.dispose();
+    this.bypassLine?.vacate();
     this.scratch.dispose();
   }
 
@@ -206,40 +218,57 @@ export class Mixer {
     this.spread(this.dry, dry);
     kernels.sanitize(input.at, input.channels * scratch.stride);
     scratch.clear(sum);
-    if (!this.bypassed.restsAt(0)) {
-      this.bypassed.read(level);
-      for (let output = 0; output < sum.channels && dryInput(output, input.channels) >= 0; output++) {
-        const source = input.at + dryInput(output, input.channels) * scratch.stride;
-        kernels.scale(sum.at + output * scratch.stride, source, level.at, 1, scratch.stride, 0);
-      }
-    }
+    if (!this.bypassed.restsAt(0)) this.addBypassed();
 
     if (this.resetting) {
       // The block runs twice: the old state fades out, then a fresh one starts. Cutting into a sound would click when
       // that sound came out again, so the fresh start fades in. After a silent block there is no cut, and it starts exactly.
       const cutsSound = voices.inputActive;
       scratch.scale(level, this.engaged.read(level), this.falling);
-      for (let index = 0; index < voices.count; index++)
-        this.addVoice(voices.slots[index], cutsSound ? input : this.silence, hasDry);
+      for (let index = 0; index < voices.heardCount; index++)
+        this.addVoice(voices.heard(index), cutsSound ? input : this.silence, hasDry);
       voices.reset();
       if (cutsSound) scratch.scale(input, input, this.rising);
       this.resetting = false;
     }
     this.engaged.read(level);
-    for (let index = 0; index < voices.count; index++) this.addVoice(voices.slots[index], input, hasDry);
+    for (let index = 0; index < voices.heardCount; index++) this.addVoice(voices.heard(index), input, hasDry);
     voices.prime(input.at, this.layerOutput.at, this.wetOnly);
     voices.advance();
     this.bypassed.advance(scratch.blockFrames);
     this.engaged.advance(scratch.blockFrames);
   }
 
+  /** Adds the input to the sum, at the bypass's gain. */
+  private addBypassed(): void {
+    const { scratch, input, layerOutput, bypassLine } = this;
+    scratch.clear(layerOutput);
+    bypassLine?.runner.addDry(
+      bypassLine.address,
+      this.latencyFrames,
+      layerOutput.at,
+      layerOutput.channels,
+      this.wetOnly,
+    );
+    for (
+      let output = 0;
+      !bypassLine && output < layerOutput.channels && dryInput(output, input.channels) >= 0;
+      output++
+    ) {
+      const source = input.at + dryInput(output, input.channels) * scratch.stride;
+      scratch.memory.kernels.copy(layerOutput.at + output * scratch.stride, source, scratch.stride);
+    }
+    scratch.addScaled(this.sum, layerOutput, this.bypassed.read(this.level));
+  }
+
   /** Gives a voice a block, and adds its filters' outputs to the sum, at `level`. */
-  private addVoice({ history, inputGain, layers, count }: Voice, input: Bus, hasDry: boolean): void {
+  private addVoice(voice: Voice, input: Bus, hasDry: boolean): void {
+    const { history, inputGain } = voice;
     const { scratch, layerOutput, gains, product } = this;
     if (!inputGain.restsAt(1)) scratch.scale(this.voiceInput, input, inputGain.read(gains));
     history.write(inputGain.restsAt(1) ? input.at : this.voiceInput.at);
-    for (let index = 0; index < count; index++) {
-      const { filter, gain } = layers[index];
+    for (let index = 0; index < voice.heardCount; index++) {
+      const { filter, gain } = voice.heard(index);
       if (!filter.run(history, layerOutput.at, this.wetOnly)) continue;
       scratch.scale(gains, gain.read(gains), this.level);
       scratch.scale(product, gains, this.wet);

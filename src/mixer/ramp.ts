@@ -3,11 +3,11 @@ import type { Bus, ScratchBuffers } from './scratch-buffers.js';
 
 /** A gain that starts at 1 and moves in straight lines. Equal-power curves would lift two similar impulses by 3 dB. */
 export class Ramp {
-  private readonly scratch: ScratchBuffers;
-  private start = RAMP_UNIT;
-  private target: 0 | 1 = 1;
-  private elapsed = 0;
-  private length = 0;
+  protected readonly scratch: ScratchBuffers;
+  protected start = RAMP_UNIT;
+  protected target: 0 | 1 = 1;
+  protected elapsed = 0;
+  protected length = 0;
 
   constructor(scratch: ScratchBuffers) {
     this.scratch = scratch;
@@ -15,6 +15,11 @@ export class Ramp {
 
   restsAt(value: 0 | 1): boolean {
     return this.elapsed === this.length && this.target === value;
+  }
+
+  /** Whether `read` gives this value from now on. */
+  isHeardAt(value: 0 | 1): boolean {
+    return this.restsAt(value);
   }
 
   headsFor(value: 0 | 1): boolean {

@@ -102,6 +102,62 @@ describe('in zero-latency', () => {
   });
 });
 
+describe('with a latency', () => {
+  const latencyOf = (seed) => [1, 127, 1024, 1500, 4096, 3000][seed % 6];
+  const longer = (x, frames) => Float32Array.from({ length: x.length + frames }, (_, frame) => x[frame] ?? 0);
+
+  test.each(seeds(24))('any run of changes sounds as it does with none, that much later (seed %i)', (seed) => {
+    const latencyFrames = latencyOf(seed);
+    const calls = randomCalls(seed, { ...MIXER, kinds: ['set', 'schedule', 'schedule', 'cancel'] }, randomRoom);
+    const [first, x] = [noise(900, seed, 0.05), longer(randomInput(seed).clean, 128 * 160)];
+    const gains = seed % 4 ? { wet: 0.75, dry: 0.5 } : {};
+    const y = throughMixer(first, x, calls, { ...gains, latencyFrames, historyFrames: LONGEST_TAPS });
+    const expected = modelOutput(first, x.subarray(0, STORY_FRAMES), calls, { ...gains, stride: 7 });
+    expect(y.subarray(0, latencyFrames).every((sample) => sample === 0)).toBe(true);
+    expect(modelErrorDb(y.subarray(latencyFrames, latencyFrames + STORY_FRAMES), expected)).toBeLessThan(-120);
+  });
+
+  test.each(seeds(24))('DC through unit impulses stays 1 under any run of calls (seed %i)', (seed) => {
+    const [first, latencyFrames, blockSize] = [
+      unitImpulse(0, 500),
+      latencyOf(seed),
+      [128, 96, 1024, 128][(seed >> 1) & 3],
+    ];
+    const calls = randomCalls(seed, MIXER, randomUnitImpulse).filter(
+      ({ kind }) => blockSize === 128 || kind !== 'reset',
+    );
+    const y = throughMixer(first, dc(3 * STORY_FRAMES), calls, { latencyFrames, blockSize });
+    expect(firstFlaw(y, first, calls, () => latencyFrames)).toBe(-1);
+  });
+
+  test('a change every 2048 frames is on time at the longest latency', () => {
+    const calls = seeds(60).map((turn) => ({
+      at: 0,
+      kind: 'schedule',
+      h: noise(700, turn, 0.05),
+      when: 2048 * (turn + 1),
+      transition: turn < 40 || turn % 2 ? 'ring-out' : 'crossfade',
+      fadeFrames: 300,
+    }));
+    const [first, x] = [noise(900, 1, 0.05), noise(2 ** 17, 2)];
+    const y = throughMixer(first, longer(x, 65_536), calls, { latencyFrames: 65_536 });
+    expect(modelErrorDb(y.subarray(65_536), modelOutput(first, x, calls, { stride: 23 }))).toBeLessThan(-120);
+  });
+
+  test.each(['ring-out', 'crossfade'])('a %s in every block never dips, and the last stands', (transition) => {
+    const calls = seeds(900).map((turn) => ({
+      at: 128 * turn,
+      kind: 'set',
+      h: unitImpulse(0, 5, turn < 899 ? 1 : 2),
+      transition,
+      fadeFrames: 50,
+    }));
+    const y = throughConvolver(unitImpulse(0), dc(128 * 2400), calls, { latencyFrames: 65_536 });
+    expect(y.subarray(65_536).every((sample) => sample > 1 - 1e-5 && sample < 2 + 1e-5)).toBe(true);
+    expect(y.at(-1)).toBeCloseTo(2, 5);
+  });
+});
+
 describe.each(['zero-latency', 'single-fft'])('DC through unit impulses in %s', (mode) => {
   const first = unitImpulse(0, 500);
 

@@ -7,10 +7,11 @@ import type { CompiledPlan } from '../plan/encode.js';
 import { coveringRing, type RingSize } from '../plan/layout.js';
 import type { Change } from './change.js';
 import { ChangeQueue } from './change-queue.js';
+import { DelayedRamp } from './delayed-ramp.js';
 import { Ramp } from './ramp.js';
 import { Reserves } from './reserves.js';
 import type { ScratchBuffers } from './scratch-buffers.js';
-import { type Layer, MAX_SOUNDING, Voice } from './voice.js';
+import { type Layer, leavingRoom, MAX_SOUNDING, Voice } from './voice.js';
 import { Waiting } from './waiting.js';
 
 /** How long a fade takes to end once it is in the way of the next. */
@@ -25,6 +26,8 @@ export interface VoiceSupplies extends BlockShape {
   scratch: ScratchBuffers;
   /** The least size of any history. */
   leastRing: RingSize;
+  /** The delay that was asked for. Changes start in the input's time, and are heard this much later. */
+  latencyFrames: number;
 }
 
 /** What a change needs besides its filter. */
@@ -44,20 +47,28 @@ export abstract class Voices {
   /** The first `count` sound, oldest first. */
   readonly slots: Voice[];
   count = 1;
+  /** The first `leavingCount` have only layers that are leaving. */
+  private readonly leaving: Voice[];
+  private leavingCount = 0;
   /** Whether any frame has been rendered. */
   started = false;
   readonly queue = new ChangeQueue();
   protected readonly supplies: VoiceSupplies;
   private readonly reserves: Reserves;
+  private readonly mostVoices: number;
+  private readonly mostLayers: number;
 
   constructor(filter: Filter, supplies: VoiceSupplies, mostHistories: number) {
-    const { heap, inputs, leastRing } = supplies;
+    const { heap, inputs, leastRing, latencyFrames } = supplies;
     this.supplies = supplies;
-    this.reserves = new Reserves(heap, mostHistories);
-    const voice = this.makeVoice({ filter, gain: new Ramp(supplies.scratch) });
+    this.mostVoices = mostHistories + leavingRoom(latencyFrames);
+    this.mostLayers = MAX_SOUNDING ** 2 + leavingRoom(latencyFrames);
+    this.reserves = new Reserves(heap, this.mostVoices, this.mostLayers);
+    const voice = this.makeVoice({ filter, gain: this.makeGain() });
     const ring = coveringRing(filter.ring, leastRing);
     voice.history.place(heap.allocate(historyFloats(inputs, ring)), ring);
     this.slots = new Array<Voice>(MAX_SOUNDING + 1).fill(voice);
+    this.leaving = new Array<Voice>(this.mostVoices).fill(voice);
   }
 
   protected abstract needsOf(compiled: CompiledPlan, change: Change): Needs;
@@ -78,6 +89,15 @@ export abstract class Voices {
     return this.slots[this.count - 1];
   }
 
+  /** How many voices are heard, sounding or leaving. */
+  get heardCount(): number {
+    return this.count + this.leavingCount;
+  }
+
+  heard(index: number): Voice {
+    return index < this.count ? this.slots[index] : this.leaving[index - this.count];
+  }
+
   /** Whether the last block of input held any sound. */
   get inputActive(): boolean {
     for (let index = 0; index < this.count; index++) if (this.slots[index].history.silentFrames === 0) return true;
@@ -87,7 +107,7 @@ export abstract class Voices {
   /** Whether one filter plays at full gain, and no other needs the input. */
   get settled(): boolean {
     for (let waiting = this.queue.first; waiting; waiting = waiting.next) if (waiting.state !== 'queued') return false;
-    return this.count === 1 && this.slots[0].isSettled;
+    return this.heardCount === 1 && this.slots[0].isSettled;
   }
 
   /** About how many floats `request` would allocate. */
@@ -103,11 +123,11 @@ export abstract class Voices {
 
   /** Sets aside the memory for whichever way a change turns out to start, and queues it. If it throws, nothing changes. */
   request(compiled: CompiledPlan, spectra: Spectra, change: Change, now: number): void {
-    const { heap, scratch, inputs } = this.supplies;
+    const { heap, inputs } = this.supplies;
     const { rings } = this.reserves;
     const needs = this.needsOf(compiled, change);
     const filters = this.reserves.filtersOf(compiled.floatCount);
-    const layer = { filter: new PartitionedFilter(heap, compiled, spectra), gain: new Ramp(scratch) };
+    const layer = { filter: new PartitionedFilter(heap, compiled, spectra), gain: this.makeGain() };
     let claimed: Pool | undefined;
     try {
       filters.claim(compiled.floatCount, 1);
@@ -161,21 +181,29 @@ export abstract class Voices {
 
   /** After a block. */
   advance(): void {
-    const { slots } = this;
+    const { slots, leaving } = this;
+    for (let index = 0; index < this.heardCount; index++) this.heard(index).advance(this.supplies.scratch.blockFrames);
+
     let kept = 0;
     for (let index = 0; index < this.count; index++) {
-      const voice = slots[index];
-      voice.advance(this.supplies.scratch.blockFrames);
-      if (voice.count === 0) voice.dispose();
-      else slots[kept++] = voice;
+      if (slots[index].count === 0) leaving[this.leavingCount++] = slots[index];
+      else slots[kept++] = slots[index];
     }
     this.count = kept;
     slots.fill(slots[0], kept);
+
+    kept = 0;
+    for (let index = 0; index < this.leavingCount; index++) {
+      if (leaving[index].heardCount === 0) leaving[index].dispose();
+      else leaving[kept++] = leaving[index];
+    }
+    this.leavingCount = kept;
+    leaving.fill(slots[0], kept);
   }
 
   /** Forgets all earlier input. */
   reset(): void {
-    for (let index = 0; index < this.count; index++) this.slots[index].reset();
+    for (let index = 0; index < this.heardCount; index++) this.heard(index).reset();
     for (let waiting = this.queue.first; waiting; waiting = waiting.next) {
       if (waiting.state !== 'queued') this.resetWaiting(waiting);
     }
@@ -184,6 +212,13 @@ export abstract class Voices {
   dispose(): void {
     this.queue.remove(() => true, 0);
     this.silence();
+  }
+
+  /** False while so many are leaving that there is no memory for one more filter, or for one more voice. */
+  protected hasRoom(opensVoice: boolean): boolean {
+    let layers = 0;
+    for (let index = 0; index < this.heardCount; index++) layers += this.heard(index).heardCount;
+    return layers < this.mostLayers && !(opensVoice && this.heardCount === this.mostVoices);
   }
 
   protected waitsForShortFade({ origin }: Change, framesLeft: number): boolean {
@@ -211,11 +246,18 @@ export abstract class Voices {
   }
 
   private silence(): void {
-    for (; this.count > 0; this.count--) this.newest.dispose();
+    for (let index = 0; index < this.heardCount; index++) this.heard(index).dispose();
+    this.count = 0;
+    this.leavingCount = 0;
+  }
+
+  private makeGain(): Ramp {
+    const { scratch, latencyFrames } = this.supplies;
+    return latencyFrames > 0 ? new DelayedRamp(scratch, latencyFrames) : new Ramp(scratch);
   }
 
   private makeVoice(layer: Layer): Voice {
-    const { scratch } = this.supplies;
-    return new Voice(new History(scratch.memory, this.supplies), layer, scratch);
+    const { scratch, latencyFrames } = this.supplies;
+    return new Voice(new History(scratch.memory, this.supplies), layer, scratch, latencyFrames);
   }
 }

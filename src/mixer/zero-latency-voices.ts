@@ -89,9 +89,12 @@ export class ZeroLatencyVoices extends Voices {
     const { filter } = waiting;
     const { budget, newest } = this;
     const { blockFrames } = this.supplies.scratch;
-    const uncoveredFrames = filter.tailFrames - newest.history.knownFrames;
+    // The filter has the latency's length more before its fade is heard.
+    const { latencyFrames } = this.supplies;
+    const primingFrames = Math.max(0, filter.latencyFrames - latencyFrames);
+    const uncoveredFrames = filter.tailFrames - latencyFrames - newest.history.knownFrames;
     if (waiting.host !== newest) {
-      const notice = budget.isUnlimited ? filter.latencyFrames + blockFrames : NOTICE_FRAMES + (filter.tailFrames >> 3);
+      const notice = budget.isUnlimited ? primingFrames + blockFrames : NOTICE_FRAMES + (filter.tailFrames >> 3);
       waiting.requeue();
       if (uncoveredFrames > notice || waiting.frame - frame > notice) return;
       // Scheduled changes take their turns in order of time, not of their calls.
@@ -102,7 +105,7 @@ export class ZeroLatencyVoices extends Voices {
       waiting.state = 'priming';
     }
     // What comes out of the filter's output queue is right once that has been filled.
-    if (waiting.state === 'priming' && waiting.primedFrames >= filter.latencyFrames && uncoveredFrames <= 0) {
+    if (waiting.state === 'priming' && waiting.primedFrames >= primingFrames && uncoveredFrames <= 0) {
       waiting.state = 'ready';
     }
   }
@@ -117,11 +120,11 @@ export class ZeroLatencyVoices extends Voices {
     const { layer, fadeFrames } = waiting;
     const { newest } = this;
     if (this.opensVoice(waiting)) {
-      if (this.waitsForShortFade(waiting, newest.inputGain.framesLeft)) return false;
+      if (this.waitsForShortFade(waiting, newest.inputGain.framesLeft) || !this.hasRoom(true)) return false;
       this.ringOut(waiting);
       return true;
     }
-    if (!this.makeWayWithin(HURRIED_FRAMES)) return false;
+    if (!this.makeWayWithin(HURRIED_FRAMES) || !this.hasRoom(false)) return false;
     for (let index = 0; index < newest.count; index++) newest.layers[index].gain.moveTo(0, fadeFrames);
     layer.gain.fadeIn(fadeFrames);
     newest.layers[newest.count++] = layer;

@@ -5,7 +5,7 @@ import { ceilPowerOfTwo } from '../kernels/geometry.js';
 import { checkFftSize, optimalFftSize } from '../plan/operation-count.js';
 import { chooseMethod } from './choose.js';
 import * as methods from './methods.js';
-import { checkSignal, type Samples, type Signal } from './signal.js';
+import { checkSignal, type Samples, type Signal, trimmed } from './signal.js';
 
 const METHODS = {
   direct: methods.direct,
@@ -37,17 +37,16 @@ export function convolve(x: ArrayLike<number>, h: ArrayLike<number>, options?: C
     'overlap-add',
   ] as const);
   const size = checkChoice('size', options?.size ?? 'full', ['full', 'same', 'valid']);
-  const [longer, shorter] = longerFirst(checkSignal('x', x), checkSignal('h', h));
+  const signals = [checkSignal('x', x), checkSignal('h', h)] as const;
   const y = new Float32Array(x.length + h.length - 1);
-  if (method === 'auto') quickest(longer, shorter, y);
-  else if (method === 'direct') methods.direct(longer, shorter, y);
-  else
-    METHODS[method](
-      longer,
-      shorter,
-      y,
-      checkFits(method === 'fft' ? ceilPowerOfTwo(y.length) : optimalFftSize(shorter.samples.length)),
-    );
+  const [first, second, part] = withoutZeros(...signals, y);
+  const [longer, shorter] = longerFirst(first, second);
+  if (method === 'auto') quickest(longer, shorter, part);
+  else if (method === 'direct') methods.direct(longer, shorter, part);
+  else {
+    const fftSize = method === 'fft' ? ceilPowerOfTwo(part.length) : optimalFftSize(shorter.samples.length);
+    METHODS[method](longer, shorter, part, checkFits(fftSize));
+  }
 
   if (size === 'full') return y;
   const frames = size === 'same' ? x.length : Math.abs(x.length - h.length) + 1;
@@ -67,7 +66,7 @@ export function circularConvolve(x: ArrayLike<number>, h: ArrayLike<number>, len
   );
   // Wrapping the linear result works for every length, primes too, with a power-of-two FFT.
   const linear = new Float64Array(first.samples.length + second.samples.length - 1);
-  quickest(...longerFirst(first, second), linear);
+  quickest(...withoutZeros(first, second, linear));
   return new Float32Array(wrap(linear, frames));
 }
 
@@ -93,11 +92,19 @@ function inBlocks(
   // With a short hop, overlap-add sums many blocks into each output, and float32 would round at every one.
   const y =
     method === methods.overlapAdd && fftSize < 2 * h.length ? new Float64Array(frames) : new Float32Array(frames);
-  method(...signals, y, fftSize);
+  method(...withoutZeros(...signals, y), fftSize);
   return y instanceof Float32Array ? y : new Float32Array(y);
 }
 
-function quickest(longer: Signal, shorter: Signal, y: Samples): void {
+/** Two signals without the zeros at their ends, and the part of their convolution `y` that is left to work out. */
+function withoutZeros(x: Signal, h: Signal, y: Samples): [Signal, Signal, Samples] {
+  const [a, b] = [trimmed(x), trimmed(h)];
+  const start = a.start + b.start;
+  return [a, b, y.subarray(start, start + a.samples.length + b.samples.length - 1)];
+}
+
+function quickest(x: Signal, h: Signal, y: Samples): void {
+  const [longer, shorter] = longerFirst(x, h);
   const { method, fftSize } = chooseMethod(longer.samples.length, shorter.samples.length);
   // The sum is chosen for a long impulse only when no transform is large enough, and would take days.
   if (method === 'direct') checkFits(2 * shorter.samples.length);

@@ -29,6 +29,14 @@ export function checkSignal(name: string, samples: ArrayLike<number>): Signal {
   return { samples: typed, level: powerOfTwoBelow(peak) };
 }
 
+/** A signal without the zeros at its ends, and where that starts. One that is all zeros keeps a sample. */
+export function trimmed({ samples, level }: Signal): Signal & { start: number } {
+  let [start, end] = [0, samples.length];
+  while (end > 1 && samples[end - 1] === 0) end--;
+  while (start < end - 1 && samples[start] === 0) start++;
+  return { samples: samples.subarray(start, end), level, start };
+}
+
 function toFloat64(name: string, samples: ArrayLike<number>): Float64Array {
   const typed = new Float64Array(samples.length);
   for (let index = 0; index < typed.length; index++) {

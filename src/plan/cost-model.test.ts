@@ -1,8 +1,7 @@
 // The cost model, against the loads and stores that the kernels really make. The benchmark holds it against the clock.
 import { expect, it } from 'vitest';
-import { heaps, makeMixer } from '../../test/engines.js';
+import { heaps, makeMixer, planFor } from '../../test/engines.js';
 import { noise } from '../../test/signals.js';
-import { checkTiming, planSpectra } from './filter-plan.js';
 import { resolveRouting } from './routes.js';
 import { blockTasks, totalCost } from './schedule.js';
 
@@ -10,8 +9,7 @@ const [WET, DRY] = [Float32Array.of(1), Float32Array.of(0)];
 
 /** The accesses to memory in each quantum of one period of the schedule, and the modelled cost of a mean quantum. */
 function counted(taps) {
-  const { routes } = resolveRouting(1, 1, 1);
-  const { stages } = planSpectra(taps, routes, checkTiming({}));
+  const { stages, routes } = planFor(taps, resolveRouting(1, 1, 1));
   const mixer = makeMixer({ backend: 'scalar' });
   mixer.load([noise(taps, 1)]);
   const [input, output] = [[noise(128, 2)], [new Float32Array(128)]];

@@ -1,64 +1,98 @@
 // Writes a filter's schedule as the records of records.ts.
+import type { Route } from '../common/types.js';
 import { recordsIn } from '../kernels/record-view.js';
 import type { FilterPlan } from './filter-plan.js';
 import type { RingSize } from './layout.js';
-import { FILTER_WORDS, SLICE_WORDS, STAGE_WORDS } from './record-sizes.js';
-import { FilterRecord, Kind, SliceRecord, StageRecord } from './records.js';
+import { FILTER_WORDS, LINE_WORDS, SLICE_WORDS, STAGE_WORDS } from './record-sizes.js';
+import { FilterRecord, Kind, LineRecord, SliceRecord, StageRecord } from './records.js';
+import { used } from './routes.js';
 import { balanceTasks, blockTasks, SUBJECTS, type Task, totalCost } from './schedule.js';
 
 /** The program that is being written. */
-const program = { words: new Int32Array(0) };
+const program = { words: new Int32Array(0), floats: new Float32Array(0) };
 const filterAt = recordsIn(program, FilterRecord);
 const stageAt = recordsIn(program, StageRecord);
+const lineAt = recordsIn(program, LineRecord);
 const sliceAt = recordsIn(program, SliceRecord);
 
 /** All that a filter is made from, besides its spectra. Plain data, so it can be sent to the audio thread. */
 export interface CompiledPlan {
   program: Int32Array;
   floatCount: number;
+  /** How late the first tap comes out. */
   latencyFrames: number;
   ring: RingSize;
 }
 
-/** `levels` are the factors that were taken out of each channel. The dry signal is delayed to match `leadInFrames`. */
-export function compilePlan(planned: FilterPlan, levels: readonly number[], leadInFrames: number): CompiledPlan {
-  const { layout, plan, ring, routes, spectra } = planned;
+/** `levels` are the factors that were taken out of each channel. */
+export function compilePlan(planned: FilterPlan, levels: readonly number[]): CompiledPlan {
+  const { layout, plan, ring, stages } = planned;
   program.words = new Int32Array(layout.programWords);
+  program.floats = new Float32Array(program.words.buffer);
   const filter = filterAt(0);
-  filter.stageCount = spectra.stages.length;
-  filter.tickFrames = spectra.tickFrames;
+  filter.stageCount = stages.length;
+  filter.tickFrames = planned.spectra.tickFrames;
   filter.outputs = planned.outputs;
-  for (const { output } of routes) filter.routedOutputs |= 1 << output;
   filter.tailFrames = planned.tailFrames;
-  filter.dryDelayFrames = plan.latencyFrames + leadInFrames;
+  filter.dryDelayFrames = plan.latencyFrames + planned.leadInFrames;
   filter.queueFrames = planned.queueFrames;
   filter.queues = layout.queues;
   filter.queueStride = layout.queueStride;
-  filter.unity = FILTER_WORDS + spectra.stages.length * STAGE_WORDS;
-  const gains = filter.unity + 1;
-  new Float32Array(program.words.buffer).set(
-    [1, ...routes.map(({ gain, channel }) => gain * levels[channel])],
-    filter.unity,
-  );
-  let next = gains + routes.length;
-  for (const index of spectra.stages.keys()) next = encodeStage(planned, index, gains, next);
-  return { program: program.words, floatCount: layout.floatCount, latencyFrames: plan.latencyFrames, ring };
+  filter.unity = FILTER_WORDS + stages.length * STAGE_WORDS;
+  program.floats[filter.unity] = 1;
+  let next = filter.unity + 1;
+  for (const index of stages.keys()) next = encodeStage(planned, index, levels, next);
+  return { program: program.words, floatCount: layout.floatCount, latencyFrames: planned.delayFrames, ring };
 }
 
-/** Writes a stage's record, and from `starts` on its slices. Returns where they end. */
-function encodeStage(planned: FilterPlan, index: number, gains: number, starts: number): number {
-  const { layout, routes, spectra } = planned;
-  const stage = spectra.stages[index];
+function bitsOf(routes: readonly Route[], port: 'input' | 'output'): number {
+  return routes.reduce((bits, route) => bits | (1 << route[port]), 0);
+}
+
+/** Writes a stage's record, and from `gains` on the rest of its program. Returns where that ends. */
+function encodeStage(
+  { layout, spectra, stages }: FilterPlan,
+  index: number,
+  levels: readonly number[],
+  gains: number,
+): number {
+  const stage = stages[index];
+  const { routes } = stage;
+  const inputs = used(routes, 'input');
   const buffers = layout.stages[index];
-  const record = stageAt(FILTER_WORDS + index * STAGE_WORDS);
-  record.bins = stage.fftSize / 2;
-  record.hop = stage.hop;
-  record.partitions = stage.partitions;
-  record.spreadFrames = stage.spreadTicks * spectra.tickFrames;
-  record.twiddles = spectra.places[index].twiddles;
-  record.work = buffers.work;
-  record.results = buffers.results;
-  record.starts = starts;
+  const lines = gains + routes.length;
+  const starts = lines + inputs.length * LINE_WORDS;
+  Object.assign(stageAt(FILTER_WORDS + index * STAGE_WORDS), {
+    bins: stage.fftSize / 2,
+    hop: stage.hop,
+    partitions: stage.partitions,
+    spreadFrames: stage.spreadTicks * spectra.tickFrames,
+    delayFrames: stage.delayFrames,
+    lineCount: inputs.length,
+    twiddles: spectra.places[index].twiddles,
+    work: buffers.work,
+    results: buffers.results,
+    lines,
+    starts,
+  } satisfies Partial<StageRecord>);
+  program.floats.set(
+    routes.map(({ gain, channel }) => gain * levels[channel]),
+    gains,
+  );
+  for (const [order, input] of inputs.entries()) {
+    const line = lineAt(lines + order * LINE_WORDS);
+    line.input = input;
+    line.outputs = bitsOf(
+      routes.filter((route) => route.input === input),
+      'output',
+    );
+  }
+  /** The inputs of the first `count` routes that reach an output. */
+  const inputsOf = (output: number, count = routes.length): number =>
+    bitsOf(
+      routes.slice(0, count).filter((route) => route.output === output),
+      'input',
+    );
 
   const tasks = blockTasks(stage, routes);
   const storingRoutes: number[] = [];
@@ -71,15 +105,20 @@ function encodeStage(planned: FilterPlan, index: number, gains: number, starts: 
     slice.kind = kind;
     slice.from = from;
     if (subject !== 'input') slice.output = subject === 'route' ? routes[part].output : part;
-    if (subject === 'output') return;
+    if (subject === 'output') {
+      slice.inputs = inputsOf(part);
+      return;
+    }
     slice.input = subject === 'route' ? routes[part].input : part;
+    slice.inputs = 1 << slice.input;
     slice.delayLine = buffers.delayLines[slice.input];
     if (subject === 'input') return;
     const { input, output, channel } = routes[part];
     slice.partitionSpectra = spectra.places[index].channels[channel];
     slice.gain = gains + part;
     slice.ahead = buffers.ahead + (output * stage.fftSize) / 2;
-    slice.adding = Number(routes.findIndex((route) => route.output === output) < part);
+    slice.line = lines + inputs.indexOf(input) * LINE_WORDS;
+    slice.earlierInputs = inputsOf(output, part);
     slice.storing = Number(storingRoutes[input] === part);
   };
 

@@ -1,10 +1,20 @@
-import { checkChoice, checkInteger, checkOptions, checkTapCount } from '../common/checks.js';
-import { ConvolverError, invalidArgument } from '../common/error.js';
-import { MAX_FFT_SIZE, MAX_PLAN_BYTES, MAX_TAPS } from '../common/limits.js';
+import { checkOptions, checkTapCount } from '../common/checks.js';
+import { ConvolverError } from '../common/error.js';
+import { MAX_PLAN_BYTES, MAX_TAPS } from '../common/limits.js';
 import type { Mode, Plan, Route } from '../common/types.js';
-import { type Ladder, largestHop, singleFftStage, stageDelay, zeroLatencyStages } from './ladder.js';
+import { ceilPowerOfTwo } from '../kernels/geometry.js';
+import {
+  largestHop,
+  partitionedStages,
+  routesIn,
+  singleFftStage,
+  stageDelay,
+  timeSingleFft,
+  timeStage,
+} from './ladder.js';
 import {
   type FilterLayout,
+  type FilterStage,
   layOutFilter,
   layOutSpectra,
   type RingSize,
@@ -12,91 +22,76 @@ import {
   ringSizeFor,
   type SpectraLayout,
 } from './layout.js';
+import { channelsOf, denseOutline, extent, type Outline } from './outline.js';
 import { type Routing, resolveRouting, used } from './routes.js';
+import { checkTiming, fittingFrames, type PlanOptions, type Timing } from './timing.js';
 
-const MAX_BLOCK_FRAMES = 2 ** 20;
 const RESAMPLING_MARGIN_FRAMES = 1024;
 
-/** What a plan depends on, besides the impulse and its routes. */
-export interface PlanOptions {
-  /** Default `'zero-latency'`. */
-  mode?: Mode;
-  /** For `single-fft` only: a power of two. Default: the cheapest in 4M..8M for M taps, and at least 256. */
-  fftSize?: number;
-  /** The frames in each call of `process`. Default 128. A size that is not a multiple of 32 adds some latency. */
-  blockSize?: number;
-}
-
-/** Checked {@link PlanOptions}. */
-export interface Timing {
-  mode: Mode;
-  fftSize: number | undefined;
-  blockFrames: number;
-  tickFrames: number;
-}
+/** Past this, and past half of the impulse, a longer tick costs more for each frame. */
+const CHEAPEST_TICK_FRAMES = 2048;
 
 /** An impulse's spectra on given routes: all that can be known before a tap is transformed. */
 export interface FilterPlan extends Routing {
   plan: Plan;
   spectra: SpectraLayout;
+  stages: FilterStage[];
   layout: FilterLayout;
   ring: RingSize;
-  /** The part of the latency that comes of fitting blocks to ticks. */
+  /** How late the first tap comes out. */
+  delayFrames: number;
+  /** The part of that which the stages do not give, as it is not whole ticks. */
   queueFrames: number;
+  /** The part of the impulse's lead-in that does not fit in the latency. */
+  leadInFrames: number;
   tailFrames: number;
 }
 
 /**
- * How the engine would run one route of `taps` taps.
+ * How the engine would run one route of `taps` taps, none of them zero.
  * @example planConvolution(48000, { mode: 'single-fft' }).stages[0].fftSize; // 262144
  */
 export function planConvolution(taps: number, options?: PlanOptions): Plan {
   const timing = checkTiming(checkOptions(options, 'zero-latency'));
   const routing = resolveRouting(1, 1, 1);
-  return planFilter(planSpectra(taps, routing.routes, timing), routing, timing).plan;
-}
-
-/** Only whole-file rendering raises `largestTick`: long ticks cost less in total, but come as a burst. */
-export function checkTiming({ mode = 'zero-latency', fftSize, blockSize }: PlanOptions, largestTick = 128): Timing {
-  checkChoice('mode', mode, ['zero-latency', 'single-fft']);
-  if (fftSize !== undefined && mode !== 'single-fft')
-    throw invalidArgument("fftSize is only for mode 'single-fft'. Set that mode, or leave it out.");
-  if (fftSize !== undefined && fftSize > MAX_FFT_SIZE)
-    throw new ConvolverError('too-large', `fftSize is ${fftSize}, and the limit is 2^26. Use a smaller one.`);
-  const blockFrames = checkInteger('blockSize', blockSize ?? 128, 1, MAX_BLOCK_FRAMES);
-  const evenPart = blockFrames & -blockFrames;
-  const tickFrames = Math.min(
-    largestTick,
-    evenPart >= 32 ? evenPart : Math.max(32, 2 ** Math.floor(Math.log2(blockFrames))),
-  );
-  return { mode, fftSize, blockFrames, tickFrames };
+  return planFilter(planSpectra(denseOutline(taps, 1), routing.routes, timing), routing, timing).plan;
 }
 
 /** Chooses the ladder that is cheapest on `routes`, and lays out the channels that they use. */
 export function planSpectra(
-  taps: number,
+  outline: Outline,
   routes: readonly Route[],
-  { mode, fftSize, tickFrames }: Timing,
-  channels = used(routes, 'channel'),
+  timing: Timing,
+  leadInFrames = 0,
 ): SpectraLayout {
+  const { mode, fftSize } = timing;
+  const { taps } = outline;
   checkTapCount(taps);
+  const routed = new Set(used(routesIn({ channels: channelsOf(outline.spans) }, routes), 'channel'));
+  const spans = outline.spans.filter(({ channel }) => routed.has(channel));
+  const { from, to } = extent(spans);
+  const tickFrames = Math.min(timing.tickFrames, ceilPowerOfTwo(Math.max(CHEAPEST_TICK_FRAMES, (to - from) / 2)));
+  const spareFrames = Math.max(0, timing.latencyFrames - fittingFrames(timing) - leadInFrames);
   const stages =
     mode === 'single-fft'
-      ? [singleFftStage(taps, tickFrames, routes, fftSize)]
-      : zeroLatencyStages(taps, tickFrames, routes);
-  const ladder: Ladder = { mode, taps, tickFrames, stages };
-  return layOutSpectra(ladder, channels);
+      ? [singleFftStage({ taps, spans }, tickFrames, fftSize)]
+      : partitionedStages({ taps, spans }, tickFrames, spareFrames - (spareFrames % tickFrames), routes);
+  return layOutSpectra({ mode, taps, tickFrames, stages });
 }
 
 /** Spectra that are made before their routes are known. Any routes can use them, and the usual ones cost least. */
-export function planSharedSpectra(taps: number, channelCount: number, timing: Timing): SpectraLayout {
-  const channels = Array.from({ length: channelCount }, (_, channel) => channel);
-  const routes = (channelCount === 1 ? [0, 1] : channels).map((index) => ({
+export function planSharedSpectra(
+  outline: Outline,
+  channelCount: number,
+  timing: Timing,
+  leadInFrames = 0,
+): SpectraLayout {
+  const routes = Array.from({ length: Math.max(2, channelCount) }, (_, index) => ({
     input: channelCount > 2 ? index >> 1 : index,
     output: index & 1,
     channel: index % channelCount,
   }));
-  const layout = planSpectra(taps, routes, timing, channels);
+  const layout = planSpectra(outline, routes, timing, leadInFrames);
   checkMemory(layout.floatCount, timing.mode);
   return layout;
 }
@@ -105,7 +100,7 @@ export function planSharedSpectra(taps: number, channelCount: number, timing: Ti
 export function leastRingFor(
   frames: number,
   inputs: number,
-  { mode, blockFrames, tickFrames }: Timing,
+  { mode, blockFrames, tickFrames, latencyFrames }: Timing,
 ): RingSize | undefined {
   if (frames === 0 || mode !== 'zero-latency') return undefined;
   if (frames > MAX_TAPS) {
@@ -116,29 +111,49 @@ export function leastRingFor(
   }
   checkMemory(inputs * frames, mode);
   // Resampling makes an impulse a little longer than its seconds.
-  const reach = frames + RESAMPLING_MARGIN_FRAMES;
+  const reach = frames + RESAMPLING_MARGIN_FRAMES + latencyFrames;
   return ringSize(reach + blockFrames + 2 * tickFrames, largestHop(reach, tickFrames));
 }
 
-export function planFilter(spectra: SpectraLayout, routing: Routing, { blockFrames }: Timing): FilterPlan {
-  const { mode, stages, tickFrames, taps } = spectra;
-  const queueFrames = Math.max(0, tickFrames - (blockFrames & -blockFrames));
-  const latencyFrames = queueFrames + stageDelay(stages[0], tickFrames);
-  const tailFrames = latencyFrames + taps - 1;
-  const layout = layOutFilter(spectra, routing, blockFrames);
-  const ring = ringSizeFor(spectra, tailFrames, blockFrames);
+/** The impulse's lead-in and the fitting of blocks come out of the latency that was asked for, as far as they can. */
+export function planFilter(spectra: SpectraLayout, routing: Routing, timing: Timing, leadInFrames = 0): FilterPlan {
+  const { mode, tickFrames, taps } = spectra;
+  const [first] = spectra.stages;
+  const single = mode === 'single-fft' ? timeSingleFft(first, tickFrames, routing.routes) : undefined;
+  const ladderFrames = single
+    ? stageDelay({ ...first, ...single }, tickFrames)
+    : Math.max(0, ...spectra.stages.map(({ hop, offset }) => hop - tickFrames - offset));
+  const leastFrames = fittingFrames(timing) + ladderFrames;
+  const latencyFrames = Math.max(timing.latencyFrames, leastFrames);
+  const delayFrames = Math.max(timing.latencyFrames - leadInFrames, leastFrames);
+  const queueFrames = fittingFrames(timing) + ((delayFrames - leastFrames) % tickFrames);
+  const tailFrames = delayFrames + taps - 1;
+
+  const stages = spectra.stages.map((stage) => ({
+    ...stage,
+    ...(single ?? timeStage(stage, stage.offset + delayFrames - queueFrames, tickFrames)),
+    routes: routesIn(stage, routing.routes),
+  }));
+  const layout = layOutFilter(stages, routing.outputs, queueFrames && timing.blockFrames + queueFrames);
+  const ring = ringSizeFor(stages, tailFrames, timing);
   const plan = {
     mode,
     latencyFrames,
     bytes: 4 * (spectra.floatCount + layout.floatCount + routing.inputs * ring.frames),
     stages: stages.map(({ fftSize, hop, partitions, offset }) => ({ fftSize, hop, partitions, offset })),
   };
-  return { ...routing, plan, spectra, layout, ring, queueFrames, tailFrames };
+  const frames = { delayFrames, queueFrames, tailFrames, leadInFrames: delayFrames + leadInFrames - latencyFrames };
+  return { ...routing, ...frames, plan, spectra, stages, layout, ring };
 }
 
 /** As {@link planFilter}, for a filter that is to be built. */
-export function planFittingFilter(spectra: SpectraLayout, routing: Routing, timing: Timing): FilterPlan {
-  const planned = planFilter(spectra, routing, timing);
+export function planFittingFilter(
+  spectra: SpectraLayout,
+  routing: Routing,
+  timing: Timing,
+  leadInFrames = 0,
+): FilterPlan {
+  const planned = planFilter(spectra, routing, timing, leadInFrames);
   checkMemory(spectra.floatCount + planned.layout.floatCount, timing.mode);
   return planned;
 }
@@ -146,7 +161,7 @@ export function planFittingFilter(spectra: SpectraLayout, routing: Routing, timi
 /** Refuses at once what no plan could fit, from the least that the spectra and the delay lines take. */
 export function checkFeasible(taps: number, routes: readonly Route[], { mode, fftSize, tickFrames }: Timing): void {
   checkTapCount(taps);
-  const floats = mode === 'single-fft' ? singleFftStage(taps, tickFrames, routes, fftSize).fftSize : 2 * taps;
+  const floats = mode === 'single-fft' ? singleFftStage({ taps, spans: [] }, tickFrames, fftSize).fftSize : 2 * taps;
   checkMemory(floats * (used(routes, 'channel').length + used(routes, 'input').length), mode);
 }
 

@@ -1,15 +1,22 @@
 // Where the spectra, a filter's buffers and a history's rings lie, in floats.
+import type { Route } from '../common/types.js';
 import { TILE_FLOATS, twiddleFloats } from '../kernels/geometry.js';
-import { type Ladder, largestHop, type Stage } from './ladder.js';
-import { FILTER_WORDS, SLICE_WORDS, STAGE_WORDS } from './record-sizes.js';
-import { type Routing, used } from './routes.js';
+import { type Ladder, largestHop, type Stage, type StageTiming } from './ladder.js';
+import { FILTER_WORDS, LINE_WORDS, SLICE_WORDS, STAGE_WORDS } from './record-sizes.js';
+import { used } from './routes.js';
 import { blockTasks, fusesEnds } from './schedule.js';
+import type { Timing } from './timing.js';
 
 /** One impulse's spectra. Lists by channel or by input have holes for those that are not used. */
 export interface SpectraLayout extends Ladder {
   /** For each stage, its twiddles, and each channel's spectra: the first partition's, then rows of the rest. */
   places: { twiddles: number; channels: number[] }[];
   floatCount: number;
+}
+
+/** A stage as one filter runs it. */
+export interface FilterStage extends Stage, StageTiming {
+  routes: Required<Route>[];
 }
 
 /** One stage's part of a filter. */
@@ -65,42 +72,45 @@ class Cursor {
   }
 }
 
-export function layOutSpectra(ladder: Ladder, channels: readonly number[]): SpectraLayout {
+export function layOutSpectra(ladder: Ladder): SpectraLayout {
   const cursor = new Cursor();
   const places = ladder.stages.map((stage) => ({
     twiddles: cursor.take(twiddleFloats(stage.fftSize / 2)),
-    channels: cursor.takeSpectra(stage, channels),
+    channels: cursor.takeSpectra(stage, stage.channels),
   }));
   return { ...ladder, places, floatCount: cursor.top };
 }
 
-export function layOutFilter(
-  { stages, tickFrames }: Ladder,
-  { outputs, routes }: Routing,
-  blockFrames: number,
-): FilterLayout {
+export function layOutFilter(stages: readonly FilterStage[], outputs: number, queueStride: number): FilterLayout {
   const cursor = new Cursor();
-  // Each tick can cut one task in two.
-  const stageWords = (stage: Stage): number =>
-    STAGE_WORDS + stage.spreadTicks + 1 + SLICE_WORDS * (blockTasks(stage, routes).length + stage.spreadTicks);
-  const programWords = stages.reduce((sum, stage) => sum + stageWords(stage), FILTER_WORDS + 1 + routes.length);
+  const stageWords = (stage: FilterStage): number => {
+    const { routes, spreadTicks } = stage;
+    // Each tick can cut one task in two.
+    const slices = blockTasks(stage, routes).length + spreadTicks;
+    const lines = used(routes, 'input').length;
+    return STAGE_WORDS + routes.length + LINE_WORDS * lines + spreadTicks + 1 + SLICE_WORDS * slices;
+  };
+  const programWords = stages.reduce((sum, stage) => sum + stageWords(stage), FILTER_WORDS + 1);
   cursor.take(programWords);
   const buffers = stages.map((stage) => ({
-    delayLines: cursor.takeSpectra(stage, used(routes, 'input')),
+    delayLines: cursor.takeSpectra(stage, used(stage.routes, 'input')),
     work: cursor.take(stage.fftSize),
     ahead: cursor.take(stage.partitions > 1 ? (outputs * stage.fftSize) / 2 : 0),
     results: cursor.take(outputs * 2 * stage.hop),
   }));
-  const queueStride = blockFrames % tickFrames === 0 ? 0 : blockFrames + tickFrames;
   const queues = cursor.take(outputs * queueStride);
   return { programWords, stages: buffers, queues, queueStride, floatCount: cursor.top };
 }
 
-/** Rings that hold a filter's whole tail, and a window for as long as its work is spread out. */
-export function ringSizeFor({ mode, stages, tickFrames }: Ladder, tailFrames: number, blockFrames: number): RingSize {
+/** Rings that hold a filter's whole tail, and each window for as long as its work goes on. */
+export function ringSizeFor(stages: readonly FilterStage[], tailFrames: number, timing: Timing): RingSize {
+  const { mode, blockFrames, tickFrames } = timing;
   const last = stages[stages.length - 1];
-  const frames = Math.max(tailFrames, last.fftSize + last.spreadTicks * tickFrames) + blockFrames + tickFrames;
+  const windows = stages.map(
+    ({ fftSize, hop, spreadTicks, delayFrames }) => fftSize + Math.min(hop, spreadTicks * tickFrames) + delayFrames,
+  );
+  const frames = Math.max(tailFrames, ...windows) + blockFrames + tickFrames;
   if (mode === 'single-fft') return ringSize(frames, fusesEnds(last) ? last.hop : tickFrames);
   // Any shorter impulse may come to use these rings too.
-  return ringSize(frames, largestHop(tailFrames + 1, tickFrames));
+  return ringSize(frames, Math.max(last.hop, largestHop(tailFrames + 1, tickFrames)));
 }

@@ -77,7 +77,7 @@ describe('single-fft plans', () => {
 
   test('spread a large transform over several quanta, with one latency for mono and stereo', () => {
     const designs = Object.values(ROUTINGS).map((routing) => planFor(48000, routing, { mode: 'single-fft' }));
-    expect(designs[0].spectra.stages[0].spreadTicks).toBeGreaterThan(10);
+    expect(designs[0].stages[0].spreadTicks).toBeGreaterThan(10);
     expect(new Set(designs.map(({ plan }) => plan.latencyFrames)).size).toBe(1);
   });
 });
@@ -86,7 +86,7 @@ describe.each(Object.entries(ROUTINGS))('zero-latency plans for %s', (_, routing
   test('cover every tap once, and finish each block by the quantum that needs it', () => {
     for (const taps of lengthsFrom(1, 40)) {
       let covered = 0;
-      for (const stage of planFor(taps, routing, {}).spectra.stages) {
+      for (const stage of planFor(taps, routing, {}).stages) {
         expect(stage.offset).toBe(covered);
         expect(covered).toBeLessThan(taps);
         expect(stageDelay(stage, 128)).toBe(stage.offset);
@@ -110,7 +110,7 @@ describe.each(Object.entries(ROUTINGS))('zero-latency plans for %s', (_, routing
 
   test('give no quantum over 1.5 times the mean modelled cost, from 0.2 s up', () => {
     for (const taps of lengthsFrom(9600, 40)) {
-      const costs = planFor(taps, routing, {}).spectra.stages.map((stage) =>
+      const costs = planFor(taps, routing, {}).stages.map((stage) =>
         balanceTasks(blockTasks(stage, routing.routes), stage.spreadTicks).map(totalCost),
       );
       const quanta = costs.at(-1).map((_, tick) => costs.reduce((sum, stage) => sum + stage[tick % stage.length], 0));
@@ -131,7 +131,8 @@ test.each([
   [96, 32, 0],
   [192, 64, 0],
   [128, 128, 0],
-  [1024, 128, 0],
+  [1024, 1024, 0],
+  [1536, 512, 0],
   [300, 128, 124],
   [441, 128, 127],
   [16, 32, 16],

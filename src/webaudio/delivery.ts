@@ -1,10 +1,11 @@
 import type { Reply } from '../../worklet/messages.js';
 import { checkChannels } from '../common/checks.js';
-import { abortable, progressPart } from '../common/turns.js';
+import { abortable, progressPart, runInTurns } from '../common/turns.js';
 import type { Impulse, Progress } from '../common/types.js';
 import type { Backend } from '../kernels/kernels.js';
 import { compilePlan } from '../plan/encode.js';
 import { type FilterPlan, planFittingFilter, planSpectra } from '../plan/filter-plan.js';
+import { outlineOf } from '../plan/outline.js';
 import { ChangeLog } from './change-log.js';
 import { condition } from './impulse-input.js';
 import { type Load, type NodeSettings, routingFor } from './load-request.js';
@@ -16,7 +17,6 @@ interface Sent {
   id: number;
   planned: FilterPlan;
   levels: number[];
-  leadInFrames: number;
 }
 
 /** Takes impulses to one processor, and keeps track of those that it has taken. */
@@ -30,8 +30,9 @@ export class Delivery {
   constructor(port: ProcessorPort, settings: NodeSettings) {
     this.port = port;
     this.settings = settings;
-    const plan = { mode: settings.mode, latencyFrames: 0, bytes: 0, stages: [] };
-    this.log = new ChangeLog(settings.context, { plan, tailFrames: 0, leadInFrames: 0 });
+    const { mode, latencyFrames } = settings;
+    const plan = { mode, latencyFrames, bytes: 0, stages: [] };
+    this.log = new ChangeLog(settings.context, { plan, tailFrames: latencyFrames, leadInFrames: 0 });
   }
 
   /** The `order` of a change that is being asked for. */
@@ -50,8 +51,8 @@ export class Delivery {
     const routing = routingFor(settings, impulse, load.routes);
     if (load.shared && settings.mode === 'zero-latency') {
       const { id, layout, levels } = load.shared;
-      const planned = planFittingFilter(layout, routing, settings);
-      return this.#commit({ id, planned, levels, leadInFrames: impulse.leadInFrames ?? 0 }, load, signals);
+      const planned = planFittingFilter(layout, routing, settings, impulse.leadInFrames);
+      return this.#commit({ id, planned, levels }, load, signals);
     }
     const id = newSpectraId();
     try {
@@ -66,17 +67,11 @@ export class Delivery {
           sampleRate,
           part(0.3, 0.6),
         );
-        const planned = planFittingFilter(
-          planSpectra(checkChannels(channels), routing.routes, settings),
-          routing,
-          settings,
-        );
-        return {
-          id,
-          planned,
-          leadInFrames,
-          levels: await sendSpectra(port, id, planned.spectra, channels, part(0.6, 1)),
-        };
+        checkChannels(channels);
+        const outline = await runInTurns(outlineOf(channels), { signal });
+        const layout = planSpectra(outline, routing.routes, settings, leadInFrames);
+        const planned = planFittingFilter(layout, routing, settings, leadInFrames);
+        return { id, planned, levels: await sendSpectra(port, id, layout, channels, part(0.6, 1)) };
       });
       await this.#commit(sent, load, signals);
     } finally {
@@ -85,12 +80,12 @@ export class Delivery {
   }
 
   async #commit(sent: Sent, { change, when }: Load, signals: (AbortSignal | undefined)[]): Promise<void> {
-    const { id, planned, levels, leadInFrames } = sent;
-    const compiled = compilePlan(planned, levels, leadInFrames);
+    const { id, planned, levels } = sent;
+    const compiled = compilePlan(planned, levels);
     let reply: Reply;
     do reply = await this.port.askInTurn({ type: 'commit', id, compiled, change }, [], signals);
     while (!reply.placed);
-    const { plan, tailFrames } = planned;
+    const { plan, tailFrames, leadInFrames } = planned;
     this.log.add(
       { plan, tailFrames, leadInFrames },
       { ...change, when, frame: reply.placed.frame },

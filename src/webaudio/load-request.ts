@@ -4,9 +4,10 @@ import { MAX_PORTS } from '../common/limits.js';
 import { progressPart } from '../common/turns.js';
 import { type Impulse, LEVELS, type Level, type Progress, type Route } from '../common/types.js';
 import { type Change, TRANSITIONS } from '../mixer/change.js';
-import { checkFeasible, type Timing } from '../plan/filter-plan.js';
+import { checkFeasible } from '../plan/filter-plan.js';
 import { FOREVER } from '../plan/records.js';
 import { type Routing, resolveRouting } from '../plan/routes.js';
+import { checkMadeFor, type Timing } from '../plan/timing.js';
 import { asDecodedImpulse, readFile, snapshotOf, tapsAt } from './impulse-input.js';
 import { borrowSpectra, type SharedSpectra } from './shared-spectra.js';
 import type { ImpulseInput, PreparedImpulse, ScheduleImpulseOptions } from './types.js';
@@ -67,6 +68,8 @@ export function checkLoad(
   const routes = checkEarlyRoutes(options.routes, settings) ?? settings.routes;
   const shared = borrowSpectra(input, context);
   try {
+    if (shared && settings.mode === 'zero-latency')
+      checkMadeFor(shared.latencyFrames, settings, 'The impulse was prepared', 'Prepare it');
     const decoded = shared?.impulse ?? asDecodedImpulse(input as ImpulseInput);
     if (decoded) routingFor(settings, decoded, routes);
     const snapshot = decoded && !shared ? snapshotOf(decoded) : decoded;

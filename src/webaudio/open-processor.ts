@@ -1,7 +1,7 @@
 import type { ProcessorOptions } from '../../worklet/messages.js';
 import { simdBinary } from '../kernels/simd-heap.js';
 import type { MixerShape } from '../mixer/mixer.js';
-import { checkTiming, type PlanOptions, type Timing } from '../plan/filter-plan.js';
+import { checkTiming, type PlanOptions, type Timing } from '../plan/timing.js';
 import { withOpenContext } from './context-end.js';
 import type { Host } from './native-host.js';
 import type { ProcessorFile } from './processor-module.js';
@@ -36,8 +36,8 @@ export function quantumOf(context: BaseAudioContext & { renderQuantumSize?: numb
   return context.renderQuantumSize ?? 128;
 }
 
-export function timingOf(context: BaseAudioContext, { mode, fftSize }: PlanOptions): Timing {
-  return checkTiming({ mode, fftSize, blockSize: quantumOf(context) || 128 });
+export function timingOf(context: BaseAudioContext, { mode, fftSize, latencyFrames }: PlanOptions): Timing {
+  return checkTiming({ mode, fftSize, latencyFrames, blockSize: quantumOf(context) || 128 });
 }
 
 export async function openProcessor(host: Host, shape: MixerShape, options: OpenOptions): Promise<OpenProcessor> {

@@ -1,8 +1,9 @@
 import { checkChannels, checkChoice, checkProgress, checkRoutes } from '../common/checks.js';
 import { ConvolverError, invalidArgument } from '../common/error.js';
-import { abortable, progressPart } from '../common/turns.js';
+import { abortable, progressPart, runInTurns } from '../common/turns.js';
 import { LEVELS, type Progress } from '../common/types.js';
 import { planSharedSpectra } from '../plan/filter-plan.js';
+import { outlineOf } from '../plan/outline.js';
 import { defaultLevellingRoutes } from '../plan/routes.js';
 import { hostOf } from './host.js';
 import { asDecodedImpulse, condition, readFile, snapshotOf, tapsAt } from './impulse-input.js';
@@ -24,7 +25,7 @@ const keepers = new WeakMap<BaseAudioContext, Keeper>();
  * Decodes, levels, resamples and transforms an impulse once. Every node of the context can then switch to it with no
  * transfer, and they all share one copy of its spectra.
  * @example
- * const hall = await prepareImpulse(context, '/hall.wav', { normalize: 'energy' });
+ * const hall = await prepareImpulse(context, '/hall.wav', { normalize: 'loudness' });
  * const tracks = await Promise.all(sources.map(() => createConvolver(context, { impulse: hall })));
  */
 export async function prepareImpulse(
@@ -32,16 +33,20 @@ export async function prepareImpulse(
   source: ImpulseInput,
   options?: PrepareImpulseOptions,
 ): Promise<PreparedImpulse> {
-  const { signal, onProgress, normalize = 'none', routes, processorUrl } = checkProgress(options);
+  const { signal, onProgress, normalize = 'none', routes, processorUrl, latencyFrames } = checkProgress(options);
   checkChoice('normalize', normalize, LEVELS);
   const decoded = asDecodedImpulse(source);
   const snapshot = decoded && snapshotOf(decoded);
   const { context } = await hostOf(given);
   signal?.throwIfAborted();
 
-  const timing = timingOf(context, {});
+  const timing = timingOf(context, { latencyFrames });
   const keeper = keepers.get(context) ?? {
-    opening: openProcessor(nativeHost(context), { ...timing, inputs: 1, outputs: 1 }, { processorUrl }),
+    opening: openProcessor(
+      nativeHost(context),
+      { ...timing, latencyFrames: 0, inputs: 1, outputs: 1 },
+      { processorUrl },
+    ),
     uses: 0,
   };
   keepers.set(context, keeper);
@@ -61,8 +66,11 @@ export async function prepareImpulse(
         context.sampleRate,
         part(0.3, 0.6),
       );
-      const layout = planSharedSpectra(checkChannels(impulse.channels), channelCount, timing);
-      return { id, layout, impulse, levels: await sendSpectra(port, id, layout, impulse.channels, part(0.6, 1)) };
+      checkChannels(impulse.channels);
+      const outline = await runInTurns(outlineOf(impulse.channels), { signal });
+      const layout = planSharedSpectra(outline, channelCount, timing, impulse.leadInFrames);
+      const levels = await sendSpectra(port, id, layout, impulse.channels, part(0.6, 1));
+      return { id, layout, impulse, levels, latencyFrames: timing.latencyFrames };
     });
     onProgress?.(1);
     return handleFor(context, spectra, port.closed, () => leave(context, keeper, id));

@@ -32,6 +32,8 @@ export interface CreateConvolverOptions extends EngineOptions, Progress {
 
 /** The options of `prepareImpulse`. */
 export interface PrepareImpulseOptions extends Pick<CreateConvolverOptions, 'normalize' | 'processorUrl'>, Progress {
+  /** The least `latencyFrames` of the nodes that will play it. Default 0, which suits any, and saves nothing. */
+  latencyFrames?: number;
   /** They serve only to level the impulse. Default: those of a stereo node, where they fit. */
   routes?: Route[];
 }
@@ -71,11 +73,11 @@ export interface ConvolverWorkletNode extends AudioWorkletNode {
   readonly wet: AudioParam;
   /** The gain of the input, delayed by `latencyFrames` and `leadInFrames`: input i to output i, or a single input to all. Default 0. */
   readonly dry: AudioParam;
-  /** Set it to ramp to the input with no delay, as if the node were not there. */
+  /** Set it to ramp to the input, delayed only by the `latencyFrames` that the node was made with. */
   bypass: boolean;
   /** The delay that the engine adds. */
   readonly latencyFrames: number;
-  /** What resampling put before the impulse that is latest in time. */
+  /** What resampling put before the impulse that is latest in time, as far as that does not fit in the latency. */
   readonly leadInFrames: number;
   /** How long the output can go on after the input stops. While scheduled changes wait, it covers them all. */
   readonly tailFrames: number;

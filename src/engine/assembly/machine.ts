@@ -2,12 +2,13 @@
 import * as kernels from '../../kernels/assembly/index';
 import { bytes } from '../../kernels/assembly/vector';
 import { RowsRecord } from '../../kernels/rows.js';
-import { FilterRecord, HistoryRecord, SliceRecord, StageRecord } from '../../plan/records.js';
+import { FilterRecord, HistoryRecord, LineRecord, SliceRecord, StageRecord } from '../../plan/records.js';
 
 export { kernels };
 
 export const FILTER_WORDS = <i32>offsetof<FilterRecord>() >> 2;
 export const STAGE_WORDS = <i32>offsetof<StageRecord>() >> 2;
+export const LINE_WORDS = <i32>offsetof<LineRecord>() >> 2;
 export const SLICE_WORDS = <i32>offsetof<SliceRecord>() >> 2;
 
 export function historyAt(at: i32): HistoryRecord {
@@ -20,6 +21,10 @@ export function filterAt(at: i32): FilterRecord {
 
 export function stageAt(at: i32): StageRecord {
   return changetype<StageRecord>(bytes(at));
+}
+
+export function lineAt(at: i32): LineRecord {
+  return changetype<LineRecord>(bytes(at));
 }
 
 export function sliceAt(at: i32): SliceRecord {

@@ -38,6 +38,7 @@ export function runFilter(filter: FilterRecord, history: HistoryRecord, outlet: 
 export function attachFilter(filter: FilterRecord, history: HistoryRecord): void {
   filter.isRunning = history.silentFrames < filter.tailFrames ? 1 : 0;
   filter.firstStage = filter.stageCount;
+  clearQueues(filter);
 }
 
 /** Each stage, from the last to the first, goes back to the oldest window that it needs, and runs faster than time passes. */
@@ -50,23 +51,23 @@ export function catchFilterUp(filter: FilterRecord, history: HistoryRecord, budg
       while (stage.lagFrames > 0) {
         if (budget <= 0) return -1;
         stage.lagFrames -= filter.tickFrames;
-        budget -= TICK_COST + advance(filter, history, stage, unread);
+        budget -= TICK_COST + advance(filter, history, stage, unread + stage.delayFrames);
       }
     }
     if (filter.firstStage === 0) return most(budget, 0);
     filter.firstStage -= 1;
     const next = stageOf(filter, filter.firstStage);
-    startStage(filter, history, next, unread, next.partitions + 1);
+    startStage(filter, history, next, unread + next.delayFrames, next.partitions + 1);
   }
 }
 
 /** A stage counts how much of its delay line is filled, so this clears almost nothing, and takes no time at any length. */
 function wake(filter: FilterRecord, history: HistoryRecord, unread: Int): void {
-  for (let index = 0; index < filter.stageCount; index++)
-    startStage(filter, history, stageOf(filter, index), unread, 0);
-  for (let output = 0; output < filter.outputs; output++) {
-    clear(filter.base + filter.queues + output * filter.queueStride, filter.queueFrames);
+  for (let index = 0; index < filter.stageCount; index++) {
+    const stage = stageOf(filter, index);
+    startStage(filter, history, stage, unread + stage.delayFrames, 0);
   }
+  clearQueues(filter);
   filter.firstStage = 0;
   filter.isRunning = 1;
 }
@@ -74,32 +75,32 @@ function wake(filter: FilterRecord, history: HistoryRecord, unread: Int): void {
 /** Moves every stage on by a tick, and sums their results. `unread` frames of the history come after this tick. */
 function tick(filter: FilterRecord, history: HistoryRecord, unread: Int, target: Int, stride: Int, gain: Int): void {
   const frames = filter.tickFrames;
-  let adding = 0;
+  // A bit for each output.
+  let written = 0;
   for (let index = filter.firstStage; index < filter.stageCount; index++) {
     const stage = stageOf(filter, index);
-    advance(filter, history, stage, unread);
-    if (!stage.playing) continue;
+    advance(filter, history, stage, unread + stage.delayFrames);
+    const playingOutputs = stage.playingOutputs;
     for (let output = 0; output < filter.outputs; output++) {
-      // An output that no route reaches has no results.
-      if ((filter.routedOutputs >> output) & 1) {
-        kernels.mix(
-          target + output * stride,
-          filter.base + stage.playing + output * 2 * stage.hop,
-          gain,
-          frames,
-          adding,
-        );
-      }
+      if (!((playingOutputs >> output) & 1)) continue;
+      const results = filter.base + stage.playing + output * 2 * stage.hop;
+      kernels.mix(target + output * stride, results, gain, frames, (written >> output) & 1);
     }
-    adding = 1;
+    written |= playingOutputs;
   }
   for (let output = 0; output < filter.outputs; output++) {
-    if (!(adding & (filter.routedOutputs >> output))) clear(target + output * stride, frames);
+    if (!((written >> output) & 1)) clear(target + output * stride, frames);
   }
 }
 
 function stageOf(filter: FilterRecord, index: Int): StageRecord {
   return stageAt(filter.base + FILTER_WORDS + index * STAGE_WORDS);
+}
+
+function clearQueues(filter: FilterRecord): void {
+  for (let output = 0; output < filter.outputs; output++) {
+    clear(filter.base + filter.queues + output * filter.queueStride, filter.queueFrames);
+  }
 }
 
 function clear(target: Int, count: Int): void {

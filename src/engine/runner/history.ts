@@ -1,14 +1,20 @@
 // Writing a history's rings, and reading them as they are.
 import { Int } from '../../kernels/int.js';
 import { FOREVER, HistoryRecord } from '../../plan/records.js';
-import { kernels } from '../machine.js';
+import { kernels, setWord, word } from '../machine.js';
 import { least } from './integers.js';
 
 export function writeHistory(history: HistoryRecord, inlet: Int): void {
   const frames = history.blockFrames;
   const ringFrames = history.ringFrames;
-  const hasSound = kernels.sanitize(inlet, history.inputs * history.blockStride);
-  history.silentFrames = hasSound ? 0 : least(history.silentFrames + frames, FOREVER);
+  let silentFrames = FOREVER;
+  for (let input = 0; input < history.inputs; input++) {
+    const hasSound = kernels.sanitize(inlet + input * history.blockStride, history.blockStride);
+    const silence = hasSound ? 0 : least(word(history.silences + input) + frames, FOREVER);
+    setWord(history.silences + input, silence);
+    silentFrames = least(silentFrames, silence);
+  }
+  history.silentFrames = silentFrames;
   if (history.silentFrames >= ringFrames) {
     history.head = 0;
     history.heldFrames = 0;

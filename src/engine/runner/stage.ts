@@ -1,7 +1,7 @@
 // One stage's blocks, and the slices of work that each is cut into. docs/maintainers/architecture.md draws them in time.
 import { Int } from '../../kernels/int.js';
 import { FilterRecord, HistoryRecord, Kind, RUN_FRAMES, SliceRecord, StageRecord } from '../../plan/records.js';
-import { kernels, rowsAt, SLICE_WORDS, sliceAt, word } from '../machine.js';
+import { kernels, LINE_WORDS, lineAt, rowsAt, SLICE_WORDS, sliceAt, word } from '../machine.js';
 import { positionOf, ringOf } from './history.js';
 import { least, most } from './integers.js';
 
@@ -28,33 +28,56 @@ export function startStage(
   stage.lagFrames = blocks > 0 ? (blocks - 1) * hop + phase + filter.tickFrames : 0;
   stage.parity = 0;
   stage.newest = 0;
-  stage.filled = 0;
   stage.playing = 0;
+  stage.soundingInputs = 0;
+  stage.soundingOutputs = 0;
+  stage.playingOutputs = 0;
+  for (let index = 0; index < stage.lineCount; index++)
+    lineAt(filter.base + stage.lines + index * LINE_WORDS).filled = 0;
 }
 
 /** Every hop a stage starts on a block, and then works through that block's slices tick by tick. Returns their cost. */
 export function advance(filter: FilterRecord, history: HistoryRecord, stage: StageRecord, unread: Int): Int {
   const tickFrames = filter.tickFrames;
   stage.phase += tickFrames;
-  if (stage.phase === stage.hop) beginBlock(stage);
-  if (stage.playing) stage.playing += tickFrames;
+  if (stage.phase === stage.hop) beginBlock(filter, history, stage, unread + stage.lagFrames);
+  stage.playing += tickFrames;
   const phase = stage.phase;
-  if (phase >= stage.spreadFrames || stage.filled === 0) return 0;
+  if (phase >= stage.spreadFrames) return 0;
 
   const start = filter.base + stage.starts + ((phase / tickFrames) | 0);
   let cost = 0;
   for (let at = word(start), end = word(start + 1); at < end; at += SLICE_WORDS) {
-    cost += runSlice(filter, history, stage, sliceAt(filter.base + at), unread);
+    const slice = sliceAt(filter.base + at);
+    if (slice.inputs & stage.soundingInputs) cost += runSlice(filter, history, stage, slice, unread);
   }
-  if (phase + tickFrames === stage.spreadFrames) stage.playing = stage.results + stage.parity * stage.hop;
+  if (phase + tickFrames === stage.spreadFrames) {
+    stage.playing = stage.results + stage.parity * stage.hop;
+    stage.playingOutputs = stage.soundingOutputs;
+  }
   return cost;
 }
 
-function beginBlock(stage: StageRecord): void {
+/** The block's window ends `age` frames ago. An input is left out if its whole delay line would be zeros. */
+function beginBlock(filter: FilterRecord, history: HistoryRecord, stage: StageRecord, age: Int): void {
   stage.phase = 0;
   stage.parity = 1 - stage.parity;
   stage.newest = (stage.newest > 0 ? stage.newest : stage.partitions - 2) - 1;
-  stage.filled = least(stage.filled + 1, stage.partitions);
+  stage.aheadOutputs = stage.soundingOutputs;
+  let inputs = 0;
+  let outputs = 0;
+  for (let index = 0; index < stage.lineCount; index++) {
+    const line = lineAt(filter.base + stage.lines + index * LINE_WORDS);
+    const filled = least(line.filled + 1, stage.partitions);
+    const reach = age + 2 * stage.bins + (filled - 1) * stage.hop;
+    const isSilent = history.heldFrames <= age || word(history.silences + line.input) >= reach;
+    line.filled = isSilent ? 0 : filled;
+    if (isSilent) continue;
+    inputs |= 1 << line.input;
+    outputs |= line.outputs;
+  }
+  stage.soundingInputs = inputs;
+  stage.soundingOutputs = outputs;
 }
 
 /** Returns the slice's cost, or less if it had less to do. */
@@ -89,7 +112,7 @@ function runSlice(
       break;
     case Kind.MultiplyRows:
       if (!sums && !slice.storing) return 0;
-      multiplyRows(filter, stage, slice, sums ? stage.filled : 1);
+      multiplyRows(filter, stage, slice, sums ? lineAt(filter.base + slice.line).filled : 1);
       if (!sums) return STORE_COST * (slice.to - slice.from);
       break;
     case Kind.Inverse:
@@ -144,10 +167,11 @@ function multiply(filter: FilterRecord, stage: StageRecord, slice: SliceRecord):
   const from = slice.from * TILE_FLOATS;
   const start = stage.partitions > 1 && stage.parity === 1 ? from + stage.bins : from;
   const sum = filter.base + stage.work + start;
-  const ahead = stage.filled > 1 ? filter.base + slice.ahead + from : 0;
+  const ahead = stage.partitions > 1 && (stage.aheadOutputs >> slice.output) & 1 ? filter.base + slice.ahead + from : 0;
   const x0 = recent(filter, stage, slice, 0) + start;
   const h0 = filter.spectra + slice.partitionSpectra + start;
-  kernels.multiply(sum, slice.adding ? sum : ahead, x0, h0, filter.base + slice.gain, slice.to - slice.from);
+  const addend = slice.earlierInputs & stage.soundingInputs ? sum : ahead;
+  kernels.multiply(sum, addend, x0, h0, filter.base + slice.gain, slice.to - slice.from);
 }
 
 /** In the other half of the spectrum: sums the `filled` newest spectra times their partitions, for this block and the next. */
@@ -168,7 +192,7 @@ function multiplyRows(filter: FilterRecord, stage: StageRecord, slice: SliceReco
   rows.slot = stage.newest;
   rows.filled = filled;
   rows.gain = filter.base + slice.gain;
-  rows.adding = slice.adding;
+  rows.adding = slice.earlierInputs & stage.soundingInputs ? 1 : 0;
   rows.storing = slice.storing;
   kernels.multiplyRows(slice.to - slice.from);
 }

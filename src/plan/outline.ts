@@ -1,0 +1,67 @@
+// Where an impulse is not zero. The planner spends nothing on the rest. Only exact zeros count.
+import { inSlices, mapSteps, type Steps } from '../common/steps.js';
+
+/** Taps `from..to` of one channel. */
+export interface Span {
+  channel: number;
+  from: number;
+  to: number;
+}
+
+export interface Outline {
+  /** The length as it was given, zeros and all. */
+  taps: number;
+  /** Every tap outside these is zero. */
+  spans: Span[];
+}
+
+/** Shorter gaps are not looked for, as no partition would fit in one. */
+const CELL_TAPS = 128;
+
+/** The outline of an impulse whose taps are not known. */
+export function denseOutline(taps: number, channelCount: number): Outline {
+  return { taps, spans: Array.from({ length: channelCount }, (_, channel) => ({ channel, from: 0, to: taps })) };
+}
+
+export function* outlineOf(channels: readonly Float32Array[]): Steps<Outline> {
+  const spans = yield* mapSteps([...channels.keys()], (channel) => spansOf(channels[channel], channel));
+  return { taps: Math.max(...channels.map(({ length }) => length)), spans: spans.flat() };
+}
+
+/** Later stages are longer, so a gap is kept only if it is as long as all before it. That leaves few spans. */
+function* spansOf(taps: Float32Array, channel: number): Steps<Span[]> {
+  const spans: Span[] = [];
+  const scan = (start: number, end: number): void => {
+    for (let cell = start; cell < end; cell += CELL_TAPS) {
+      let from = cell;
+      let to = Math.min(cell + CELL_TAPS, end);
+      while (from < to && taps[from] === 0) from++;
+      if (from === to) continue;
+      while (taps[to - 1] === 0) to--;
+      const last = spans[spans.length - 1];
+      if (last && from - last.to < Math.max(CELL_TAPS, last.to - spans[0].from)) last.to = to;
+      else spans.push({ channel, from, to });
+    }
+  };
+  yield* inSlices(taps.length, scan, 2 ** 18);
+  return spans;
+}
+
+/** The parts of the spans that lie in `from..to`. */
+export function clip(spans: readonly Span[], from: number, to: number): Span[] {
+  return spans
+    .map((span) => ({ channel: span.channel, from: Math.max(span.from, from), to: Math.min(span.to, to) }))
+    .filter((span) => span.from < span.to);
+}
+
+/** The first tap of some spans, and the one after their last. There must be a span. */
+export function extent(spans: readonly Span[]): { from: number; to: number } {
+  return spans.reduce((all, span) => ({ from: Math.min(all.from, span.from), to: Math.max(all.to, span.to) }), {
+    from: Infinity,
+    to: 0,
+  });
+}
+
+export function channelsOf(spans: readonly Span[]): number[] {
+  return [...new Set(spans.map(({ channel }) => channel))];
+}
