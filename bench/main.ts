@@ -8,6 +8,8 @@ import { command } from './command.js';
 import { cost } from './cost.js';
 import { engine } from './engine.js';
 import { graph, overhead } from './graph.js';
+import { knob } from './knob.js';
+import { latency, savings } from './latency.js';
 import { library } from './library.js';
 import { changes, loading, reverbs } from './live.js';
 import type { Report, Settings } from './report.js';
@@ -17,10 +19,12 @@ const PARTS: Record<string, (settings: Settings) => Promise<Report>> = {
   chromium: (settings) => graph('chromium', settings),
   firefox: (settings) => graph('firefox', settings),
   webkit: (settings) => graph('webkit', settings),
-  versus,
   overhead,
   changes,
+  knob,
   engine,
+  latency,
+  savings,
   reverbs,
   loading,
   binaural,
@@ -28,19 +32,19 @@ const PARTS: Record<string, (settings: Settings) => Promise<Report>> = {
   command,
   cost,
 };
-const QUICK_PARTS = ['chromium', 'versus', 'library'];
-const RELEASE = 'bdeae90';
+const QUICK_PARTS = ['chromium', 'engine', 'library'];
 const PAGE = 'docs/performance.md';
 
 const { values, positionals } = parseArgs({
   options: {
     quick: { type: 'boolean', default: false },
     save: { type: 'boolean' },
-    against: { type: 'string', default: RELEASE },
+    against: { type: 'string' },
   },
   allowPositionals: true,
 });
-const names = positionals.length > 0 ? positionals : values.quick ? QUICK_PARTS : Object.keys(PARTS);
+const usual = values.against ? [] : values.quick ? QUICK_PARTS : Object.keys(PARTS);
+const names = positionals.length > 0 ? positionals : usual;
 if (!names.every((name) => name in PARTS)) {
   console.error(`The parts are ${Object.keys(PARTS).join(', ')}.`);
   process.exit(1);
@@ -48,6 +52,7 @@ if (!names.every((name) => name in PARTS)) {
 ensureChromium();
 
 console.log(`${cpus().length} x ${cpus()[0].model}, Node ${process.versions.node}`);
+if (values.against) console.log(`\n${await versus({ ...values, against: values.against })}`);
 for (const name of names) {
   console.log(`\n## ${name}\n`);
   const { text, charts = {} } = await PARTS[name](values);

@@ -22,7 +22,8 @@ export function stretched(channels: readonly Float32Array[], factor: number, ori
     runNow(filterSteps(filter, taps, origin, Math.max(1, Math.ceil((taps.length - origin) * factor)))),
   );
   const gain = Math.sqrt(sum(channels.map(energyOf)) / sum(results.map(energyOf))) || 1;
-  return results.map((taps) => taps.map((tap) => gain * tap));
+  for (const taps of results) for (let frame = 0; frame < taps.length; frame++) taps[frame] *= gain;
+  return results;
 }
 
 /**

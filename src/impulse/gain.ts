@@ -2,7 +2,7 @@ import { checkRoutes } from '../common/checks.js';
 import type { Steps } from '../common/steps.js';
 import { asPart, inSlices, mapSteps } from '../common/steps.js';
 import type { Route } from '../common/types.js';
-import { paddedForResponse, responseAt } from '../dsp/goertzel.js';
+import { powersSteps } from '../dsp/goertzel.js';
 import type { WeightedTaps } from '../dsp/peak-response.js';
 import { peakResponseSteps } from '../dsp/peak-response.js';
 import { sum } from '../dsp/taps.js';
@@ -42,14 +42,9 @@ export function* loudnessGainSteps(outputs: Path[][], sampleRate: number): Steps
   );
   const energyGain = yield* asPart(loudestGainSteps(outputs, 'energy'), 0, 0.05);
   const pathPower = function* (path: Path): Steps<number> {
-    const parts = path.map(({ taps, gain }) => ({ taps: paddedForResponse(taps), gain }));
-    let power = 0;
-    for (const [index, angle] of angles.entries()) {
-      const values = parts.map(({ taps, gain }) => ({ gain, ...responseAt(taps, angle) }));
-      power += sum(values.map(({ gain, re }) => gain * re)) ** 2 + sum(values.map(({ gain, im }) => gain * im)) ** 2;
-      yield index / angles.length;
-    }
-    return power / angles.length;
+    // One route, which is the usual case, needs no sum.
+    const { taps, gain } = path.length === 1 ? path[0] : { taps: summed(path), gain: 1 };
+    return (gain * gain * sum(yield* powersSteps(taps, angles))) / angles.length;
   };
   const powers = yield* asPart(
     mapSteps(outputs, (paths) => mapSteps(paths, pathPower)),
@@ -57,6 +52,13 @@ export function* loudnessGainSteps(outputs: Path[][], sampleRate: number): Steps
     1,
   );
   return Math.max(energyGain / MOST_BOOST, Math.sqrt(Math.max(...powers.map(sum))));
+}
+
+function summed(path: Path): Float32Array {
+  const total = new Float32Array(Math.max(...path.map(({ taps }) => taps.length)));
+  for (const { taps, gain } of path)
+    for (let frame = 0; frame < taps.length; frame++) total[frame] += gain * taps[frame];
+  return total;
 }
 
 /** The gain for unrelated white noise on each input, whose energies add. */

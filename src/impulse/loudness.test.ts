@@ -1,7 +1,9 @@
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { convolve } from 'worklet-convolver/core';
-import { loadImpulse, normalizeImpulse, resampleImpulse } from 'worklet-convolver/impulse';
+import { frequencyResponse, loadImpulse, normalizeImpulse, resampleImpulse } from 'worklet-convolver/impulse';
+import { logSpaced } from '../../test/acoustics.js';
+import { noise } from '../../test/signals.js';
 
 const matchLoudness = (impulse) => normalizeImpulse(impulse, 'loudness');
 
@@ -20,6 +22,20 @@ test('the built-in sound keeps its level within 3 dB through every preset', asyn
     expect.soft(Math.abs(gainDb), name).toBeLessThan(3);
   }
 });
+
+test.each([8000, 44_100, 192_000])(
+  'at %i Hz, a matched impulse has a mean power of 1 from 100 Hz to 6 kHz',
+  (sampleRate) => {
+    const hertz = logSpaced(100, 6400, 193).filter((each) => each < Math.min(6300, 0.45 * sampleRate));
+    for (const taps of [1, 7, 30_000]) {
+      const [{ magnitudeDb }] = frequencyResponse(
+        matchLoudness({ channels: [noise(taps, 3).fill(3, 0, 1)], sampleRate }),
+        hertz,
+      );
+      expect(magnitudeDb.reduce((sum, gain) => sum + 10 ** (gain / 10), 0) / hertz.length).toBeCloseTo(1, 4);
+    }
+  },
+);
 
 test('silence stays silent', () => {
   expect(matchLoudness({ channels: [new Float32Array(4)], sampleRate: 48000 }).channels).toEqual([new Float32Array(4)]);

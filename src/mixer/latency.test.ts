@@ -1,7 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { makeMixer, planFor, run } from '../../test/engines.js';
-import { direct, errorDb, noise, unitImpulse } from '../../test/signals.js';
+import { direct, errorDb, noise, seededRandom, unitImpulse } from '../../test/signals.js';
 import { Convolver, planConvolution, transformImpulse } from '../core.js';
+import { stageDelay } from '../plan/ladder.js';
 import { resolveRouting } from '../plan/routes.js';
 import { balanceTasks, blockTasks, totalCost } from '../plan/schedule.js';
 
@@ -32,6 +33,17 @@ describe.each([128, 441, 1024])('in blocks of %i', (blockSize) => {
       expect(errorDb(y, delayed(x, latencyFrames))).toBeLessThan(-120);
     }
   });
+});
+
+test.each([128, 441])('a bypass that comes and goes never moves the sound (blocks of %i)', (blockSize) => {
+  const mixer = makeMixer({ latencyFrames: 1500, blockSize });
+  mixer.load([unitImpulse(0)]);
+  let block = 0;
+  const process = (inputs, outputs) => {
+    mixer.setBypass([15, 19, 20, 24, 40].includes(block++), 100);
+    mixer.process(inputs, outputs, Float32Array.of(1), Float32Array.of(0), 0);
+  };
+  expect(errorDb(run({ process }, [x], { blockSize })[0], delayed(x, 1500))).toBeLessThan(-120);
 });
 
 test('a lead-in and a buffer that do not fit are added to wet and dry, and reported', () => {
@@ -74,6 +86,23 @@ test('more latency never costs more by the model, and no tick of a stereo plan i
     });
     expect(means).toEqual(means.toSorted((a, b) => b - a));
     expect(means.at(-1)).toBeLessThan(0.75 * means[0]);
+  }
+});
+
+test('at any latency and pre-delay, the stages cover every tap once and deliver on time', () => {
+  const random = seededRandom(3);
+  for (let turn = 0; turn < 200; turn++) {
+    const [latencyFrames, silent, sounding] = [65_536, 30_000, 600_000].map((most) => Math.floor(most ** random()));
+    const h = new Float32Array(silent + sounding).fill(1, silent);
+    const { stages, queueFrames } = planFor([h], resolveRouting(1, 2, 2), { latencyFrames });
+    let covered = stages[0].offset;
+    expect(covered).toBeLessThanOrEqual(silent);
+    for (const stage of stages) {
+      expect([stage.offset, stageDelay(stage, 128) + queueFrames]).toEqual([covered, covered + latencyFrames]);
+      expect([stage.spreadTicks >= 1, stage.delayFrames >= 0]).toEqual([true, true]);
+      covered += stage.hop * stage.partitions;
+    }
+    expect(covered).toBeGreaterThanOrEqual(h.length);
   }
 });
 

@@ -1,12 +1,13 @@
 import { type Timed, Timeline } from '../common/timeline.js';
 import { PartitionedFilter } from '../engine/filter.js';
-import { type BlockShape, History, historyFloats } from '../engine/history.js';
+import type { BlockShape } from '../engine/history.js';
 import type { Spectra } from '../engine/spectra.js';
 import { RAMP_UNIT } from '../kernels/geometry.js';
 import type { Heap } from '../kernels/heap.js';
 import type { CompiledPlan } from '../plan/encode.js';
-import { type RingSize, ringSize } from '../plan/layout.js';
+import type { RingSize } from '../plan/layout.js';
 import type { Timing } from '../plan/timing.js';
+import { BypassLine } from './bypass-line.js';
 import { CatchUpBudget } from './catch-up-budget.js';
 import type { Change } from './change.js';
 import { DirectFilter, dryInput, passThrough, type SparseTap } from './direct-filter.js';
@@ -38,9 +39,8 @@ export class Mixer {
   /** The shares of the output that are bypassed and not. They sum to 1. */
   private readonly bypassed: Ramp;
   private readonly engaged: Ramp;
-  /** With a latency: the input, for the bypass to delay. */
-  private readonly bypassLine: History | undefined;
-  private readonly latencyFrames: number;
+  /** Only a mixer with a latency has one. */
+  private readonly bypassLine: BypassLine | undefined;
   private readonly resets = new Timeline<Timed>();
   private resetting = false;
   /** The filter that plays alone at full gain, for as long as nothing else is going on. */
@@ -77,12 +77,7 @@ export class Mixer {
     this.bypassed = new Ramp(scratch);
     this.bypassed.moveTo(0, 0);
     this.engaged = new Ramp(scratch);
-    this.latencyFrames = latencyFrames | 0;
-    if (latencyFrames > 0) {
-      const ring = ringSize(latencyFrames + blockFrames, 4);
-      this.bypassLine = new History(scratch.memory, shape);
-      this.bypassLine.place(heap.allocate(historyFloats(inputs, ring)), ring);
-    }
+    if (latencyFrames > 0) this.bypassLine = new BypassLine(heap, scratch, shape, latencyFrames);
     this.input = scratch.takeWithViews(inputs);
     this.sum = scratch.takeWithViews(outputs);
     this.steadyGains = scratch.take(1).at;
@@ -176,13 +171,13 @@ export class Mixer {
       if (input < inputs.length) inlets[input].set(inputs[input]);
       else inlets[input].fill(0);
     }
-    this.bypassLine?.write(this.input.at);
     const filter = this.steady ?? this.prepare(frame);
     let sounds = true;
     if (filter && wet.length === 1 && dry.length === 1) {
       const { floats } = this.scratch.memory;
       floats[this.steadyGains] = wet[0];
       floats[this.steadyGains + 1] = dry[0];
+      this.bypassLine?.skip();
       sounds = filter.process(this.voices.slots[0].history, this.input.at, this.sum.at, this.steadyGains);
     } else this.mix(wet, dry);
     for (let output = 0; output < outputs.length; output++) {
@@ -193,7 +188,7 @@ export class Mixer {
 
   dispose(): void {
     this.voices.dispose();
-    this.bypassLine?.vacate();
+    this.bypassLine?.dispose();
     this.scratch.dispose();
   }
 
@@ -217,6 +212,7 @@ export class Mixer {
     this.spread(this.wet, wet);
     this.spread(this.dry, dry);
     kernels.sanitize(input.at, input.channels * scratch.stride);
+    this.bypassLine?.write(input, voices.slots[0].history, this.voiceInput, this.wetOnly);
     scratch.clear(sum);
     if (!this.bypassed.restsAt(0)) this.addBypassed();
 
@@ -243,13 +239,7 @@ export class Mixer {
   private addBypassed(): void {
     const { scratch, input, layerOutput, bypassLine } = this;
     scratch.clear(layerOutput);
-    bypassLine?.runner.addDry(
-      bypassLine.address,
-      this.latencyFrames,
-      layerOutput.at,
-      layerOutput.channels,
-      this.wetOnly,
-    );
+    bypassLine?.addTo(layerOutput, this.wetOnly);
     for (
       let output = 0;
       !bypassLine && output < layerOutput.channels && dryInput(output, input.channels) >= 0;

@@ -103,7 +103,7 @@ describe('in zero-latency', () => {
 });
 
 describe('with a latency', () => {
-  const latencyOf = (seed) => [1, 127, 1024, 1500, 4096, 3000][seed % 6];
+  const latencyOf = (seed) => [1, 127, 1024, 1500, 4096, 8000][seed % 6];
   const longer = (x, frames) => Float32Array.from({ length: x.length + frames }, (_, frame) => x[frame] ?? 0);
 
   test.each(seeds(24))('any run of changes sounds as it does with none, that much later (seed %i)', (seed) => {

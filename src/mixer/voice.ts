@@ -8,10 +8,10 @@ export const MAX_SOUNDING = 3;
 
 /**
  * With a latency, a filter or a voice that is over in the input's time is still heard for that long: it is leaving.
- * This is how many more of each a mixer has room for, which is enough for a change every 2048 frames.
+ * This is how many more of each a mixer has room for, which is enough for a burst, and for a change every 2048 frames.
  */
 export function leavingRoom(latencyFrames: number): number {
-  return latencyFrames && 2 + Math.ceil(latencyFrames / 2048);
+  return latencyFrames && 8 + Math.ceil(latencyFrames / 2048);
 }
 
 /** A filter, and the gain after it. */

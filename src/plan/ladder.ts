@@ -72,7 +72,8 @@ interface Run {
 
 /**
  * The cheapest run of stages that is no later than `latencyFrames`, which is whole ticks. A first hop of H needs H less
- * a tick of latency or of leading zeros. A later hop of B starts 2 (B - H) taps after the first, and so has time to spread its work.
+ * a tick of latency or of leading zeros. A later hop of B starts 2 (B - H) taps after the first, and so spreads its
+ * work over its whole hop. Where the first comes as a burst anyway, the rest start H earlier, which saves a partition.
  */
 export function partitionedStages(
   { taps, spans }: Outline,
@@ -86,10 +87,12 @@ export function partitionedStages(
   const longest = largestHop(taps, tickFrames);
 
   const cheapestWith = (firstHop: number): Run => {
-    const offsetOf = (hop: number): number => start + 2 * (hop - firstHop);
+    const isEarly = (hop: number): boolean => firstHop > tickFrames && hop > firstHop;
+    const offsetOf = (hop: number): number => start + 2 * (hop - firstHop) - (isEarly(hop) ? firstHop : 0);
     const cheapestFrom = new Map<number, Run>();
     for (let hop = Math.max(longest, firstHop); hop >= firstHop; hop /= 2) {
-      if (offsetOf(hop) >= end) continue;
+      // An early hop of 2 H would have one tick for all its work.
+      if (offsetOf(hop) >= end || (isEarly(hop) && hop === 2 * firstHop)) continue;
       const upTo = (last: number): Run => {
         const run = oneStage(clip(spans, offsetOf(hop), last), hop, offsetOf(hop), routes);
         const isTooHeavy = hop === firstHop && run.stages.some((stage) => isBurst(stage, run.cost));
