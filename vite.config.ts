@@ -1,20 +1,37 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { noticeWriter } from './scripts/notices.js';
+
+const notices = noticeWriter();
 
 const source = (path: string): string => fileURLToPath(new URL(`src/${path}`, import.meta.url));
 
 export default defineConfig({
   // Relative addresses let the built site work from any sub-path.
   base: './',
+  plugins: [
+    notices.collect,
+    {
+      name: 'write-notices',
+      generateBundle() {
+        this.emitFile({ type: 'asset', fileName: 'notices.txt', source: notices.text() });
+      },
+      configureServer({ middlewares }) {
+        middlewares.use('/notices.txt', (_, response) =>
+          response.end('`npm run build` writes the notices of what it bundles.'),
+        );
+      },
+    },
+  ],
   resolve: {
     // The page imports the package by name, as any other app would.
     alias: [
       { find: /^worklet-convolver$/, replacement: source('index.ts') },
-      { find: /^worklet-convolver\/(core|impulse|measure|binaural|compat)$/, replacement: source('$1.ts') },
+      { find: /^worklet-convolver\/(lean|core|impulse|measure|binaural|compat)$/, replacement: source('$1.ts') },
     ],
   },
   // A worker of ES modules can load parts of itself on demand.
-  worker: { format: 'es' },
+  worker: { format: 'es', plugins: () => [notices.collect] },
   build: {
     outDir: 'site',
     // The node loads the file readers on demand, and the page also imports them itself.

@@ -396,3 +396,81 @@ test('render takes a SOFA file as virtual speakers, or as a direction for mono',
   expect(cli('render', 'right.wav', 'head.sofa', 'no.wav', '--azimuth', '5').stderr).toMatch(/place a mono input/);
   expect(cli('info', 'head.sofa').stderr).toMatch(/Only render takes one/);
 });
+
+test('a float output past full scale, and a loud filter of its own making, get warnings', () => {
+  save('x.wav', [Float32Array.of(0.5)]);
+  save('h.wav', [Float32Array.of(4)]);
+  expect(cli('render', 'x.wav', 'h.wav', 'loud.wav')).toMatchObject({
+    status: 0,
+    stderr: expect.stringMatching(/peak is \+6.02 dBFS/),
+  });
+  writeFileSync(join(cwd, 'spl.txt'), 'Freq(Hz) SPL(dB)\n20 75\n20000 75');
+  expect(cli('convert', 'spl.txt', 'spl.wav', '--curve').stderr).toMatch(/\+75.0 dB.*--normalize.*correct/);
+  expect(cli('convert', 'spl.txt', 'level.wav', '--curve', '--normalize', 'peak-response').stderr).toBe('');
+  writeFileSync(join(cwd, 'eq.txt'), 'Filter: ON PK Fc 100 Hz Gain 24 dB Q 10');
+  expect(cli('convert', 'eq.txt', 'eq.wav').stderr).toMatch(/\+24.0 dB/);
+  expect(cli('render', 'x.wav', 'eq.txt', 'through.wav').stderr).toMatch(/\+24.0 dB/);
+});
+
+test('correct takes curves, at 48 kHz or at --rate', async () => {
+  writeFileSync(join(cwd, 'a.txt'), '* Freq(Hz) SPL(dB) Phase\n20 75 0\n500 75 0\n1000 81 0\n2000 75 0');
+  writeFileSync(join(cwd, 'b.csv'), ',frequency,raw\n0,20,75.0\n1,500,75.0\n2,1000,81.0\n3,2000,75.0');
+  for (const [sampleRate, flags] of [
+    [48000, []],
+    [44100, ['--rate', '44100']],
+  ]) {
+    expect(cli('correct', 'a.txt', 'b.csv', 'out.wav', '--smoothing', '0', '--force', ...flags)).toMatchObject({
+      status: 0,
+      stderr: '',
+    });
+    const filter = await loadAudio(join(cwd, 'out.wav'));
+    expect([filter.sampleRate, ...frequencyResponse(filter, [100, 1000])[0].magnitudeDb]).toEqual([
+      sampleRate,
+      expect.closeTo(0, 0.7),
+      expect.closeTo(-6, 0.7),
+    ]);
+  }
+  save('room.wav', [Float32Array.of(1)]);
+  expect(cli('correct', 'a.txt', 'room.wav', 'mixed.wav').stderr).toMatch(/one kind/);
+});
+
+test('convert keeps the mark of B-format', async () => {
+  const channels = [Math.SQRT1_2, 0, 1, 0].map((tap) => Float32Array.of(tap));
+  writeFileSync(join(cwd, 'left.amb'), encodeWav({ channels, sampleRate: 48000, layout: 'fuma' }));
+  save('x.wav', [Float32Array.of(0.5)]);
+  cli('convert', 'left.amb', 'copy.amb', '--pre-delay', '0');
+  expect((await render('x.wav', 'copy.amb')).channels.map(([sample]) => sample)).toEqual([
+    expect.closeTo(0.5, 5),
+    expect.closeTo(0, 5),
+  ]);
+});
+
+test('a batch is finished where its warnings cannot be written', () => {
+  test.skip(!existsSync('/dev/full'), 'needs a shell, and a device that is always full');
+  for (const name of ['a', 'b', 'c', 'ir']) save(`${name}.wav`, [noise(name === 'ir' ? 1 : 400_000, 1).fill(1, 0, 1)]);
+  for (const [folder, ending] of [
+    ['piped', '2>&1 | head -1'],
+    ['full', '2>/dev/full'],
+  ]) {
+    const line = `"$0" "$1" render a.wav b.wav c.wav ir.wav --wet 50 --bits 16 --out-dir ${folder} ${ending}`;
+    spawnSync('sh', ['-c', line, process.execPath, CLI], { cwd });
+    expect(readdirSync(join(cwd, folder)).sort()).toEqual(['a.wav', 'b.wav', 'c.wav']);
+  }
+});
+
+test('a pattern that the shell has left is expanded', () => {
+  mkdirSync(join(cwd, 'album (1999) [live]'));
+  for (const name of ['1.wav', '2.wav', 'cover.txt']) save(`album (1999) [live]/${name}`, [Float32Array.of(0.5)]);
+  save('h.wav', [Float32Array.of(1)]);
+  for (const [folder, top] of [
+    ['relative', ''],
+    ['absolute', cwd],
+  ]) {
+    expect(cli('render', join(top, 'album (1999) [live]/*.wav'), 'h.wav', '--out-dir', folder)).toMatchObject({
+      status: 0,
+      stderr: '',
+    });
+    expect(readdirSync(join(cwd, folder)).sort()).toEqual(['1.wav', '2.wav']);
+  }
+  expect(cli('render', 'none/*.wav', 'h.wav', '--out-dir', 'out').stderr).toMatch(/none.\*.wav: no such file/);
+});

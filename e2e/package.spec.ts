@@ -18,7 +18,10 @@ import { pathToFileURL } from 'node:url';
 import { stripVTControlCharacters } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from '@playwright/test';
+import { buildSync } from 'esbuild';
 import { toolPath } from '../scripts/run.js';
+import { encodeWav } from '../src/impulse/encode-wav.js';
+import { flacParts } from '../test/files/coded-files.js';
 import { serve } from '../test/server.js';
 import { errorDb } from '../test/signals.js';
 
@@ -184,6 +187,96 @@ test('runs from another origin with no bundler, and beside another version and a
   expect(throughAll).toBeCloseTo(0.125, 6);
 });
 
+test.describe('the lean build', () => {
+  /** Runs in a page: the gain at DC of a file at 44.1 kHz, or the refusal. */
+  const gainOf = async (file) => {
+    const context = new OfflineAudioContext(1, 1024, 48000);
+    try {
+      const node = await globalThis.WorkletConvolver.createConvolver(context, { impulse: Uint8Array.from(file) });
+      const source = new ConstantSourceNode(context);
+      source.connect(node).connect(context.destination);
+      source.start();
+      return [node.backend, (await context.startRendering()).getChannelData(0)[1000]];
+    } catch (error) {
+      return `${error.code}: ${error.message}`;
+    }
+  };
+  const taps = Float32Array.from({ length: 64 }, (_, tap) => [0.5, 0.25][tap] ?? 0);
+  const expectPlays = async (page) => {
+    for (const file of [encodeWav({ channels: [taps], sampleRate: 44100 }), Buffer.concat(flacParts([[...taps]], 16))])
+      expect(await page.evaluate(gainOf, [...file])).toEqual(['simd', expect.closeTo(0.75, 1.7)]);
+    expect(await page.evaluate(gainOf, [...Buffer.from('Preamp: -6 dB')])).toMatch(
+      /^unsupported-format.*full entry point/,
+    );
+  };
+
+  test("is under 60 KB gzipped by esbuild, holds no one else's code, and plays files at another rate", async ({
+    page,
+  }) => {
+    const folder = example('node');
+    const bundle = (names) =>
+      buildSync({
+        stdin: { contents: `export { ${names} } from 'worklet-convolver/lean';`, resolveDir: folder },
+        bundle: true,
+        minify: true,
+        globalName: 'WorkletConvolver',
+        write: false,
+        metafile: true,
+        logLevel: 'error',
+      });
+    const [{ text }] = bundle('createConvolver').outputFiles;
+    console.log(`The lean createConvolver is ${gzipSync(text).length} bytes gzipped.`);
+    expect(gzipSync(text).length).toBeLessThan(60_000);
+    for (const input of Object.keys(bundle('createConvolver, createBinaural, prepareImpulse').metafile.inputs)) {
+      expect(input).toMatch(/^<stdin>$|worklet-convolver\/dist\/(?!chunk-h5wasm)/);
+      if (existsSync(`${input}.map`))
+        expect(JSON.parse(readFileSync(`${input}.map`, 'utf8')).sources.join()).not.toContain('node_modules');
+    }
+    await page.goto(`${await host({})}/blank`);
+    await page.addScriptTag({ content: text });
+    await expectPlays(page);
+  });
+
+  test('is a classic script too, which finds the processors beside itself', async ({ page }) => {
+    const origin = await host(
+      { '/lib/': 'dist' },
+      { 'content-security-policy': "script-src 'self' 'wasm-unsafe-eval'" },
+    );
+    await page.goto(`${origin}/blank`);
+    await page.addScriptTag({ url: '/lib/worklet-convolver.global.js' });
+    await expectPlays(page);
+    const outcomes = await page.evaluate(async () => {
+      const { createBinaural, ConvolverError } = globalThis.WorkletConvolver;
+      const context = new OfflineAudioContext(2, 128, 48000);
+      const refusal = await createBinaural(context, { hrtf: '/set.sofa' }).catch(
+        (error) => error instanceof ConvolverError && error.message,
+      );
+      return [typeof (await createBinaural(context)).addSource, refusal];
+    });
+    expect(outcomes).toEqual(['function', expect.stringContaining('worklet-convolver/binaural')]);
+  });
+});
+
+test('runs under node-web-audio-api once its globals are set, and says so until then @soak', () => {
+  test.setTimeout(600_000);
+  const folder = example('node');
+  npm(folder, 'install', '--no-audit', '--no-fund', 'node-web-audio-api@1');
+  const script = `
+    import * as audio from 'node-web-audio-api';
+    import { createConvolver } from 'worklet-convolver';
+    const context = new audio.OfflineAudioContext(1, 128, 48000);
+    const impulse = { channels: [Float32Array.of(0.5, 0.25)], sampleRate: 48000 };
+    const { name, message } = await createConvolver(context, { impulse }).catch((error) => error);
+    Object.assign(globalThis, audio);
+    const source = new ConstantSourceNode(context);
+    source.connect(await createConvolver(context, { impulse })).connect(context.destination);
+    source.start();
+    const samples = (await context.startRendering()).getChannelData(0).slice(0, 3);
+    console.log(name, message.includes('Object.assign') + ':', ...samples);`;
+  writeFileSync(join(folder, 'audio.js'), script);
+  expectStep(exec(folder, process.execPath, 'audio.js'), 'ConvolverError true');
+});
+
 function expectRunsInNode(folder) {
   expectStep(exec(folder, process.execPath, 'main.js'), 'node');
   expect(
@@ -198,10 +291,11 @@ test('runs in Node, where no entry point touches an audio global', () => {
     for (const name of ['AudioNode', 'GainNode', 'ConvolverNode', 'AudioWorkletNode', 'BaseAudioContext', 'AudioContext', 'OfflineAudioContext', 'AudioBuffer', 'window', 'document']) {
       Object.defineProperty(globalThis, name, { get() { throw new Error('Touched ' + name); } });
     }
-    for (const entry of ['', '/core', '/impulse', '/compat', '/measure', '/binaural']) console.log(Object.keys(await import('worklet-convolver' + entry)).join(' '));`;
+    for (const entry of ['', '/lean', '/core', '/impulse', '/compat', '/measure', '/binaural']) console.log(Object.keys(await import('worklet-convolver' + entry)).join(' '));`;
   // These names are a promise to users: add to the list, and never take from it.
   expect(exec(folder, process.execPath, '--input-type=module', '-e', script).trim().split('\n')).toEqual([
     'ConvolverError createConvolver prepareImpulse',
+    'ConvolverError createBinaural createConvolver prepareImpulse',
     'Convolver ConvolverError circularConvolve convolve operationCount optimalFftSize overlapAdd overlapSave planConvolution transformImpulse',
     'ConvolverError ambisonicToStereo analyzeImpulse blendImpulses correctionImpulse encodeWav frequencyResponse hesuviRoutes impulseFromCurve joinImpulses loadCurve loadImpulse minimumPhase normalizeImpulse resampleImpulse shapeImpulse trueStereoPair',
     'ConvolverError WorkletConvolverNode install',
@@ -275,6 +369,16 @@ test("the docs' snippets pass a strict type check against the installed types", 
   expect(snippets.length).toBeGreaterThan(10);
   for (const [name, code] of snippets) writeFileSync(join(folder, name), `${code}\nexport {};\n`);
   writeFileSync(
+    join(folder, 'both-ways.ts'),
+    `import { createConvolver, type Impulse } from 'worklet-convolver';
+    import { loadImpulse, shapeImpulse } from 'worklet-convolver/impulse';
+    let impulse = await loadImpulse('a.wav', { signal: undefined, format: undefined });
+    buffer.copyToChannel(impulse.channels[0], 0);
+    buffer.copyToChannel(shapeImpulse(impulse, { decay: undefined }).channels[0], 0);
+    impulse = { channels: [new Float32Array(new SharedArrayBuffer(4))], sampleRate: 48000 } as Impulse;
+    await createConvolver(context, { impulse, signal: undefined, onProgress: undefined, mode: undefined });`,
+  );
+  writeFileSync(
     join(folder, 'given.d.ts'),
     'declare const context: AudioContext, source: AudioNode, buffer: AudioBuffer, peer: RTCPeerConnection;',
   );
@@ -284,6 +388,7 @@ test("the docs' snippets pass a strict type check against the installed types", 
   };
   const compilerOptions = {
     strict: true,
+    exactOptionalPropertyTypes: true,
     noEmit: true,
     skipLibCheck: true,
     target: 'es2022',

@@ -13,16 +13,19 @@ for (const title of Object.keys(checks)) {
     const blocks = [...readFileSync('docs/recipes.md', 'utf8').matchAll(/```[tj]s\r?\n(.*?)```/gs)].map(
       ([, code]) => code,
     );
-    const [processor] = blocks.splice(
-      blocks.findIndex((code) => code.includes('registerProcessor')),
-      1,
-    );
+    const takeOut = (sign) =>
+      blocks.splice(
+        blocks.findIndex((code) => code.includes(sign)),
+        1,
+      )[0];
+    writeFileSync(join(folder, 'amplifier.ts'), takeOut('registerProcessor'));
+    writeFileSync(join(folder, 'shaper.ts'), takeOut('a worker'));
     for (const [index, code] of blocks.entries()) writeFileSync(join(folder, `${index}.ts`), code);
     writeFileSync(join(folder, 'recipes.ts'), blocks.map((_, index) => `export * from './${index}.ts';`).join('\n'));
-    writeFileSync(join(folder, 'amplifier.ts'), processor);
     const server = await servePageModules({
       checks: 'e2e/checks/recipes.ts',
       recipes: join(folder, 'recipes.ts'),
+      shaper: join(folder, 'shaper.ts'),
       amplifier: join(folder, 'amplifier.ts'),
     });
     try {

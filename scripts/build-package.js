@@ -3,14 +3,18 @@ import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from 'no
 import { basename } from 'node:path';
 import { build } from 'rolldown';
 import { PROCESSORS } from './generate.js';
+import { noticeWriter } from './notices.js';
 import { runTool } from './run.js';
 
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+
+const notices = noticeWriter();
 
 rmSync('dist', { recursive: true, force: true });
 await build({
   input: {
     index: 'src/index.ts',
+    lean: 'src/lean.ts',
     core: 'src/core.ts',
     impulse: 'src/impulse.ts',
     compat: 'src/compat.ts',
@@ -18,6 +22,7 @@ await build({
     binaural: 'src/binaural.ts',
     cli: 'src/cli/main.ts',
   },
+  plugins: [notices.collect],
   // The decoders hold LGPL code, so they must stay packages of their own.
   external: [/^node:/, 'h5wasm', ...Object.keys(dependencies)],
   transform: { target: 'es2022' },
@@ -32,17 +37,31 @@ await build({
     codeSplitting: { groups: [{ name: 'common', test: /src[\\/](common[\\/]|kernels[\\/](geometry|binary-text))/ }] },
   },
 });
-// The HDF5 reader ships in the package, with its notice, so that a page with no bundler can read SOFA too.
+// The same as a classic script, which finds the processors beside itself.
+await build({
+  input: 'src/lean.ts',
+  transform: { target: 'es2022', define: { 'import.meta.url': 'scriptUrl' } },
+  output: {
+    file: 'dist/worklet-convolver.global.js',
+    format: 'iife',
+    name: 'WorkletConvolver',
+    intro: 'const scriptUrl = globalThis.document?.currentScript?.src;',
+    codeSplitting: false,
+    minify: true,
+  },
+});
+// The HDF5 reader ships in the package, so that a page with no bundler can read SOFA too.
 await build({
   input: 'h5wasm',
+  plugins: [notices.collect],
   transform: { target: 'es2022' },
   output: {
     file: 'dist/chunk-h5wasm.js',
     minify: true,
-    banner: '/*! h5wasm, by NIST, and HDF5: see h5wasm-LICENSE.txt */',
+    banner: '/*! h5wasm, by NIST, and HDF5: see notices.txt */',
   },
 });
-copyFileSync('node_modules/h5wasm/LICENSE.txt', 'dist/h5wasm-LICENSE.txt');
+writeFileSync('dist/notices.txt', notices.text());
 for (const path of Object.values(PROCESSORS)) copyFileSync(`${path}.js`, `dist/${basename(path)}.js`);
 chmodSync('dist/cli.js', 0o755);
 runTool('typescript', 'tsc', ['-p', 'tsconfig.build.json']);

@@ -19,7 +19,7 @@ const IMPORTS = {
   binaural: ['webaudio'],
   compat: ['webaudio'],
   cli: ['measure', 'binaural', 'node'],
-  demo: ['package', 'formats'],
+  demo: ['package', 'impulse'],
 };
 
 const reachable = (folder) => [folder, ...(IMPORTS[folder] ?? []).flatMap(reachable)];

@@ -1,8 +1,9 @@
 // worklet-convolver/binaural: HRTF sets, and a node that places many sources around a head.
 export { browserHrtf } from './binaural/browser-hrtf.js';
-export { type BinauralOptions, createBinaural } from './binaural/create-binaural.js';
+export { createBinaural } from './binaural/create-binaural.js';
 export { hrtfImpulse } from './binaural/interpolate.js';
 export { loadHrtf } from './binaural/load-hrtf.js';
+export type { BinauralOptions } from './binaural/open-scene.js';
 export type { BinauralNode, BinauralSource, Listener, SourceOptions, Vector } from './binaural/scene-node.js';
 export { virtualSpeakers } from './binaural/virtual-speakers.js';
 export { ConvolverError, type ConvolverErrorCode } from './common/error.js';

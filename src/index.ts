@@ -1,7 +1,6 @@
 export { ConvolverError, type ConvolverErrorCode } from './common/error.js';
 export type { EngineOptions, Impulse, Level, Mode, Plan, Progress, Route } from './common/types.js';
-export { createConvolver } from './webaudio/create-convolver.js';
-export { prepareImpulse } from './webaudio/prepare-impulse.js';
+export { createConvolver, prepareImpulse } from './webaudio/create-convolver.js';
 export type {
   ConvolverWorkletNode,
   CreateConvolverOptions,

@@ -4,10 +4,10 @@ import { encodeWav, frequencyResponse, normalizeImpulse, shapeImpulse } from 'wo
 import { syntheticRoom } from '../../test/acoustics.js';
 import { headAt, headResponses, rings } from '../../test/heads.js';
 import { direct, noise, unitImpulse } from '../../test/signals.js';
-import { below, bufferOf, close, constant, impulseOf, play, RATE } from './tools.js';
+import { below, bufferOf, close, constant, fails, impulseOf, play, RATE } from './tools.js';
 
 const FRAMES = 16_384;
-const HALL = normalizeImpulse(impulseOf(syntheticRoom(0.15, 0.2)), 'energy');
+const HALL = normalizeImpulse(impulseOf(syntheticRoom(0.15, 0.2)), 'loudness');
 const SOUND = noise(500, 1);
 
 const recipes = () => import(new URL('/page/recipes.js', location.href).href);
@@ -29,13 +29,19 @@ async function gainsDb(arrange, hertz) {
 
 export const checks = {
   async 'the reverb follows its knobs'() {
-    const knobs = { decay: 0.6, stretch: 1.2 };
     const left = await heard(async (context, { reverbWithKnobs }) => {
-      const { node, turn } = await reverbWithKnobs(context, urlOf(HALL));
-      await Promise.all([turn({ decay: 0.3 }), turn(knobs)]);
-      return node;
+      const reverb = await reverbWithKnobs(context, urlOf(HALL), new Worker('/page/shaper.js', { type: 'module' }));
+      await fails(reverb.turn({ decay: 9, size: 1 }), 'Error', /decay is 9/);
+      await Promise.all([0.3, 0.4, 0.6].map((decay) => reverb.turn({ decay, size: 1.2 })));
+      // At these frequencies the two filters pass everything.
+      reverb.lowCut.value = 0;
+      reverb.highCut.value = RATE / 2;
+      reverb.preDelay.setValueAtTime(1 / 64, 0);
+      play(context, [SOUND], reverb.input);
+      reverb.output.connect(context.destination);
     });
-    close(left, mixed(shapeImpulse(HALL, knobs).channels[0]));
+    const [taps] = normalizeImpulse(shapeImpulse(HALL, { decay: 0.6, stretch: 1.2 }), 'loudness').channels;
+    close(left, mixed([...new Float32Array(RATE / 64), ...taps]));
   },
 
   async 'an export has each cue’s room from its time'() {

@@ -14,16 +14,16 @@ export interface Vector {
 
 /** What is left out stays as it was. At first the listener is at the origin, facing -z, with +y up. */
 export interface Listener {
-  position?: Vector;
-  forward?: Vector;
-  up?: Vector;
+  position?: Vector | undefined;
+  forward?: Vector | undefined;
+  up?: Vector | undefined;
 }
 
 /** The defaults and the inverse distance law are PannerNode's. */
 export interface SourceOptions {
-  position?: Vector;
-  refDistance?: number;
-  rolloffFactor?: number;
+  position?: Vector | undefined;
+  refDistance?: number | undefined;
+  rolloffFactor?: number | undefined;
 }
 
 /** Connect a sound to this. It is mixed to mono. */

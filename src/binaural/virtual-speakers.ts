@@ -13,7 +13,10 @@ const SEVEN_ONE_AZIMUTHS = { ...AZIMUTHS, SL: 90, SR: -90 };
  * @example
  * const node = await createConvolver(context, { ...virtualSpeakers(hrtf, { inputs: 6 }), inputs: 6, outputs: 2 });
  */
-export function virtualSpeakers(hrtf: Hrtf, options?: { inputs?: 2 | 6 | 8 }): { impulse: Impulse; routes: Route[] } {
+export function virtualSpeakers(
+  hrtf: Hrtf,
+  options?: { inputs?: 2 | 6 | 8 | undefined },
+): { impulse: Impulse; routes: Route[] } {
   const { inputs = 2 } = checkOptions(options);
   const azimuths = inputs === 8 ? SEVEN_ONE_AZIMUTHS : AZIMUTHS;
   const channels = speakersOf(inputs).flatMap(

@@ -1,4 +1,7 @@
+import { existsSync } from 'node:fs';
+import { isAbsolute, sep } from 'node:path';
 import { type ParseArgsConfig, parseArgs } from 'node:util';
+import { escapePath, globSync } from 'tinyglobby';
 import { invalidArgument } from '../common/error.js';
 
 type Options = NonNullable<ParseArgsConfig['options']>;
@@ -24,6 +27,7 @@ export function parse<const Flags extends Options>(
   } catch (error) {
     throw invalidArgument(`${(error as Error).message.split(/\.\s/)[0]}. See --help.`);
   }
+  parsed.positionals = parsed.positionals.flatMap(expanded);
   const wanted = Array.isArray(names) ? names : names(parsed.values);
   const extra = parsed.positionals.length - wanted.length;
   if (extra < 0 || (extra > 0 && !wanted.some((name) => name.endsWith('...')))) {
@@ -32,6 +36,18 @@ export function parse<const Flags extends Options>(
     );
   }
   return parsed;
+}
+
+/** Windows' shells leave `*` and `?` to the program. As in other shells, a pattern that matches nothing stays as it is. */
+function expanded(arg: string): string[] {
+  if (!/[*?]/.test(arg) || existsSync(arg)) return [arg];
+  const pattern = arg.replaceAll(sep, '/').replace(/[^*?/]+/g, escapePath);
+  const paths = globSync(pattern, {
+    expandDirectories: false,
+    caseSensitiveMatch: sep === '/',
+    absolute: isAbsolute(arg),
+  });
+  return paths.length > 0 ? paths.sort() : [arg];
 }
 
 /** The number in an argument, or undefined if the argument was left out. */

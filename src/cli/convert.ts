@@ -9,6 +9,7 @@ import { shapeImpulse } from '../impulse/shape.js';
 import { defaultLevellingRoutes } from '../plan/routes.js';
 import { asStringFlags, numberIn, parse, withOptions } from './arguments.js';
 import { IMPULSE_FLAGS, loadCurveFile, loadFileFor, USUAL_RATE } from './files.js';
+import { warnOfGain } from './gain-warning.js';
 import { checkOutput, OUTPUT_FLAGS, writeImpulse } from './output.js';
 
 const SHAPE_FLAGS = {
@@ -50,4 +51,11 @@ export async function convert(args: string[]): Promise<void> {
   );
   const levelled = normalizeImpulse(shaped, level, { routes: defaultLevellingRoutes(shaped.channels.length) });
   await writeImpulse(output, await resampleImpulse(levelled, rate ?? shaped.sampleRate));
+  if (flags.curve)
+    warnOfGain(
+      output.path,
+      levelled,
+      'Give --normalize peak-response or, to undo a measured curve, use the command correct',
+    );
+  else if ('isEqualiser' in loaded) warnOfGain(output.path, levelled, 'Give --normalize peak-response');
 }

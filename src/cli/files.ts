@@ -72,5 +72,6 @@ export function aboutFile(path: string, error: unknown, role?: Role): Error {
     return new Error(`${path} is a SOFA file. Only render takes one, as an IMPULSE named .sofa.`);
   return new Error(
     `${path}: ${message.replace(/^assumeSampleRate/, `--${role}-rate`).replace(/^format /, `--${role}-format `)}`,
+    { cause: error },
   );
 }

@@ -6,7 +6,7 @@ Usage
   worklet-convolver convert IMPULSE OUTPUT.wav [options]        any impulse, equaliser or curve as WAV
   worklet-convolver sweep OUTPUT.wav [options]                  a sweep to play and record
   worklet-convolver deconvolve RECORDING SWEEP OUTPUT.wav       the impulse response in a recorded sweep
-  worklet-convolver correct MEASUREMENT... OUTPUT.wav [options] a filter that corrects a speaker
+  worklet-convolver correct MEASUREMENT... OUTPUT.wav [options] a filter that corrects a speaker, from impulses or curves
   worklet-convolver info IMPULSE [--json]                       the file, its analysis and both plans
   worklet-convolver plan TAPS [--latency FRAMES] [--json]       cost against FFT size, and the choice
   worklet-convolver --version
@@ -55,6 +55,7 @@ Options of correct
   --from HZ, --to HZ   the range to correct (default 20 and 16000)
   --max-boost DB       default 6
   --smoothing OCTAVES  default 0.167, a sixth
+  --rate HZ            default: that of the impulses, or 48000 for curves
 
 Wherever a file is written
   --bits BITS          32 (default, float), 24 or 16 (integer)
@@ -66,7 +67,7 @@ Wherever an impulse is read
 
 Examples
   worklet-convolver render guitar.wav cabinet.wav out.wav --normalize peak-response
-  worklet-convolver render voice.flac hall.wav out.wav --normalize energy --wet 0.3 --dry 1 --bits 24
+  worklet-convolver render voice.flac hall.wav out.wav --normalize loudness --wet 0.3 --dry 1 --bits 24
   worklet-convolver render music.wav filter.bin out.wav --ir-format f32le --ir-rate 96000 --no-tail
   worklet-convolver render album/*.flac left.wav --ir-right right.wav --out-dir corrected
   ffmpeg -i film.mkv -f wav - | worklet-convolver render - atmos.wav - --layout hesuvi | ffmpeg -i - film.m4a

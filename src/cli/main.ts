@@ -21,6 +21,8 @@ const COMMANDS = new Map<string, (args: string[]) => Promise<void>>([
 
 // Each write is told of its own failure. Without a listener, the event would end the process first.
 process.stdout.on('error', () => {});
+// Where warnings cannot be written, the work goes on without them.
+process.stderr.on('error', () => {});
 
 const args = process.argv.slice(2);
 try {

@@ -6,6 +6,8 @@ import { checkChoice } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import type { Impulse } from '../common/types.js';
 import { encodeFrames, type WavEncoding, wavDataBytes, wavHeader, wavPadBytes } from '../formats/audio/wav-writer.js';
+import { isBFormat } from '../impulse/checks.js';
+import { peakOf } from '../kernels/geometry.js';
 import { aboutFile } from './files.js';
 import type { Signal } from './signal.js';
 import { hideProgress, report, writeStdout } from './terminal.js';
@@ -21,6 +23,7 @@ export interface Output {
   force: boolean;
   encoding: WavEncoding;
   namesSpeakers?: boolean;
+  isBFormat?: boolean;
 }
 
 export function encodingOf({ bits = '32' }: { bits?: string }): WavEncoding {
@@ -54,9 +57,10 @@ export function targetOf(path: string): string {
     : resolve(path);
 }
 
-export function writeImpulse(output: Output, { channels, sampleRate }: Impulse): Promise<void> {
+export function writeImpulse(output: Output, impulse: Impulse): Promise<void> {
+  const { channels, sampleRate } = impulse;
   return writeWav(
-    { ...output, namesSpeakers: true },
+    { ...output, namesSpeakers: true, isBFormat: isBFormat(impulse) },
     { sampleRate, channels: channels.length, frames: channels[0].length, pieces: [channels] },
   );
 }
@@ -96,14 +100,14 @@ export async function writeWav(output: Output, signal: Signal): Promise<void> {
   }
 }
 
-/** Warns of any clipping, and returns the header as it should have been. */
+/** Warns of samples past full scale, and returns the header as it should have been. */
 async function writePieces(
-  { path, encoding, namesSpeakers }: Output,
+  { path, encoding, namesSpeakers, isBFormat }: Output,
   { sampleRate, channels, frames: stated = Infinity, pieces }: Signal,
   isResizable: boolean,
   write: (bytes: Uint8Array) => Promise<void>,
 ): Promise<Uint8Array> {
-  const shapeFor = (frames: number) => ({ sampleRate, channels, frames, encoding, namesSpeakers });
+  const shapeFor = (frames: number) => ({ sampleRate, channels, frames, encoding, namesSpeakers, isBFormat });
   const levels = { peak: 0, clipped: 0 };
   // One buffer is filled while the other is on its way out.
   const buffers = [new Uint8Array(0), new Uint8Array(0)];
@@ -116,7 +120,7 @@ async function writePieces(
       buffers.reverse();
       if (buffers[0].length < size) buffers[0] = new Uint8Array(size);
       const { peak, clipped } = encodeFrames(piece, frames, encoding, buffers[0]);
-      levels.peak = Math.max(levels.peak, peak);
+      levels.peak = Math.max(levels.peak, peak, ...(encoding === 'f32' ? piece.map(peakOf) : []));
       levels.clipped += clipped;
       await writing;
       writing = write(buffers[0].subarray(0, size));
@@ -130,10 +134,14 @@ async function writePieces(
   } finally {
     await Promise.allSettled([writing]);
   }
+  const peakDb = (20 * Math.log10(levels.peak)).toFixed(2);
   if (levels.clipped > 0) {
-    const peakDb = (20 * Math.log10(levels.peak)).toFixed(2);
     report(
       `warning: ${path}: ${levels.clipped} samples clipped, with a peak of +${peakDb} dBFS. Lower the level, try --normalize peak-response, or use --bits 32.`,
+    );
+  } else if (Number(peakDb) > 0) {
+    report(
+      `warning: ${path}: the peak is +${peakDb} dBFS, past full scale, and a player will clip it. Lower the level, or try --normalize.`,
     );
   }
   return wavHeader(shapeFor(written), isResizable);

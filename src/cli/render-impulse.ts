@@ -11,6 +11,7 @@ import { resampleImpulse } from '../impulse/resample.js';
 import { checkPorts, type Routing, resolveRouting } from '../plan/routes.js';
 import { numberIn } from './arguments.js';
 import { IMPULSE_FLAGS, loadFileFor, loadNamedFile } from './files.js';
+import { warnOfGain } from './gain-warning.js';
 
 export const LAYOUT_FLAGS = {
   ...IMPULSE_FLAGS,
@@ -22,7 +23,7 @@ export const LAYOUT_FLAGS = {
   elevation: { type: 'string' },
 } as const;
 
-type Flags = Partial<Record<keyof typeof LAYOUT_FLAGS, string>>;
+type Flags = Partial<Record<keyof typeof LAYOUT_FLAGS | 'normalize', string>>;
 
 /** An impulse and its routes for an input. */
 export type RoutedImpulse = (inputs: number) => { impulse: Impulse; routing: Routing };
@@ -34,6 +35,8 @@ export async function readRoutedImpulse(path: string, flags: Flags, sampleRate: 
     throw invalidArgument('--azimuth and --elevation choose from an HRTF set. Give a .sofa file as the impulse.');
   const outputs = numberIn('--outputs', flags.outputs);
   const loaded = await loadFileFor(sampleRate, path, flags);
+  if ('isEqualiser' in loaded && (flags.normalize ?? 'none') === 'none')
+    warnOfGain(path, loaded, 'Give --normalize peak-response');
   let impulse: Impulse = loaded;
   if (flags['ir-right'] !== undefined) {
     const right = await loadFileFor(loaded.sampleRate, flags['ir-right'], flags);

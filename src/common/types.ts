@@ -12,7 +12,7 @@ export interface Route {
   output: number;
   channel: number;
   /** A linear factor. Default 1. */
-  gain?: number;
+  gain?: number | undefined;
 }
 
 /** `zero-latency` partitions the impulse and adds only the delay that is asked for. `single-fft` uses one large FFT and waits for its block. */
@@ -36,25 +36,25 @@ export interface Plan {
 /** The shape of a convolver. */
 export interface EngineOptions {
   /** Input channels, 1 to 32, fixed for life. */
-  inputs?: number;
+  inputs?: number | undefined;
   /** Output channels, 1 to 32, fixed for life. */
-  outputs?: number;
+  outputs?: number | undefined;
   /** Default: one channel filters every input, n channels filter one input each, n x n channels are a full matrix. */
-  routes?: Route[];
+  routes?: Route[] | undefined;
   /** Default `'zero-latency'`. */
-  mode?: Mode;
+  mode?: Mode | undefined;
   /** For `single-fft` only: a power of two. Default: the cheapest in 4M..8M for M taps, and at least 256. */
-  fftSize?: number;
+  fftSize?: number | undefined;
   /** A delay of 0 (the default) to 65,536 frames, which `zero-latency` spends on doing less work. It is the same for every impulse. */
-  latencyFrames?: number;
+  latencyFrames?: number | undefined;
 }
 
 /** Watches and stops a long job. */
 export interface Progress {
   /** An abort rejects the job's promise with `signal.reason`. */
-  signal?: AbortSignal;
+  signal?: AbortSignal | undefined;
   /** Called with a fraction that rises to 1. */
-  onProgress?: (fraction: number) => void;
+  onProgress?: ((fraction: number) => void) | undefined;
 }
 
 /** A response: straight lines in log frequency between its points, and level beyond its ends. */
@@ -73,4 +73,14 @@ export interface Direction {
 export interface Hrtf {
   sampleRate: number;
   measurements: (Direction & { channels: Float32Array[] })[];
+}
+
+declare global {
+  /**
+   * Every array that the package gives has an ArrayBuffer of its own. Saying so in each type would refuse programs that put
+   * other arrays in their place, so this lets `copyToChannel` take any, as it did before TypeScript 5.9.
+   */
+  interface AudioBuffer {
+    copyToChannel(source: Float32Array, channelNumber: number, bufferOffset?: number): void;
+  }
 }

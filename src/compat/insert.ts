@@ -1,4 +1,5 @@
-import { openNode } from '../webaudio/create-convolver.js';
+import { readFile } from '../webaudio/create-convolver.js';
+import { openNode } from '../webaudio/open-node.js';
 import { type Response, routesOf, sparseTapsOf } from './response.js';
 
 /** What the nodes need from `install`. It is set while that is in force. */
@@ -30,7 +31,7 @@ export async function engineInsert(
   const following = isMono ? interpretation : undefined;
   const sparseTaps = sparseTapsOf(response);
   const impulse = sparseTaps ? {} : { impulse: response, routes: routesOf(response) };
-  const node = await openNode(context, { ...options, ...impulse }, { following, sparseTaps });
+  const node = await openNode(context, { ...options, ...impulse }, readFile, { following, sparseTaps });
   const insert = { node, isEngine: true, seconds: node.tailFrames / context.sampleRate };
   if (!isMono) return { ...insert, dispose: node.dispose };
 

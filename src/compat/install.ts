@@ -10,7 +10,7 @@ let restorers: (() => void)[] = [];
  * context's `startRendering()` and `resume()` wait for those that are still loading. Returns a function that undoes it.
  * Where there is no Web Audio, as in a server render, it does nothing.
  */
-export function install(options?: { processorUrl?: string | URL }): () => void {
+export function install(options?: { processorUrl?: string | URL | undefined }): () => void {
   if (typeof BaseAudioContext === 'undefined') return () => {};
   if (installs++ === 0) patch();
   installed.processorUrl = options?.processorUrl ?? installed.processorUrl;

@@ -4,7 +4,7 @@ import { Wiring } from './wiring.js';
 /** ConvolverNode's options, and one of ours. */
 export interface WorkletConvolverOptions extends ConvolverOptions {
   /** Where your site serves its copy of `worklet-convolver/processor.js`. */
-  processorUrl?: string | URL;
+  processorUrl?: string | URL | undefined;
 }
 
 /**

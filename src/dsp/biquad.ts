@@ -40,6 +40,20 @@ export function designBiquad(type: BiquadType, frequency: number, q: number, gai
   return { b0: b0 / a0, b1: b1 / a0, b2: b2 / a0, a1: a1 / a0, a2: a2 / a0, state1: 0, state2: 0 };
 }
 
+/** A first-order low-pass or high-pass, by the bilinear transform. */
+export function designFirstOrder(isHigh: boolean, frequency: number): Biquad {
+  if (frequency >= 0.5) return designBiquad(isHigh ? 'highpass' : 'lowpass', frequency, 1);
+  const k = Math.tan(Math.PI * frequency);
+  const b0 = (isHigh ? 1 : k) / (1 + k);
+  return { b0, b1: isHigh ? -b0 : b0, b2: 0, a1: (k - 1) / (k + 1), a2: 0, state1: 0, state2: 0 };
+}
+
+/** One high-pass over another, whose zeros cancel: a Linkwitz transform. */
+export function highpassRatio(wanted: Biquad, replaced: Biquad): Biquad {
+  const b0 = wanted.b0 / replaced.b0;
+  return { ...wanted, b0, b1: b0 * replaced.a1, b2: b0 * replaced.a2 };
+}
+
 /** The sections of a Butterworth filter of an even order. */
 export function butterworth(type: 'lowpass' | 'highpass', frequency: number, order: number): Biquad[] {
   const qOf = (section: number): number => 0.5 / Math.cos((Math.PI * (2 * section + 1)) / (2 * order));

@@ -9,6 +9,9 @@ const NOISE_MARGIN_DB = 10;
 const LEAST_RANGE_DB = 10;
 const LEAST_BLOCKS = 4;
 
+/** A computed decay has no noise, and goes on falling past what a sum of its energies can show. It counts as ending 120 dB down. */
+const LEAST_NOISE_SHARE = 1e-12;
+
 /** Less than 1 dB down from one tenth of the impulse to the next. */
 const FLAT_RATIO = 0.8;
 
@@ -36,11 +39,12 @@ export function rt60Seconds(channels: Float32Array[], sampleRate: number, onsetF
 }
 
 export function fitDecay(energies: Float64Array): Decay | null {
-  const noise = noiseLevel(energies);
+  const loudest = energies.reduce((most, energy) => Math.max(most, energy), 0);
+  const noise = Math.max(noiseLevel(energies), LEAST_NOISE_SHARE * loudest);
   const decay = energies.subarray(0, blocksAboveNoise(energies, noise));
   if (decay.length < LEAST_BLOCKS) return null;
 
-  const rangeDb = 10 * Math.log10(decay.reduce((loudest, energy) => Math.max(loudest, energy)) / noise);
+  const rangeDb = 10 * Math.log10(decay.reduce((most, energy) => Math.max(most, energy)) / noise);
   const endDb = Math.max(FIT_END_DB, NOISE_MARGIN_DB - rangeDb);
   if (endDb > FIT_START_DB - LEAST_RANGE_DB) return null;
 

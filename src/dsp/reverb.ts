@@ -10,6 +10,10 @@ const DIRECT_BLOCKS = 3;
 
 const CORRECTIONS = 4;
 
+/** The most that time is stretched, corrections included, and the most that a block is lifted. */
+const MOST_STRETCH = 2.8;
+const MOST_GAIN = 1e6;
+
 /** The two bands part here, so steeply that neither holds up the other's decay in the next octave. */
 const CROSSOVER_HZ = 3600;
 const CROSSOVER_ORDER = 8;
@@ -21,7 +25,8 @@ export function stretched(channels: readonly Float32Array[], factor: number, ori
   const results = channels.map((taps) =>
     runNow(filterSteps(filter, taps, origin, Math.max(1, Math.ceil((taps.length - origin) * factor)))),
   );
-  const gain = Math.sqrt(sum(channels.map(energyOf)) / sum(results.map(energyOf))) || 1;
+  const gain = Math.sqrt(sum(channels.map(energyOf)) / sum(results.map(energyOf)));
+  if (!Number.isFinite(gain)) return results;
   for (const taps of results) for (let frame = 0; frame < taps.length; frame++) taps[frame] *= gain;
   return results;
 }
@@ -46,7 +51,8 @@ export function withDecay(
   if (highFactor === 1 || sampleRate <= 2 * CROSSOVER_HZ) return whole;
 
   const highs = whole.map((taps) => treble(taps, CROSSOVER_HZ / sampleRate));
-  const highGains = gainsFor(highs, highFactor) ?? gainsFor(channels, highFactor) ?? gains;
+  const highGains = gainsFor(highs, highFactor) ?? gainsFor(channels, highFactor);
+  if (!highGains) return whole;
   return whole.map((taps, index) => {
     const shortened = withGains(highs[index], highGains, onset, blockFrames);
     for (let frame = 0; frame < taps.length; frame++) taps[frame] += shortened[frame] - highs[index][frame];
@@ -70,16 +76,42 @@ function decayGains(energies: Float64Array, factor: number): Float64Array | unde
   const decay = fitDecay(energies);
   if (!decay) return undefined;
   const levels = decayCurve(energies, decay);
-  let best = { gains: stretchingGains(levels, decay, factor), error: Infinity };
+  let best = { gains: withinLimits(stretchingGains(levels, decay, factor), energies, factor), error: Infinity };
   for (let round = 0, tried = factor; factor !== 1 && round < CORRECTIONS; round++) {
-    const gains = stretchingGains(levels, decay, tried);
+    const gains = withinLimits(stretchingGains(levels, decay, tried), energies, factor);
     const result = fitDecay(energies.map((energy, block) => energy * gains[block] * gains[block + 1]));
     if (!result) break;
     const miss = (factor * result.slope) / decay.slope;
     if (Math.abs(Math.log(miss)) < best.error) best = { gains, error: Math.abs(Math.log(miss)) };
-    tried = Math.min(1.4 * factor, Math.max(factor / 1.4, tried * miss));
+    // A shorter decay never lifts, and a longer one never lowers.
+    const [least, most] =
+      factor < 1 ? [factor / 1.4, Math.min(1, 1.4 * factor)] : [Math.max(1, factor / 1.4), 1.4 * factor];
+    tried = Math.min(most, Math.max(least, tried * miss));
   }
   return best.gains;
+}
+
+/**
+ * A gap, an echo or an earlier shaping can mislead the curve. So no block is lifted past the loudest of those that could
+ * move to its place, and the lift is eased until the energy grows by no more than the time does.
+ */
+function withinLimits(gains: Float64Array, energies: Float64Array, factor: number): Float64Array {
+  const loudestFrom = energies.slice();
+  for (let block = energies.length - 2; block >= 0; block--)
+    loudestFrom[block] = Math.max(energies[block], loudestFrom[block + 1]);
+  const limited = gains.map((gain, block) => {
+    const energy = Math.max(energies[block - 1] ?? 0, energies[block] ?? 0, Number.MIN_VALUE);
+    const most = Math.sqrt(loudestFrom[Math.floor(block / MOST_STRETCH)] / energy);
+    return Math.min(gain, Math.max(1, most), MOST_GAIN);
+  });
+  const eased = (power: number): Float64Array => limited.map((gain) => (gain > 1 ? gain ** power : gain));
+  const fits = (tried: Float64Array): boolean =>
+    sum(energies.map((energy, block) => (energy * (tried[block] ** 2 + tried[block + 1] ** 2)) / 2)) <=
+    Math.max(1, factor) * sum(energies);
+  if (fits(limited)) return limited;
+  let power = 0;
+  for (let step = 0.5; step > 1e-3; step /= 2) if (fits(eased(power + step))) power += step;
+  return eased(power);
 }
 
 /** The energy that is still to come at each block, in dB. Where the noise hides it, it goes on along the fitted slope. */

@@ -1,5 +1,7 @@
 import { runNow } from '../common/steps.js';
+import type { Curve } from '../common/types.js';
 import { ceilPowerOfTwo } from '../kernels/geometry.js';
+import { gainDbAt } from './curve.js';
 import { powerAt, spectrumSteps } from './fft.js';
 
 /** The mean power of a filter in a band of `octaves` around each of some frequencies. */
@@ -22,4 +24,14 @@ export function smoothedPowers(
       total += powerAt(bins, bin) * (Math.min(to, bin + 1) - Math.max(from, bin));
     return to > from ? total / (to - from) : powerAt(bins, Math.floor(from));
   });
+}
+
+/** The same for a curve. As there, each hertz of a band counts alike. */
+export function smoothedCurvePowers(curve: Curve, frequenciesHz: readonly number[], octaves: number): number[] {
+  const count = Math.max(1, Math.ceil(192 * octaves));
+  const ratios = Array.from({ length: count }, (_, step) => 2 ** (octaves * ((step + 0.5) / count - 0.5)));
+  const weight = ratios.reduce((total, ratio) => total + ratio);
+  return frequenciesHz.map(
+    (hertz) => ratios.reduce((total, ratio) => total + ratio * 10 ** (gainDbAt(curve, ratio * hertz) / 10), 0) / weight,
+  );
 }

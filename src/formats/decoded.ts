@@ -7,7 +7,7 @@ import {
   MAX_TOTAL_TAPS,
   MIN_SAMPLE_RATE,
 } from '../common/limits.js';
-import type { BiquadType, Curve } from '../common/types.js';
+import type { BiquadType, Curve, Progress } from '../common/types.js';
 
 /** What a reader found. Some forms state no rate. */
 export interface Decoded {
@@ -27,12 +27,39 @@ export interface EqualiserSide {
 export interface EqualiserFilter {
   /** Its line in the file. */
   number: number;
-  type: BiquadType;
+  type: BiquadType | 'lowpass-1' | 'highpass-1';
   frequencyHz: number;
   gainDb: number;
   /** Its width is one of these two. */
   q?: number;
   octaves?: number;
+  /** Makes a high-pass a Linkwitz transform: the speaker's own high-pass, which this one replaces. */
+  replaces?: { frequencyHz: number; q: number };
+}
+
+/** What the headers of a compressed file state. For MP3 and AAC the frames are only near the truth. */
+export interface StreamInfo {
+  kind: string;
+  sampleRate: number;
+  channels: number;
+  frames: number;
+}
+
+/** A compressed file whose checksums hold. `frames` is exact, or 0 where the file does not state it. */
+export interface CodedStream extends StreamInfo {
+  codec: 'flac' | 'vorbis' | 'opus';
+  /** Frames or pages: each decodes to a bounded number of samples, however well it is compressed. */
+  pieces: Uint8Array[];
+  /** The size of a lossless file's integers. */
+  bits?: number;
+  /** For Ogg: the positions at which the first and the last page of sound end. */
+  span?: { firstEnd: number; lastEnd: number };
+}
+
+/** The readers that are large, or hold other people's code. Each entry point brings its own. */
+export interface HeavyReaders {
+  decodeStream(bytes: Uint8Array, stream: CodedStream, limits: Limits, progress: Progress): Promise<Decoded>;
+  readText(bytes: Uint8Array, limits: Limits, progress: Progress): Promise<Decoded>;
 }
 
 /** How much one file may hold. */
@@ -91,6 +118,13 @@ export function cutOff(kind: string, cause = 'it ends inside its header'): Convo
 
 export function unsupported(cause: string, remedy = 'Convert it to a PCM or float WAV file'): ConvolverError {
   return new ConvolverError('unsupported-format', `${cause}. ${remedy}.`);
+}
+
+/** Refuses as taps what may be read as a curve. */
+export class CurveRefusal extends ConvolverError {
+  constructor(cause: string, remedy: string) {
+    super('unsupported-format', `${cause}. ${remedy}.`);
+  }
 }
 
 const CODEC_NAMES: Record<string, string> = {

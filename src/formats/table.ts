@@ -13,7 +13,7 @@ import { startTagBytes } from './audio/tags.js';
 import { isWav, parseWav } from './audio/wav.js';
 import type { ByteReader } from './bytes.js';
 import { readerOf, tagAt } from './bytes.js';
-import type { Decoded, Limits } from './decoded.js';
+import type { Decoded, HeavyReaders, Limits } from './decoded.js';
 import { cutOff, unsupported } from './decoded.js';
 import { isText } from './text/is-text.js';
 
@@ -56,6 +56,7 @@ interface FileToRead {
   /** The samples of a headerless file, if the caller gave them. */
   rawFormat: RawFormat | undefined;
   limits: Limits;
+  readers: HeavyReaders;
 }
 
 /** A format tells its own files by their content, and reads them. */
@@ -74,8 +75,8 @@ function pcmFormat(matches: Format['matches'], parse: (reader: ByteReader) => Pc
 function compressedFormat(form: CompressedForm, matches: Format['matches']): Format {
   return {
     matches,
-    read: async ({ bytes, limits }, progress) =>
-      (await import('./audio/compressed.js')).decodeCompressed(form, bytes, limits, progress),
+    read: async ({ bytes, limits, readers }, progress) =>
+      (await import('./audio/compressed.js')).decodeCompressed(form, bytes, limits, readers, progress),
   };
 }
 
@@ -113,20 +114,18 @@ const FORMATS: Format[] = [
   ),
   {
     matches: ({ bytes, rawFormat }) => (!rawFormat || bytes.length >= SURELY_TEXT_BYTES) && isText(bytes, !rawFormat),
-    read: async ({ bytes, limits }, progress) =>
-      runInTurns((await import('./text/read.js')).textSteps(bytes, limits), progress),
+    read: ({ bytes, limits, readers }, progress) => readers.readText(bytes, limits, progress),
   },
 ];
 
 /** Reads a file of any format. What matches none is taken as raw samples. */
 export function decodeByContent(
   whole: Uint8Array,
-  rawFormat: RawFormat | undefined,
-  limits: Limits,
+  { rawFormat, limits, readers }: Pick<FileToRead, 'rawFormat' | 'limits' | 'readers'>,
   progress: Progress,
 ): Promise<Decoded> {
   const bytes = whole.subarray(startTagBytes(whole));
-  const file = { bytes, start: tagAt(bytes, 0, 24), isTagged: bytes.length < whole.length, rawFormat, limits };
+  const file = { bytes, start: tagAt(bytes, 0, 24), isTagged: bytes.length < whole.length, rawFormat, limits, readers };
   return (
     FORMATS.find((format) => format.matches(file))?.read(file, progress) ??
     runInTurns(rawSteps(bytes, rawFormat, limits), progress)

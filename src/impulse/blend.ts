@@ -7,9 +7,9 @@ import { checkImpulseShape, checkResultSize, checkSameRate } from './checks.js';
 /** How {@link blendImpulses} mixes. */
 export interface BlendOptions {
   /** The share of the second impulse, from 0 to 1. Default 0.5. */
-  mix?: number;
+  mix?: number | undefined;
   /** Moves the second impulse by whole frames, and inverts it if need be, to match the first best. Default false. */
-  align?: boolean;
+  align?: boolean | undefined;
 }
 
 /** How far from matching onsets the best match is looked for: two metres of air. */

@@ -47,3 +47,22 @@ export function checkResultSize(channels: number, frames: number): void {
     `The result would have ${frames} frames, and the limit is ${maxFrames}. Shorten the impulse.`,
   );
 }
+
+/** Returns a result that a function has made, unless it has passed what float32 holds. */
+export function checkResult<Result extends Impulse>(result: Result): Result {
+  try {
+    runNow(checkTapsFinite(result.channels));
+    return result;
+  } catch {
+    throw invalidArgument('The result would be too loud for float32. Lower the level of what it is made from.');
+  }
+}
+
+/** As {@link checkResult}, for one that has the channels of `source`, and so keeps its mark as B-format. */
+export function checkResultOf<Result extends Impulse>(source: Impulse, result: Result): Result {
+  return checkResult(isBFormat(source) ? { ...result, layout: 'fuma' } : result);
+}
+
+export function isBFormat(impulse: Impulse): boolean {
+  return 'layout' in impulse && impulse.layout === 'fuma' && impulse.channels.length > 2;
+}

@@ -38,7 +38,8 @@ it.each([0, 3, 6])("gives a deep notch, and a woofer's roll-off, no more than %i
   const rolledOff = bilinear(speaker([3000, 1, -30]), 60 / 48000, [1, 0, 0], [1, Math.SQRT2, 1]);
   const flat = impulseOf([rolledOff]);
   const levels = gains(flat, logSpaced(20, 16_000, 501));
-  const middle = logSpaced(20, 16_000, 501)[levels.indexOf(levels.toSorted((a, b) => a - b)[250])];
+  const playing = levels.filter((level) => level > Math.max(...levels) - 10).sort((a, b) => a - b);
+  const middle = logSpaced(20, 16_000, 501)[levels.indexOf(playing[playing.length >> 1])];
   const correction = correctionImpulse([flat], { maxBoostDb });
   const [reference, ...boosted] = gains(correction, [middle, 10, 22, 3000]);
   for (const gain of boosted) expect(gain - reference).toBeCloseTo(maxBoostDb, 0);

@@ -17,9 +17,9 @@ const MAX_GAIN_DB = 600;
 export interface CurveOptions {
   sampleRate: number;
   /** Default: enough to follow the curve within 0.05 dB, up to about a second and a half. */
-  taps?: number;
+  taps?: number | undefined;
   /** Default `'minimum'`, which has the least delay. `'linear'` delays every frequency by half its length. */
-  phase?: Phase;
+  phase?: Phase | undefined;
 }
 
 /**

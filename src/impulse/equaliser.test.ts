@@ -37,6 +37,18 @@ describe('equaliser text', () => {
     ['LSC 6 dB Fc 300 Hz Gain 6 dB', [300], [3]],
     ['LS 12dB Fc 300 Hz Gain 8 dB', [300 * 10 ** 0.1], [4]],
     ['HS 6dB Fc 3000 Hz Gain 8 dB', [3000 / 10 ** 0.2], [4]],
+    ['LS Q Fc 300 Hz Gain 6 dB Q 0.71', [1, 300], [6, 3]],
+    ['HS Q Fc 300 Hz Gain 6 dB Q 0.71', [300, 23_000], [3, 6]],
+    ['LP Q Fc 1000 Hz Q 2', [10, 1000], [0, 6.02]],
+    ['LP Q 2 Fc 1000 Hz', [10, 1000], [0, 6.02]],
+    ['HP Q Fc 1000 Hz Q 2', [1000, 23_000], [6.02, 0]],
+    ['Notch Fc 1000 Hz', [983.5, 100], [-3.03, 0]],
+    ['Notch Q Fc 100 Hz Q 1', [61.8, 10_000], [-3.01, 0]],
+    ['All pass Fc 1000 Hz Q 1', [300, 1000], [0, 0]],
+    ['LP1 Fc 100 Hz', [1, 100, 1000], [0, -3.01, -20.05]],
+    ['HP1 Fc 100 Hz', [10, 100, 20_000], [-20.04, -3.01, 0]],
+    ['L-T Fc 40 Hz Q 1.1 Fp 25 Qp 0.6', [0.1, 40, 10_000], [8.16, -2.46, 0]],
+    ['BP Fc 1000 Hz Gain 0 dB Q 4', [1000], [0]],
     ['PK Fc 30000 Hz Gain 8 dB Q 1', [20_000], [0]],
   ])('builds %s', async (filter, hertz, expected) => {
     expect(gains(await build(`Filter: ON ${filter}`), hertz)).toEqual(near(expected, 1));
@@ -86,10 +98,56 @@ describe('equaliser text', () => {
     'Fitler 2: ON PK Fc 100 Hz Gain 3 dB Q 1',
     'GraphicEQ: 100 3; 200',
     'Preamp: loud',
+    'Filter: ON BP Fc 50 Hz Gain -6 dB Q 4',
+    'Filter: ON Notch Fc 50 Hz Gain -6 dB',
+    'Filter: ON LP1 Fc 50 Hz Q 2',
+    'Filter: ON L-T Fc 40 Hz Q 1.1',
+    'Device: Microphone',
   ])('refuses the line %s by its number', async (line) => {
     expect(
       await refusalOf(Buffer.from(`# mine\nFilter: ON LP Fc 9000 Hz\n${line}`), { assumeSampleRate: RATE }),
     ).toMatch(/^unsupported-format: On line 3,/);
+  });
+
+  it.each([
+    'Pre-amp: -6 dB',
+    'pre amp: -6dB',
+    'Device: Speakers\nPreamp: -6 dB',
+    'Preamp: -4 dB\nDevice: all\nPreamp: -2 dB',
+    'Preamp: -6 dB\nFilter Settings file\nRoom EQ V5.31\nDated: 1 Jan 2026\nEqualiser: Generic\nL Jan 1',
+    'Filter Settings file\nRoom EQ V5.31\nPreamp: -6 dB\nDated: 1 Jan 2026\nEqualiser: Generic\nL Jan 1',
+  ])('reads the gain of %j', async (top) => {
+    expect(gains(await build(`${top}\nFilter 1: ON PK Fc 100 Hz Gain 2 dB Q 1`), [100])).toEqual(near([-4]));
+  });
+
+  it.each([
+    ['Include: headphones.txt', /Open that file/],
+    ['preamp -6 dB', /not understood/],
+    ['Master gain = -6', /not understood/],
+  ])('does not skip %j above the filters', async (top, message) => {
+    expect(await failureOf(() => build(`${top}\nFilter 1: ON LP Fc 100 Hz`))).toMatch(message);
+  });
+
+  it.each([
+    '{"preamp": -6.5, "bands": [{"freq": 100, "gain": 3.5, "q": 1}]}',
+    JSON.stringify({ output: { blocklist: [], equalizer: { band0: { frequency: 100.5, gain: 3 } } } }, null, 2),
+    JSON.stringify(
+      [
+        { frequency: 100, gain: 3 },
+        { frequency: 200, gain: -1.5 },
+      ],
+      null,
+      2,
+    ),
+    '{"frequencies": [100, 1000], "gains": [1.5, -2]}',
+    'filters:\n  bass:\n    type: Biquad\n    parameters:\n      freq: 100\npipeline:\n  - type: Filter',
+    'name: Rock\nbands:\n  - 100\n  - 1000\ngains:\n  - 3.5\n  - -2',
+    'name: Rock\npreamp_db: -6\nband1: 100 Hz, 3 dB\nband2: 1000 Hz, -2 dB',
+    '# Preamp: -6 dB\n# Filter 1: ON PK Fc 100 Hz Gain 2 dB Q 1',
+  ])('says of %j only that it is not a form that is read, and which are', async (text) => {
+    expect(await failureOf(() => build(text))).toMatch(
+      /^unsupported-format: The text is not in a form that is read. Those are/,
+    );
   });
 
   it('asks for a rate, and refuses at once a filter that would ring past the limit', async () => {
@@ -128,17 +186,31 @@ describe('curves', () => {
     '"Sens Factor =.58dB, SERNO: 1"\r\n20\t-4.5\r\n1000\t0.25\r\n12000\t6',
     'frequency,raw,error\n20.00,-4.5,1\n1000.00,0.25,1\n12000.00,6,1',
     'Hz;dB\n12000;6\n1000;0,25\n20;-4,5',
+    ',frequency,raw\n0,20,-4.5\n1,1000,0.25\n2,12000,6',
+    'Freq,Phase,Gain\n20,10.5,-4.5\n1000,20,0.25\n12000,30,6',
+    'SPL (dB)\tFrequency (kHz)\n-4.5\t0.02\n0.25\t1\n6\t12',
+    'Measured frequency\n20 -4.5\n12000 6\n1000 0.25',
     'GraphicEQ: 20 -4.5; 1000 0.25; 12000 6',
   ])('reads %j', async (text) => {
     expect(await loadCurve(Buffer.from(text))).toEqual(curve);
   });
 
-  it.each(['0.5\n0.25', '0 0.5\n0.001 0.25', '20 1\n100 2\n50 3', 'RIFF\0\0\0\0WAVE', '<html>'])(
-    'refuses %j',
-    async (text) => {
-      expect(await failureOf(() => loadCurve(Buffer.from(text)))).toMatch(/^unsupported-format/);
-    },
-  );
+  it('converts a magnitude that its header calls linear', async () => {
+    const points = await loadCurve(Buffer.from('Frequency (Hz),Magnitude (linear)\n20,0.5\n1000,10'));
+    expect(points.map(({ gainDb }) => gainDb)).toEqual(near([-6.02, 20]));
+  });
+
+  it.each([
+    '0.5\n0.25',
+    '0 0.5\n0.001 0.25',
+    'Freq,Phase\n20,1.5\n100,2',
+    'Freq,Real,Imag\n20,1.5,1\n100,2,1',
+    [1, 2].flatMap(() => logSpaced(20, 20_000, 30).map((hertz) => `${hertz} 1`)).join('\n'),
+    'RIFF\0\0\0\0WAVE',
+    '<html>',
+  ])('refuses %j', async (text) => {
+    expect(await failureOf(() => loadCurve(Buffer.from(text)))).toMatch(/^unsupported-format/);
+  });
 
   it.skipIf(!hasCorpus).each(['autoeq-jbl720.csv', 'mic-pmik1.txt', 'rew-measurement.txt'])(
     'reads %s, which is no impulse (corpus)',

@@ -1,10 +1,17 @@
 import { ConvolverError } from '../common/error.js';
 import { MAX_TAPS } from '../common/limits.js';
 import { asPart, mapSteps, type Steps } from '../common/steps.js';
-import { designBiquad, runBiquads, timeConstantFrames } from '../dsp/biquad.js';
+import {
+  type Biquad,
+  designBiquad,
+  designFirstOrder,
+  highpassRatio,
+  runBiquads,
+  timeConstantFrames,
+} from '../dsp/biquad.js';
 import { curveSteps } from '../dsp/curve.js';
 import { energyOf, padded, soundingSpan } from '../dsp/taps.js';
-import type { EqualiserSide } from '../formats/decoded.js';
+import type { EqualiserFilter, EqualiserSide } from '../formats/decoded.js';
 
 const BLOCK_FRAMES = 256;
 
@@ -17,16 +24,20 @@ export function* equaliserTapSteps(sides: readonly EqualiserSide[], sampleRate: 
   return channels.map((taps) => padded(taps, Math.max(1, soundingSpan(channels).to)));
 }
 
+function biquadOf(
+  { type, frequencyHz, gainDb, q, octaves = 0, replaces }: EqualiserFilter,
+  sampleRate: number,
+): Biquad {
+  const frequency = frequencyHz / sampleRate;
+  if (type === 'lowpass-1' || type === 'highpass-1') return designFirstOrder(type === 'highpass-1', frequency);
+  const angle = 2 * Math.PI * frequency;
+  const width = q ?? 0.5 / Math.sinh((Math.LN2 * octaves * angle) / (2 * Math.sin(angle)));
+  const biquad = designBiquad(type, frequency, width, gainDb);
+  return replaces ? highpassRatio(biquad, designBiquad(type, replaces.frequencyHz / sampleRate, replaces.q)) : biquad;
+}
+
 function* sideSteps({ gainDb, filters, curves }: EqualiserSide, sampleRate: number): Steps<Float32Array> {
-  const biquads = filters.map(({ type, frequencyHz, gainDb, q, octaves = 0 }) => {
-    const angle = (2 * Math.PI * frequencyHz) / sampleRate;
-    return designBiquad(
-      type,
-      frequencyHz / sampleRate,
-      q ?? 0.5 / Math.sinh((Math.LN2 * octaves * angle) / (2 * Math.sin(angle))),
-      gainDb,
-    );
-  });
+  const biquads = filters.map((filter) => biquadOf(filter, sampleRate));
   const constants = biquads.map(timeConstantFrames);
   const slowest = Math.max(1, ...constants);
   const tooLong = (): Error =>

@@ -2,7 +2,7 @@ import { checkChoice, checkOptions } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import type { Impulse, Route } from '../common/types.js';
 import { impulseOf, padded, withEqualLeadIn } from '../dsp/taps.js';
-import { checkImpulse, checkImpulseShape, checkResultSize, checkSameRate } from './checks.js';
+import { checkImpulse, checkImpulseShape, checkResult, checkResultSize, checkSameRate } from './checks.js';
 
 /**
  * Joins impulses of one rate, such as a mono filter for each side, into one with all their channels in order.
@@ -42,7 +42,7 @@ export function trueStereoPair(left: Impulse, right: Impulse): Impulse {
 /** How a B-format file is laid out. */
 export interface AmbisonicOptions {
   /** `'ambix'` is W Y Z X. `'fuma'` is W X Y Z, with W 3 dB down. Default: the impulse's `layout`, or else `'ambix'`. */
-  convention?: 'ambix' | 'fuma';
+  convention?: 'ambix' | 'fuma' | undefined;
 }
 
 /**
@@ -62,19 +62,16 @@ export function ambisonicToStereo(impulse: Impulse & { layout?: 'fuma' }, option
   }
   const [w, y] = [channels[0], channels[isFuma ? 2 : 1]].map((taps) => padded(taps, frames));
   const wGain = isFuma ? Math.SQRT2 : 1;
-  return impulseOf(
-    [1, -1].map((side) => w.map((tap, frame) => 0.5 * (wGain * tap + side * y[frame]))),
-    sampleRate,
-    leadInFrames,
-  );
+  const sides = [1, -1].map((side) => w.map((tap, frame) => 0.5 * (wGain * tap + side * y[frame])));
+  return checkResult(impulseOf(sides, sampleRate, leadInFrames));
 }
 
 /** What {@link hesuviRoutes} is to route. */
 export interface HesuviOptions {
   /** 2 (the default) is FL FR. 6 adds FC LFE SL SR, and 8 adds FC LFE BL BR SL SR. */
-  inputs?: 2 | 6 | 8;
+  inputs?: 2 | 6 | 8 | undefined;
   /** The file's channels: 14 (the default), or 7 for the left half, which is then mirrored. */
-  channels?: 7 | 14;
+  channels?: 7 | 14 | undefined;
 }
 
 /** Each speaker's channels for the left and the right ear. */

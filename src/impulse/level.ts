@@ -3,13 +3,13 @@ import { asPart, inSlices, mapSteps, runNow, type Steps } from '../common/steps.
 import type { Impulse, Level, Route } from '../common/types.js';
 import { LEVELS } from '../common/types.js';
 import { impulseOf, unshared } from '../dsp/taps.js';
-import { checkImpulseShape } from './checks.js';
+import { checkImpulseShape, checkResultOf } from './checks.js';
 import { loudestGainSteps, loudnessGainSteps, pathsByOutput } from './gain.js';
 
 /** Says which channels reach the same output. */
 export interface LevelOptions {
   /** Default: each channel is its own output. */
-  routes?: Route[];
+  routes?: Route[] | undefined;
 }
 
 /**
@@ -21,7 +21,8 @@ export interface LevelOptions {
  * const safe = normalizeImpulse(equaliser, 'peak-response');
  */
 export function normalizeImpulse(impulse: Impulse, level: Level, options?: LevelOptions): Impulse {
-  return unshared(runNow(normalizeSteps(impulse, level, checkOptions(options).routes)), impulse);
+  const levelled = unshared(runNow(normalizeSteps(impulse, level, checkOptions(options).routes)), impulse);
+  return checkResultOf(impulse, levelled);
 }
 
 /** {@link normalizeImpulse} as a job. For 'none' the result shares the impulse's arrays, and no tap is looked at. */

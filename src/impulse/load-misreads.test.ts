@@ -185,10 +185,10 @@ describe('text', () => {
     ['samples in dB', audacity('on same line', 'dB', '-6.02\n-12.04'), /^unsupported-format.*linear scale/],
     ['half a frame', audacity('on alternate lines', 'linear', '1\n2\n3'), /cut off/],
     ['a reply', '{"errors":[404]}', /^unsupported-format.*JSON reply/],
-    ['a list of ids', '{"ids":[4,8]}', /^unsupported-format.*JSON.*"ids"/],
+    ['a list of ids', '{"ids":[4,8]}', /^unsupported-format.*not in a form/],
     [
       'an ambiX configuration',
-      '#GLOBAL\n/coeff_scale sn3d\n#END\n#DECODERMATRIX\n0.5 0.25\n0.5 -0.25\n#END',
+      '#GLOBAL\n/coeff_scale sn3d\n#END\n#HRTF\nfront.wav\n#END\n#DECODERMATRIX\n0.5 0.25\n0.5 -0.25\n#END',
       /ambiX configuration/,
     ],
     [
@@ -197,7 +197,11 @@ describe('text', () => {
       /jconvolver/,
     ],
     ['a Convolver configuration', '44100 2 2 0\n0 0\n0 0\nC:\\left.wav\n0\n0.0\n0.0', /Convolver configuration/],
-    ['a PipeWire configuration', 'context.modules = [\n{ args = { gain = [ 0.5 0.5 ] } }\n]', /PipeWire/],
+    [
+      'a PipeWire configuration',
+      'context.modules = [\n{ args = { filename = hall.wav gain = [ 0.5 0.5 ] } }\n]',
+      /PipeWire/,
+    ],
     ['another configuration', 'filename: hall.wav\nmatrix: [[1, 0], [0, 1]]', /a configuration/],
     ['points that could group thousands', 'left;right\n27.572;-7.573\n750;-206', /^damaged-file.*line 2.*ambiguous/],
     [
@@ -208,6 +212,19 @@ describe('text', () => {
   ])('refuses %s as what it is', async (_, text, message) => {
     expect(await refusalOf(Buffer.from(text), { assumeSampleRate: 48000 })).toMatch(message);
   });
+});
+
+it('refuses float32 taps that are given as float64, and no true float64 ones', async () => {
+  const options = { format: 'f64le', assumeSampleRate: 48000 };
+  for (const frames of [2, 16, 4096]) {
+    for (const level of [0.01, 0.5, 1.9]) {
+      const taps = noise(frames, frames, level).map((tap, frame) => tap * 0.99 ** frame);
+      if (frames > 16 || level < 1) expect(await refusalOf(taps.buffer, options)).toMatch(/^needs-format.*f32le/);
+      for (const doubles of [Float64Array.from(taps), Float64Array.from(taps, (tap) => tap / 3)])
+        expect((await loadImpulse(doubles.buffer, options)).channels[0]).toEqual(Float32Array.from(doubles));
+    }
+  }
+  expect(await refusalOf(Float32Array.of(1, 0, 0, 0).buffer, options)).toMatch(/^needs-format/);
 });
 
 it('ends a load on an abort, even while it waits for something that never answers', async () => {

@@ -136,7 +136,8 @@ describe('text files', () => {
       lines(30, (n) => `${20 * 1.2 ** n} 70.5`),
       /^unsupported-format.*frequencies/,
     ],
-    ['only comments', '# nothing\n\n', /^damaged-file.*no taps/],
+    ['only comments', '# nothing\n\n', /^unsupported-format.*not in a form/],
+    ['no text at all', ' \n\n', /^damaged-file.*no taps/],
     ['prose', 'Not Found', /^unsupported-format.*text/],
     ['no rate', '1\n0.5', /^needs-sample-rate.*assumeSampleRate/],
   ])('names the cause for %s', async (_, text, message) => {

@@ -5,7 +5,7 @@ import type { Impulse, Progress } from '../common/types.js';
 import { leadInSteps } from '../dsp/lead-in.js';
 import { designSteps, filterSteps, reachFrames } from '../dsp/polyphase.js';
 import { soundingSpan, unshared } from '../dsp/taps.js';
-import { checkImpulseShape, checkResultSize, checkSampleRate } from './checks.js';
+import { checkImpulseShape, checkResultOf, checkResultSize, checkSampleRate } from './checks.js';
 
 /** An impulse at a new sample rate. */
 export interface ResampledImpulse extends Impulse {
@@ -25,7 +25,8 @@ export async function resampleImpulse(
   sampleRate: number,
   progress?: Progress,
 ): Promise<ResampledImpulse> {
-  return unshared(await runInTurns(resampleSteps(impulse, sampleRate), checkProgress(progress)), impulse);
+  const resampled = await runInTurns(resampleSteps(impulse, sampleRate), checkProgress(progress));
+  return checkResultOf(impulse, unshared(resampled, impulse));
 }
 
 /**

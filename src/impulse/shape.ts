@@ -4,26 +4,27 @@ import type { Impulse } from '../common/types.js';
 import { stretched, withDecay } from '../dsp/reverb.js';
 import { impulseOf, onsetFrame, padded } from '../dsp/taps.js';
 import { fadeOut } from '../dsp/windows.js';
-import { checkImpulse, checkResultSize } from './checks.js';
+import { peakOf } from '../kernels/geometry.js';
+import { checkImpulse, checkResultOf, checkResultSize } from './checks.js';
 
 /** The steps of {@link shapeImpulse}, in the order in which they are applied. Times are rounded to whole frames. */
 export interface ShapeOptions {
   /** Removes what comes before the onset, equally from all channels. */
-  trimOnset?: boolean;
+  trimOnset?: boolean | undefined;
   /** 0.5 to 2. Scales time, as a smaller or larger room would, and keeps the energy. Default 1. */
-  stretch?: number;
+  stretch?: number | undefined;
   /** 0.1 to 2. Multiplies the reverberation time, and keeps the direct sound's level and the length. Default 1. */
-  decay?: number;
+  decay?: number | undefined;
   /** 0.1 to 1. A further factor above about 4 kHz. Default 1. */
-  highDecay?: number;
+  highDecay?: number | undefined;
   /** Cuts the impulse to this length, if it is longer. */
-  lengthSeconds?: number;
+  lengthSeconds?: number | undefined;
   /** Fades the end to zero along half a cosine. Default 0. */
-  fadeOutSeconds?: number;
+  fadeOutSeconds?: number | undefined;
   /** Turns the impulse back to front. */
-  reverse?: boolean;
+  reverse?: boolean | undefined;
   /** Adds silence at the start. Default 0. */
-  preDelaySeconds?: number;
+  preDelaySeconds?: number | undefined;
 }
 
 /**
@@ -54,7 +55,20 @@ export function shapeImpulse(impulse: Impulse, options?: ShapeOptions): Impulse 
     if (reverse) body.reverse();
     return shaped;
   });
-  return impulseOf(channels, sampleRate, reverse ? 0 : Math.min(frames - 1, room.leadInFrames ?? 0));
+  return checkResultOf(
+    impulse,
+    impulseOf(channels, sampleRate, reverse ? 0 : Math.min(frames - 1, room.leadInFrames ?? 0)),
+  );
+}
+
+/** Just under 6 dB. */
+const MOST_RISE = 1.99;
+
+/** Scales `shaped` down, in place, if its highest tap has risen too far. */
+function limitRise(shaped: Float32Array[], given: readonly Float32Array[]): void {
+  const [after, before] = [shaped, given].map((channels) => Math.max(...channels.map(peakOf)));
+  const gain = (MOST_RISE * before) / after;
+  if (gain < 1) for (const taps of shaped) for (let frame = 0; frame < taps.length; frame++) taps[frame] *= gain;
 }
 
 /** The steps up to `highDecay`. The result may share the impulse's arrays. */
@@ -72,6 +86,7 @@ function asRoom(impulse: Impulse, { trimOnset = false, stretch = 1, decay = 1, h
     leadInFrames = 0;
   }
   if (decay !== 1 || highDecay !== 1) channels = withDecay(channels, sampleRate, decay, highDecay);
+  if (channels && (stretch !== 1 || decay !== 1 || highDecay !== 1)) limitRise(channels, impulse.channels);
   if (channels) return impulseOf(channels, sampleRate, leadInFrames);
   throw invalidArgument(
     'The impulse has no decay that can be measured, so decay and highDecay cannot change it. Use them on a room, or shorten this with lengthSeconds.',

@@ -16,6 +16,13 @@ const NOISE_PEAKS = 6;
 /** Noise alone has peaks of about 15 dB, and other sounds little more. */
 const LEAST_PEAK_TO_NOISE_DB = 24;
 
+/** Another sweep is at least this far from the last, in lengths of a sweep, and within 40 dB of the loudest. */
+const LEAST_APART_SHARE = 0.8;
+const REPEAT_SHARE = 0.01;
+
+/** A response stands 14 dB above its surroundings. Any other sound is smeared out, and does not. */
+const LEAST_CREST = 5;
+
 /** Bass can ring on under noise that is mostly treble, so the bands below these are looked at too. */
 const BANDS_HZ = [150, 1200];
 const BLOCK_SECONDS = 0.01;
@@ -27,6 +34,31 @@ export interface Arrival {
   /** A stretch that holds only noise. */
   quiet: [from: number, to: number];
   peakToNoiseDb: number;
+}
+
+/** Where each sweep of a recording peaks in its responses, in order. */
+export function findSweeps(responses: Float32Array[], sweepFrames: number): number[] {
+  const reach = Math.ceil(SEARCH_SHARE * sweepFrames);
+  const rms = (taps: Float32Array): number => Math.sqrt(energyOf(taps) / taps.length);
+  const least = REPEAT_SHARE * Math.max(...responses.map(peakOf));
+  const candidates: { frame: number; level: number }[] = [];
+  for (const response of responses) {
+    for (let from = reach; from < response.length; from += reach) {
+      const part = response.subarray(from, from + reach);
+      const level = peakOf(part);
+      if (level <= least) continue;
+      const frame = from + part.findIndex((tap) => Math.abs(tap) === level);
+      const noise = rms(response.subarray(frame - reach, frame - (reach >> 1)));
+      const isClear = level > 10 ** (LEAST_PEAK_TO_NOISE_DB / 20) * noise;
+      if (isClear && level > LEAST_CREST * rms(response.subarray(frame - reach, frame + reach)))
+        candidates.push({ frame, level });
+    }
+  }
+  const found: number[] = [];
+  for (const { frame } of candidates.sort((a, b) => b.level - a.level)) {
+    if (found.every((other) => Math.abs(frame - other) > LEAST_APART_SHARE * sweepFrames)) found.push(frame);
+  }
+  return found.sort((a, b) => a - b);
 }
 
 /** Refuses responses that have no peak to speak of, as those of a recording with no sweep in it. */

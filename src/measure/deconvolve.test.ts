@@ -132,3 +132,44 @@ it.each([1, 0.3])('says that a recording clipped at %d, but not that a clean 16-
   const results = await Promise.all([clipped, clean].map((samples) => deconvolveSweep(impulseOf([samples]), sweep)));
   expect(results.map((result) => result.clipped)).toEqual([true, false]);
 });
+
+/** Sounds in one recording, each as its start in seconds, its samples, and the taps of the speaker that plays it. */
+function mixed(...sounds) {
+  const recording = noise(Math.ceil((sounds.at(-1)[0] + 1.5) * RATE) + sounds.at(-1)[1].length, 7, 1e-6);
+  for (const [seconds, samples, taps] of sounds) {
+    for (const [frame, sample] of convolve(samples, taps).entries())
+      recording[Math.round(seconds * RATE) + frame] += sample;
+  }
+  return impulseOf([recording]);
+}
+
+it.each([0.1, 3])(
+  'refuses a take with several sweeps, the later at %d times the level, or gives the first',
+  async (level) => {
+    const other = syntheticRoom(0.4, 0.5).map((tap) => 0.5 * level * tap);
+    const take = mixed([0.5, played, filter], [6.5, played, other], [13, played, other]);
+    for (const options of [{}, { lengthSeconds: 7 }])
+      expect(await failureOf(() => deconvolveSweep(take, sweep, options))).toMatch(
+        /3 times, at 0.50 s, 6.50 s, 13.00 s/,
+      );
+    const first = await deconvolveSweep(take, sweep, { lengthSeconds: 0.5 });
+    expect([worstErrorDb(first.channels[0]) < 0.2, Math.round(first.delayFrames / 4800)]).toEqual([true, 5]);
+  },
+);
+
+it.each([0, 1])(
+  'leaves out the timing chirps in channel %i of the sweep, which another speaker played',
+  async (channel) => {
+    const chirp = new Float32Array(RATE / 4).map((_, frame) => 0.25 * Math.sin(0.65 * frame + 8e-5 * frame ** 2));
+    const file = [0, 1].map(() => new Float32Array(8 * RATE));
+    file[0].set(played, RATE);
+    for (const seconds of [0, 7]) file[channel].set(chirp, seconds * RATE);
+    const reference = syntheticRoom(0.3, 0.4, 0, 5);
+    const takeWith = (taps) => mixed([0.3, chirp, reference], [1.31, played, taps], [7.3, chirp, reference]);
+    const { channels } = await deconvolveSweep(takeWith(filter), impulseOf(file));
+    expect([worstErrorDb(channels[0]) < 0.2, channels[0].length < RATE]).toEqual([true, true]);
+    expect(await failureOf(() => deconvolveSweep(takeWith(syntheticRoom(4, 1.5)), impulseOf(file)))).toMatch(
+      /timing chirp/,
+    );
+  },
+);

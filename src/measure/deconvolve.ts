@@ -6,11 +6,11 @@ import type { Impulse, Progress } from '../common/types.js';
 import { powerAt, signalSteps, spectrumSteps } from '../dsp/fft.js';
 import { energyOf, padded } from '../dsp/taps.js';
 import { fadeIn, fadeOut } from '../dsp/windows.js';
-import { checkImpulseShape, checkResultSize } from '../impulse/checks.js';
-import { resampleSteps } from '../impulse/resample.js';
-import { ceilPowerOfTwo, peakOf } from '../kernels/geometry.js';
-import { findArrival, framesAboveNoise } from './arrival.js';
+import { checkImpulseShape, checkResult, checkResultSize } from '../impulse/checks.js';
+import { ceilPowerOfTwo } from '../kernels/geometry.js';
+import { findArrival, findSweeps, framesAboveNoise } from './arrival.js';
 import { isClipped } from './clipping.js';
+import { playedSteps } from './played.js';
 
 /** Where the sweep has less than this share of its usual power, the result falls off rather than lift the noise. */
 const REGULARISATION = 3e-4;
@@ -18,10 +18,16 @@ const REGULARISATION = 3e-4;
 /** What is kept before the first arrival, for the ringing that a band-limited peak has before it. */
 const LEAD_SECONDS = 0.005;
 
+/** Another speaker may be this much nearer than the one that is measured. */
+const NEARER_SECONDS = 0.03;
+
+/** A response that a timing signal cuts short may have this share of its energy in its last tenth: 0.1 dB. */
+const MOST_CUT_SHARE = 1e-4;
+
 /** The options of {@link deconvolveSweep}. */
 export interface DeconvolveOptions extends Progress {
   /** Default: until the decay meets the noise, where it fades out. */
-  lengthSeconds?: number;
+  lengthSeconds?: number | undefined;
 }
 
 /** A measured impulse response, at its true gain. */
@@ -36,7 +42,8 @@ export interface MeasuredImpulse extends Impulse {
 
 /**
  * The impulse response that turned a sweep into a recording, with a channel for each recorded one.
- * Any sweep will do, and the recording may start early.
+ * Any sweep will do, and the recording may start early. One that holds the sweep several times is refused, unless
+ * `lengthSeconds` ends before the second.
  *
  * @example
  * const room = await deconvolveSweep(await loadImpulse('/recording.wav'), await loadImpulse('/sweep.wav'));
@@ -55,19 +62,24 @@ export async function deconvolveSweep(
       : Math.round(checkSeconds('lengthSeconds', lengthSeconds) * recording.sampleRate);
   if (length === 0) throw invalidArgument(`lengthSeconds is ${lengthSeconds}. Use at least one frame's length.`);
   checkResultSize(recording.channels.length, length ?? 1);
-  return runInTurns(deconvolveSteps(recording, sweep, length), progress);
+  return runInTurns(deconvolveSteps(recording, sweep, { length }), progress);
 }
 
-function* deconvolveSteps(recording: Impulse, sweep: Impulse, length: number | undefined): Steps<MeasuredImpulse> {
+/** Where the sweep `wasPlayedOnce`, whatever follows it is an echo. */
+export function* deconvolveSteps(
+  recording: Impulse,
+  sweep: Impulse,
+  { length, wasPlayedOnce }: { length?: number; wasPlayedOnce?: boolean },
+): Steps<MeasuredImpulse> {
   const { sampleRate } = recording;
   yield* asPart(checkTapsFinite([...recording.channels, ...sweep.channels]), 0, 0);
-  const played = yield* asPart(playedSteps(sweep, sampleRate), 0, 0.05);
+  const {
+    samples: played,
+    from: sweepStart,
+    to: sweepEnd,
+    gapFrames,
+  } = yield* asPart(playedSteps(sweep, sampleRate), 0, 0.05);
   const recordedFrames = checkImpulseShape(recording);
-  const threshold = 0.01 * peakOf(played);
-  const isLoud = (sample: number): boolean => Math.abs(sample) > threshold;
-  const [sweepStart, sweepEnd] = [played.findIndex(isLoud), played.findLastIndex(isLoud) + 1];
-  if (sweepStart < 0)
-    throw invalidArgument('The sweep is silent. Pass the sweep that was played, after the recording.');
 
   // Index `origin` of a response is a delay of zero. What comes before it holds the distortion.
   const origin = played.length;
@@ -85,28 +97,47 @@ function* deconvolveSteps(recording: Impulse, sweep: Impulse, length: number | u
     response.set(bins.subarray(size - origin, size));
     return response;
   });
-  const responses = yield* asPart(dividing, 0.25, 0.9);
+  const divided = yield* asPart(dividing, 0.25, 0.9);
 
   const sweepFrames = sweepEnd - sweepStart;
-  const { first, peak, peakToNoiseDb, quiet } = findArrival(responses, sweepFrames);
-  const missingSeconds = (frames: number): string => (frames / sampleRate).toFixed(2);
+  const lead = Math.round(LEAD_SECONDS * sampleRate);
+  const inSeconds = (frames: number): string => (frames / sampleRate).toFixed(2);
+  const peaks = wasPlayedOnce ? [] : findSweeps(divided, sweepFrames);
+  if (peaks.length > 1 && !(length && length < peaks[1] - peaks[0])) {
+    const times = peaks.map((peak) => `${inSeconds(Math.max(0, peak - origin + sweepStart))} s`).join(', ');
+    throw invalidArgument(
+      `The recording holds the sweep ${peaks.length} times, at ${times}. Cut it into one for each, or for the first give a lengthSeconds under ${inSeconds(peaks[1] - peaks[0])}.`,
+    );
+  }
+  const responses = divided.map((response) => response.subarray(0, (peaks[1] ?? Infinity) - lead));
+  // The next sweep's distortion comes before it, and could be louder than a quiet first one.
+  const searched = responses.map((response) =>
+    response.subarray(0, peaks.length > 1 ? peaks[0] + (sweepFrames >> 2) : Infinity),
+  );
+  const { first, peak, peakToNoiseDb, quiet } = findArrival(searched, sweepFrames);
   const [late, early] = [origin - peak - sweepStart, first - origin + sweepEnd - recordedFrames];
   if (late > 0.01 * sweepFrames)
     throw invalidArgument(
-      `The recording holds no sweep like this one, or starts ${missingSeconds(late)} s after it does. Start recording first, and pass the recording and then the sweep that was played.`,
+      `The recording holds no sweep like this one, or starts ${inSeconds(late)} s after it does. Start recording first, and pass the recording and then the sweep that was played.`,
     );
   if (early > 0.001 * sweepFrames)
     throw invalidArgument(
-      `The recording ends ${missingSeconds(early)} s before the sweep does. Record until the sound has died away.`,
+      `The recording ends ${inSeconds(early)} s before the sweep does. Record until the sound has died away.`,
     );
   yield 0.9;
 
-  const lead = Math.round(LEAD_SECONDS * sampleRate);
   const start = Math.max(0, first - lead);
   // Past this, the top of the sweep had no time to be recorded. A recording with no tail still gets a short response.
-  const whole = responses.map((response) =>
-    response.subarray(start, first + Math.ceil(Math.max(-early, 0.05 * sweepFrames))),
-  );
+  const recordedTail = Math.ceil(Math.max(-early, 0.05 * sweepFrames));
+  const clearTail = Math.max(1, gapFrames - Math.round(NEARER_SECONDS * sampleRate));
+  const whole = responses.map((response) => response.subarray(start, first + Math.min(recordedTail, clearTail)));
+  const isCutShort = (taps: Float32Array): boolean =>
+    energyOf(taps.subarray(Math.floor(0.9 * taps.length))) > MOST_CUT_SHARE * energyOf(taps);
+  if (clearTail < Math.min(recordedTail, length ?? Infinity) && whole.some(isCutShort)) {
+    throw invalidArgument(
+      `The sweep's file has another sound ${inSeconds(gapFrames)} s after the sweep, such as a timing chirp, and the response has not died away by then. Use a sweep with none, or a lengthSeconds under ${inSeconds(clearTail)}.`,
+    );
+  }
   const frames =
     length ??
     Math.max(
@@ -125,22 +156,13 @@ function* deconvolveSteps(recording: Impulse, sweep: Impulse, length: number | u
     fadeOut(kept.subarray(end - Math.floor(end * (length === undefined ? 0.2 : 0.05)), end));
     return kept;
   });
-  return {
+  return checkResult({
     channels,
     sampleRate,
     delayFrames: start - origin,
     peakToNoiseDb,
     clipped: recording.channels.some(isClipped),
-  };
-}
-
-/** The sweep as it was played: at the recording's rate. Of several channels, such as one with a timing signal, the loudest. */
-function* playedSteps({ channels, sampleRate: ownRate }: Impulse, sampleRate: number): Steps<Float32Array> {
-  const energies = channels.map(energyOf);
-  const samples = channels[energies.indexOf(Math.max(...energies))];
-  const resampled = yield* resampleSteps({ channels: [samples], sampleRate: ownRate }, sampleRate);
-  // The resampler keeps a filter's gain, and this is a signal.
-  return resampled.channels[0].subarray(resampled.leadInFrames).map((sample) => (sample * sampleRate) / ownRate);
+  });
 }
 
 /** The spectrum that undoes the sweep's, within its band. */

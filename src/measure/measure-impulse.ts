@@ -1,13 +1,13 @@
 import type { RecorderOptions, RecorderRequest } from '../../worklet/messages.js';
 import { checkProgress, checkRange } from '../common/checks.js';
 import { ConvolverError, invalidArgument } from '../common/error.js';
-import { abortable, progressPart } from '../common/turns.js';
+import { abortable, progressPart, runInTurns } from '../common/turns.js';
 import type { Impulse, Progress } from '../common/types.js';
 import { checkResultSize } from '../impulse/checks.js';
 import { withOpenContext } from '../webaudio/context-end.js';
 import { addProcessor, createNode, type ProcessorFile } from '../webaudio/processor-module.js';
 import { ProcessorPort } from '../webaudio/processor-port.js';
-import { deconvolveSweep, type MeasuredImpulse } from './deconvolve.js';
+import { deconvolveSteps, type MeasuredImpulse } from './deconvolve.js';
 import { PROCESSOR_NAME } from './measure-processor-name.js';
 import { makeSweep } from './sweep.js';
 
@@ -35,14 +35,14 @@ export interface MeasureOptions extends Progress {
   /** The node to record, such as a microphone's source. */
   input: AudioNode;
   /** The node to play the sweep into. Default: the context's destination. */
-  output?: AudioNode;
+  output?: AudioNode | undefined;
   /** The sweep's length and level. Defaults: 5 and -12. */
-  seconds?: number;
-  levelDb?: number;
+  seconds?: number | undefined;
+  levelDb?: number | undefined;
   /** How long to go on recording after the sweep. It bounds the response's length. Default 2. */
-  tailSeconds?: number;
+  tailSeconds?: number | undefined;
   /** Where your site serves its copy of `worklet-convolver/measure-processor.js`. */
-  processorUrl?: string | URL;
+  processorUrl?: string | URL | undefined;
 }
 
 /**
@@ -87,7 +87,10 @@ export async function measureImpulse(context: BaseAudioContext, options: Measure
     signal.throwIfAborted();
     return record(context, { input, output }, sweep, frames, progressPart({ signal, onProgress }, 0, 0.9));
   });
-  return deconvolveSweep({ channels, sampleRate }, sweep, progressPart({ signal, onProgress }, 0.9, 1));
+  return runInTurns(
+    deconvolveSteps({ channels, sampleRate }, sweep, { wasPlayedOnce: true }),
+    progressPart({ signal, onProgress }, 0.9, 1),
+  );
 }
 
 async function record(

@@ -11,9 +11,9 @@ const FADE_OUT_OCTAVES = 0.05;
 export interface SweepOptions {
   sampleRate: number;
   /** 0.5 to 60. Twice as long gains 3 dB over the noise. Default 5. */
-  seconds?: number;
+  seconds?: number | undefined;
   /** Its peak, from -80 to 0. Default -12. */
-  levelDb?: number;
+  levelDb?: number | undefined;
 }
 
 /**

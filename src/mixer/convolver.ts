@@ -17,23 +17,23 @@ import { checkSpectra, holdSpectra, type ImpulseSpectra, transformHere } from '.
 /** The options of {@link Convolver}. `inputs` and `outputs` default to 1 for an impulse of one channel, else to 2. */
 export interface ConvolverOptions extends EngineOptions {
   /** The impulse's taps. Shorter channels count as padded with zeros. */
-  channels?: Float32Array[];
+  channels?: Float32Array[] | undefined;
   /** In place of `channels`: what `transformImpulse` made of them. For `'zero-latency'` only. */
-  spectra?: ImpulseSpectra;
+  spectra?: ImpulseSpectra | undefined;
   /** The frames in each call of `process`. Default 128. A size that is not a multiple of 32 adds some latency. */
-  blockSize?: number;
+  blockSize?: number | undefined;
   /** The least input to remember, so that a crossfade to an impulse of up to this length need not wait. Default 0. */
-  historyFrames?: number;
+  historyFrames?: number | undefined;
 }
 
 /** The options of {@link Convolver.setImpulse}. */
 export interface ConvolverChange {
   /** Default: the routes that the convolver was made with, if any, else the default routes for this impulse. */
-  routes?: Route[];
+  routes?: Route[] | undefined;
   /** Default `'ring-out'`, which lets the old tail decay. */
-  transition?: Transition;
+  transition?: Transition | undefined;
   /** Default 1440, which is 30 ms at 48 kHz. */
-  fadeFrames?: number;
+  fadeFrames?: number | undefined;
 }
 
 const WET = Float32Array.of(1);

@@ -18,9 +18,9 @@ const MAX_CIRCULAR_FRAMES = 2 ** 28;
 /** The options of {@link convolve}. */
 export interface ConvolveOptions {
   /** Default `'auto'`: the quickest for these lengths. */
-  method?: 'auto' | 'direct' | 'fft' | 'overlap-save' | 'overlap-add';
+  method?: 'auto' | 'direct' | 'fft' | 'overlap-save' | 'overlap-add' | undefined;
   /** As SciPy's `mode`: all of it (the default), the middle as long as x, or only where the two overlap fully. */
-  size?: 'full' | 'same' | 'valid';
+  size?: 'full' | 'same' | 'valid' | undefined;
 }
 
 /**
@@ -71,12 +71,20 @@ export function circularConvolve(x: ArrayLike<number>, h: ArrayLike<number>, len
 }
 
 /** The full convolution by overlap-save. `fftSize` is a power of two; default: the cheapest in 4M..8M for h's M taps. */
-export function overlapSave(x: ArrayLike<number>, h: ArrayLike<number>, options?: { fftSize?: number }): Float32Array {
+export function overlapSave(
+  x: ArrayLike<number>,
+  h: ArrayLike<number>,
+  options?: { fftSize?: number | undefined },
+): Float32Array {
   return inBlocks(methods.overlapSave, x, h, checkOptions(options).fftSize);
 }
 
 /** The full convolution by overlap-add. `fftSize` is a power of two; default: the cheapest in 4M..8M for h's M taps. */
-export function overlapAdd(x: ArrayLike<number>, h: ArrayLike<number>, options?: { fftSize?: number }): Float32Array {
+export function overlapAdd(
+  x: ArrayLike<number>,
+  h: ArrayLike<number>,
+  options?: { fftSize?: number | undefined },
+): Float32Array {
   return inBlocks(methods.overlapAdd, x, h, checkOptions(options).fftSize);
 }
 

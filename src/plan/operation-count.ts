@@ -19,9 +19,9 @@ export interface OperationQuery {
   /** The circular methods are counted in total, the others per output. */
   method: (typeof METHODS)[number];
   /** M, the impulse's length. */
-  taps?: number;
+  taps?: number | undefined;
   /** N. Default: `taps` for the circular methods, and `optimalFftSize(taps)` for the block methods. */
-  fftSize?: number;
+  fftSize?: number | undefined;
 }
 
 /**
@@ -51,7 +51,7 @@ export function operationCount(query: OperationQuery): { multiplies: number; add
  * With `unbounded`, the cheapest of all powers of two.
  * @example optimalFftSize(512); // 4096
  */
-export function optimalFftSize(taps: number, options?: { unbounded?: boolean }): number {
+export function optimalFftSize(taps: number, options?: { unbounded?: boolean | undefined }): number {
   checkInteger('taps', taps, 1, MAX_COUNTED);
   const { unbounded } = checkOptions(options);
   let size = ceilPowerOfTwo(unbounded ? taps : 4 * taps);

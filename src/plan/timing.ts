@@ -12,7 +12,7 @@ const LONGEST_TICK_FRAMES = 2 ** 15;
 /** What a plan depends on, besides the impulse and its routes. */
 export interface PlanOptions extends Pick<EngineOptions, 'mode' | 'fftSize' | 'latencyFrames'> {
   /** The frames in each call of `process`. Default 128. A size that is not a multiple of 32 adds some latency. */
-  blockSize?: number;
+  blockSize?: number | undefined;
 }
 
 /** Checked {@link PlanOptions}. */

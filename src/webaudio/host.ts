@@ -1,4 +1,5 @@
 import { invalidArgument } from '../common/error.js';
+import { checkGlobals } from './globals.js';
 import { type Host, nativeHost } from './native-host.js';
 import type { WrappedContext } from './types.js';
 
@@ -7,6 +8,7 @@ export async function hostOf(given: BaseAudioContext | WrappedContext): Promise<
   if (typeof given?.createGain !== 'function') {
     throw invalidArgument('The first argument must be an AudioContext or an OfflineAudioContext.');
   }
+  checkGlobals('BaseAudioContext', 'OfflineAudioContext');
   if (!(given instanceof BaseAudioContext)) return (await import('./wrapped-host.js')).wrappedHost(given);
   return nativeHost(given);
 }

@@ -3,6 +3,7 @@ import { checkChannels, checkLeadIn, checkTapCount, checkTapsFinite, shown } fro
 import { invalidArgument } from '../common/error.js';
 import { progressPart, runInTurns } from '../common/turns.js';
 import type { Impulse, Level, Progress, Route } from '../common/types.js';
+import type { ImpulseSource } from '../impulse/source.js';
 import type { ImpulseInput } from './types.js';
 
 /** An impulse that needs no decoding, checked for shape. Undefined for a file, which must be read. */
@@ -37,10 +38,8 @@ export function tapsAt(contextRate: number, { channels, sampleRate }: Impulse): 
   return checkTapCount(Math.max(1, Math.ceil((checkChannels(channels) * contextRate) / sampleRate - 1e-6)));
 }
 
-export async function readFile(input: ImpulseInput, contextRate: number, progress: Progress): Promise<Impulse> {
-  const { loadImpulseFor } = await import('../impulse/load.js');
-  return loadImpulseFor(contextRate, input as Exclude<ImpulseInput, Impulse | AudioBuffer>, progress);
-}
+/** Reads a file for a context. Each entry point brings its own, with the formats that it carries. */
+export type FileReader = (source: ImpulseSource, contextRate: number, progress: Progress) => Promise<Impulse>;
 
 /** Levels first and resamples after, so that a file is equally loud in every context. */
 export async function condition(

@@ -3,12 +3,13 @@ import { checkChoice, checkOptions, checkProgress, checkRoutes, checkSeconds } f
 import { MAX_PORTS } from '../common/limits.js';
 import { progressPart } from '../common/turns.js';
 import { type Impulse, LEVELS, type Level, type Progress, type Route } from '../common/types.js';
+import type { ImpulseSource } from '../impulse/source.js';
 import { type Change, TRANSITIONS } from '../mixer/change.js';
 import { checkFeasible } from '../plan/filter-plan.js';
 import { FOREVER } from '../plan/records.js';
 import { type Routing, resolveRouting } from '../plan/routes.js';
 import { checkMadeFor, type Timing } from '../plan/timing.js';
-import { asDecodedImpulse, readFile, snapshotOf, tapsAt } from './impulse-input.js';
+import { asDecodedImpulse, type FileReader, snapshotOf, tapsAt } from './impulse-input.js';
 import { borrowSpectra, type SharedSpectra } from './shared-spectra.js';
 import type { ImpulseInput, PreparedImpulse, ScheduleImpulseOptions } from './types.js';
 
@@ -21,6 +22,7 @@ export interface NodeSettings extends Timing {
   outputs: number;
   routes?: Route[];
   normalize: Level;
+  readFile: FileReader;
 }
 
 /** A checked request. Whoever has it gives back its `shared` spectra. */
@@ -74,7 +76,8 @@ export function checkLoad(
     if (decoded) routingFor(settings, decoded, routes);
     const snapshot = decoded && !shared ? snapshotOf(decoded) : decoded;
     const read: Load['read'] = (signal) =>
-      snapshot ?? readFile(input as ImpulseInput, context.sampleRate, progressPart({ signal, onProgress }, 0, 0.3));
+      snapshot ??
+      settings.readFile(input as ImpulseSource, context.sampleRate, progressPart({ signal, onProgress }, 0, 0.3));
     return { change, level: shared ? 'none' : level, routes, shared, read, signal, onProgress };
   } catch (error) {
     shared?.giveBack();

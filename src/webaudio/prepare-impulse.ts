@@ -2,11 +2,12 @@ import { checkChannels, checkChoice, checkProgress, checkRoutes } from '../commo
 import { ConvolverError, invalidArgument } from '../common/error.js';
 import { abortable, progressPart, runInTurns } from '../common/turns.js';
 import { LEVELS, type Progress } from '../common/types.js';
+import type { ImpulseSource } from '../impulse/source.js';
 import { planSharedSpectra } from '../plan/filter-plan.js';
 import { outlineOf } from '../plan/outline.js';
 import { defaultLevellingRoutes } from '../plan/routes.js';
 import { hostOf } from './host.js';
-import { asDecodedImpulse, condition, readFile, snapshotOf, tapsAt } from './impulse-input.js';
+import { asDecodedImpulse, condition, type FileReader, snapshotOf, tapsAt } from './impulse-input.js';
 import { nativeHost } from './native-host.js';
 import { type OpenProcessor, openProcessor, timingOf } from './open-processor.js';
 import { newSpectraId, releaseSpectra, sendSpectra } from './send.js';
@@ -21,17 +22,11 @@ interface Keeper {
 
 const keepers = new WeakMap<BaseAudioContext, Keeper>();
 
-/**
- * Decodes, levels, resamples and transforms an impulse once. Every node of the context can then switch to it with no
- * transfer, and they all share one copy of its spectra.
- * @example
- * const hall = await prepareImpulse(context, '/hall.wav', { normalize: 'loudness' });
- * const tracks = await Promise.all(sources.map(() => createConvolver(context, { impulse: hall })));
- */
-export async function prepareImpulse(
+export async function prepareWith(
   given: BaseAudioContext | WrappedContext,
   source: ImpulseInput,
-  options?: PrepareImpulseOptions,
+  options: PrepareImpulseOptions | undefined,
+  readFile: FileReader,
 ): Promise<PreparedImpulse> {
   const { signal, onProgress, normalize = 'none', routes, processorUrl, latencyFrames } = checkProgress(options);
   checkChoice('normalize', normalize, LEVELS);
@@ -56,7 +51,7 @@ export async function prepareImpulse(
     const { port } = await abortable([signal], () => keeper.opening);
     const spectra = await abortable([signal, port.closed], async (signal) => {
       const part = (from: number, to: number): Progress => progressPart({ signal, onProgress }, from, to);
-      const read = snapshot ?? (await readFile(source, context.sampleRate, part(0, 0.3)));
+      const read = snapshot ?? (await readFile(source as ImpulseSource, context.sampleRate, part(0, 0.3)));
       const channelCount = read.channels.length;
       tapsAt(context.sampleRate, read);
       const impulse = await condition(

@@ -1,4 +1,5 @@
 import { ConvolverError } from '../common/error.js';
+import { checkGlobals } from './globals.js';
 
 /** One of the package's processors. */
 export interface ProcessorFile {
@@ -23,6 +24,7 @@ export async function addProcessor(
       'AudioWorklet is not available. Browsers offer it only on secure origins: serve the page over HTTPS, or from localhost.';
     throw new ConvolverError('processor-failed', message);
   }
+  checkGlobals('AudioWorkletNode');
   const files = added.get(audioWorklet) ?? new Map<ProcessorFile, Promise<void>>();
   const add = (): Promise<void> => addModule(audioWorklet, file, processorUrl);
   const adding = files.get(file)?.catch(add) ?? add();

@@ -15,27 +15,27 @@ export interface WrappedContext {
 /** The options of `createConvolver`. `inputs` and `outputs` default to 2. */
 export interface CreateConvolverOptions extends EngineOptions, Progress {
   /** With none, the input passes through unchanged. It is levelled first, then resampled to the context's rate. */
-  impulse?: ImpulseInput | PreparedImpulse;
+  impulse?: ImpulseInput | PreparedImpulse | undefined;
   /** Default `'none'`: exact convolution. */
-  normalize?: Level;
+  normalize?: Level | undefined;
   /** The first values of the AudioParams. Defaults: 1 and 0. */
-  wet?: number;
-  dry?: number;
+  wet?: number | undefined;
+  dry?: number | undefined;
   /**
    * The least input that a `zero-latency` node remembers, so that a crossfade to an impulse of up to that length need
    * not wait. Default: as much as its impulse needs.
    */
-  historySeconds?: number;
+  historySeconds?: number | undefined;
   /** Where your site serves its copy of `worklet-convolver/processor.js`. */
-  processorUrl?: string | URL;
+  processorUrl?: string | URL | undefined;
 }
 
 /** The options of `prepareImpulse`. */
 export interface PrepareImpulseOptions extends Pick<CreateConvolverOptions, 'normalize' | 'processorUrl'>, Progress {
   /** The least `latencyFrames` of the nodes that will play it. Default 0, which suits any, and saves nothing. */
-  latencyFrames?: number;
+  latencyFrames?: number | undefined;
   /** They serve only to level the impulse. Default: those of a stereo node, where they fit. */
-  routes?: Route[];
+  routes?: Route[] | undefined;
 }
 
 /** An impulse whose spectra are held once, on the audio thread, for every node of one context. */
@@ -52,19 +52,19 @@ export interface PreparedImpulse {
 /** The options of `scheduleImpulse`. */
 export interface ScheduleImpulseOptions extends Progress {
   /** Default: the routes that the node was made with, if any, else the default routes for this impulse. */
-  routes?: Route[];
+  routes?: Route[] | undefined;
   /** Default: the level that the node was made with. It does not apply to a prepared impulse. */
-  normalize?: Level;
+  normalize?: Level | undefined;
   /** Default `'ring-out'`, which lets the old tail decay. A `'crossfade'` changes the tail too. */
-  transition?: Transition;
+  transition?: Transition | undefined;
   /** Default 0.03. */
-  fadeSeconds?: number;
+  fadeSeconds?: number | undefined;
 }
 
 /** The options of `setImpulse`. */
 export interface SetImpulseOptions extends ScheduleImpulseOptions {
   /** A context time for the fade, rounded up to a quantum. Default: now. */
-  when?: number;
+  when?: number | undefined;
 }
 
 /** The node that `createConvolver` makes. */

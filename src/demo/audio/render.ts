@@ -5,7 +5,7 @@ import { nextTask, progressPart } from '../../common/turns.js';
 import { decodeFrames } from '../../formats/audio/pcm.js';
 import { isWav, parseWav } from '../../formats/audio/wav.js';
 import { readerOf } from '../../formats/bytes.js';
-import { SIGNAL_LIMITS } from '../../formats/decoded.js';
+import { loadAudio } from '../../impulse/load.js';
 import { runJob } from '../jobs/run-job.js';
 import { channelsOf, decodeClip, mixToStereo } from './clips.js';
 import { currentRecipe } from './filter.js';
@@ -66,13 +66,8 @@ async function openSource(file: File, liveContext: AudioContext, progress: Progr
   try {
     const bytes = new Uint8Array(await file.arrayBuffer());
     if (isWav(bytes)) return wavSource(bytes);
-    const { channels, sampleRate } = await (await import('../../formats/table.js')).decodeByContent(
-      bytes,
-      undefined,
-      SIGNAL_LIMITS,
-      progress,
-    );
-    if (sampleRate) return decodedSource(channels, sampleRate);
+    const { channels, sampleRate } = await loadAudio(bytes, progress);
+    return decodedSource(channels, sampleRate);
   } catch {
     progress.signal?.throwIfAborted();
   }

@@ -6,7 +6,7 @@ import {
   loadImpulse,
   type RawFormat,
 } from 'worklet-convolver/impulse';
-import { isEqualiser } from '../../formats/text/equaliser.js';
+import { isEqualiser } from '../../formats/text/equaliser/read.js';
 import type { Player } from '../audio/player.js';
 import { type Arrival, isPlainlyNotAudio, listFiles, type PackFile } from '../impulses/packs.js';
 import { addImpulse, type NewImpulse } from '../impulses/store.js';

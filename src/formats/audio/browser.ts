@@ -1,14 +1,6 @@
 import { ConvolverError } from '../../common/error.js';
 import type { Progress } from '../../common/types.js';
-import { checkSize, type Decoded, type Limits, unsupported } from '../decoded.js';
-
-/** What the headers of a compressed file state. For MP3 and AAC the frames are only near the truth. */
-export interface StreamInfo {
-  kind: string;
-  sampleRate: number;
-  channels: number;
-  frames: number;
-}
+import { checkSize, type Decoded, type Limits, type StreamInfo, unsupported } from '../decoded.js';
 
 /** Decodes in a context of the file's own rate, so that the browser has nothing to resample. */
 export async function decodeInBrowser(

@@ -2,8 +2,16 @@ import { ConvolverError } from '../../common/error.js';
 import type { Steps } from '../../common/steps.js';
 import { abortable, runInTurns } from '../../common/turns.js';
 import type { Progress } from '../../common/types.js';
-import { allocateChannels, checkSize, cutOff, type Decoded, damaged, type Limits } from '../decoded.js';
-import { decodeInBrowser, type StreamInfo } from './browser.js';
+import {
+  allocateChannels,
+  type CodedStream,
+  checkSize,
+  cutOff,
+  type Decoded,
+  damaged,
+  type Limits,
+} from '../decoded.js';
+import { decodeInBrowser } from './browser.js';
 
 interface DecoderOutput {
   channelData: Float32Array[];
@@ -22,17 +30,6 @@ const PACKAGES = {
   vorbis: () => import('@audio/decode-vorbis'),
   opus: () => import('@audio/decode-opus'),
 };
-
-/** A compressed file whose checksums hold. `frames` is exact, or 0 where the file does not state it. */
-export interface CodedStream extends StreamInfo {
-  codec: keyof typeof PACKAGES;
-  /** Frames or pages: each decodes to a bounded number of samples, however well it is compressed. */
-  pieces: Uint8Array[];
-  /** The size of a lossless file's integers. */
-  bits?: number;
-  /** For Ogg: the positions at which the first and the last page of sound end. */
-  span?: { firstEnd: number; lastEnd: number };
-}
 
 /** The smallest WebAssembly module that has a memory. */
 const PROBE = Uint8Array.of(0, 97, 115, 109, 1, 0, 0, 0, 5, 3, 1, 0, 1);

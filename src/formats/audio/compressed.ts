@@ -1,8 +1,7 @@
 import { progressPart, runInTurns } from '../../common/turns.js';
 import type { Progress } from '../../common/types.js';
-import type { Decoded, Limits } from '../decoded.js';
+import type { Decoded, HeavyReaders, Limits } from '../decoded.js';
 import { decodeInBrowser } from './browser.js';
-import { decodeStream } from './codec.js';
 import { flacSteps } from './flac.js';
 import { parseM4a } from './m4a.js';
 import { mp3Steps } from './mpeg.js';
@@ -15,6 +14,7 @@ export async function decodeCompressed(
   form: CompressedForm,
   bytes: Uint8Array,
   limits: Limits,
+  readers: HeavyReaders,
   progress: Progress,
 ): Promise<Decoded> {
   const checking = progressPart(progress, 0, 0.1);
@@ -23,5 +23,5 @@ export async function decodeCompressed(
     return decodeInBrowser(bytes, info, limits, progress);
   }
   const stream = await runInTurns((form === 'flac' ? flacSteps : oggSteps)(bytes, limits), checking);
-  return decodeStream(bytes, stream, limits, progressPart(progress, 0.1, 1));
+  return readers.decodeStream(bytes, stream, limits, progressPart(progress, 0.1, 1));
 }

@@ -1,9 +1,8 @@
 import type { Steps } from '../../common/steps.js';
 import type { ByteReader } from '../bytes.js';
 import { crcOf, crcTable, hasTag, readerOf, viewOf } from '../bytes.js';
+import type { CodedStream, StreamInfo } from '../decoded.js';
 import { checkSize, checkStated, cutOff, damaged, type Limits, unsupported } from '../decoded.js';
-import type { StreamInfo } from './browser.js';
-import type { CodedStream } from './codec.js';
 import { sizeWithoutEndTags } from './tags.js';
 
 const CRC8 = crcTable(7 << 24);

@@ -1,6 +1,6 @@
 import { hasTag, tagAt, viewOf } from '../bytes.js';
+import type { StreamInfo } from '../decoded.js';
 import { checkStated, cutOff, unsupported } from '../decoded.js';
-import type { StreamInfo } from './browser.js';
 
 /** Real files have a few at each level, or a few thousand when they are in fragments. */
 const MAX_BOXES = 2 ** 14;

@@ -1,7 +1,7 @@
 import type { Steps } from '../../common/steps.js';
 import { hasTag, viewOf } from '../bytes.js';
+import type { StreamInfo } from '../decoded.js';
 import { cutOff } from '../decoded.js';
-import type { StreamInfo } from './browser.js';
 
 interface Frame extends StreamInfo {
   bytes: number;

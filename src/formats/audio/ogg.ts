@@ -1,7 +1,7 @@
 import { asPart, type Steps } from '../../common/steps.js';
 import { crcOf, crcTable, hasTag, viewOf } from '../bytes.js';
+import type { CodedStream } from '../decoded.js';
 import { checkSize, checkStated, cutOff, damaged, type Limits, unsupported } from '../decoded.js';
-import type { CodedStream } from './codec.js';
 import { flacSteps } from './flac.js';
 
 const CRC32 = crcTable(0x04c11db7);

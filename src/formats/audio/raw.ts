@@ -1,6 +1,7 @@
 // Samples with no header. The wrong format can give taps hundreds of dB too loud, so the result is checked.
 import { ConvolverError } from '../../common/error.js';
 import { asPart, inSlices, type Steps } from '../../common/steps.js';
+import { wordsOf } from '../bytes.js';
 import type { Decoded, Limits } from '../decoded.js';
 import { bytesPerSample, decodeFrames, pcmSteps, RAW_FORMATS, type RawFormat } from './pcm.js';
 
@@ -43,6 +44,18 @@ function isHalvedDoubles(taps: Float32Array): boolean {
   return start.every(fits) && new Set(start).size > 8;
 }
 
+/**
+ * Float32 taps, read as float64, come out far too quiet. The low words of real doubles are random bits, or all but three
+ * bits are zero, so they are not for long taps of a usual size.
+ */
+function isPairedFloats(bytes: Uint8Array, { peak }: Level): boolean {
+  const taps = new Float32Array(Math.min(JUDGED_FRAMES, bytes.length / 4));
+  decodeFrames(bytes, 'f32le', [taps], taps.length);
+  const lows = taps.filter((_, at) => at % 2 === 0);
+  const detailed = wordsOf(lows, lows.length).filter((word, at) => word << 3 !== 0 && Math.abs(lows[at]) > 1e-9).length;
+  return lows.every((tap) => Math.abs(tap) < 1e3) && detailed >= (peak < 1e-3 ? 1 : 12);
+}
+
 /** The formats in which the bytes look like a filter, with the highest tap of each. */
 function plausibleReadings(bytes: Uint8Array): { format: RawFormat; peak: number }[] {
   return RAW_FORMATS.filter((format) => bytes.length % bytesPerSample(format) === 0).flatMap((format) => {
@@ -79,11 +92,12 @@ export function* rawSteps(bytes: Uint8Array, format: RawFormat | undefined, limi
     0.5,
     1,
   );
-  if (isInRange(level) && !isNoise(format, level) && !isHalvedDoubles(decoded.channels[0])) return decoded;
+  const isPaired = format === 'f64le' && isPairedFloats(bytes, level);
+  if (isInRange(level) && !isPaired && !isNoise(format, level) && !isHalvedDoubles(decoded.channels[0])) return decoded;
 
   // Loud noise can be a true signal, so it stands unless another format gives taps of a usual size.
   const others = plausibleReadings(bytes).filter((reading) => reading.format !== format);
-  if (isInRange(level) && !others.some(({ peak }) => peak > 1e-4 && peak < 1e3)) return decoded;
+  if (isInRange(level) && !isPaired && !others.some(({ peak }) => peak > 1e-4 && peak < 1e3)) return decoded;
   const size = Number.isFinite(level.peak)
     ? `peak at ${Math.round(20 * Math.log10(level.peak))} dB`
     : 'are not all finite';
@@ -93,6 +107,6 @@ export function* rawSteps(bytes: Uint8Array, format: RawFormat | undefined, limi
       : 'No raw format gives plausible taps, so the file may have a header of a kind that is not read. Export it as WAV';
   throw new ConvolverError(
     'needs-format',
-    `Read as ${format}, the samples ${isInRange(level) ? 'are loud noise' : size}, and cannot be a filter. ${advice}.`,
+    `Read as ${format}, the samples ${isPaired ? 'are pairs of float32' : isInRange(level) ? 'are loud noise' : size}, and cannot be a filter. ${advice}.`,
   );
 }

@@ -10,6 +10,8 @@ export interface WavShape {
   encoding: WavEncoding;
   /** Assigns each channel to a speaker, in the usual order, so that no reader has to guess. */
   namesSpeakers?: boolean;
+  /** Marks the channels as FuMa B-format, as an `.amb` file does. */
+  isBFormat?: boolean;
 }
 
 /** For an integer encoding: the largest magnitude before any clipping, and how many samples lay past full scale. */
@@ -37,6 +39,7 @@ const chunk = (id: string, ...fields: number[][]): number[] => [ascii(id), u32(f
 
 /** What follows the format tag in the GUID of an extensible header. */
 const GUID_TAIL = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xaa, 0, 0x38, 0x9b, 0x71];
+const B_FORMAT_GUID_TAIL = [0, 0, 0x21, 0x07, 0xd3, 0x11, 0x86, 0x44, 0xc8, 0xc1, 0xca, 0, 0, 0];
 const DS64_CHUNK_BYTES = 36;
 
 /**
@@ -55,11 +58,12 @@ export function wavHeader(shape: WavShape, isResizable = false): Uint8Array {
   const isFloat = encoding === 'f32';
   const tag = u16(isFloat ? 3 : 1);
   const fields = [u16(channels), u32(sampleRate), u32(sampleRate * frameBytes), u16(frameBytes), u16(bits)];
-  const mask = !shape.namesSpeakers || channels > 18 ? 0 : channels === 1 ? 4 : 2 ** channels - 1;
+  const guidTail = shape.isBFormat ? B_FORMAT_GUID_TAIL : GUID_TAIL;
+  const mask = !shape.namesSpeakers || shape.isBFormat || channels > 18 ? 0 : channels === 1 ? 4 : 2 ** channels - 1;
   // The plain header is the one that every cabinet loader knows. SoX warns of floats without two more bytes in either.
   const format =
     channels > 2 || shape.namesSpeakers
-      ? chunk('fmt ', u16(0xfffe), ...fields, u16(22), u16(bits), u32(mask), tag, GUID_TAIL, isFloat ? u16(0) : [])
+      ? chunk('fmt ', u16(0xfffe), ...fields, u16(22), u16(bits), u32(mask), tag, guidTail, isFloat ? u16(0) : [])
       : chunk('fmt ', tag, ...fields, isFloat ? u16(0) : []);
   const fact = isFloat && (isResizable || frames < Infinity) ? chunk('fact', u32(Math.min(frames, 0xffffffff))) : [];
   const chunks = [...format, ...fact, ...ascii('data')];

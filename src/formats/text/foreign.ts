@@ -1,6 +1,22 @@
 // Text that says it is something other than taps, though numbers in it could pass for them.
 import { unsupported } from '../decoded.js';
 
+/** The one message for every text that is not read. */
+export function unreadForm(): Error {
+  return unsupported(
+    'The text is not in a form that is read',
+    'Those are: taps as rows of numbers or as one array, the FIR exports of REW and miniDSP, and the equaliser lines of AutoEq, Equalizer APO and REW, unless they are commented out',
+  );
+}
+
+/** Whether a text is mostly `key: value` lines, and the items and brackets that go with them. */
+export function isSettings(start: string): boolean {
+  const lines = start.split(/[\r\n]+/).filter((line) => /^\s*[^\s#]/.test(line) && /\w/.test(line));
+  const settings = lines.filter((line) => /^[\s[{-]*["']?[a-z][\w .-]*["']?\s*[:=]|^\s*- /i.test(line));
+  return settings.length > 2 && 2 * settings.length > lines.length;
+}
+
+const AUDIO_FILE = /\.(?:wav|flac|aiff?|raw|pcm|dbl|sofa|amb|bin|f32|txt|csv)\b/i;
 const OPEN_NAMED = 'It holds no taps: open the audio files that it names';
 
 /** How each is told, what it is, and what to do. */
@@ -26,6 +42,7 @@ const HAS_MATRIX =
 /** Refuses such a text, by its start. */
 export function refuseForeignText(start: string): void {
   const foreign = FOREIGN_TEXTS.find(([sign]) => sign.test(start));
+  if (foreign?.[2] === OPEN_NAMED && !AUDIO_FILE.test(start)) throw unreadForm();
   if (foreign) throw unsupported(`The file is ${foreign[1]}`, foreign[2]);
   if (NAMES_FILE.test(start) && HAS_MATRIX.test(start)) throw unsupported('The file is a configuration', OPEN_NAMED);
 }

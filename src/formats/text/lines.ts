@@ -13,6 +13,8 @@ export interface Line {
 /** One pass over a file's lines, which ends early if `visit` returns true. No pass keeps the text in memory. */
 export type LinePass = (visit: (line: Line) => unknown) => Steps<void>;
 
+export const START_BYTES = 2 ** 14;
+
 const BYTES_PER_STEP = 2 ** 13;
 const MAX_PIECE_LENGTH = 2 ** 13;
 const LINE_END = /\r\n|[\n\r\v\f\u0085\u2028\u2029]/;
@@ -40,6 +42,11 @@ export function lineError(line: Pick<Line, 'number'>, cause: string, remedy: str
   return new ConvolverError('damaged-file', `On line ${line.number}, ${cause}. ${advice}.`);
 }
 
+/** Empty, or only the separators of a spreadsheet's empty row. */
+export function isBlank(code: string): boolean {
+  return !/[^\s,;|"']/.test(code);
+}
+
 /** Text as an error message shows it. */
 export function quoted(text: string): string {
   const trimmed = text.trim();
@@ -57,7 +64,7 @@ export function decoderFor(bytes: Uint8Array): (from: number, to: number) => str
 
 /** As much of a text as it takes to say what it is. */
 export function startOf(bytes: Uint8Array): string {
-  return decoderFor(bytes)(0, 2 ** 14);
+  return decoderFor(bytes)(0, START_BYTES);
 }
 
 export function linesOf(bytes: Uint8Array): LinePass {

@@ -1,81 +1,14 @@
-import { ConvolverError } from '../../common/error.js';
-import { asPart, type Steps } from '../../common/steps.js';
+import type { Steps } from '../../common/steps.js';
 import type { Decoded, Limits } from '../decoded.js';
-import { cutOff, unsupported } from '../decoded.js';
-import { arraySteps, opensArray } from './array.js';
-import { withoutAxes } from './axis.js';
-import type { Column } from './columns.js';
-import { channelSteps, inNamedOrder } from './columns.js';
-import { equaliserSteps, isEqualiser } from './equaliser.js';
+import { equaliserSteps, isEqualiser } from './equaliser/read.js';
 import { refuseForeignText } from './foreign.js';
-import { splitJson } from './json.js';
-import { decoderFor, type LinePass, linesOf, startOf } from './lines.js';
-import { isCoefficient, miniDspSteps } from './minidsp.js';
-import { statedRate } from './rate.js';
-import { isRewLine, rewSteps } from './rew.js';
-import { isBlank, isRow } from './rows.js';
-import { noRows } from './survey.js';
-import { tableSteps } from './table.js';
-
-/** Titles and comments past this many are not searched for a rate. */
-const MAX_PREAMBLE_LINES = 200;
-
-/** A file with more lines of words than this before its first number is some other text. */
-const MAX_TITLE_LINES = 10_000;
+import { startOf } from './lines.js';
+import { tapSteps } from './taps/read.js';
 
 /** Reads a text file of any kind. */
 export function* textSteps(bytes: Uint8Array, limits: Limits): Steps<Decoded> {
-  const start = startOf(bytes);
-  refuseForeignText(start);
-  if (isEqualiser(bytes)) return { channels: [], equaliser: yield* equaliserSteps(bytes) };
-  const json = /^\s*\{\s*"/.test(start) ? splitJson(decoderFor(bytes)(0, bytes.length)) : undefined;
-  const lines = linesOf(json ? new TextEncoder().encode(json.array) : bytes);
-  const { form, preamble } = yield* asPart(formSteps(lines), 0, 0);
-  if (form === 'rew') return yield* rewSteps(lines, limits);
-
-  const columns = yield* { table: tableSteps, array: arraySteps, minidsp: miniDspSteps }[form](lines, limits);
-  const { channels, sampleRate: timedRate } = withoutAxes(columns);
-  const sampleRate = statedRate(json?.members ?? preamble) ?? timedRate;
-  if (sampleRate && timedRate && Math.abs(timedRate / sampleRate - 1) > 1e-3) {
-    const cause = `The file states a rate of ${sampleRate} Hz, but its times are those of ${timedRate} Hz`;
-    throw new ConvolverError('damaged-file', `${cause}. Remove the one that is wrong.`);
-  }
-  return { channels: yield* channelSteps(inNamedOrder(inStatedChannels(channels, preamble)), limits), sampleRate };
-}
-
-/** Audacity states its channels in its header, and may give them on alternate lines. */
-function inStatedChannels(columns: Column[], preamble: string[]): Column[] {
-  if (columns.length > 1 || !preamble.some((line) => /\b2 channels \(stereo\)/i.test(line))) return columns;
-  const [{ values, stride, frames }] = columns;
-  if (!preamble.some((line) => /on alternate lines/i.test(line))) {
-    throw unsupported(
-      'The file says that it is stereo, but has one column',
-      'Export both channels on the same line, or on alternate lines',
-    );
-  }
-  if (frames % 2 !== 0) throw cutOff('text', 'its last frame has only one of its two channels');
-  return [0, 1].map((side) => ({ values: values.subarray(side * stride), stride: 2 * stride, frames: frames / 2 }));
-}
-
-type Form = 'rew' | 'minidsp' | 'array' | 'table';
-
-/** The first line that holds data tells the form. */
-function* formSteps(lines: LinePass): Steps<{ form: Form; preamble: string[] }> {
-  const preamble: string[] = [];
-  let form: Form | undefined;
-  let codeLines = 0;
-  yield* lines((line) => {
-    const { code, comment } = line;
-    if (codeLines === 0) refuseForeignText(code);
-    if (!isBlank(code) && ++codeLines > MAX_TITLE_LINES) throw noRows();
-    if (preamble.length < MAX_PREAMBLE_LINES) preamble.push(`${code} ${comment}`);
-    if (isRewLine(line)) form = 'rew';
-    else if (isCoefficient(code)) form = 'minidsp';
-    else if (opensArray(code)) form = 'array';
-    else if (isRow(code)) form = 'table';
-    return form !== undefined;
-  });
-  if (codeLines === 0 && !form)
-    throw new ConvolverError('damaged-file', 'The text file holds no taps. Export it again.');
-  return { form: form ?? 'table', preamble };
+  refuseForeignText(startOf(bytes));
+  return isEqualiser(bytes)
+    ? { channels: [], equaliser: yield* equaliserSteps(bytes) }
+    : yield* tapSteps(bytes, limits);
 }

@@ -1,11 +1,11 @@
-import type { Steps } from '../../common/steps.js';
-import type { Decoded, Limits } from '../decoded.js';
-import { cutOff, damaged } from '../decoded.js';
+import type { Steps } from '../../../common/steps.js';
+import type { Decoded, Limits } from '../../decoded.js';
+import { cutOff, damaged } from '../../decoded.js';
+import { isBlank, type Line, type LinePass, lineError } from '../lines.js';
 import { byColumn, channelSteps } from './columns.js';
-import { type Line, type LinePass, lineError } from './lines.js';
 import { NumberList, parseNumber } from './numbers.js';
 import { lastPlace, rateFromSpan } from './rate.js';
-import { checkFooter, checkTitle, isBlank, isRow, splitCells } from './rows.js';
+import { checkFooter, checkTitle, isRow, splitCells } from './rows.js';
 
 const FIELD = /^\s*(peak value|peak index|response length|sample interval|start time|data offset)/i;
 

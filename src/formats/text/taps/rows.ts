@@ -1,14 +1,9 @@
 // What one line of a table is: a row of taps, a title, a header or a footer.
-import { type Line, lineError, quoted } from './lines.js';
+import { type Line, lineError, quoted } from '../lines.js';
 import { isNumber } from './numbers.js';
 
 const FAILED_VALUE = /^[-+]?(?:nan|inf(?:inity)?|n\/?a|null|none|#.*|\?+)$/i;
 const DATE_OR_TIME = /^[\s"]*(?:\d{1,4}([-/.])\d{1,2}\1\d{1,4}|\d{1,2}:\d\d)/;
-
-/** Empty, or only the separators of a spreadsheet's empty row. */
-export function isBlank(code: string): boolean {
-  return !/[^\s,;|"']/.test(code);
-}
 
 /** Made of what numbers are made of. A mistyped number is still a row, and fails when it is parsed. */
 export function isRow(code: string): boolean {

@@ -1,8 +1,8 @@
-import type { Steps } from '../../common/steps.js';
-import type { Limits } from '../decoded.js';
-import { cutOff } from '../decoded.js';
+import type { Steps } from '../../../common/steps.js';
+import type { Limits } from '../../decoded.js';
+import { cutOff } from '../../decoded.js';
+import { type Line, type LinePass, lineError } from '../lines.js';
 import { byColumn, byRow, type Column } from './columns.js';
-import { type Line, type LinePass, lineError } from './lines.js';
 import { NumberList, parseNumber } from './numbers.js';
 
 /** A bracket that starts a line or a value, before a number. The one in `taps[512]` or `[48 kHz]` does not. */

@@ -1,13 +1,16 @@
 // One "Filter" line of an equaliser. The defaults are Equalizer APO's.
-import type { BiquadType } from '../../common/types.js';
-import type { EqualiserFilter } from '../decoded.js';
+import type { EqualiserFilter } from '../../decoded.js';
 
-const TYPES: Record<string, BiquadType> = {
+/** By their names in capitals, with no spaces. */
+const TYPES: Record<string, EqualiserFilter['type']> = {
   PK: 'peaking',
   PEQ: 'peaking',
   MODAL: 'peaking',
   LP: 'lowpass',
   LPQ: 'lowpass',
+  LP1: 'lowpass-1',
+  HP1: 'highpass-1',
+  'L-T': 'highpass',
   HP: 'highpass',
   HPQ: 'highpass',
   BP: 'bandpass',
@@ -18,10 +21,19 @@ const TYPES: Record<string, BiquadType> = {
   HSC: 'highshelf',
   HSQ: 'highshelf',
   NO: 'notch',
+  NOTCH: 'notch',
+  NOTCHQ: 'notch',
   AP: 'allpass',
+  ALLPASS: 'allpass',
 };
 
-const DEFAULT_Q: Partial<Record<BiquadType, number>> = {
+/** REW writes some types as two words. A Q with a number after it is a width. */
+const TYPE = /^(all\s*pass|L-T|(?:[LH][SP]|Notch)\s+Q(?!\s*[-+.,\d])|\w*)(.*)/i;
+
+/** These have no gain. Some equalisers mean a peak by them, so a line that gives one is ambiguous. */
+const MUST_LACK_GAIN = /^(?:BP|NOTCHQ?|ALLPASS|[LH]P1|L-T)$/;
+
+const DEFAULT_Q: Partial<Record<EqualiserFilter['type'], number>> = {
   lowpass: Math.SQRT1_2,
   highpass: Math.SQRT1_2,
   bandpass: Math.SQRT1_2,
@@ -39,6 +51,8 @@ const FIELDS = {
   gain: `\\bGain\\s*(${NUMBER})\\s*(?:dB)?`,
   q: `\\bQ\\s*(${NUMBER})`,
   octaves: `\\bBW\\s+Oct\\s*(${NUMBER})`,
+  poleFrequency: `\\bFp\\s*(${NUMBER})\\s*(?:Hz)?`,
+  poleQ: `\\bQp\\s*(${NUMBER})`,
   decay: `\\bT60\\s+target\\s*(${NUMBER})\\s*ms`,
 };
 
@@ -56,9 +70,9 @@ export function parseFilter(
   decimalMark: string | undefined,
   fail: (problem: string) => never,
 ): Omit<EqualiserFilter, 'number'> {
-  const [, name, parameters] = /^(\w*)(.*)/.exec(text.trim()) ?? [];
-  const type =
-    TYPES[name.toUpperCase()] ?? fail(`has the type "${name}", which is not one of ${Object.keys(TYPES).join(', ')}`);
+  const [, written, parameters] = TYPE.exec(text.trim()) ?? [];
+  const name = written.replace(/\s/g, '').toUpperCase();
+  const type = TYPES[name] ?? fail(`has the type "${written}", which is not one of ${Object.keys(TYPES).join(', ')}`);
   let rest = parameters;
   const take = (field: keyof typeof FIELDS): string[] => {
     const match = new RegExp(FIELDS[field], 'i').exec(rest);
@@ -68,24 +82,34 @@ export function parseFilter(
   const [slopeDb, gainDb, q, octaves] = (['slope', 'gain', 'q', 'octaves', 'decay'] as const).map((field) =>
     take(field).map(numberOf).at(0),
   );
+  const pole =
+    name === 'L-T'
+      ? (['poleFrequency', 'poleQ'] as const).map((field) => numberOf(take(field)[0] ?? fail('needs Fp and Qp')))
+      : [];
+  const isFirstOrder = type.endsWith('-1');
   const [digits = fail('has no frequency, such as "Fc 100 Hz"'), kilo] = take('frequency');
   const isShelf = type.endsWith('shelf');
   if (
     /[^\s,;]/.test(rest) ||
     (isShelf ? octaves : slopeDb) !== undefined ||
-    [slopeDb, q, octaves].filter((width) => width !== undefined).length > 1
+    [slopeDb, q, octaves].filter((width) => width !== undefined).length > (isFirstOrder ? 0 : 1)
   ) {
     fail('has a setting that its type does not take');
   }
   if ((isShelf || type === 'peaking') && gainDb === undefined) fail('has no gain');
+  if (gainDb && MUST_LACK_GAIN.test(name))
+    fail('is ambiguous: its type has no gain, so it may mean a peak, which is PK');
   const frequencyHz = kilo ? 1000 * numberOf(digits) : hertzOf(digits, decimalMark, fail);
   const filter = { type, frequencyHz, gainDb: gainDb ?? 0 };
   if (
-    ![frequencyHz, slopeDb ?? 1, q ?? 1, octaves ?? 1].every((value) => value > 0 && value < Infinity) ||
+    ![frequencyHz, slopeDb ?? 1, q ?? 1, octaves ?? 1, ...pole].every((value) => value > 0 && value < Infinity) ||
     Math.abs(filter.gainDb) > MAX_GAIN_DB
   ) {
     fail(`needs a frequency and a width above zero, and a gain within ${MAX_GAIN_DB} dB`);
   }
+  if (isFirstOrder) return filter;
+  if (pole.length > 0)
+    return { ...filter, frequencyHz: pole[0], q: pole[1], replaces: { frequencyHz, q: q ?? fail('has no Q') } };
   if (octaves !== undefined) return { ...filter, octaves };
   if (!isShelf || q !== undefined) return { ...filter, q: q ?? DEFAULT_Q[type] ?? fail('has no Q or bandwidth') };
 

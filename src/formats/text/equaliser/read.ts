@@ -1,19 +1,24 @@
 // The equaliser text of AutoEq, Equalizer APO and REW. A line that could change the sound is never skipped.
-import { ConvolverError } from '../../common/error.js';
-import type { Steps } from '../../common/steps.js';
-import type { Curve } from '../../common/types.js';
-import type { EqualiserSide } from '../decoded.js';
-import { MAX_GAIN_DB, NUMBER, numberOf, parseFilter } from './equaliser-filter.js';
-import { type Line, linesOf, quoted, startOf } from './lines.js';
-import { isBlank } from './rows.js';
+import { ConvolverError } from '../../../common/error.js';
+import type { Steps } from '../../../common/steps.js';
+import type { Curve } from '../../../common/types.js';
+import type { EqualiserSide } from '../../decoded.js';
+import { isBlank, type Line, linesOf, quoted, startOf } from '../lines.js';
+import { MAX_GAIN_DB, NUMBER, numberOf, parseFilter } from './filter.js';
 
 const MAX_EQUALISER_BYTES = 2 ** 22;
 const MAX_FILTERS = 1000;
 
-const NEEDS_MORE = /^(?:Include|Copy|Convolution|If|ElseIf|Else|EndIf|Eval|Delay|Stage|VSTPlugin|LoudnessCorrection)$/i;
+const NEEDS_MORE = /^(?:Copy|If|ElseIf|Else|EndIf|Eval|Delay|Stage|VSTPlugin|LoudnessCorrection)$/i;
 
 /** What REW and others write above the filters. */
 const HEADING = /^(?:Dated?|Notes?|Equali[sz]er|Name|Title|Averages|Measurement|Source)$/i;
+
+const REW_TITLE = /^\W*(?:Filter Settings file|Room EQ V)/i;
+
+/** Words that would set a gain, if they were in a form that is read. */
+const GAIN_SETTING =
+  /^\W*(?:pre\W?(?:amp|gain)\w*|(?:(?:overall|global|master|output|input)\W)?(?:gain|volume))\W*(?:gain\W*)?\d/i;
 
 const SIDES: Record<string, number[]> = { l: [0], 1: [0], r: [1], 2: [1], all: [0, 1] };
 
@@ -21,7 +26,7 @@ export function isEqualiser(bytes: Uint8Array): boolean {
   const start = startOf(bytes);
   if (/^[\s"]*(?:Filter\s*\d*\s*:\s*O(?:N|FF)\b|GraphicEQ\s*:)/im.test(start)) return true;
   // Above rows of numbers, such a line is only a title.
-  return /^\s*(?:Preamp|Include|Convolution|Copy)\s*:/im.test(start) && !/^[\s"[{]*[-+.\d]/m.test(start);
+  return /^\s*(?:Pre[- ]?amp|Include|Convolution|Copy)\s*:/im.test(start) && !/^[\s"[{]*[-+.\d]/m.test(start);
 }
 
 /** One side if both are alike, else left and right. */
@@ -34,21 +39,22 @@ export function* equaliserSteps(bytes: Uint8Array): Steps<EqualiserSide[]> {
     else if (!isBlank(line.code)) lines.push(line);
   });
   const [, decimalMark] =
-    /\b(?:Gain|Q|Oct|Preamp:)\s*[-+]?\d+([.,])\d/i.exec(lines.map(({ code }) => code).join('\n')) ?? [];
+    /\b(?:Gain|Q|Oct|Pre[- ]?amp:)\s*[-+]?\d+([.,])\d/i.exec(lines.map(({ code }) => code).join('\n')) ?? [];
   const sides = [0, 1].map((): EqualiserSide => ({ gainDb: 0, filters: [], curves: [] }));
   let chosen = sides;
   let hasBegun = false;
-  let devices = 0;
+  let isInRewHeader = false;
+  let hasFilters = false;
+  let hasDevice = false;
 
   for (const { number, code } of lines) {
-    const fail = (problem: string): never => {
-      throw new ConvolverError(
-        'unsupported-format',
-        `On line ${number}, ${quoted(code)} ${problem}. Correct it, or start it with # to leave it out.`,
-      );
+    const fail = (problem: string, remedy = 'Correct it, or start it with # to leave it out'): never => {
+      throw new ConvolverError('unsupported-format', `On line ${number}, ${quoted(code)} ${problem}. ${remedy}.`);
     };
-    const [, command = '', value = ''] = /^[\s"]*([a-z]+)\s*\d*\s*:\s*(.*?)[\s",;]*$/i.exec(code) ?? [];
-    const name = command.toLowerCase();
+    const [, command = '', value = ''] = /^[\s"]*(pre[- ]amp|[a-z]+)\s*\d*\s*:\s*(.*?)[\s",;]*$/i.exec(code) ?? [];
+    const name = command.toLowerCase().replace(/[- ]/, '');
+    hasFilters ||= name === 'filter' || name === 'graphiceq';
+    isInRewHeader = !hasFilters && (isInRewHeader || REW_TITLE.test(code));
     if (name === 'filter') {
       const [, state, rest] = /^(ON|OFF)\b(.*)/i.exec(value) ?? fail('is neither ON nor OFF');
       const filter = /^on$/i.test(state) &&
@@ -74,9 +80,23 @@ export function* equaliserSteps(bytes: Uint8Array): Steps<EqualiserSide[]> {
       );
       chosen = sides.filter((_, index) => indexes.includes(index));
     } else if (name === 'device') {
-      if (++devices > 1) fail('starts the settings of a second device');
+      if (/^all$/i.test(value)) continue;
+      const hasSettings = sides.some(
+        ({ gainDb, filters, curves }) => gainDb !== 0 || filters.length + curves.length > 0,
+      );
+      if (hasDevice || hasSettings)
+        fail(
+          'starts settings that are for one device alone',
+          'Keep only the settings that you want, and no Device line',
+        );
+      hasDevice = true;
+    } else if (name === 'include' || name === 'convolution') {
+      fail(
+        'names another file',
+        name === 'include' ? 'Open that file, or paste its lines in place of this one' : 'Open that file',
+      );
     } else if (NEEDS_MORE.test(name)) fail('changes the sound in a way that is not read here');
-    else if (!isWords(code, name, hasBegun)) fail('is not understood, and may change the sound');
+    else if (!isWords(code, name, hasBegun && !isInRewHeader)) fail('is not understood, and may change the sound');
     else continue;
     hasBegun = true;
   }
@@ -86,6 +106,7 @@ export function* equaliserSteps(bytes: Uint8Array): Steps<EqualiserSide[]> {
 /** Titles and notes come first. Later, only words with no number in them are safe to skip. */
 function isWords(code: string, name: string, hasBegun: boolean): boolean {
   if (HEADING.test(name)) return true;
+  if (GAIN_SETTING.test(code)) return false;
   if (hasBegun) return !/[\d:]/.test(code);
   return (
     !/\bFc\b|\bON\s+[A-Z]{2}|^\s*(?:Preamp|GraphicEQ)/.test(code) && !/^\s*\w+\s*:.*\d\s*(?:dB|Hz|ms)\b/i.test(code)

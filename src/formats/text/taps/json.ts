@@ -1,4 +1,5 @@
-import { unsupported } from '../decoded.js';
+import { unsupported } from '../../decoded.js';
+import { unreadForm } from '../foreign.js';
 
 const TAP_KEY =
   /tap|coef|impulse|response|filter|kernel|weight|sample|data|value|channel|left|right|^(?:f?ir|[bhxy])$/i;
@@ -11,7 +12,7 @@ export interface JsonParts {
   members: string[];
 }
 
-/** Undefined where the text is not strict JSON with one array in it. The reader of arrays then has its say. */
+/** Undefined where the text is not strict JSON, or has several arrays of taps. The reader of arrays then has its say. */
 export function splitJson(text: string): JsonParts | undefined {
   const arrays: [key: string, values: unknown[]][] = [];
   const members: string[] = [];
@@ -35,13 +36,9 @@ export function splitJson(text: string): JsonParts | undefined {
       'The file is a JSON reply that reports an error',
       'Check that the address leads to the file itself',
     );
-  if (arrays.length !== 1) return undefined;
+  if (arrays.length > 1 && arrays.every(([key]) => TAP_KEY.test(key))) return undefined;
+  if (arrays.length !== 1) throw unreadForm();
   const [[key, values]] = arrays;
-  if (!TAP_KEY.test(key) && values.flat().every(Number.isInteger)) {
-    throw unsupported(
-      `The file is JSON whose only numbers are the whole ones of ${JSON.stringify(key)}`,
-      'If they are taps, name them "taps"',
-    );
-  }
+  if (!TAP_KEY.test(key) && values.flat().every(Number.isInteger)) throw unreadForm();
   return { array: JSON.stringify(values), members };
 }

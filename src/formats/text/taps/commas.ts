@@ -1,4 +1,4 @@
-import { type Line, lineError, quoted } from './lines.js';
+import { type Line, lineError, quoted } from '../lines.js';
 
 /** What a row can show about its commas. */
 const SIGNS = {

@@ -1,6 +1,6 @@
-import { ConvolverError } from '../../common/error.js';
-import type { Limits } from '../decoded.js';
-import { type Line, lineError, quoted } from './lines.js';
+import { ConvolverError } from '../../../common/error.js';
+import type { Limits } from '../../decoded.js';
+import { type Line, lineError, quoted } from '../lines.js';
 
 /** With C's suffix f, and Fortran's exponent D. */
 const NUMBER = /^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[ed][-+]?\d+)?f?$/i;

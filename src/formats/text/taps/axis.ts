@@ -1,4 +1,4 @@
-import { unsupported } from '../decoded.js';
+import { CurveRefusal, unsupported } from '../../decoded.js';
 import type { Column } from './columns.js';
 import { isUsualRate, lastPlace, rateFromSpan } from './rate.js';
 
@@ -66,7 +66,7 @@ function axisOf(column: Column, lastColumn: Column): Axis | undefined {
   }
   const middle = valueAt(column, frames >> 1);
   if (isNamedTime || (isTelling && stray < Infinity && first < middle && middle < last)) {
-    throw unsupported(
+    throw new CurveRefusal(
       'A column looks like frequencies, or like times or indexes that are uneven or have gaps',
       'Export the impulse response with one row for every tap or, if that column is a channel, name it "ch1" in a header',
     );

@@ -1,10 +1,10 @@
-import type { Steps } from '../../common/steps.js';
-import type { Limits } from '../decoded.js';
-import { unsupported } from '../decoded.js';
+import type { Steps } from '../../../common/steps.js';
+import type { Limits } from '../../decoded.js';
+import { unsupported } from '../../decoded.js';
+import { isBlank, type LinePass, lineError, quoted } from '../lines.js';
 import { byColumn, type Column } from './columns.js';
-import { type LinePass, lineError, quoted } from './lines.js';
 import { NumberList, parseLoneNumber } from './numbers.js';
-import { checkFooter, isBlank } from './rows.js';
+import { checkFooter } from './rows.js';
 
 /** The name, which a line must start with, and its value. A comma is a decimal mark only between digits. */
 const ASSIGNMENT = /^[\s"',;]*([ab])(\d+)\s*=\s*((?:[^\s,;"']|,(?=\d))*)/i;

@@ -1,8 +1,9 @@
-import type { Steps } from '../../common/steps.js';
-import { checkSize, type Limits, unsupported } from '../decoded.js';
+import type { Steps } from '../../../common/steps.js';
+import { checkSize, type Limits } from '../../decoded.js';
+import { unreadForm } from '../foreign.js';
+import { isBlank, type Line, type LinePass, lineError, quoted } from '../lines.js';
 import { CommaEvidence } from './commas.js';
-import { type Line, type LinePass, lineError, quoted } from './lines.js';
-import { checkFooter, checkTitle, isBlank, isIndexHeader, isRow } from './rows.js';
+import { checkFooter, checkTitle, isIndexHeader, isRow } from './rows.js';
 
 /** Where a table's rows lie, and how to read them. */
 export interface Survey {
@@ -16,10 +17,6 @@ export interface Survey {
 }
 
 const WHOLE_NUMBER = /(?:^|[\s,;|])-?\d+(?:$|[\s,;|])/;
-
-export function noRows(): Error {
-  return unsupported('The file is text, but no line of it holds only numbers', 'Save the taps alone, one on each line');
-}
 
 /** The first pass over a table. What a comma means can only be settled from all the rows. */
 export function* surveySteps(lines: LinePass, limits: Limits): Steps<Survey> {
@@ -58,7 +55,7 @@ export function* surveySteps(lines: LinePass, limits: Limits): Steps<Survey> {
       commas.add(line);
     }
   });
-  if (!firstRow) throw noRows();
+  if (!firstRow) throw unreadForm();
   const headerHasCommas = /^[^,]+,[^,]+,*$/.test(header) && !/\w \w+ \w/.test(header);
   return { firstRow, lastRow, header, restAreFloats, hasDecimalCommas: commas.isDecimalMark(headerHasCommas) };
 }

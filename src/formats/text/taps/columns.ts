@@ -1,5 +1,5 @@
-import { asPart, inSlices, type Steps } from '../../common/steps.js';
-import { allocateChannels, type Limits } from '../decoded.js';
+import { asPart, inSlices, type Steps } from '../../../common/steps.js';
+import { allocateChannels, type Limits } from '../../decoded.js';
 
 /** Every `stride`th number of a text file, from the start of `values`: a channel, or an axis. */
 export interface Column {

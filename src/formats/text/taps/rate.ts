@@ -1,4 +1,4 @@
-import { isSampleRate } from '../../common/limits.js';
+import { isSampleRate } from '../../../common/limits.js';
 
 const USUAL_RATES = [8000, 11025, 12000].flatMap((base) => [1, 2, 4, 8, 16, 32, 64].map((times) => base * times));
 

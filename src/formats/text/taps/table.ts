@@ -1,15 +1,18 @@
-import { asPart, type Steps } from '../../common/steps.js';
-import type { Limits } from '../decoded.js';
-import { unsupported } from '../decoded.js';
+import { asPart, type Steps } from '../../../common/steps.js';
+import type { Limits } from '../../decoded.js';
+import { CurveRefusal } from '../../decoded.js';
+import { isBlank, type LinePass, lineError, quoted } from '../lines.js';
 import { isColumnName } from './axis.js';
 import { byColumn, byShape, type Column } from './columns.js';
-import { type LinePass, lineError, quoted } from './lines.js';
 import { NumberList, parseNumber } from './numbers.js';
 import { isUsualRate } from './rate.js';
-import { columnNames, isBlank, splitCells } from './rows.js';
+import { columnNames, splitCells } from './rows.js';
 import { type Survey, surveySteps } from './survey.js';
 
 const FREQUENCY_HEADER = /^\W*(?:freq\w*|f|hz)\b.*(?:spl|db|mag|phase|gain|level|ampl|raw|ohm)/i;
+
+/** The name of a column of frequencies, and nothing else. */
+export const FREQUENCY_NAME = /^(?:freq(?:uency|uenz)?|k?hz)\s*(?:$|[_([/]|in )/i;
 
 /** In fewer rows than this, a first row that looks like a header may be so by chance. */
 const TELLING_ROWS = 8;
@@ -17,8 +20,10 @@ const TELLING_ROWS = 8;
 /** Reads one tap per line, one row, or a column per channel. */
 export function* tableSteps(lines: LinePass, limits: Limits): Steps<Column[]> {
   const { survey, values, width } = yield* rowSteps(lines, limits);
-  if (width > 1 && FREQUENCY_HEADER.test(survey.header)) {
-    throw unsupported(
+  const names = columnNames(survey.header, width);
+  const namesFrequency = /[,;\t]/.test(survey.header) && names?.some((name) => FREQUENCY_NAME.test(name));
+  if (width > 1 && (namesFrequency || FREQUENCY_HEADER.test(survey.header))) {
+    throw new CurveRefusal(
       'The file lists levels by frequency, not taps',
       'Export the impulse response instead, or read it as a curve',
     );
@@ -27,7 +32,6 @@ export function* tableSteps(lines: LinePass, limits: Limits): Steps<Column[]> {
     const cause = `${quoted(survey.firstRow.code)} is ambiguous: it could be taps, or a header such as a count or a rate`;
     throw lineError(survey.firstRow, cause, 'Write taps with a decimal point, or start the line with # to skip it');
   }
-  const names = columnNames(survey.header, width);
   // One row is one channel, even under a title that happens to have a word for each tap.
   const isNamed = names && (values.length > width || (/[,;\t]/.test(survey.header) && isColumnName(names[0])));
   return isNamed ? byColumn(values, width, names) : byShape(values, width);

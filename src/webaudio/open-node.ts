@@ -1,0 +1,115 @@
+import type { Request } from '../../worklet/messages.js';
+import { checkChoice, checkGain, checkProgress, checkSeconds } from '../common/checks.js';
+import { ConvolverError } from '../common/error.js';
+import { abortable } from '../common/turns.js';
+import { LEVELS } from '../common/types.js';
+import type { SparseTap } from '../mixer/direct-filter.js';
+import { checkFeasible, leastRingFor } from '../plan/filter-plan.js';
+import { checkPorts } from '../plan/routes.js';
+import { Delivery } from './delivery.js';
+import { hostOf } from './host.js';
+import type { FileReader } from './impulse-input.js';
+import { checkEarlyRoutes, frameAt } from './load-request.js';
+import { Loader } from './loader.js';
+import { openProcessor, quantumOf, timingOf } from './open-processor.js';
+import { holdRender } from './render-hold.js';
+import { Scheduler } from './scheduler.js';
+import type { ConvolverWorkletNode, CreateConvolverOptions, WrappedContext } from './types.js';
+
+/** What only the ConvolverNode stand-in asks for. */
+export interface Extras {
+  following?: ChannelInterpretation;
+  /** Taps to play in place of an impulse. */
+  sparseTaps?: SparseTap[];
+}
+
+export async function openNode(
+  given: BaseAudioContext | WrappedContext,
+  options: CreateConvolverOptions,
+  readFile: FileReader,
+  { following, sparseTaps }: Extras = {},
+): Promise<ConvolverWorkletNode> {
+  const host = await hostOf(given);
+  const { context } = host;
+  const { impulse, signal, onProgress, processorUrl, wet = 1, dry = 0 } = checkProgress(options);
+  const ports = {
+    inputs: checkPorts('inputs', options.inputs ?? 2),
+    outputs: checkPorts('outputs', options.outputs ?? 2),
+  };
+  const timing = timingOf(context, options);
+  // This refuses an fftSize that no impulse could meet.
+  checkFeasible(1, [], timing);
+  const routes = checkEarlyRoutes(options.routes, ports);
+  const normalize = checkChoice('normalize', options.normalize ?? 'none', LEVELS);
+  const historyFrames = Math.ceil(checkSeconds('historySeconds', options.historySeconds ?? 0) * context.sampleRate);
+  const leastRing = leastRingFor(historyFrames, ports.inputs, timing);
+  const parameterData = { wet: checkGain('wet', wet), dry: checkGain('dry', dry) };
+
+  const shape = { ...ports, ...timing, leastRing, sparseTaps };
+  const { worklet, port } = await openProcessor(host, shape, { processorUrl, signal, following, parameterData });
+  try {
+    const delivery = new Delivery(port, { ...ports, ...timing, context, routes, normalize, readFile });
+    const loader = new Loader(delivery);
+    if (impulse == null) await abortable([signal], () => delivery.greet());
+    else await loader.load(impulse, { signal, onProgress }, true);
+    return addControls(host.present?.(worklet, port.closed) ?? worklet, worklet, delivery, loader);
+  } catch (error) {
+    port.close(new ConvolverError('disposed', 'The node could not be made.'));
+    throw error;
+  }
+}
+
+type Controls = Omit<ConvolverWorkletNode, keyof AudioWorkletNode>;
+
+/** Gives a node its public members. A subclass would not do: Node has no AudioWorkletNode, and Tone.js has its own. */
+function addControls(
+  node: AudioNode,
+  worklet: AudioWorkletNode,
+  delivery: Delivery,
+  loader: Loader,
+): ConvolverWorkletNode {
+  const { port, log } = delivery;
+  const scheduler = new Scheduler(delivery);
+  const parameter = (name: string): AudioParam => worklet.parameters.get(name) as AudioParam;
+  const { context, blockFrames } = delivery.settings;
+  const reblockingFrames = (): number => (quantumOf(context) % blockFrames === 0 ? 0 : blockFrames);
+  let bypass = false;
+  // Asking fails only once the node is disposed, and then there is nothing left to control.
+  const tell = (request: Request): void => holdRender(context, port.ask(request));
+
+  const controls: Controls = {
+    wet: parameter('wet'),
+    dry: parameter('dry'),
+    get bypass() {
+      return bypass;
+    },
+    set bypass(value) {
+      bypass = Boolean(value);
+      tell({ type: 'bypass', bypass });
+    },
+    get latencyFrames() {
+      return log.latest.plan.latencyFrames + reblockingFrames();
+    },
+    get leadInFrames() {
+      return log.latest.leadInFrames;
+    },
+    get tailFrames() {
+      return log.tailFrames + reblockingFrames();
+    },
+    get plan() {
+      return log.latest.plan;
+    },
+    get backend() {
+      return delivery.backend;
+    },
+    setImpulse: (impulse, options) => loader.load(impulse, options),
+    scheduleImpulse: (impulse, when, options) => scheduler.schedule(impulse, when, options),
+    cancelScheduledImpulses: (when = 0) => scheduler.cancel(when),
+    reset: (when = 0) => tell({ type: 'reset', frame: frameAt(when, context.sampleRate) }),
+    dispose() {
+      port.close(new ConvolverError('disposed', 'This node was disposed. Make a new one with createConvolver.'));
+      node.disconnect();
+    },
+  };
+  return Object.defineProperties(node, Object.getOwnPropertyDescriptors(controls)) as ConvolverWorkletNode;
+}
