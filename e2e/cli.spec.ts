@@ -43,8 +43,11 @@ const save = (name, channels, sampleRate = 48000) =>
   writeFileSync(join(cwd, name), encodeWav({ channels, sampleRate }));
 
 async function render(...args) {
-  expect(cli('render', ...args, 'out.wav', '--force')).toMatchObject({ status: 0, stderr: '' });
-  return loadAudio(join(cwd, 'out.wav'));
+  const { status, stderr } = cli('render', ...args, 'out.wav', '--force');
+  expect(status, stderr).toBe(0);
+  const rendered = await loadAudio(join(cwd, 'out.wav'));
+  expect(stderr).toMatch(rendered.channels.some((samples) => peak(samples) > 1.0006) ? /^.*past full scale.*\n$/ : /^$/);
+  return rendered;
 }
 
 /** A long silent WAV file that takes no room on the disk. */
@@ -267,7 +270,7 @@ test('a batch goes on past bad files, names each, and never writes two inputs to
     'out/new',
     '--force',
   );
-  expect([status, ...stderr.trim().split('\n')]).toEqual([
+  expect([status, ...stderr.trim().split('\n').filter((line) => !line.includes('full scale'))]).toEqual([
     1,
     expect.stringMatching(/bad\.wav: .*cut off/),
     expect.stringMatching(/other\/a\.wav: .*overwrite the output of a\.wav/),

@@ -1,5 +1,6 @@
 // Builds dist/: the entry points with their shared chunks, the processor, the command and the types.
 import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { builtinModules } from 'node:module';
 import { basename } from 'node:path';
 import { build } from 'rolldown';
 import { PROCESSORS } from './generate.js';
@@ -24,7 +25,7 @@ await build({
   },
   plugins: [notices.collect],
   // The decoders hold LGPL code, so they must stay packages of their own.
-  external: [/^node:/, 'h5wasm', ...Object.keys(dependencies)],
+  external: [/^node:/, ...builtinModules, 'h5wasm', ...Object.keys(dependencies)],
   transform: { target: 'es2022' },
   // Minified, because a page with no bundler downloads these files as they are. The chunks lie beside processor.js.
   output: {
