@@ -46,7 +46,9 @@ async function render(...args) {
   const { status, stderr } = cli('render', ...args, 'out.wav', '--force');
   expect(status, stderr).toBe(0);
   const rendered = await loadAudio(join(cwd, 'out.wav'));
-  expect(stderr).toMatch(rendered.channels.some((samples) => peak(samples) > 1.0006) ? /^.*past full scale.*\n$/ : /^$/);
+  expect(stderr).toMatch(
+    rendered.channels.some((samples) => peak(samples) > 1.0006) ? /^.*past full scale.*\n$/ : /^$/,
+  );
   return rendered;
 }
 
@@ -270,7 +272,13 @@ test('a batch goes on past bad files, names each, and never writes two inputs to
     'out/new',
     '--force',
   );
-  expect([status, ...stderr.trim().split('\n').filter((line) => !line.includes('full scale'))]).toEqual([
+  expect([
+    status,
+    ...stderr
+      .trim()
+      .split('\n')
+      .filter((line) => !line.includes('full scale')),
+  ]).toEqual([
     1,
     expect.stringMatching(/bad\.wav: .*cut off/),
     expect.stringMatching(/other\/a\.wav: .*overwrite the output of a\.wav/),

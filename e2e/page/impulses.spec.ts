@@ -8,16 +8,8 @@ test('dropped files are stepped through by arrow keys, without a click, matched 
   const { speakers } = visitor;
   await visitor.openPlaying();
   const files = [visitor.wav('b.wav', [[0, -0.07]]), visitor.wav('a.wav', [[0.1]])];
-  const dataTransfer = await page.evaluateHandle(
-    (dropped) => {
-      const transfer = new DataTransfer();
-      for (const { name, bytes } of dropped) transfer.items.add(new File([new Uint8Array(bytes)], name));
-      return transfer;
-    },
-    files.map(({ name, buffer }) => ({ name, bytes: [...buffer] })),
-  );
   const mark = await speakers.mark();
-  await page.dispatchEvent('main', 'drop', { dataTransfer });
+  await visitor.dropOn('main', ...files);
   await speakers.expectSteady(0.05);
   await page.keyboard.press('ArrowDown');
   await speakers.expectSteady(-0.035);

@@ -46,15 +46,15 @@ test('a double click removes one, a folder goes whole, and Undo brings it back f
   await visitor.drop(written(packOf(visitor)));
   await expect(page.locator('#library-status')).toContainText('Added 100');
   await visitor.press('Next impulse response');
-  await visitor.expectImpulse('mic 1.wav');
+  await visitor.expectImpulse('Pack/Cab 0/mic 1.wav');
   await page.getByRole('button', { name: 'Remove', exact: true }).dblclick();
   await expect(ownRows(visitor)).toHaveCount(99);
   await visitor.press('Remove folder');
   await expect(ownRows(visitor)).toHaveCount(90);
   await visitor.press('Undo');
-  await visitor.expectImpulse('mic 0.wav');
+  await visitor.expectImpulse('Pack/Cab 0/mic 0.wav');
   await visitor.speakers.expectSilence();
-  await visitor.open('mic 0.wav');
+  await visitor.open('Pack/Cab 0/mic 0.wav');
   await expect(ownRows(visitor)).toHaveCount(99);
 });
 
@@ -62,6 +62,10 @@ test('mono files pair as left and right, with a partner that can be changed', as
   await visitor.openPlaying();
   await visitor.addImpulses(visitor.wav('corr_left.wav', [[0.25]]), visitor.wav('corr_right.wav', [[0.75]]));
   await expect(page.getByLabel('Partner').locator(':checked')).toHaveText('corr_right.wav');
+  await visitor.speakers.expectSteady(0.125, 0.375);
+  await page.getByLabel('Partner').selectOption({ label: 'None' });
+  await visitor.speakers.expectSteady(0.125);
+  await expect(page.getByLabel('Partner').locator(':checked')).toHaveText('None');
   await page.getByLabel('Partner').selectOption({ label: 'half.wav' });
   await visitor.speakers.expectSteady(0.125, 0.25);
 });
@@ -140,12 +144,12 @@ test('an equaliser that is pasted is heard, and trimming one that rings early br
   const ringing = Float32Array.from({ length: 401 }, (_, n) => (n === 200 ? 0.5 : -1e-3));
   await visitor.useTaps('linear.wav', [ringing]);
   await page.locator('#fold summary').click();
+  const before = await page.locator('#decay').boundingBox();
   await page.getByLabel('Trim to onset').check();
   await expect(page.locator('#shape-warning')).toContainText('Trimming changes');
+  expect(await page.locator('#decay').boundingBox()).toEqual(before);
   await page.getByLabel('Minimum phase').check();
   await expect(page.locator('#shape-warning')).toBeHidden();
-  await visitor.useTaps('new.wav', [[0.5]]);
-  await expect(page.locator('#library-status')).toContainText('Shaping was reset');
 });
 
 test('a knob is heard while it moves, and Export takes what the page shows', async ({ visitor, page }) => {
@@ -164,4 +168,157 @@ test('a knob is heard while it moves, and Export takes what the page shows', asy
   await visitor.slide('Length', 100);
   await visitor.slide('Size', 200);
   expect((await visitor.download('Export WAV')).channels[0].length).toBeGreaterThan(95_000);
+});
+
+test('a pack of folders goes in one removal, keeps files that its folders share, and leaves six rows in view', async ({
+  visitor,
+  page,
+}) => {
+  await page.setViewportSize({ width: 1366, height: 650 });
+  await visitor.openPlaying();
+  const sides = (n: number) => [
+    [`Pack/Seat ${n}/left.wav`, visitor.wav('', [[n / 40]]).buffer],
+    [`Pack/Seat ${n}/right.wav`, visitor.wav('', [[0.75]]).buffer],
+  ];
+  await visitor.drop(written(Object.fromEntries(Array.from({ length: 20 }, (_, n) => sides(n + 1)).flat())));
+  await expect(page.locator('#library-status')).toHaveText('Added 40.');
+  await visitor.choose('Pack/Seat 20 left.wav');
+  await visitor.expectImpulse('Pack/Seat 20/left.wav');
+  await visitor.speakers.expectSteady(0.25, 0.375);
+  await page.locator('#fold summary').click();
+  expect((await visitor.download('Export WAV')).name).toBe('Pack - Seat 20 - left (shaped).wav');
+  await page.getByLabel('Filter the list').fill('pack');
+  const [list, first] = await Promise.all(
+    [page.locator('#impulses'), page.locator('#impulses label.same-folder').first()].map((each) => each.boundingBox()),
+  );
+  expect(list.height / first.height).toBeGreaterThan(6);
+  await visitor.press('Remove pack');
+  await expect(ownRows(visitor)).toHaveCount(1);
+});
+
+test('removing from a search keeps the search, goes on to the next match, and each removal can be undone', async ({
+  visitor,
+  page,
+}) => {
+  await visitor.open();
+  await visitor.addImpulses(
+    ...['a cab', 'b hall', 'c cab', 'd hall'].map((name, n) => visitor.wav(`${name}.wav`, [[1, n]])),
+  );
+  await visitor.choose(/d hall/);
+  const search = page.getByLabel('Filter the list');
+  await search.fill('cab.wav');
+  await search.press('Enter');
+  for (const name of ['a cab.wav', 'c cab.wav']) {
+    await visitor.expectImpulse(name);
+    await visitor.press('Remove');
+  }
+  await expect(page.locator('#remove-impulse')).toBeHidden();
+  await expect(search).toHaveValue('cab.wav');
+  for (const name of ['c cab.wav', 'a cab.wav']) {
+    await visitor.press('Undo');
+    await visitor.expectImpulse(name);
+  }
+  await search.fill('hall.wav');
+  await search.press('ArrowDown');
+  await page.keyboard.press('ArrowDown');
+  await visitor.expectImpulse('d hall.wav');
+  await visitor.press('Rename');
+  await page.getByLabel('Name', { exact: true }).fill('Town hall');
+  await page.keyboard.press('Enter');
+  await visitor.expectImpulse('Town hall');
+  await visitor.open('Town hall');
+  await expect(ownRows(visitor)).toHaveCount(4);
+});
+
+test('archives are read with their true names, and refused if they are damaged or locked', async ({
+  visitor,
+  page,
+}) => {
+  await visitor.open();
+  const wav = (tap: number) => visitor.wav('', [[tap]]).buffer;
+  const stored = (files) => Buffer.from(zipSync(files, { level: 0 }));
+  /** Changes the flags in both headers of a first entry. */
+  const flagged = (zip: Buffer, flags: number) => {
+    for (const at of [6, zip.indexOf('PK\x01\x02') + 8]) zip.writeUInt16LE(flags, at);
+    return zip;
+  };
+  const dos = stored({ 'Dom X0Y.wav': wav(0.2) })
+    .toString('latin1')
+    .replaceAll('X0Y', '\x940\xf8');
+  const corrupt = stored({ 'bad.wav': wav(0.3) });
+  corrupt[corrupt.indexOf('PK\x01\x02') - 2] ^= 1;
+  await visitor.addImpulses(
+    upload('a.zip', flagged(stored({ 'Köln 45°.wav': wav(0.1) }), 0)),
+    upload('b.zip', Buffer.from(dos, 'latin1')),
+    upload(
+      'c.zip',
+      stored({
+        'Ko\u0308ln 2.wav': wav(0.4),
+        './dot/one.wav': wav(0.5),
+        'back\\two.wav': wav(0.6),
+        'inner.zip': stored({ 'three.wav': wav(0.7) }),
+      }),
+    ),
+    upload('crc.zip', corrupt),
+    upload('locked.zip', flagged(stored({ 'secret.wav': wav(0.8) }), 1)),
+  );
+  await expect(page.locator('#library-status')).toHaveText('Added 6.');
+  await expect(page.locator('#notice p')).toHaveText([/locked.zip.*password/, /crc.bad.wav.*damaged/]);
+  expect(
+    await page.locator('#impulses label:has([value^=own])').evaluateAll((rows) => rows.map(({ title }) => title)),
+  ).toEqual([
+    'a/Köln 45°.wav',
+    'b/Dom ö0°.wav',
+    'c/Köln 2.wav',
+    'c/back/two.wav',
+    'c/dot/one.wav',
+    'c/inner/three.wav',
+  ]);
+  await page.getByLabel('Filter the list').fill('köln');
+  await expect(ownRows(visitor)).toHaveCount(2);
+});
+
+test('twelve raw files take one answer, or are cancelled together', async ({ visitor, page }) => {
+  await visitor.open();
+  const pack = written(
+    Object.fromEntries(
+      Array.from({ length: 12 }, (_, n) => [`Pack/${n}.raw`, Buffer.from(Float32Array.of(0.5, n / 99, 0).buffer)]),
+    ),
+  );
+  await visitor.drop(pack);
+  await visitor.press('Cancel');
+  await expect(page.locator('#library-status')).toHaveText('Added 0. Cancelled before the last 11.');
+  await visitor.drop(pack);
+  await visitor.press('Load');
+  await expect(page.locator('#library-status')).toHaveText('Added 12.');
+});
+
+test('each bad file of a pack is named with its reason, until that is dismissed', async ({ visitor, page }) => {
+  await visitor.openPlaying();
+  const cut =
+    '* Impulse Response data saved by REW\n0.5 // Peak value\n9 // Response length\n2e-5 // Sample interval\n* Data start\n1\n0.5';
+  const song = visitor.wav('', [new Float32Array(21 * visitor.sampleRate).fill(0.5)]).buffer;
+  const empties = Array.from({ length: 8 }, (_, n) => [`Pack/e${n}.wav`, Buffer.alloc(0)]);
+  await visitor.drop(
+    written({
+      ...Object.fromEntries(empties),
+      'Pack/cut.txt': Buffer.from(cut),
+      'Pack/notes.txt': Buffer.from('Thank you.'),
+      'Pack/silent.wav': visitor.wav('', [[0, 0]]).buffer,
+      'Pack/song.wav': song,
+    }),
+  );
+  await visitor.press('Play it as the source');
+  await expect(page.locator('#source-name')).toHaveText('song.wav');
+  await visitor.speakers.expectSteady(0.25);
+  await expect(page.locator('#notice p')).toHaveText([
+    /cut.txt.*cut off/,
+    ...empties.map(() => /is empty/),
+    /silent.wav.*silent/,
+  ]);
+  await expect(page.locator('#library-status')).toHaveText(
+    'Added 0. Passed over 1 that is not audio. Left out 1 for its length.',
+  );
+  await visitor.press('Dismiss');
+  await expect(page.locator('#notice')).toBeHidden();
 });

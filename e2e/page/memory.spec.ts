@@ -2,19 +2,21 @@ import { readFileSync } from 'node:fs';
 import { expect, test, type Visitor } from './visitor.js';
 
 const FORMAT_1 = JSON.parse(readFileSync(new URL('format-1.json', import.meta.url), 'utf8'));
+const FROM_0_2_0 = JSON.parse(readFileSync(new URL('format-1-by-0.2.0.json', import.meta.url), 'utf8'));
 
 interface Stored {
   version?: number;
   hasStores?: boolean;
   settings?: unknown;
-  impulses?: { channels: number[][] }[];
+  impulses?: { channels: number[][]; equaliser?: string }[];
+  entries?: { id: string }[];
   sourceBytes?: number[];
 }
 
 /** Writes the database with no help from the page. */
 async function store({ page, url }: Visitor, stored: Stored) {
   await page.goto(new URL('/blank', url).href);
-  await page.evaluate(async ({ version = 1, hasStores = true, settings, impulses = [], sourceBytes }) => {
+  await page.evaluate(async ({ version = 1, hasStores = true, settings, impulses = [], entries = [], sourceBytes }) => {
     indexedDB.deleteDatabase('worklet-convolver');
     const request = indexedDB.open('worklet-convolver', version);
     request.onupgradeneeded = () => {
@@ -23,8 +25,11 @@ async function store({ page, url }: Visitor, stored: Stored) {
       state.put(settings, 'settings');
       if (sourceBytes) state.put(new File([new Uint8Array(sourceBytes)], 'steady.wav'), 'sourceFile');
       const list = request.result.createObjectStore('impulses', { keyPath: 'id' });
-      for (const entry of impulses)
-        list.put({ ...entry, channels: entry.channels.map((taps) => new Float32Array(taps)) });
+      for (const entry of entries) state.put(entry, ['entry', entry.id]);
+      for (const { channels, equaliser, ...rest } of impulses) {
+        const text = equaliser && { equaliser: new TextEncoder().encode(equaliser) };
+        list.put({ ...rest, ...text, channels: channels.map((taps) => new Float32Array(taps)) });
+      }
     };
     await new Promise((resolve) => request.addEventListener('success', resolve));
     request.result.close();
@@ -89,6 +94,36 @@ test('what format version 1 stored still opens, and sounds the same @quick', asy
   await expect(page.locator('#sizes-name')).toHaveText('FFT size (N)');
   await visitor.press('Play');
   await visitor.speakers.expectSteady(0.026, 0.032, 3);
+});
+
+test('what 0.2.0 stored opens whole: its settings go to the chosen impulse, and its filters are exact', async ({
+  visitor,
+  page,
+}) => {
+  const { speakers } = visitor;
+  await store(visitor, FROM_0_2_0);
+  await visitor.open('cab.wav');
+  await expect(page.locator('#impulses input[value^=own]')).toHaveCount(FROM_0_2_0.impulses.length);
+  await expect(page.locator('#pre-delay')).toHaveValue('20');
+  await visitor.playSteady(0.1);
+  await speakers.expectSteady(0.1 * (0.6 - 0.4), undefined, 3);
+  await visitor.choose(/half.txt/);
+  await speakers.expectSteady(0.05);
+  await expect(page.locator('#pre-delay')).toHaveValue('0');
+  await expect(page.locator('#notice')).toBeHidden();
+  await visitor.choose(/devices.txt/);
+  await expect(visitor.alert).toContainText(/devices.txt plays as it was stored.*line 2/);
+  await speakers.expectSteady(0.01, undefined, 3);
+  await visitor.choose(/Correction 1/);
+  await expect(page.getByLabel('Match loudness')).not.toBeChecked();
+  await visitor.press('Measure my room');
+  await expect(page.locator('#measure-positions label')).toHaveText(['My room 1']);
+
+  await visitor.open('Correction 1');
+  await expect(page.locator('#mix')).toHaveValue('100');
+  await visitor.choose(/cab.wav/);
+  await expect(page.locator('#pre-delay')).toHaveValue('20');
+  await expect(page.locator('#mix')).toHaveValue('40');
 });
 
 const DAMAGED: [string, Stored, RegExp][] = [

@@ -94,3 +94,28 @@ test('an unplugged microphone says what to do, and can be started again', async 
   await visitor.press('I have headphones on');
   await expectTones(visitor, 0.25, 0);
 });
+
+test('another output asks about headphones again, where a phone can see it', async ({ visitor, page }) => {
+  await page.setViewportSize({ width: 360, height: 640 });
+  await visitor.open();
+  for (const control of [page.locator('#play'), page.getByRole('switch')])
+    await expect(control).toBeInViewport({ ratio: 1 });
+  await hearMicrophone(visitor);
+  await page.getByLabel('Output', { exact: true }).selectOption({ label: 'Fake Audio Output 1' });
+  await expect.poll(() => page.evaluate(() => window.tap.context.sinkId)).not.toBe('');
+  await visitor.speakers.expectSilence();
+  await visitor.press('I have headphones on');
+  await expectTones(visitor, 0.25, 0);
+  await page.locator('footer').scrollIntoViewIfNeeded();
+  await page.evaluate(() => navigator.mediaDevices.dispatchEvent(new Event('devicechange')));
+  await expect(page.getByText('Put on headphones')).toBeInViewport({ ratio: 1 });
+});
+
+test('the page says when it waits for permission', async ({ visitor, page }) => {
+  await visitor.open();
+  await page.evaluate(() => Object.assign(navigator.mediaDevices, { getUserMedia: () => new Promise(() => {}) }));
+  await visitor.startMicrophone();
+  await expect(page.getByText('Waiting for permission')).toBeVisible();
+  await visitor.choose('Built-in');
+  await expect(page.getByText('Waiting for permission')).toBeHidden();
+});

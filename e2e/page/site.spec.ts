@@ -27,7 +27,7 @@ for (const colorScheme of ['light', 'dark'] as const) {
     await expectAccessible(page);
     await visitor.useTaps(
       'four.wav',
-      [1, 2, 3, 4].map(() => new Float32Array(4000)),
+      [1, 2, 3, 4].map(() => new Float32Array(4000).fill(1e-4)),
     );
     await visitor.choose('Single FFT');
     await page.getByText('Shape, blend and export').click();
@@ -106,6 +106,28 @@ test('each plot draws its curve', async ({ visitor, page }) => {
   for (const id of ['envelope', 'cost', 'response', 'spectra']) {
     await expect.poll(() => page.locator(`#${id} canvas`).evaluate(curvePixels), { message: id }).toBeGreaterThan(200);
   }
+});
+
+test('both pages link to the notices of all that the site holds, compiled libraries too', async ({ visitor, page }) => {
+  for (const path of ['', 'binaural.html']) {
+    await page.goto(visitor.url + path);
+    await page.getByRole('link', { name: 'Licences' }).click();
+    await expect(page.locator('body')).toContainText('worklet-convolver');
+  }
+  const names = [
+    'uplot',
+    'idb',
+    '@zip.js/zip.js',
+    'codec-parser',
+    'GNU LESSER',
+    'libFLAC',
+    'libvorbis',
+    'Opus',
+    'HDF5',
+    'zlib',
+  ];
+  const text = await page.locator('body').textContent();
+  expect(names.filter((name) => !text?.includes(name))).toEqual([]);
 });
 
 test('the first load is under 100 KB of gzipped script', async ({ visitor, page }) => {

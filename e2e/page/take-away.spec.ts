@@ -149,3 +149,60 @@ test('@soak a recording goes on past 2^23 frames', async ({ visitor, page }) => 
   const [download] = await Promise.all([page.waitForEvent('download'), visitor.press(/Finish/)]);
   expect((await endOf(download)).bytes / 8).toBeGreaterThan(Math.max(2 ** 23, 0.97 * seconds * visitor.sampleRate));
 });
+
+test('a cancelled recording leaves the finished take, and Gain leaves its tail', async ({ visitor, page }) => {
+  await visitor.openPlaying();
+  await visitor.useTaps('long.wav', [new Float32Array(65_536).fill(1 / 65_536)]);
+  await visitor.speakers.expectSteady(0.5);
+  await visitor.press('Record');
+  const saving = visitor.download(/Finish/);
+  await expect(page.locator('#record')).toHaveText('Ringing out…');
+  await visitor.slide('Gain', 12);
+  const finished = await saving;
+  expect(peak(finished.channels[0])).toBeCloseTo(0.5, 4);
+  await visitor.press('Record');
+  await expect(page.locator('#record')).toHaveText(/Finish · [1-9]/);
+  await visitor.press('Cancel');
+  expect(errorDb((await visitor.download('Save again')).channels[0], finished.channels[0])).toBe(-Infinity);
+  expect(peak((await visitor.download('Save the cancelled part')).channels[0])).toBeGreaterThan(0.6);
+});
+
+test('a render is of what was shown at the press, and stops apart from a recording', async ({ visitor, page }) => {
+  await visitor.openPlaying();
+  let release = () => {};
+  const held = new Promise<void>((resolve) => {
+    release = resolve;
+  });
+  await page.route('**/render-*.js', (route) => held.then(() => route.continue()));
+  await visitor.press('Record');
+  await visitor.press('Render file');
+  await expect(page.locator('#take-status')).toHaveText(/Recording.\sRendering steady through half./);
+  await visitor.press('Cancel render');
+  await expect(page.locator('#take-status')).toHaveText(/Recording.\sThe render was cancelled./);
+  await visitor.press('Render file');
+  await visitor.press('Cancel recording');
+  await visitor.press('Remove');
+  await visitor.choose('Hall');
+  await visitor.slide('Gain', -20);
+  await visitor.slide('Mix', 10);
+  release();
+  const { name, channels } = await visitor.saved();
+  expect([name, errorDb(channels[0], new Float32Array(4096).fill(0.25)) < -120]).toEqual([
+    'steady through half.wav',
+    true,
+  ]);
+});
+
+test('a race can be cancelled, and a part of the page that cannot be fetched is said to be', async ({
+  visitor,
+  page,
+}) => {
+  await visitor.open();
+  await visitor.press('Race');
+  await visitor.press('Cancel race');
+  await expect(page.locator('#race-verdict')).toHaveText('Cancelled.');
+  await page.route('**/dialog-*.js', (route) => route.abort());
+  await visitor.press('Measure my room');
+  await expect(visitor.alert).toContainText('A part of this page could not be fetched');
+  expect(visitor.faults.splice(0).join()).toContain('ERR_FAILED');
+});

@@ -81,6 +81,24 @@ export class Visitor {
     }
   }
 
+  async dropOn(selector: string, ...files: Upload[]) {
+    const dataTransfer = await this.page.evaluateHandle(
+      (dropped) => {
+        const transfer = new DataTransfer();
+        for (const { name, bytes } of dropped) transfer.items.add(new File([new Uint8Array(bytes)], name));
+        return transfer;
+      },
+      files.map(({ name, buffer }) => ({ name, bytes: [...buffer] })),
+    );
+    await this.page.dispatchEvent(selector, 'drop', { dataTransfer });
+  }
+
+  async pasteEqualiser(text: string) {
+    await this.press('Paste EQ…');
+    await this.page.keyboard.insertText(text);
+    await this.press('Add');
+  }
+
   /** Adds an impulse, and hears it at its exact gain. */
   async useTaps(name: string, channels: Channels) {
     await this.page.getByLabel('Match loudness').uncheck();

@@ -34,10 +34,10 @@ async function start(): Promise<void> {
   showImpulseList();
   showImpulseTools();
   acceptImpulseFiles(graph.context.sampleRate, player);
-  showShapePanel();
+  showShapePanel(graph.context.sampleRate);
   showProcessorPanel(graph.context, processor, player);
   showTakePanel(graph, processor, player);
-  showRacePanel();
+  showRacePanel(graph.context.sampleRate);
   onClickTask('measure-room', 'The room cannot be measured', async () =>
     (await import('./measure/dialog.js')).openMeasureDialog(graph, player),
   );

@@ -1,16 +1,20 @@
 // Keeps the processor in step with the settings.
 import type { Plan } from 'worklet-convolver';
+import { abortable } from '../../common/turns.js';
+import { choiceKey, takeChoice } from '../impulses/choice.js';
 import type { Description } from '../impulses/describe.js';
-import { ingredientOf, nameOf, readingOf } from '../impulses/library.js';
-import type { Prepared, Recipe } from '../impulses/prepare.js';
+import { readingOf, titleOf } from '../impulses/library.js';
+import type { Prepared } from '../impulses/prepare.js';
 import { ownEntries } from '../impulses/store.js';
 import { runJob } from '../jobs/run-job.js';
-import { Cell, watch, whenTrue } from '../state/cell.js';
+import { Cell, watch } from '../state/cell.js';
 import { notifyError } from '../state/notices.js';
 import { filterSettings, restore, settings, snapshot } from '../state/settings.js';
 import type { Processor } from './processor.js';
 
 export interface Filter extends Prepared {
+  id: string;
+  /** Its title when it was chosen. */
   name: string;
   plan: Plan;
 }
@@ -23,12 +27,6 @@ export const describedFilter = new Cell<(Filter & Description) | undefined>(unde
 
 /** False while the processor has yet to catch up with the settings. */
 export const isUpToDate = new Cell(false);
-
-/** The files that are chosen, and how they are read. While this stays the same, a change is a turn of a knob. */
-function choiceKey(): string {
-  const readings = [settings.impulseId.value, settings.blendId.value].map(readingOf);
-  return JSON.stringify(readings.map(({ ids, layout }) => [ids, layout]));
-}
 
 /**
  * One change is prepared at a time, and then the newest. A turn of a knob lets the one before it finish, so that a
@@ -43,23 +41,25 @@ export function followSettings(processor: Processor, contextRate: number): void 
   const apply = async (signal: AbortSignal): Promise<void> => {
     const ids = [settings.impulseId.value, settings.blendId.value].filter(Boolean).flatMap((id) => readingOf(id).ids);
     const wanted = { state: stateKey(), choice: choiceKey(), values: snapshot(filterSettings), ids };
-    const name = nameOf(settings.impulseId.value) ?? 'The impulse response';
+    const id = settings.impulseId.value;
+    const { title: name, recipeAt } = takeChoice();
     const mode = settings.mode.value;
     try {
-      const prepared = await runJob('prepare', await currentRecipe(contextRate, signal), signal);
+      const prepared = await runJob('prepare', await abortable([signal], () => recipeAt(contextRate)), signal);
       signal.throwIfAborted();
-      const wasRemoved = applied?.ids.some((id) => !nameOf(id));
+      const wasRemoved = applied?.ids.some((id) => !titleOf(id));
       const transition = wasRemoved ? 'cut' : applied?.choice === wanted.choice ? 'crossfade' : 'ring-out';
-      filter.value = { ...prepared, name, plan: await processor.use(prepared.live, mode, transition) };
+      filter.value = { ...prepared, id, name, plan: await processor.use(id, prepared.live, mode, transition) };
       applied = wanted;
     } catch (error) {
       if (signal.aborted) return;
       notifyError(`${name} could not be used`, error);
       failedState = wanted.state;
       if (wanted.state !== stateKey()) return;
-      if (applied?.ids.every(nameOf)) restore(filterSettings, applied.values);
+      if (applied?.ids.every(titleOf)) restore(filterSettings, applied.values);
       // With nothing to go back to, the default impulse is the best hope.
-      else for (const setting of [settings.impulseId, settings.blendId]) setting.reset();
+      else if (settings.blendId.value) settings.blendId.reset();
+      else settings.impulseId.reset();
     }
   };
 
@@ -91,35 +91,4 @@ export function followSettings(processor: Processor, contextRate: number): void 
     }
     isDescribing = false;
   });
-}
-
-/** The filter for what the page shows, once any change is through. */
-export async function shownFilter(): Promise<Filter> {
-  await whenTrue(isUpToDate);
-  if (!filter.value) throw new Error('No impulse response has loaded yet. Choose one, and try again.');
-  return filter.value;
-}
-
-/** The settings as they are at the call. */
-export async function currentRecipe(sampleRate: number, signal?: AbortSignal): Promise<Recipe> {
-  const [main, blend] = [settings.impulseId.value, settings.blendId.value].filter(Boolean).map(readingOf);
-  const blending = { mix: settings.blendPercent.value / 100, align: settings.blendAligned.value };
-  const base = {
-    trimOnset: settings.trimOnset.value,
-    minimumPhase: settings.minimumPhase.value,
-    isMatched: settings.matchLoudness.value,
-  };
-  return {
-    ...base,
-    baseKey: JSON.stringify([choiceKey(), base, blending, sampleRate]),
-    stretch: settings.sizePercent.value / 100,
-    decay: settings.decayPercent.value / 100,
-    highDecay: settings.highDecayPercent.value / 100,
-    reverse: settings.reverse.value,
-    lengthFraction: settings.lengthPercent.value / 100,
-    preDelaySeconds: settings.preDelayMilliseconds.value / 1000,
-    sampleRate,
-    main: await ingredientOf(main, sampleRate, signal),
-    blend: blend && { ...(await ingredientOf(blend, sampleRate, signal)), ...blending },
-  };
 }

@@ -1,6 +1,7 @@
 // source -> input -> (the convolver) -> output -> limiter -> mute -> speakers
 //                                          `-> recorder
 
+import { notFetched } from '../jobs/not-fetched.js';
 import { Cell, watch } from '../state/cell.js';
 import { settings } from '../state/settings.js';
 import { glide } from './glide.js';
@@ -34,7 +35,7 @@ export async function createGraph(): Promise<Graph> {
   setAudioSession('playback');
   // With no sample rate given, the context takes the device's, and nothing is resampled on the way out.
   const context = new AudioContext({ latencyHint: 'interactive' });
-  await context.audioWorklet.addModule(limiterUrl);
+  await context.audioWorklet.addModule(limiterUrl).catch(notFetched);
   const input = new GainNode(context, ALWAYS_STEREO);
   const output = new GainNode(context, ALWAYS_STEREO);
   const limiter = new AudioWorkletNode(context, 'limiter', {
@@ -52,7 +53,6 @@ export async function createGraph(): Promise<Graph> {
   };
   const awaitsHeadphones = new Cell(false);
   const isMeasuring = new Cell(false);
-  watch([settings.gainDb], () => glide(context, output.gain, outputGain()));
   watch([settings.muted, awaitsHeadphones, isMeasuring], () => {
     // Muting is the cure for feedback, so it does not wait for a fade.
     if (settings.muted.value || awaitsHeadphones.value || isMeasuring.value)

@@ -98,7 +98,13 @@ async function openStream(deviceId: string): Promise<MediaStream> {
 }
 
 /** Browsers name the devices only once the visitor has given permission. */
-export async function listMicrophones(): Promise<MediaDeviceInfo[]> {
+export async function listDevices(wanted: 'audioinput' | 'audiooutput'): Promise<MediaDeviceInfo[]> {
   const devices = await navigator.mediaDevices.enumerateDevices();
-  return devices.filter(({ kind, label, deviceId }) => kind === 'audioinput' && label && deviceId !== 'default');
+  return devices.filter(({ kind, label, deviceId }) => kind === wanted && label && deviceId !== 'default');
+}
+
+export function canChooseOutput(
+  context: AudioContext,
+): context is AudioContext & { sinkId: unknown; setSinkId(id: string): Promise<void> } {
+  return 'setSinkId' in context;
 }

@@ -1,11 +1,11 @@
-import { Cell } from '../state/cell.js';
+import { Cell, watch } from '../state/cell.js';
 import { sourceFile } from '../state/memory.js';
-import { clearNotices, notify, notifyError } from '../state/notices.js';
+import { clearPassingNotices, notify, notifyError } from '../state/notices.js';
 import { type SourceKind, settings } from '../state/settings.js';
 import { builtInFile, decodeClip } from './clips.js';
 import { fadeOut } from './glide.js';
 import type { Graph } from './graph.js';
-import { type Microphone, onOutputChange, openMicrophone } from './microphone.js';
+import { canChooseOutput, type Microphone, onOutputChange, openMicrophone } from './microphone.js';
 
 export interface Playing {
   kind: SourceKind;
@@ -17,9 +17,9 @@ export interface Playing {
 /** Feeds one source at a time to the graph. A source stops only once the next one is ready. */
 export class Player {
   readonly playing = new Cell<Playing | undefined>(undefined);
-  /** The name of the file that is being opened. */
-  readonly opening = new Cell<string | undefined>(undefined);
-  readonly isSettled = new Cell(true);
+  /** The file that is being opened. */
+  readonly opening = new Cell<File | undefined>(undefined);
+  readonly isAwaitingPermission = new Cell(false);
   private readonly graph: Graph;
   /** Counts starts and stops, so that a slow start can tell that it is no longer wanted. */
   private requests = 0;
@@ -28,14 +28,12 @@ export class Player {
 
   constructor(graph: Graph) {
     this.graph = graph;
-    this.opening.onChange((name) => {
-      this.isSettled.value = name === undefined;
-    });
     settings.input.onChange((choice) => this.playing.value?.microphone?.route(choice));
     settings.deviceId.onChange(() => this.playing.value?.microphone && this.startMicrophone());
     onOutputChange(graph.context, () => {
       if (this.playing.value?.microphone) graph.awaitsHeadphones.value = true;
     });
+    watch([settings.outputId], () => this.useOutput());
     settings.loop.onChange((loop) => {
       const { kind, clip } = this.playing.value ?? {};
       if (clip && kind === 'file') clip.loop = loop;
@@ -45,6 +43,7 @@ export class Player {
   async startMicrophone(): Promise<void> {
     const { context, input, awaitsHeadphones } = this.graph;
     const isWanted = this.request();
+    this.isAwaitingPermission.value = true;
     try {
       const microphone = await openMicrophone(context, settings.deviceId.value);
       if (!isWanted()) return microphone.close();
@@ -63,6 +62,8 @@ export class Player {
       this.playing.value = { kind: 'microphone', microphone, stop };
     } catch (error) {
       if (isWanted()) notifyError('The microphone did not start', error);
+    } finally {
+      if (isWanted()) this.isAwaitingPermission.value = false;
     }
   }
 
@@ -71,7 +72,7 @@ export class Player {
     const { context, input, awaitsHeadphones } = this.graph;
     const isWanted = this.request();
     const pick = file && ++this.picks;
-    if (file) this.opening.value = file.name;
+    if (file) this.opening.value = file;
     try {
       const buffer = await decodeClip(context, file ?? (await builtInFile()));
       if (pick === this.picks) sourceFile.value = file;
@@ -97,6 +98,7 @@ export class Player {
   /** Calls off a start that is still waiting, as for a permission. What is playing plays on. */
   cancelStart(): void {
     this.requests++;
+    this.isAwaitingPermission.value = false;
   }
 
   /** The tail rings on. */
@@ -106,11 +108,25 @@ export class Player {
     this.playing.value = undefined;
   }
 
+  /** The new device may be a speaker, so a microphone is muted before the sound gets there. */
+  private async useOutput(): Promise<void> {
+    const { context, awaitsHeadphones } = this.graph;
+    const id = settings.outputId.value;
+    if (!canChooseOutput(context) || context.sinkId === id) return;
+    if (this.playing.value?.microphone) awaitsHeadphones.value = true;
+    await context.setSinkId(id).catch(() => {
+      if (id !== settings.outputId.value || id === '') return;
+      notify('The chosen output is not plugged in, so the default one is in use.');
+      settings.outputId.reset();
+    });
+  }
+
   private request(): () => boolean {
-    clearNotices();
+    clearPassingNotices();
     // A context may start only during a click or a key press. If it does not, the page offers to resume it.
     this.graph.context.resume();
-    const request = ++this.requests;
+    this.cancelStart();
+    const request = this.requests;
     return () => request === this.requests;
   }
 }

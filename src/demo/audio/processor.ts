@@ -1,11 +1,15 @@
 import { type ConvolverWorkletNode, createConvolver, type Impulse, type Mode, type Plan } from 'worklet-convolver';
+import { settingsOf } from '../impulses/own-settings.js';
 import { Cell, watch, whenTrue } from '../state/cell.js';
 import { settings } from '../state/settings.js';
 import { afterSeconds, fadeOut, GLIDE_SECONDS, glide } from './glide.js';
-import type { Graph } from './graph.js';
+import { type Graph, outputGain } from './graph.js';
 
 /** A node with a fader on each side. */
 interface Slot {
+  /** The entry that it plays, whose mix it follows. */
+  id: string;
+  wet: number;
   entry: GainNode;
   node: ConvolverWorkletNode;
   exit: GainNode;
@@ -14,9 +18,8 @@ interface Slot {
 /** Enough that the knobs can lengthen any usual room at once. */
 const HISTORY_SECONDS = 12;
 
-export function mixGains(): { wet: number; dry: number } {
-  const wet = settings.mixPercent.value / 100;
-  return { wet, dry: 1 - wet };
+function wetOf(id: string): number {
+  return settingsOf(id).mixPercent / 100;
 }
 
 /** The convolver between the graph's input and its output. */
@@ -43,14 +46,11 @@ export class Processor {
     graph.levels.onChange(({ inputPeak }) => {
       if (inputPeak > 0) this.soundSeconds = graph.context.currentTime;
     });
-    watch([settings.processorOn, settings.mixPercent, this.mayChange], () => {
-      for (const slot of [this.slot, this.next]) {
-        if (!slot || !this.mayChange.value) continue;
-        slot.node.bypass = !settings.processorOn.value;
-        glide(graph.context, slot.node.wet, mixGains().wet);
-        glide(graph.context, slot.node.dry, mixGains().dry);
-      }
-    });
+    watch(
+      [settings.gainDb, this.mayChange],
+      () => this.mayChange.value && glide(graph.context, graph.output.gain, outputGain()),
+    );
+    watch([settings.processorOn, settings.byImpulse, this.mayChange], () => this.followMix());
   }
 
   /** How long the output can go on if the input stops now. */
@@ -63,25 +63,41 @@ export class Processor {
    * Changes the impulse or the mode without a click or a gap. A `cut` fades every tail out.
    * If it fails, what was playing plays on. Call one at a time.
    */
-  async use(impulse: Impulse, mode: Mode, transition: 'ring-out' | 'crossfade' | 'cut'): Promise<Plan> {
+  async use(id: string, impulse: Impulse, mode: Mode, transition: 'ring-out' | 'crossfade' | 'cut'): Promise<Plan> {
     const { context } = this.graph;
     await whenTrue(this.mayChange);
-    const node = this.slot?.node;
+    const { slot } = this;
+    const node = slot?.node;
+    // A node has one mix. Under that of another impulse, the old tail could leap in level.
+    const isCut = transition === 'cut' || slot?.wet !== wetOf(id);
     const isSingle = mode === 'single-fft';
     // With nothing to play on, there is no reason to wait for the delay of a change.
-    if (node?.plan.mode !== mode || transition === 'cut' || (isSingle && (this.isSilent || this.next))) {
+    if (!slot || node?.plan.mode !== mode || isCut || (isSingle && (this.isSilent || this.next))) {
       const next = await createConvolver(context, { impulse, mode, historySeconds: HISTORY_SECONDS });
       await whenTrue(this.mayChange);
-      return this.bringIn(next);
+      return this.bringIn(id, next);
     }
     const oldTailSeconds = this.tailFrames / context.sampleRate;
     // In single-fft a crossfade would wait for the whole of the new impulse. Taking changes in turn makes their times known.
     await node.setImpulse(impulse, isSingle ? { transition: 'ring-out', when: this.turnSeconds } : { transition });
+    slot.id = id;
+    this.followMix();
     this.dropNext();
     this.changeSeconds = isSingle ? this.turnSeconds : context.currentTime;
     this.heardFromSeconds.value = this.changeSeconds + node.latencyFrames / context.sampleRate;
     this.oldTailsEndSeconds = this.changeSeconds + GLIDE_SECONDS + oldTailSeconds;
     return node.plan;
+  }
+
+  private followMix(): void {
+    for (const slot of [this.slot, this.next]) {
+      if (!slot || !this.mayChange.value) continue;
+      slot.node.bypass = !settings.processorOn.value;
+      if (slot.wet === wetOf(slot.id)) continue;
+      slot.wet = wetOf(slot.id);
+      glide(this.graph.context, slot.node.wet, slot.wet);
+      glide(this.graph.context, slot.node.dry, 1 - slot.wet);
+    }
   }
 
   private get isSilent(): boolean {
@@ -96,18 +112,20 @@ export class Processor {
   }
 
   /** A node's mode is fixed. The new node fades in at its input, and takes over once that has come out. */
-  private bringIn(node: ConvolverWorkletNode): Plan {
+  private bringIn(id: string, node: ConvolverWorkletNode): Plan {
     const { context, input, output } = this.graph;
     const waits = node.latencyFrames > 0 && this.slot !== undefined && !this.isSilent;
     const seconds = waits ? node.latencyFrames / context.sampleRate + GLIDE_SECONDS : 0;
     const next = {
+      id,
+      wet: wetOf(id),
       entry: new GainNode(context, { gain: 0 }),
       node,
       exit: new GainNode(context, { gain: waits ? 0 : 1 }),
     };
     node.bypass = !settings.processorOn.value;
-    node.wet.value = mixGains().wet;
-    node.dry.value = mixGains().dry;
+    node.wet.value = next.wet;
+    node.dry.value = 1 - next.wet;
     input.connect(next.entry).connect(node).connect(next.exit).connect(output);
     glide(context, next.entry.gain, 1);
     this.dropNext();

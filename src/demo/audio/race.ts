@@ -1,6 +1,6 @@
 // Times one impulse in this package's node and in the browser's own, in the same offline graph on the same noise.
 // Ours runs in zero-latency mode, because ConvolverNode adds no delay either.
-import { createConvolver, type Impulse } from 'worklet-convolver';
+import { createConvolver, type Impulse, type Progress } from 'worklet-convolver';
 import { planConvolution } from 'worklet-convolver/core';
 import { channelsOf, toAudioBuffer } from './clips.js';
 
@@ -19,7 +19,7 @@ const ROUNDS = 3;
 
 const LEAST_AGREEMENT_DB = 60;
 
-export async function race(impulse: Impulse, onProgress: (fraction: number) => void): Promise<RaceResult> {
+export async function race(impulse: Impulse, { signal, onProgress }: Progress): Promise<RaceResult> {
   const { channels, sampleRate } = impulse;
   const white = (): Float32Array => new Float32Array(sampleRate).map(() => Math.random() - 0.5);
   const noise = toAudioBuffer([white(), white()], sampleRate);
@@ -37,7 +37,8 @@ export async function race(impulse: Impulse, onProgress: (fraction: number) => v
   const outputs: AudioBuffer[] = [];
   // They take turns, so that a busy spell falls on both.
   for (let run = 0; run < 2 * ROUNDS; run++) {
-    onProgress(run / (2 * ROUNDS));
+    signal?.throwIfAborted();
+    onProgress?.(run / (2 * ROUNDS));
     const lane = run % 2;
     const { milliseconds, warmUpMilliseconds = 0, output } = await timeSteadyState(runners[lane], noise, warmSeconds);
     bestWhole[lane] = Math.min(bestWhole[lane], milliseconds);

@@ -1,3 +1,4 @@
+import { notFetched } from '../jobs/not-fetched.js';
 import { GLIDE_SECONDS, glide } from './glide.js';
 import { ALWAYS_STEREO, type Graph } from './graph.js';
 import type { Processor } from './processor.js';
@@ -21,7 +22,7 @@ export async function startRecording(
   processor: Processor,
   onGrowth: (take: Take) => void,
 ): Promise<Recording> {
-  await Promise.all([context.resume(), context.audioWorklet.addModule(recorderUrl)]);
+  await Promise.all([context.resume(), context.audioWorklet.addModule(recorderUrl).catch(notFetched)]);
   // Its output is silent, and only tells it the size of a quantum while nothing plays.
   const node = new AudioWorkletNode(context, 'recorder', ALWAYS_STEREO);
   output.connect(node).connect(context.destination);

@@ -6,11 +6,9 @@ import { decodeFrames } from '../../formats/audio/pcm.js';
 import { isWav, parseWav } from '../../formats/audio/wav.js';
 import { readerOf } from '../../formats/bytes.js';
 import { loadAudio } from '../../impulse/load.js';
+import type { Choice } from '../impulses/choice.js';
 import { runJob } from '../jobs/run-job.js';
 import { channelsOf, decodeClip, mixToStereo } from './clips.js';
-import { currentRecipe } from './filter.js';
-import { outputGain } from './graph.js';
-import { mixGains } from './processor.js';
 import { Take } from './take.js';
 
 const BLOCK_FRAMES = 2 ** 15;
@@ -22,14 +20,25 @@ interface Source {
   read(from: number, to: number): Float32Array[];
 }
 
-/** The file with its tail, at its own rate, through the present impulse, mix and gain. */
-export async function renderFile(file: File, liveContext: AudioContext, progress: Progress): Promise<Take> {
+/** All that a render depends on. The gains include the page's own. */
+export interface Render {
+  file: File;
+  choice: Choice;
+  wet: number;
+  dry: number;
+}
+
+/** The file with its tail, at its own rate. */
+export async function renderFile(
+  { file, choice, wet, dry }: Render,
+  liveContext: AudioContext,
+  progress: Progress,
+): Promise<Take> {
   const { signal, onProgress } = progress;
-  const [wet, dry] = Object.values(mixGains()).map((gain) => gain * outputGain());
   const source = await openSource(file, liveContext, progressPart(progress, 0, 0.2));
-  const { channels, leadInFrames = 0 } = (
-    await runJob('prepareForFile', await currentRecipe(source.sampleRate, signal), signal)
-  ).live;
+  const recipe = await choice.recipeAt(source.sampleRate);
+  signal?.throwIfAborted();
+  const { channels, leadInFrames = 0 } = (await runJob('prepare', recipe, signal, 'render')).live;
   const convolver = new Convolver({ channels, inputs: 2, outputs: 2, blockSize: BLOCK_FRAMES });
   const [inputs, outputs] = [0, 1].map(() => [0, 1].map(() => new Float32Array(BLOCK_FRAMES)));
   const stereoAt = (from: number): Float32Array[] =>

@@ -1,10 +1,12 @@
 // The impulses on offer: the presets, and the visitor's own.
 import { type Impulse, loadImpulse } from 'worklet-convolver/impulse';
+import { notifyError } from '../state/notices.js';
 import { settings } from '../state/settings.js';
+import { type OwnEntry, type StoredImpulse, tapsOf } from './entry.js';
 import { isPaired, type Layout, layoutsFor } from './layouts.js';
 import { findPartner, isLeftOf } from './pairs.js';
 import type { Ingredient } from './prepare.js';
-import { type OwnEntry, ownEntries, readImpulse } from './store.js';
+import { ownEntries, readImpulse } from './store.js';
 
 export interface Entry {
   id: string;
@@ -23,14 +25,34 @@ const PRESETS: Entry[] = [
 
 /** Enough for a pair that is blended with another pair. */
 const HELD_FILES = 4;
-const held = new Map<string, Impulse>();
+const held = new Map<string, Promise<HeldFile>>();
+
+/** A file's taps at a rate, which only an equaliser heeds. */
+type HeldFile = (sampleRate: number) => Promise<Impulse>;
+
+let titles: { entries: OwnEntry[]; byId: Map<string, string> } | undefined;
 
 export function allEntries(): Entry[] {
   return [...PRESETS, ...ownEntries.value];
 }
 
-export function nameOf(id: string): string | undefined {
-  return allEntries().find((entry) => entry.id === id)?.name;
+/** An entry's name, with its folder or a number where another has the same. Undefined if there is no such entry. */
+export function titleOf(id: string): string | undefined {
+  if (titles?.entries !== ownEntries.value) titles = { entries: ownEntries.value, byId: titlesOf(allEntries()) };
+  return titles.byId.get(id);
+}
+
+function titlesOf(entries: Entry[]): Map<string, string> {
+  const counts = new Map<string, number>();
+  const count = (key: string): number => counts.set(key, (counts.get(key) ?? 0) + 1).get(key) as number;
+  for (const { name } of entries) count(`name ${name}`);
+  return new Map(
+    entries.map((entry) => {
+      const number = count(`path ${pathOf(entry)}`);
+      const title = counts.get(`name ${entry.name}`) === 1 ? entry.name : pathOf(entry);
+      return [entry.id, number > 1 ? `${title} (${number})` : title];
+    }),
+  );
 }
 
 export function pathOf({ folder, name }: Entry): string {
@@ -45,7 +67,7 @@ export function findOwn(id: string): OwnEntry | undefined {
 export interface Reading {
   offered: Layout[];
   layout: Layout;
-  /** The files that could be its other side, and the one that is. */
+  /** The files that could be its other side, and the one that is played as that. */
   candidates: OwnEntry[];
   partner: OwnEntry | undefined;
   /** The files that it is made of, left first. */
@@ -56,42 +78,47 @@ export function readingOf(id: string): Reading {
   const own = findOwn(id);
   if (!own) return { offered: ['plain'], layout: 'plain', candidates: [], partner: undefined, ids: [id] };
   const candidates = ownEntries.value.filter(
-    (other) => other !== own && other.channelCount === own.channelCount && own.channelCount <= 2,
+    (entry) => entry !== own && entry.channelCount === own.channelCount && own.channelCount <= 2,
   );
-  const partner =
-    candidates.find((other) => other.id === settings.partners.value[id]) ??
+  const other =
+    candidates.find((entry) => entry.id === settings.partners.value[id]) ??
     findPartner(
       own.name,
       candidates.filter(({ folder }) => folder === own.folder),
     );
-  const offered = layoutsFor(own.channelCount, partner !== undefined, own.layout);
+  const offered = layoutsFor(own.channelCount, other !== undefined, own.layout);
   const layout = offered.includes(settings.layouts.value[id]) ? settings.layouts.value[id] : offered[0];
-  const ids =
-    partner && isPaired(layout) ? (isLeftOf(own.name, partner.name) ? [id, partner.id] : [partner.id, id]) : [id];
+  const partner = isPaired(layout) ? other : undefined;
+  const ids = partner ? (isLeftOf(own.name, partner.name) ? [id, partner.id] : [partner.id, id]) : [id];
   return { offered, layout, candidates, partner, ids };
 }
 
-/** An entry's taps and how to read them. An equaliser is built at `sampleRate`. */
-export async function ingredientOf(
-  { ids, layout }: Pick<Reading, 'ids' | 'layout'>,
-  sampleRate: number,
-  signal?: AbortSignal,
-): Promise<Ingredient> {
-  const files = ids.map(async (id) => {
-    const key = `${id} ${sampleRate}`;
-    const file = held.get(key) ?? (await readFile(id, sampleRate, signal));
-    held.delete(key);
-    held.set(key, file);
+/** Starts reading an entry as it is now. Whatever happens to the list afterwards, the result gives those taps, at any rate. */
+export function takeIngredient(id: string): (sampleRate: number) => Promise<Ingredient> {
+  const { ids, layout } = readingOf(id);
+  const files = ids.map((each) => {
+    const file = held.get(each) ?? readFile(each);
+    held.delete(each);
+    held.set(each, file);
+    file.catch(() => held.delete(each));
     for (const oldest of [...held.keys()].slice(0, -HELD_FILES)) held.delete(oldest);
     return file;
   });
-  return { files: await Promise.all(files), layout };
+  return async (sampleRate) => ({
+    files: await Promise.all(files.map(async (file) => (await file)(sampleRate))),
+    layout,
+  });
 }
 
-async function readFile(id: string, assumeSampleRate: number, signal: AbortSignal | undefined): Promise<Impulse> {
-  if (PRESETS.some((preset) => preset.id === id)) return loadImpulse(`presets/${id}.wav`, { signal });
-  const { equaliser, channels, sampleRate, leadInFrames } = await readImpulse(id);
-  return equaliser && sampleRate !== assumeSampleRate
-    ? loadImpulse(equaliser, { assumeSampleRate, signal })
-    : { channels, sampleRate, leadInFrames };
+async function readFile(id: string): Promise<HeldFile> {
+  const isPreset = PRESETS.some((preset) => preset.id === id);
+  const stored: Impulse | StoredImpulse = await (isPreset ? loadImpulse(`presets/${id}.wav`) : readImpulse(id));
+  const onRefusal = (error: Error): void =>
+    notifyError(`${titleOf(id)} plays as it was stored, because its text is no longer read`, error, { lasts: true });
+  const built = new Map<number, Impulse>();
+  return async (sampleRate) => {
+    const taps = built.get(sampleRate) ?? (await tapsOf(stored, sampleRate, onRefusal));
+    built.set(sampleRate, taps);
+    return taps;
+  };
 }

@@ -12,6 +12,9 @@ export interface PackFile {
 const MAX_FILES = 10_000;
 const MAX_UNPACKED_BYTES = 2 ** 30;
 
+/** Packs come as archives of archives, but no deeper. */
+const MAX_DEPTH = 3;
+
 /** Hidden files, and the documents and pictures that come with a pack. */
 const NOT_AUDIO =
   /(?:^|\/)(?:\.|__MACOSX\/)|\.(?:pdf|jpe?g|png|gif|webp|svg|bmp|ico|html?|rtf|docx?|md|nfo|url|webloc|lnk|ini|db|xml|asd|reapeaks|pkf|exe|dmg)$/i;
@@ -26,14 +29,23 @@ export async function listFiles(
   onFailure: (name: string, error: unknown) => void,
 ): Promise<PackFile[]> {
   const files: PackFile[] = [];
+  const room = { bytes: MAX_UNPACKED_BYTES };
+  const addFile = async (file: PackFile, depth: number): Promise<void> => {
+    if (!/\.zip$/i.test(file.name) || isPlainlyNotAudio(file)) files.push(file);
+    else if (depth === MAX_DEPTH)
+      onFailure(file.name, new Error('It lies inside too many archives. Unpack it yourself.'));
+    else {
+      const listed = await listArchive(file, room).catch((error) => onFailure(file.name, error));
+      for (const inner of listed ?? []) await addFile(inner, depth + 1);
+    }
+  };
   const add = async (arrival: Arrival): Promise<void> => {
     try {
       const file =
         arrival instanceof File
           ? atPath(arrival.webkitRelativePath || arrival.name, async () => arrival)
           : await walk(arrival, add);
-      if (file)
-        files.push(...(/\.zip$/i.test(file.name) && !isPlainlyNotAudio(file) ? await listArchive(file) : [file]));
+      if (file) await addFile(file, 0);
     } catch (error) {
       onFailure(arrival.name, error);
     }
@@ -45,7 +57,11 @@ export async function listFiles(
 }
 
 function atPath(path: string, open: PackFile['open']): PackFile {
-  const parts = path.split(/[\\/]/).filter(Boolean);
+  // macOS stores an ö as two characters.
+  const parts = path
+    .normalize()
+    .split(/[\\/]/)
+    .filter((part) => !/^\.{0,2}$/.test(part));
   return { name: parts.pop() ?? path, folder: parts.join('/'), open };
 }
 
@@ -69,34 +85,37 @@ async function walk(
   return undefined;
 }
 
-/** Each file is unpacked when it is opened, into no more than the size that it states. */
-async function listArchive(archive: PackFile): Promise<PackFile[]> {
-  const [{ unzipSync }, file] = await Promise.all([import('fflate'), archive.open()]);
-  const tooLarge = new Error('It unpacks to over 1 GiB. Unpack it yourself, and add a part.');
-  if (file.size > MAX_UNPACKED_BYTES) throw tooLarge;
-  const bytes = new Uint8Array(await file.arrayBuffer());
-  const sizes = new Map<string, number>();
-  const unzip = (filter: (entry: { name: string; originalSize: number }) => boolean): Record<string, Uint8Array> => {
-    try {
-      return unzipSync(bytes, { filter });
-    } catch (cause) {
+/** Each file is unpacked when it is opened, and checked against its stated size and its CRC. */
+async function listArchive(archive: PackFile, room: { bytes: number }): Promise<PackFile[]> {
+  const [{ BlobReader, BlobWriter, ZipReader }, file] = await Promise.all([import('./zip.js'), archive.open()]);
+  const damaged =
+    (what: string) =>
+    (cause: unknown): never => {
       throw new Error(
-        'The archive is damaged, has a password, or is packed in a way that cannot be read. Unpack it yourself.',
+        `${what} damaged, or packed in a way that cannot be read. Download it again, or unpack it yourself.`,
         { cause },
       );
-    }
-  };
-  unzip(({ name, originalSize }) => {
-    if (!name.endsWith('/')) sizes.set(name, originalSize);
-    return false;
+    };
+  // The names are only labels here, so none can do harm.
+  const reader = new ZipReader(new BlobReader(file), {
+    checkCrc32: true,
+    useWebWorkers: false,
+    filenameValidation: 'tolerant',
   });
-  if ([...sizes.values()].reduce((total, size) => total + size, 0) > MAX_UNPACKED_BYTES) throw tooLarge;
+  const entries = (await reader.getEntries().catch(damaged('The archive is'))).flatMap((entry) =>
+    entry.directory || entry.filename.endsWith('\\') ? [] : entry,
+  );
+  if (entries.some(({ encrypted }) => encrypted)) throw new Error('The archive has a password. Unpack it yourself.');
+  const bytes = entries.reduce((total, { uncompressedSize }) => total + uncompressedSize, 0);
+  if (bytes > room.bytes) throw new Error('It unpacks to over 1 GiB. Unpack it yourself, and add a part.');
+  room.bytes -= bytes;
 
   const top = archive.name.replace(/\.zip$/i, '');
-  return [...sizes.keys()].map((path) =>
-    atPath(`${archive.folder}/${path.startsWith(`${top}/`) ? '' : top}/${path}`, async () => {
-      const contents = unzip(({ name }) => name === path)[path] as Uint8Array<ArrayBuffer>;
-      return new File([contents], path.replace(/.*\//, ''));
-    }),
-  );
+  return entries.map((entry) => {
+    const open = async (): Promise<File> =>
+      new File([await entry.getData(new BlobWriter()).catch(damaged('Its copy in the archive is'))], name);
+    const { folder, name } = atPath(entry.filename, open);
+    const hasTop = folder.split('/')[0].toLowerCase() === top.toLowerCase();
+    return atPath(`${archive.folder}/${hasTop ? '' : top}/${folder}/${name}`, open);
+  });
 }

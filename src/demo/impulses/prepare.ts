@@ -88,7 +88,7 @@ async function combine({ main, blend, isMatched }: BaseRecipe): Promise<Impulse>
   return blendImpulses(a, b, { mix: blend.mix, align: blend.align });
 }
 
-async function laidOut({ files, layout }: Ingredient, sampleRate: number): Promise<Impulse> {
+export async function laidOut({ files, layout }: Ingredient, sampleRate: number): Promise<Impulse> {
   return applyLayout(await Promise.all(files.map((file) => resampleImpulse(file, sampleRate))), layout);
 }
 

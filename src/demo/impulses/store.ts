@@ -1,34 +1,11 @@
 // The visitor's own impulses. Only a short entry for each is held in memory: its taps are read when they are wanted.
 import type { IDBPDatabase, IDBPObjectStore } from 'idb';
-import type { Impulse } from 'worklet-convolver';
 import { Cell } from '../state/cell.js';
 import { readDatabase, store } from '../state/database.js';
 import { notifyDamage } from '../state/notices.js';
-import type { Layout } from './layouts.js';
-
-/** A file that the visitor added, decoded at its own rate. This is its stored form. */
-export interface StoredImpulse extends Impulse {
-  id: string;
-  name: string;
-  /** Its place in the list. */
-  order: number;
-  folder?: string;
-  /** What the file said, or suggests, that its channels are. */
-  layout?: Layout;
-  /** For an equaliser: its text, from which it is built at any rate. */
-  equaliser?: Uint8Array;
-}
+import { entryOf, isStoredImpulse, type OwnEntry, type StoredImpulse } from './entry.js';
 
 export type NewImpulse = Omit<StoredImpulse, 'id' | 'order'>;
-
-/** What the list needs to know of one. */
-export interface OwnEntry extends Pick<StoredImpulse, 'id' | 'name' | 'order' | 'layout'> {
-  folder: string;
-  channelCount: number;
-  seconds: number;
-  /** A digest of the taps. */
-  digest: string;
-}
 
 export const ownEntries = new Cell<OwnEntry[]>([]);
 
@@ -44,15 +21,15 @@ const otherTabs = new BroadcastChannel('worklet-convolver');
 let changes = 0;
 let hasAskedToPersist = false;
 
-/** Lists what is stored. Impulses from before there were entries get theirs: those in `first` now, the rest afterwards. */
-export async function recallImpulses(database: IDBPDatabase, first: string[]): Promise<void> {
+/** Lists what is stored. Impulses whose entries are missing or from an earlier version get new ones: those in `first` now, the rest afterwards. */
+export async function recallImpulses(database: IDBPDatabase, first: unknown[]): Promise<void> {
   otherTabs.onmessage = () => readDatabase(readEntries).catch(notifyDamage);
   const unlisted = await readEntries(database);
   const list = async (ids: IDBValidKey[]): Promise<void> => {
     const found: OwnEntry[] = [];
     for (const [index, id] of ids.entries()) {
       const impulse: unknown = await database.get('impulses', id).catch(() => undefined);
-      const entry = isStoredImpulse(impulse) ? await entryOf(impulse) : notifyDamage();
+      const entry = isStoredImpulse(impulse) ? await entryOf(impulse).catch(notifyDamage) : notifyDamage();
       if (entry) found.push(entry);
       // If this fails, the entry is only made again at the next start.
       if (entry) await database.put('state', entry, ['entry', id]).catch(() => {});
@@ -60,12 +37,12 @@ export async function recallImpulses(database: IDBPDatabase, first: string[]): P
         publish([...ownEntries.value, ...found.splice(0)]);
     }
   };
-  const isFirst = (id: IDBValidKey): boolean => unlisted.length <= 10 || first.includes(id as string);
+  const isFirst = (id: IDBValidKey): boolean => unlisted.length <= 10 || first.includes(id);
   await list(unlisted.filter(isFirst));
   void list(unlisted.filter((id) => !isFirst(id)));
 }
 
-/** Returns the ids of the impulses that have no entry. */
+/** Returns the ids of the impulses that need a new entry. */
 async function readEntries(database: IDBPDatabase): Promise<IDBValidKey[]> {
   const before = changes;
   const [ids, read] = await Promise.all([
@@ -76,45 +53,12 @@ async function readEntries(database: IDBPDatabase): Promise<IDBValidKey[]> {
   const unlisted = new Set(ids);
   const entries = (read as OwnEntry[]).filter((entry) => typeof entry?.name === 'string' && unlisted.delete(entry.id));
   publish([...entries, ...[...unstored.values()].map(({ entry }) => entry)]);
-  return [...unlisted];
+  return [...unlisted, ...entries.filter(({ kind }) => !kind).map(({ id }) => id)];
 }
 
 function publish(entries: OwnEntry[]): void {
   const unique = new Map(entries.filter(({ id }) => !undeleted.has(id)).map((entry) => [entry.id, entry]));
   ownEntries.value = [...unique.values()].sort((a, b) => a.order - b.order);
-}
-
-function isStoredImpulse(record: unknown): record is StoredImpulse {
-  const { id, name, order, sampleRate, channels } = Object(record) as Partial<StoredImpulse>;
-  const hasTaps = Array.isArray(channels) && channels[0] && channels.every((taps) => taps instanceof Float32Array);
-  return (
-    Boolean(hasTaps) && typeof id === 'string' && typeof name === 'string' && [order, sampleRate].every(Number.isFinite)
-  );
-}
-
-async function entryOf({
-  id,
-  name,
-  order,
-  folder = '',
-  layout,
-  channels,
-  sampleRate,
-}: StoredImpulse): Promise<OwnEntry> {
-  const digests = await Promise.all(
-    channels.map((taps) => crypto.subtle.digest('SHA-256', taps as Float32Array<ArrayBuffer>)),
-  );
-  const digest = [sampleRate, ...digests.map((bytes) => new BigUint64Array(bytes)[0].toString(36))].join();
-  return {
-    id,
-    name,
-    order,
-    folder,
-    layout,
-    channelCount: channels.length,
-    seconds: channels[0].length / sampleRate,
-    digest,
-  };
 }
 
 export async function readImpulse(id: string): Promise<StoredImpulse> {
@@ -125,13 +69,15 @@ export async function readImpulse(id: string): Promise<StoredImpulse> {
   throw new Error('It is no longer stored, or cannot be read. Remove it, and add its file again.');
 }
 
-/** Returns its id, and whether it is new. The same taps under the same name are not added twice. */
+/** Returns its id, and whether it is new. The same taps under the same name and folder are not added twice. */
 export async function addImpulse(given: NewImpulse): Promise<{ id: string; isNew: boolean }> {
   // Random, because two tabs share one store.
   const id = `own-${crypto.getRandomValues(new Uint32Array(2)).join('-')}`;
   const impulse = { ...given, id, order: (ownEntries.value.at(-1)?.order ?? 0) + 1 };
   const entry = await entryOf(impulse);
-  const twin = ownEntries.value.find(({ name, digest }) => name === entry.name && digest === entry.digest);
+  const twin = ownEntries.value.find(
+    ({ name, folder, digest }) => name === entry.name && folder === entry.folder && digest === entry.digest,
+  );
   if (twin) return { id: twin.id, isNew: false };
   put(impulse, entry);
   publish([...ownEntries.value, entry]);
@@ -139,6 +85,12 @@ export async function addImpulse(given: NewImpulse): Promise<{ id: string; isNew
   if (!hasAskedToPersist) void navigator.storage?.persist?.();
   hasAskedToPersist = true;
   return { id, isNew: true };
+}
+
+export async function renameImpulse(entry: OwnEntry, name: string): Promise<void> {
+  const renamed = { ...entry, name };
+  put({ ...(await readImpulse(entry.id)), name, kind: entry.kind }, renamed);
+  publish([...ownEntries.value, renamed]);
 }
 
 /** Deletes impulses, and returns the function that brings them back. */

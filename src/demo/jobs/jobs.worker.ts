@@ -3,14 +3,14 @@
 import { describe } from '../impulses/describe.js';
 import { prepare } from '../impulses/prepare.js';
 import type { correct } from '../measure/correct.js';
+import { notFetched } from './not-fetched.js';
 
 const JOBS = {
   prepare,
-  // Under a name of its own it gets a worker of its own, which a change of impulse does not stop.
-  prepareForFile: prepare,
   describe,
   // Only those who measure a room download this.
-  correct: async (input: Parameters<typeof correct>[0]) => (await import('../measure/correct.js')).correct(input),
+  correct: async (input: Parameters<typeof correct>[0]) =>
+    (await import('../measure/correct.js').catch(notFetched)).correct(input),
 };
 
 export type Jobs = typeof JOBS;

@@ -2,6 +2,7 @@
 import { convolve } from 'worklet-convolver/core';
 import { type CorrectionOptions, correctionImpulse, type Impulse } from 'worklet-convolver/impulse';
 import { responseOf } from '../impulses/describe.js';
+import { type Ingredient, laidOut } from '../impulses/prepare.js';
 
 export interface Corrected {
   /** Undefined where only the measurements' response was asked for. */
@@ -10,13 +11,19 @@ export interface Corrected {
   curves: [number[], ...number[][]];
 }
 
-export function correct({
-  measurements,
+export async function correct({
+  rooms,
   options,
 }: {
-  measurements: Impulse[];
+  rooms: Ingredient[];
   options?: CorrectionOptions;
-}): Corrected {
+}): Promise<Corrected> {
+  const [{ sampleRate }] = rooms[0].files;
+  const measurements = await Promise.all(rooms.map((room) => laidOut(room, sampleRate)));
+  const widths = new Set(measurements.map(({ channels }) => channels.length));
+  if (widths.has(4)) throw new Error('A true-stereo response cannot be corrected. Leave it out.');
+  if (widths.size > 1)
+    throw new Error('Some measurements are of both speakers together, and some of each. Tick one kind.');
   const responses = measurements.map((measurement) => responseOf(measurement, true));
   const [[frequenciesHz]] = responses;
   const meanDb = (levels: number[]): number =>

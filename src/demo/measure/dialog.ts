@@ -1,17 +1,20 @@
 // The "Measure my room" dialog. It is downloaded when it is first opened.
-import type { Curve, Impulse } from 'worklet-convolver/impulse';
+import type { Curve } from 'worklet-convolver/impulse';
 import { loadCurve } from 'worklet-convolver/impulse';
-import { filter } from '../audio/filter.js';
 import type { Graph } from '../audio/graph.js';
 import type { Player } from '../audio/player.js';
-import { allEntries, findOwn } from '../impulses/library.js';
-import { addImpulse } from '../impulses/store.js';
+import { MEASURED_FOLDER, type OwnEntry } from '../impulses/entry.js';
+import { allEntries, findOwn, takeIngredient, titleOf } from '../impulses/library.js';
+import type { Ingredient } from '../impulses/prepare.js';
+import { addImpulse, type NewImpulse, ownEntries } from '../impulses/store.js';
 import { runJob } from '../jobs/run-job.js';
 import { area, colour, createPlot, FREQUENCY_AXIS, FREQUENCY_SCALE } from '../plots/plot.js';
 import { Cell, watch } from '../state/cell.js';
-import { resetShaping, settings } from '../state/settings.js';
-import { answerOf, bindSlider, element, onClick, setShown, setText } from '../ui/dom.js';
+import { settings } from '../state/settings.js';
+import { showDevices } from '../ui/devices.js';
+import { answerOf, bindChoice, bindSlider, element, onClick, setShown, setText } from '../ui/dom.js';
 import { withProgress } from '../ui/tasks.js';
+import { showPositions, tickAlso, tickChosen, tickedPositions, tickOnly } from './positions.js';
 import { type Measurement, measureRoom } from './sweeps.js';
 
 const SWEEP_SECONDS = 5;
@@ -22,7 +25,7 @@ const GOOD_PEAK_TO_NOISE_DB = 50;
 const CHECK_SHORTFALL_DB = 10 * Math.log10(SWEEP_SECONDS / CHECK_SECONDS);
 
 const PLOT_SPAN_DB = 50;
-const FOLDER = 'Measured';
+const CURVE_FIELDS = ['measure-target', 'measure-calibration'];
 
 let open: (() => Promise<void>) | undefined;
 
@@ -33,7 +36,6 @@ export function openMeasureDialog(graph: Graph, player: Player): Promise<void> {
 
 function setUp({ context, isMeasuring }: Graph, player: Player): () => Promise<void> {
   const levelDb = new Cell(-24);
-  const positions = new Cell<Measurement[]>([]);
   const running = new Cell<AbortController | undefined>(undefined);
   const stop = (): void => running.value?.abort();
   const tell = (text: string): void => setText('measure-status', text);
@@ -54,6 +56,7 @@ function setUp({ context, isMeasuring }: Graph, player: Player): () => Promise<v
     plot.setData([hertz, before, after ?? hertz.map(() => null)]);
   };
 
+  const listMicrophones = (): Promise<boolean> => showDevices('measure-device', 'audioinput', settings.deviceId);
   const onTask = (id: string, task: (signal: AbortSignal) => Promise<void>): void =>
     onClick(id, async () => {
       if (running.value) return;
@@ -64,24 +67,36 @@ function setUp({ context, isMeasuring }: Graph, player: Player): () => Promise<v
     });
   const sweep = (seconds: number, isEachSide: boolean, signal: AbortSignal): Promise<Measurement> => {
     if (settings.muted.value) throw new Error('The page is muted. Press Unmute to play the sweep.');
-    tell('Keep quiet. Escape stops the sweep.');
+    tell('Waiting for permission. Allow the microphone where the browser asks.');
+    const onOpen = (name: string): void => {
+      tell(`Keep quiet: ${name || 'the microphone'} is listening. Escape stops the sweep.`);
+      void listMicrophones();
+    };
     const meter = element<HTMLMeterElement>('measure-meter');
     const showLevel = (peak: number): void => {
       meter.value = Math.max(meter.min, 20 * Math.log10(peak));
     };
     return withProgress('measure-progress', (onProgress) =>
-      measureRoom(context, { levelDb: levelDb.value, seconds, isEachSide }, showLevel, { signal, onProgress }),
+      measureRoom(
+        context,
+        { levelDb: levelDb.value, seconds, isEachSide },
+        { onOpen, onLevel: showLevel, signal, onProgress },
+      ),
     ).finally(() => showLevel(0));
   };
-  const save = async (kind: string, { channels, sampleRate }: Impulse): Promise<string> => {
-    const names = new Set(allEntries().map(({ name }) => name));
-    let number = 1;
-    while (names.has(`${kind} ${number}`)) number++;
-    const { id } = await addImpulse({ name: `${kind} ${number}`, folder: FOLDER, channels, sampleRate });
-    const wasShaping = resetShaping();
+  const save = async (stem: string, impulse: Omit<NewImpulse, 'name'>): Promise<OwnEntry> => {
+    const numbers = allEntries().map(({ name }) => Number(name.startsWith(`${stem} `) && name.slice(stem.length)) || 0);
+    const { id } = await addImpulse({
+      ...impulse,
+      name: `${stem} ${Math.max(...numbers) + 1}`,
+      folder: MEASURED_FOLDER,
+    });
     settings.impulseId.value = id;
-    return `Saved in the list as ${kind} ${number}.${wasShaping ? ' Shaping was reset.' : ''}`;
+    return findOwn(id) as OwnEntry;
   };
+  /** Reads the entries at the call. */
+  const roomsOf = (entries: OwnEntry[]): Promise<Ingredient[]> =>
+    Promise.all(entries.map(({ id }) => takeIngredient(id)(context.sampleRate)));
 
   onTask('measure-check', async (signal) => {
     const { clipped, peakToNoiseDb } = await sweep(CHECK_SECONDS, false, signal);
@@ -93,27 +108,37 @@ function setUp({ context, isMeasuring }: Graph, player: Player): () => Promise<v
       element<HTMLSelectElement>('measure-speakers').value === 'each',
       signal,
     );
-    // A clipped measurement is saved like any other, but does not spoil the average.
-    if (!measured.clipped) positions.value = [...positions.value, measured];
-    const saved = await save('My room', measured);
-    draw((await runJob('correct', { measurements: measured.clipped ? [measured] : positions.value })).curves);
-    tell(`${verdict(measured.clipped, measured.peakToNoiseDb)} ${saved}`);
+    const { channels, sampleRate, clipped, peakToNoiseDb } = measured;
+    const entry = await save('My room', { channels, sampleRate, clipped, kind: 'measurement' });
+    tickAlso(entry);
+    draw((await runJob('correct', { rooms: await roomsOf(clipped ? [entry] : tickedPositions()) })).curves);
+    tell(`${verdict(clipped, peakToNoiseDb)} Saved in the list as ${entry.name}.`);
   });
-  onTask('measure-correct', async () => {
-    const chosen = findOwn(settings.impulseId.value) && filter.value?.shaped;
-    const measurements = positions.value.length > 0 ? positions.value : chosen ? [chosen] : [];
-    if (measurements.length === 0) throw new Error('Measure first, or choose a saved measurement in the list.');
-    tell('Working…');
-    const [target, microphone] = await Promise.all(['measure-target', 'measure-calibration'].map(curveIn));
+  onTask('measure-correct', async (signal) => {
+    const positions = tickedPositions();
+    if (positions.length === 0) throw new Error('Measure first, or tick a measurement.');
+    const names = positions.map(({ id }) => titleOf(id)).join(', ');
     const toHz = Number(element<HTMLSelectElement>('measure-range').value);
-    const { correction, curves } = await runJob('correct', { measurements, options: { target, microphone, toHz } });
+    tell(`Correcting ${names}…`);
+    const [rooms, target, microphone] = await Promise.all([roomsOf(positions), ...CURVE_FIELDS.map(curveIn)] as const);
+    const { correction, curves } = await runJob('correct', { rooms, options: { target, microphone, toHz } });
+    signal.throwIfAborted();
     draw(curves);
-    if (correction) tell(await save('Correction', correction));
+    if (correction)
+      tell(
+        `Saved in the list as ${(await save('Correction', { ...correction, kind: 'correction' })).name}, from ${names}.`,
+      );
   });
 
+  showPositions();
+  bindChoice('measure-device', settings.deviceId);
+  element('measure-input').addEventListener('change', ({ target }) =>
+    settings.input.restore((target as HTMLSelectElement).value),
+  );
+  for (const id of CURVE_FIELDS) offerClearing(id);
   bindSlider('measure-level', levelDb, 'dB');
-  watch([positions, running, settings.muted], () => {
-    const { length } = positions.value;
+  watch([settings.averaged, ownEntries, running, settings.muted], () => {
+    const { length } = tickedPositions();
     setText('measure-start', length > 0 ? 'Add a position' : 'Play the sweep');
     setText('measure-correct', length > 1 ? `Correct ${length} positions` : 'Make a correction');
     setShown('measure-clear', length > 0);
@@ -123,12 +148,14 @@ function setUp({ context, isMeasuring }: Graph, player: Player): () => Promise<v
       element(id).ariaDisabled = String(running.value !== undefined);
   });
   const clear = (): void => {
-    positions.value = [];
+    tickOnly([]);
     setShown('measure-figure', false);
     tell('');
   };
   onClick('measure-clear', clear);
-  element('measure-speakers').addEventListener('change', clear);
+  element('measure-speakers').addEventListener('change', ({ target }) =>
+    setShown('measure-each', (target as HTMLSelectElement).value === 'each'),
+  );
   onClick('measure-stop', stop);
   onClick('measure-unmute', () => {
     settings.muted.value = false;
@@ -144,6 +171,11 @@ function setUp({ context, isMeasuring }: Graph, player: Player): () => Promise<v
   return async () => {
     player.stop();
     isMeasuring.value = true;
+    tickChosen();
+    setShown('measure-figure', false);
+    tell('');
+    element<HTMLSelectElement>('measure-input').value = settings.input.value === 'input-2' ? 'input-2' : 'input-1';
+    void listMicrophones();
     await answerOf('measure');
     stop();
     isMeasuring.value = false;
@@ -156,6 +188,16 @@ function verdict(clipped: boolean, peakToNoiseDb: number): string {
   return peakToNoiseDb < GOOD_PEAK_TO_NOISE_DB
     ? `${noise}, which is close: turn the level up. No clipping.`
     : `${noise}, and nothing clipped: the level is good.`;
+}
+
+function offerClearing(id: string): void {
+  const field = element<HTMLInputElement>(id);
+  field.addEventListener('change', () => setShown(`${id}-clear`, Boolean(field.files?.length)));
+  onClick(`${id}-clear`, () => {
+    field.value = '';
+    field.focus();
+    setShown(`${id}-clear`, false);
+  });
 }
 
 async function curveIn(id: string): Promise<Curve | undefined> {

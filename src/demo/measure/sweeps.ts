@@ -14,17 +14,23 @@ export interface SweepSettings {
 
 export type Measurement = Omit<MeasuredImpulse, 'delayFrames'>;
 
-/** The microphone is open only for as long as this takes. `onLevel` is told its peak as the sweep plays. */
+interface Watchers extends Progress {
+  /** Told the microphone's name once it is open, and its peak as the sweep plays. */
+  onOpen(name: string): void;
+  onLevel(peak: number): void;
+}
+
+/** The microphone is open only for as long as this takes. */
 export async function measureRoom(
   context: AudioContext,
   { levelDb, seconds, isEachSide }: SweepSettings,
-  onLevel: (peak: number) => void,
-  { signal, onProgress }: Progress,
+  { onOpen, onLevel, signal, onProgress }: Watchers,
 ): Promise<Measurement> {
   const microphone = await openMicrophone(context, settings.deviceId.value);
   const speakers = new ChannelMergerNode(context, { numberOfInputs: 2 });
   try {
     signal?.throwIfAborted();
+    onOpen(microphone.track.label);
     microphone.route(settings.input.value === 'input-2' ? 'input-2' : 'input-1');
     const input = microphone.output.connect(new ChannelSplitterNode(context, { numberOfOutputs: 2 }));
     const meter = input.connect(new AnalyserNode(context, { fftSize: 8192 })) as AnalyserNode;

@@ -1,31 +1,31 @@
 // The settings and the source file, across reloads and beside other tabs.
 import type { IDBPDatabase } from 'idb';
+import { adoptSharedSettings, followChoice } from '../impulses/own-settings.js';
 import { recallImpulses } from '../impulses/store.js';
 import { Cell } from './cell.js';
 import { openDatabase, store } from './database.js';
 import { notifyDamage } from './notices.js';
-import { restore, settings } from './settings.js';
+import { isTable, restore, settings, storedSettings } from './settings.js';
 
 /** The audio file that the visitor chose as a source. */
 export const sourceFile = new Cell<File | undefined>(undefined);
 
-type Table = Record<string, unknown>;
-
-const isTable = (value: unknown): value is Table => typeof value === 'object' && value !== null;
-
 /** Restores what was stored, and from then on stores each change. Never rejects. */
 export async function recall(): Promise<void> {
+  let recalled: Record<string, unknown> | undefined;
   await openDatabase(async (database) => {
     // A store that is missing throws here. A record that cannot be read hides only itself.
     database.transaction(['state', 'impulses']);
     const [values = {}, file] = await Promise.all(
       ['settings', 'sourceFile'].map((key) => database.get('state', key).catch(notifyDamage)),
     );
-    if (!restore(settings, values)) notifyDamage();
+    if (!restore(storedSettings, values)) notifyDamage();
     if (file instanceof File) sourceFile.value = file;
-    await recallImpulses(database, [settings.impulseId.value, settings.blendId.value]);
+    recalled = isTable(values) ? values : {};
+    const id = settings.impulseId.value;
+    await recallImpulses(database, [id, settings.byImpulse.value[id]?.blendId ?? recalled.blendId]);
   });
-  for (const [name, setting] of Object.entries(settings)) {
+  for (const [name, setting] of Object.entries(storedSettings)) {
     let stored: unknown = setting.value;
     setting.onChange((value: unknown) =>
       store(`setting ${name}`, 'your settings', async (database) => {
@@ -34,6 +34,8 @@ export async function recall(): Promise<void> {
       }),
     );
   }
+  if (recalled) adoptSharedSettings(recalled);
+  followChoice();
   sourceFile.onChange((file) =>
     store('sourceFile', file?.name ?? '', (database) => database.put('state', file, 'sourceFile')),
   );

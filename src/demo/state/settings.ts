@@ -7,8 +7,8 @@ export type InputChoice = 'input-1' | 'input-2' | 'sum' | 'stereo';
 
 /** A cell that survives a reload. */
 export class Setting<Value> extends Cell<Value> {
-  private readonly initial: Value;
-  private readonly accepts: (stored: unknown) => boolean;
+  readonly initial: Value;
+  readonly accepts: (stored: unknown) => boolean;
 
   constructor(initial: Value, accepts = (stored: unknown): boolean => typeof stored === typeof initial) {
     super(initial);
@@ -40,14 +40,12 @@ function within(initial: number, least: number, most: number): Setting<number> {
   return new Setting(initial, (stored) => typeof stored === 'number' && stored >= least && stored <= most);
 }
 
-function table<Value extends string>(accepts: (value: string) => boolean): Setting<Record<string, Value>> {
-  return new Setting(
-    {},
-    (stored) =>
-      typeof stored === 'object' &&
-      stored !== null &&
-      Object.values(stored).every((value) => typeof value === 'string' && accepts(value)),
-  );
+function table<Value>(accepts: (value: unknown) => boolean): Setting<Record<string, Value>> {
+  return new Setting({}, (stored) => isTable(stored) && Object.values(stored).every(accepts));
+}
+
+export function isTable(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null;
 }
 
 /** What the fold under the plots holds. */
@@ -66,37 +64,50 @@ export const shapeSettings = {
   blendAligned: new Setting(true),
 };
 
-/** Returns whether any shaping was in use. */
-export function resetShaping(): boolean {
-  const inUse = Object.values(shapeSettings).filter((setting) => !setting.isInitial);
-  for (const setting of inUse) setting.reset();
-  return inUse.length > 0;
-}
+const mixAndMatching = () => ({ matchLoudness: new Setting(true), mixPercent: within(100, 0, 100) });
 
-/** A change of any of these means a new impulse or a new node. */
-export const filterSettings = {
-  ...shapeSettings,
+/** What the controls show of the chosen impulse. Each impulse has its own: see impulses/own-settings.ts. */
+export const impulseSettings = { ...shapeSettings, ...mixAndMatching() };
+
+export type ImpulseSettings = { [Name in keyof typeof impulseSettings]: (typeof impulseSettings)[Name]['value'] };
+
+/** For a room or a cabinet that has none of its own: those that were last set on one. */
+export const usualSettings = mixAndMatching();
+
+const pageSettings = {
   impulseId: new Setting('hall'),
-  /** By impulse id. */
-  layouts: table<Layout>((name) => name in LAYOUTS),
-  /** The other file of a pair, by impulse id, where the visitor chose it. */
-  partners: table<string>(() => true),
-  matchLoudness: new Setting(true),
+  // These three are by impulse id.
+  byImpulse: table<Partial<ImpulseSettings>>(isTable),
+  layouts: table<Layout>((name) => typeof name === 'string' && name in LAYOUTS),
+  /** The other file of a pair, where the visitor chose it. */
+  partners: table<string>((id) => typeof id === 'string'),
+  /** Which measurements a correction is made from. */
+  averaged: table<boolean>((isUsed) => typeof isUsed === 'boolean'),
   mode: oneOf<Mode>('zero-latency', 'single-fft'),
-};
-
-/** The names and units here are the stored format: see docs/page.md before changing one. */
-export const settings = {
-  ...filterSettings,
   source: oneOf<SourceKind>('built-in', 'file', 'microphone'),
   loop: new Setting(true),
   deviceId: new Setting(''),
+  outputId: new Setting(''),
   input: oneOf<InputChoice>('input-1', 'input-2', 'sum', 'stereo'),
   processorOn: new Setting(true),
-  mixPercent: within(100, 0, 100),
   gainDb: within(0, -40, 12),
   muted: new Setting(false),
   foldOpen: new Setting(false),
+};
+
+/** The names and units here are the stored format: see docs/maintainers/development.md before changing one. */
+export const storedSettings = { ...pageSettings, ...usualSettings };
+
+export const settings = { ...pageSettings, ...impulseSettings };
+
+/** A change of any of these means a new impulse or a new node. The choice comes first, as the next ones follow it. */
+export const filterSettings = {
+  impulseId: settings.impulseId,
+  ...shapeSettings,
+  matchLoudness: settings.matchLoudness,
+  layouts: settings.layouts,
+  partners: settings.partners,
+  mode: settings.mode,
 };
 
 type Group = Record<string, Pick<Setting<unknown>, 'value' | 'restore'>>;
@@ -107,7 +118,7 @@ export function snapshot(group: Group): Record<string, unknown> {
 
 /** Takes every valid value in `stored`, and returns whether all that it had were valid. */
 export function restore(group: Group, stored: unknown): boolean {
-  if (typeof stored !== 'object' || stored === null) return false;
+  if (!isTable(stored)) return false;
   return Object.entries(stored)
     .map(([name, value]) => !Object.hasOwn(group, name) || group[name].restore(value))
     .every(Boolean);

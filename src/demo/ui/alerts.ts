@@ -1,14 +1,19 @@
 import type { Player } from '../audio/player.js';
+import { NOT_FETCHED } from '../jobs/not-fetched.js';
 import { watch } from '../state/cell.js';
 import { unsavedWarning } from '../state/database.js';
-import { clearNotices, notices } from '../state/notices.js';
+import { dismissNotices, notices } from '../state/notices.js';
 import { create, element, onClick, setShown, setText } from './dom.js';
 
 /** A context takes a moment to start, and that is no news. */
 const GRACE_MILLISECONDS = 500;
 
 export function showNotices(): void {
-  onClick('dismiss', clearNotices);
+  // Every part that loads on demand passes this way, and the browser's own words for it are a script's address.
+  addEventListener('vite:preloadError', (event) => {
+    (event as Event & { payload: Error }).payload.message = NOT_FETCHED;
+  });
+  onClick('dismiss', dismissNotices);
   watch([unsavedWarning], () => {
     setText('unsaved', unsavedWarning.value);
     setShown('unsaved', unsavedWarning.value !== '');

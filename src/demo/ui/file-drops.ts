@@ -1,24 +1,34 @@
 // The ways in for impulse files. What reads them is downloaded at the first.
 import type { Player } from '../audio/player.js';
 import type { Arrival } from '../impulses/packs.js';
-import { notifyError } from '../state/notices.js';
+import { notify, notifyError } from '../state/notices.js';
+import { settings } from '../state/settings.js';
 import { answerOf, element, isTyping, onClick, onFilesPicked } from './dom.js';
 
 export function acceptImpulseFiles(sampleRate: number, player: Player): void {
   // Batches wait their turn, as they may have questions to ask.
-  let queue = Promise.resolve();
-  const enqueue = (arrivals: Arrival[]): void => {
+  let queue = Promise.resolve(true);
+  const enqueue = (arrivals: Arrival[]): Promise<boolean> => {
     queue = queue
       .then(async () => (await import('./add-files.js')).addFiles(arrivals, sampleRate, player))
-      .catch((error) => notifyError('The files were not added', error));
+      .catch((error) => {
+        notifyError('The files were not added', error);
+        return false;
+      });
+    return queue;
   };
-  const enqueueText = (text: string | undefined): void => {
-    if (text?.trim()) enqueue([new File([text], 'Pasted equaliser.txt')]);
-  };
+  const enqueueText = async (text: string | undefined): Promise<boolean> =>
+    !text?.trim() || enqueue([new File([text], 'Pasted equaliser.txt')]);
   onFilesPicked('add-impulses', 'impulse-files', enqueue);
   onFilesPicked('add-folder', 'impulse-folder', enqueue);
   onClick('paste-equaliser', async () => {
-    if ((await answerOf('paste')) === 'add') enqueueText(element<HTMLTextAreaElement>('paste-text').value);
+    const field = element<HTMLTextAreaElement>('paste-text');
+    field.select();
+    if ((await answerOf('paste')) !== 'add') return;
+    const text = field.value;
+    field.value = '';
+    // Text that is refused comes back, to be corrected.
+    if (!(await enqueueText(text))) field.value ||= text;
   });
 
   const take = (data: DataTransfer | null): void => {
@@ -30,22 +40,41 @@ export function acceptImpulseFiles(sampleRate: number, player: Player): void {
     if (arrivals.length > 0) enqueue(arrivals);
     else enqueueText(data?.getData('text/plain'));
   };
-  const highlight = (isOver: boolean): boolean => element('library').classList.toggle('drop-target', isOver);
+  let highlighted: Element | undefined;
+  const highlight = (target?: Element): void => {
+    highlighted?.classList.remove('drop-target');
+    highlighted = target;
+    highlighted?.classList.add('drop-target');
+  };
+  /** A file goes to the source or to a field for one if it is dropped there, and from anywhere else to the list. */
+  const targetOf = ({ target, dataTransfer }: DragEvent): Element => {
+    const hasFiles = dataTransfer?.types.includes('Files') && target instanceof Element;
+    return (hasFiles && target.closest('#source-panel, .takes-file')) || element('library');
+  };
   addEventListener('dragover', (event) => {
-    if (
-      highlight(
-        !isTyping(event) &&
-          Boolean(event.dataTransfer?.types.some((type) => type === 'Files' || type === 'text/plain')),
-      )
-    )
-      event.preventDefault();
+    const isWanted =
+      !isTyping(event) && event.dataTransfer?.types.some((type) => type === 'Files' || type === 'text/plain');
+    highlight(isWanted ? targetOf(event) : undefined);
+    if (isWanted) event.preventDefault();
   });
-  addEventListener('dragleave', () => highlight(false));
+  addEventListener('dragleave', () => highlight());
   addEventListener('drop', (event) => {
-    highlight(false);
-    if (isTyping(event) && !event.dataTransfer?.types.includes('Files')) return;
+    highlight();
+    const { dataTransfer } = event;
+    if (!dataTransfer || (isTyping(event) && !dataTransfer.types.includes('Files'))) return;
     event.preventDefault();
-    take(event.dataTransfer);
+    const target = targetOf(event);
+    if (target === element('library')) take(dataTransfer);
+    else if (dataTransfer.files.length > 1)
+      notify('Only one file can go there. Drop one, or drop impulse responses on their list.');
+    else if (target === element('source-panel')) {
+      settings.source.value = 'file';
+      void player.startClip(dataTransfer.files[0]);
+    } else {
+      const field = target.querySelector('input') as HTMLInputElement;
+      field.files = dataTransfer.files;
+      field.dispatchEvent(new Event('change'));
+    }
   });
   addEventListener('paste', (event) => isTyping(event) || take(event.clipboardData));
 }

@@ -14,6 +14,7 @@ export function duration(seconds: number): string {
   return seconds < 1 ? milliseconds(seconds) : `${threeDigits(seconds)} s`;
 }
 
-export function withoutExtension(name: string): string {
-  return name.replace(/\.\w{1,5}$/, '');
+/** A title as part of a file's name. One that tells two files apart has a folder or a number in it. */
+export function fileNameOf(title: string): string {
+  return title.replace(/\.\w{1,5}(?=$| \(\d+\)$)/, '').replaceAll('/', ' - ');
 }

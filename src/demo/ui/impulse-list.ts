@@ -1,5 +1,6 @@
-import { allEntries, type Entry, pathOf } from '../impulses/library.js';
-import { type OwnEntry, ownEntries } from '../impulses/store.js';
+import type { OwnEntry } from '../impulses/entry.js';
+import { allEntries, type Entry, pathOf, titleOf } from '../impulses/library.js';
+import { ownEntries } from '../impulses/store.js';
 import { watch } from '../state/cell.js';
 import { settings } from '../state/settings.js';
 import { bindCheckbox, create, element, onClick, setShown } from './dom.js';
@@ -21,7 +22,7 @@ export function showImpulseList(): void {
   let turn: ReturnType<typeof setTimeout> | undefined;
 
   const showChosen = (): void => {
-    const row = rows.get(impulseId.value);
+    const row = rows.get(keyOf(impulseId.value));
     for (const radio of list.querySelectorAll<HTMLInputElement>(':checked')) radio.checked = false;
     if (!row) return;
     (row.firstChild as HTMLInputElement).checked = true;
@@ -37,12 +38,14 @@ export function showImpulseList(): void {
     const kept = new Map<string, HTMLElement>();
     const shown = shownEntries();
     let made = 0;
-    for (const entry of shown) {
+    for (const [index, entry] of shown.entries()) {
       const row =
-        rows.get(entry.id) ?? (made++ < ROWS_PER_TURN || entry.id === impulseId.value ? rowFor(entry) : undefined);
-      if (row) kept.set(entry.id, row);
+        rows.get(keyOf(entry.id)) ??
+        (made++ < ROWS_PER_TURN || entry.id === impulseId.value ? rowFor(entry) : undefined);
+      row?.classList.toggle('same-folder', entry.folder === shown[index - 1]?.folder);
+      if (row) kept.set(keyOf(entry.id), row);
     }
-    for (const [id, row] of rows) if (!kept.has(id)) row.remove();
+    for (const [key, row] of rows) if (!kept.has(key)) row.remove();
     let next = list.firstChild;
     for (const row of kept.values()) {
       if (row === next) next = row.nextSibling;
@@ -62,6 +65,13 @@ export function showImpulseList(): void {
   // The list shrinks when the controls below it appear.
   new ResizeObserver(showChosen).observe(list);
   search.addEventListener('input', draw);
+  search.addEventListener('keydown', (event) => {
+    if (event.key !== 'ArrowDown' && event.key !== 'Enter') return;
+    event.preventDefault();
+    const matches = shownEntries();
+    const entry = matches.find(({ id }) => id === impulseId.value) ?? matches[0];
+    if (entry) revealImpulse(entry.id);
+  });
   list.addEventListener('change', ({ target }) => {
     impulseId.value = (target as HTMLInputElement).value;
   });
@@ -80,10 +90,16 @@ export function showImpulseList(): void {
   });
 }
 
+/** A row is made again when its title changes. */
+function keyOf(id: string): string {
+  return `${id} ${titleOf(id)}`;
+}
+
 /** Those whose folder and name have every word of the filter. */
-function shownEntries(): Entry[] {
-  const words = element<HTMLInputElement>('impulse-filter').value.toLowerCase().split(/\s+/);
-  return allEntries().filter((entry) => words.every((word) => pathOf(entry).toLowerCase().includes(word)));
+export function shownEntries(): Entry[] {
+  const plain = (text: string): string => text.normalize().toLowerCase();
+  const words = plain(element<HTMLInputElement>('impulse-filter').value).split(/\s+/);
+  return allEntries().filter((entry) => words.every((word) => plain(pathOf(entry)).includes(word)));
 }
 
 /** Chooses an entry, even one that the filter hides, and moves the focus to it. */
@@ -104,10 +120,12 @@ function clippedAtStart(text: string, className = ''): HTMLElement {
 
 function rowFor(entry: Entry | OwnEntry): HTMLElement {
   const label = create('label', { title: pathOf(entry) });
+  const title = titleOf(entry.id) ?? entry.name;
+  const folder = entry.folder ? `${entry.folder}/` : '';
   label.append(
     create('input', { type: 'radio', name: 'impulse', value: entry.id }),
     ...(entry.folder ? [clippedAtStart(entry.folder, 'hint folder')] : []),
-    clippedAtStart(entry.name),
+    clippedAtStart(title.startsWith(folder) ? title.slice(folder.length) : title),
     create('span', { className: 'hint', textContent: 'seconds' in entry ? duration(entry.seconds) : 'synthetic' }),
   );
   return label;

@@ -1,22 +1,24 @@
-// What can be done to the chosen impulse: its layout, its partner, and removing it.
+// What can be done to the chosen impulse: its layout, its partner, its name, and removing it.
+import type { OwnEntry } from '../impulses/entry.js';
 import { isPaired, LAYOUTS, type Layout, layoutsFor } from '../impulses/layouts.js';
-import { allEntries, findOwn, nameOf, pathOf, readingOf } from '../impulses/library.js';
-import { type OwnEntry, ownEntries, removeImpulses } from '../impulses/store.js';
+import { findOwn, pathOf, readingOf, titleOf } from '../impulses/library.js';
+import { ownEntries, removeImpulses, renameImpulse } from '../impulses/store.js';
 import { watch } from '../state/cell.js';
 import { settings } from '../state/settings.js';
-import { element, onClick, setOptions, setShown, setText } from './dom.js';
-import { revealImpulse } from './impulse-list.js';
+import { answerOf, element, onClick, setOptions, setShown, setText } from './dom.js';
+import { revealImpulse, shownEntries } from './impulse-list.js';
+import { onClickTask } from './tasks.js';
 
-const { impulseId, blendId, layouts, partners } = settings;
+const { impulseId, layouts, partners } = settings;
 
-let undo: (() => void) | undefined;
+/** The removals of this visit, the latest last. */
+const undos: (() => void)[] = [];
 
 /** Says in one line what has just happened to the list. */
-export function tellLibrary(text: string, undoIt?: () => void): void {
-  undo = undoIt;
+export function tellLibrary(text: string): void {
   setText('library-status', text);
-  setShown('undo-remove', undo !== undefined);
-  setShown('library-news', text !== '');
+  setShown('undo-remove', undos.length > 0);
+  setShown('library-news', text !== '' || undos.length > 0);
 }
 
 export function showImpulseTools(): void {
@@ -42,7 +44,9 @@ export function showImpulseTools(): void {
       partner?.id ?? '',
     );
     setShown('remove-impulse', Boolean(own));
-    setShown('remove-folder', Boolean(own?.folder));
+    setShown('rename-impulse', Boolean(own));
+    setShown('folder-tools', Boolean(own?.folder));
+    setShown('remove-pack', Boolean(own?.folder.includes('/')));
   });
   const setLayout = (layout: Layout): void => {
     layouts.value = { ...layouts.value, [impulseId.value]: layout };
@@ -59,7 +63,7 @@ export function showImpulseTools(): void {
   // Another tab may remove what this one has chosen.
   let known = new Set(ownEntries.value.map(({ id }) => id));
   ownEntries.onChange((entries) => {
-    for (const setting of [impulseId, blendId]) if (known.has(setting.value) && !nameOf(setting.value)) setting.reset();
+    if (known.has(impulseId.value) && !titleOf(impulseId.value)) impulseId.reset();
     known = new Set(entries.map(({ id }) => id));
   });
 
@@ -69,25 +73,53 @@ export function showImpulseTools(): void {
       const own = findOwn(impulseId.value);
       if (own && detail <= 1) action(own);
     });
-  onSingleClick('remove-impulse', (own) => remove([own], own.name));
-  onSingleClick('remove-folder', ({ folder }) => {
+  const removeFolder = (folder: string): Promise<void> => {
     const entries = ownEntries.value.filter((entry) => `${entry.folder}/`.startsWith(`${folder}/`));
     return remove(entries, `${entries.length} in ${folder}`);
-  });
-  onClick('undo-remove', () => undo?.());
+  };
+  onSingleClick('remove-impulse', (own) => remove([own], titleOf(own.id) ?? own.name));
+  onSingleClick('remove-folder', ({ folder }) => removeFolder(folder));
+  onSingleClick('remove-pack', ({ folder }) => removeFolder(folder.split('/')[0]));
+  onClick('undo-remove', () => undos.pop()?.());
+  onClickTask('rename-impulse', 'The name is as it was', rename);
 }
 
-/** Their layouts are left in the settings, for the sake of Undo. */
+async function rename(): Promise<void> {
+  const own = findOwn(impulseId.value);
+  const field = element<HTMLInputElement>('rename-text');
+  field.value = own?.name ?? '';
+  field.select();
+  const name = (await answerOf('rename')) === 'rename' && field.value.trim();
+  if (!own || !name) return;
+  // A pair that was found by its names stays one.
+  const { partner } = readingOf(own.id);
+  if (partner) partners.value = { [partner.id]: own.id, ...partners.value, [own.id]: partner.id };
+  await renameImpulse(own, name);
+}
+
+let isRemoving = false;
+
+/** Their settings are left in place, for the sake of Undo. */
 async function remove(entries: OwnEntry[], what: string): Promise<void> {
-  const [chosen, blended] = [impulseId.value, blendId.value];
-  const all = allEntries();
-  const before = all[all.indexOf(entries[0]) - 1].id;
-  const bringBack = await removeImpulses(entries);
-  revealImpulse(before);
-  tellLibrary(`Removed ${what}.`, () => {
-    bringBack();
-    blendId.value ||= blended;
-    revealImpulse(chosen);
-    tellLibrary('');
+  if (isRemoving) return;
+  const chosen = impulseId.value;
+  const shown = shownEntries().map(({ id }) => id);
+  const gone = new Set(entries.map(({ id }) => id));
+  const at = Math.max(0, shown.indexOf(chosen));
+  const before = shown.slice(0, at).findLast((id) => !gone.has(id));
+  const after = shown.slice(at).find((id) => !gone.has(id));
+  const isSearching = element<HTMLInputElement>('impulse-filter').value.trim() !== '';
+  isRemoving = true;
+  const bringBack = await removeImpulses(entries).finally(() => {
+    isRemoving = false;
   });
+  // With no match left, a preset stays chosen, so that one more press removes nothing that is out of sight.
+  const next = isSearching ? (after ?? before) : before;
+  if (next) revealImpulse(next);
+  undos.push(() => {
+    bringBack();
+    revealImpulse(chosen);
+    tellLibrary(`Brought back ${what}.`);
+  });
+  tellLibrary(`Removed ${what}.`);
 }

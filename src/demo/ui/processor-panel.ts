@@ -1,6 +1,8 @@
 import { describedFilter, type Filter, filter, isUpToDate } from '../audio/filter.js';
 import type { Player } from '../audio/player.js';
 import type { Processor } from '../audio/processor.js';
+import { titleOf } from '../impulses/library.js';
+import { ownEntries } from '../impulses/store.js';
 import { watch } from '../state/cell.js';
 import { settings } from '../state/settings.js';
 import { bindCheckbox, bindChoice, bindSlider, element, setShown, setText } from './dom.js';
@@ -22,6 +24,11 @@ export function showProcessorPanel(context: AudioContext, processor: Processor, 
   watch([settings.processorOn], () => {
     element('processor-on').ariaChecked = String(settings.processorOn.value);
   });
+  // On a phone the panel is screens away from Play, and comparing is the first thing to do.
+  const phone = matchMedia('(width < 700px)');
+  const placeSwitch = (): void => element(phone.matches ? 'play-row' : 'processor-title').after(element('power'));
+  phone.addEventListener('change', placeSwitch);
+  placeSwitch();
   bindSlider('mix', settings.mixPercent, '%');
   bindSlider('gain', settings.gainDb, 'dB');
   bindChoice('mode', settings.mode);
@@ -31,16 +38,16 @@ export function showProcessorPanel(context: AudioContext, processor: Processor, 
     setShown('working', !isUpToDate.value);
   });
 
-  describedFilter.onChange((described) => {
-    if (!described) return;
-    const { name, shaped, seconds, rt60Seconds, onsetSeconds } = described;
+  watch([describedFilter, ownEntries], () => {
+    if (!describedFilter.value) return;
+    const { id, name, shaped, seconds, rt60Seconds, onsetSeconds } = describedFilter.value;
     const facts = [
       CHANNEL_NAMES[shaped.channels.length],
       `${threeDigits(shaped.sampleRate / 1000)} kHz`,
       duration(seconds),
     ];
     if (rt60Seconds) facts.push(`RT60 ${duration(rt60Seconds)}`);
-    setText('filter-name', name);
+    setText('filter-name', titleOf(id) ?? name);
     setText('filter-facts', facts.join(' · '));
     setText('onset-delay', milliseconds(onsetSeconds));
   });

@@ -1,13 +1,15 @@
-import { filter, shownFilter } from '../audio/filter.js';
-import { allEntries, pathOf } from '../impulses/library.js';
+import { filter } from '../audio/filter.js';
+import { takeChoice } from '../impulses/choice.js';
+import { allEntries, findOwn, pathOf } from '../impulses/library.js';
 import { ownEntries } from '../impulses/store.js';
+import { runJob } from '../jobs/run-job.js';
 import { watch } from '../state/cell.js';
-import { resetShaping, settings, shapeSettings } from '../state/settings.js';
+import { settings, shapeSettings } from '../state/settings.js';
 import { bindCheckbox, bindChoice, bindSlider, element, onClick, setOptions, setShown, setText } from './dom.js';
-import { withoutExtension } from './format.js';
+import { fileNameOf } from './format.js';
 import { download, onClickTask } from './tasks.js';
 
-export function showShapePanel(): void {
+export function showShapePanel(sampleRate: number): void {
   const { blendId, foldOpen } = settings;
   const all = Object.values(shapeSettings);
   const fold = element<HTMLDetailsElement>('fold');
@@ -34,7 +36,7 @@ export function showShapePanel(): void {
   bindSlider('blend', settings.blendPercent, '%');
   bindCheckbox('align', settings.blendAligned);
   watch(all, () => {
-    // The fold may be shut, and its settings apply to every impulse.
+    // The fold may be shut.
     setShown(
       'shaped',
       all.some((setting) => !setting.isInitial),
@@ -43,15 +45,25 @@ export function showShapePanel(): void {
   });
 
   filter.onChange((held) => {
-    setText('shape-warning', held?.warnings.join(' ') ?? '');
-    setShown('shape-warning', Boolean(held?.warnings.length));
+    const loudGainDb = findOwn(held?.id ?? '')?.loudGainDb;
+    const matched =
+      loudGainDb && settings.matchLoudness.value
+        ? [`This filter peaks at +${loudGainDb.toFixed(0)} dB, so its loudness is matched.`]
+        : [];
+    const text = [...matched, ...(held?.warnings ?? [])].join(' ');
+    setText('shape-warning', text);
+    setShown('shape-warning', text !== '');
   });
 
-  onClick('reset-shape', resetShaping);
+  onClick('reset-shape', () => {
+    for (const setting of all) setting.reset();
+  });
   onClickTask('export', 'The export failed', async () => {
-    const [{ shaped, name }, { Take }] = await Promise.all([shownFilter(), import('../audio/take.js')]);
+    const { title, recipeAt } = takeChoice();
+    const [recipe, { Take }] = await Promise.all([recipeAt(sampleRate), import('../audio/take.js')]);
+    const { shaped } = await runJob('prepare', recipe, undefined, 'export');
     const take = new Take(shaped.sampleRate, shaped.channels.length);
     take.append(shaped.channels);
-    download(take.toBlob(), `${withoutExtension(name)} (shaped).wav`);
+    download(take.toBlob(), `${fileNameOf(title)} (shaped).wav`);
   });
 }

@@ -1,16 +1,18 @@
 import type { Graph } from '../audio/graph.js';
-import { listMicrophones } from '../audio/microphone.js';
+import { canChooseOutput } from '../audio/microphone.js';
 import type { Player } from '../audio/player.js';
 import { watch } from '../state/cell.js';
 import { sourceFile } from '../state/memory.js';
 import { settings } from '../state/settings.js';
-import { bindCheckbox, bindChoice, element, onClick, onFilesPicked, setOptions, setShown, setText } from './dom.js';
+import { showDevices } from './devices.js';
+import { bindCheckbox, bindChoice, element, onClick, onFilesPicked, setShown, setText } from './dom.js';
 
-export function showSourcePanel({ awaitsHeadphones }: Graph, player: Player): void {
+export function showSourcePanel({ context, awaitsHeadphones }: Graph, player: Player): void {
   const { playing } = player;
   const { source } = settings;
   bindChoice('source', source);
   bindChoice('device', settings.deviceId);
+  bindChoice('output', settings.outputId);
   bindChoice('input', settings.input);
   bindCheckbox('loop', settings.loop);
   onFilesPicked('choose-source', 'source-file', ([file]) => player.startClip(file));
@@ -40,28 +42,31 @@ export function showSourcePanel({ awaitsHeadphones }: Graph, player: Player): vo
     else if (kind === 'file' && sourceFile.value) player.startClip(sourceFile.value);
   });
 
-  watch([source, playing, sourceFile, player.opening, awaitsHeadphones], () => {
+  watch([source, playing, sourceFile, player.opening, player.isAwaitingPermission, awaitsHeadphones], () => {
     const isPlaying = playing.value?.kind === source.value;
     const microphone = playing.value?.microphone;
     for (const kind of ['built-in', 'file', 'microphone']) setShown(`${kind}-options`, kind === source.value);
     setText('play', isPlaying ? 'Stop' : source.value === 'microphone' ? 'Start microphone' : 'Play');
     element('play').classList.toggle('primary', !isPlaying);
     setShown('stop-other', Boolean(playing.value) && !isPlaying);
+    setText(
+      'permission',
+      player.isAwaitingPermission.value ? 'Waiting for permission. Allow the microphone where the browser asks.' : '',
+    );
     setShown('headphones', Boolean(microphone) && awaitsHeadphones.value);
     setText(
       'source-name',
-      player.opening.value ? `Opening ${player.opening.value}…` : (sourceFile.value?.name ?? 'None yet'),
+      player.opening.value ? `Opening ${player.opening.value.name}…` : (sourceFile.value?.name ?? 'None yet'),
     );
     element<HTMLSelectElement>('input').disabled = microphone?.track.getSettings().channelCount === 1;
   });
-  watch([playing], showDevices);
-  navigator.mediaDevices.addEventListener('devicechange', showDevices);
-}
-
-async function showDevices(): Promise<void> {
-  const chosen = settings.deviceId.value;
-  const options = new Map([['', 'Default']]);
-  for (const { deviceId, label } of await listMicrophones()) options.set(deviceId, label);
-  if (!options.has(chosen)) options.set(chosen, 'Last device used');
-  setOptions('device', [...options], settings.deviceId.value);
+  const listAll = async (): Promise<void> => {
+    await showDevices('device', 'audioinput', settings.deviceId);
+    setShown(
+      'output-field',
+      canChooseOutput(context) && (await showDevices('output', 'audiooutput', settings.outputId)),
+    );
+  };
+  watch([playing, settings.deviceId], listAll);
+  navigator.mediaDevices.addEventListener('devicechange', listAll);
 }

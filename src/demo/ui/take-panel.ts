@@ -1,139 +1,148 @@
-// Recording, and rendering a whole file.
+// Recording, and rendering a whole file. Both can run at once, and each has its own status and its own way to stop.
+import { abortable } from '../../common/turns.js';
 import { builtInFile } from '../audio/clips.js';
-import { shownFilter } from '../audio/filter.js';
-import type { Graph } from '../audio/graph.js';
+import { type Graph, outputGain } from '../audio/graph.js';
 import type { Player } from '../audio/player.js';
 import type { Processor } from '../audio/processor.js';
 import type { Take } from '../audio/take.js';
-import { whenTrue } from '../state/cell.js';
+import { takeChoice } from '../impulses/choice.js';
+import { Cell, watch } from '../state/cell.js';
 import { sourceFile } from '../state/memory.js';
 import { notify, notifyError } from '../state/notices.js';
 import { settings } from '../state/settings.js';
 import { element, onClick, setShown, setText } from './dom.js';
-import { duration, withoutExtension } from './format.js';
-import { download, onClickTask, withProgress } from './tasks.js';
+import { fileNameOf } from './format.js';
+import { KeptTakes } from './kept-takes.js';
+import { onClickTask, withProgress } from './tasks.js';
 
 /** An hour at 48 kHz, which is 1.4 GB. At a higher rate it is still half an hour. */
 const LONGEST_TAKE_FRAMES = 3600 * 48_000;
 const LEAST_LIMIT_SECONDS = 1800;
 
+/** A job that is running. */
+interface Job {
+  status: string;
+  cancel(): void;
+}
+
+interface Panel {
+  job: Cell<Job | undefined>;
+  /** How the last job ended. */
+  outcome: Cell<string>;
+  takes: KeptTakes;
+}
+
 export function showTakePanel(graph: Graph, processor: Processor, player: Player): void {
-  /** A download can fail unseen, so the last take is kept. */
-  let kept: { take: Take; fileName: string; isSaved: boolean } | undefined;
-  const cancels = new Set<() => void>();
+  const [recording, rendering] = [0, 1].map(() => new Cell<Job | undefined>(undefined));
+  const outcome = new Cell('Both save a WAV with the whole tail.');
+  const takes = new KeptTakes((text) => {
+    outcome.value = text;
+  });
+  offerRecording(graph, processor, { job: recording, outcome, takes });
+  offerRendering(graph, player, { job: rendering, outcome, takes });
+
+  watch([recording, rendering, outcome], () => {
+    const areBoth = Boolean(recording.value && rendering.value);
+    setText(
+      'take-status',
+      [recording.value?.status, rendering.value?.status, outcome.value].filter(Boolean).join('\n'),
+    );
+    setText('cancel-take', areBoth ? 'Cancel recording' : 'Cancel');
+    setShown('cancel-take', Boolean(recording.value ?? rendering.value));
+    setShown('cancel-render', areBoth);
+  });
+  // The second click of a double click would fall on the other job.
+  const onCancel = (id: string, jobOf: () => Job | undefined): void =>
+    onClick(id, ({ detail }) => {
+      if (detail <= 1) jobOf()?.cancel();
+      element('record').focus();
+    });
+  onCancel('cancel-take', () => recording.value ?? rendering.value);
+  onCancel('cancel-render', () => rendering.value);
+  addEventListener('beforeunload', (event) => {
+    if (recording.value || takes.hasUnsaved) event.preventDefault();
+  });
+}
+
+function offerRecording(graph: Graph, processor: Processor, { job, outcome, takes }: Panel): void {
   let finish: (() => void) | undefined;
   let isRecording = false;
 
-  const keep = (take: Take, fileName: string): void => {
-    kept = { take, fileName, isSaved: false };
-    setShown('save-again', true);
-  };
-  const save = (): void => {
-    if (!kept) return;
-    const { take, fileName } = kept;
-    try {
-      download(take.toBlob(), fileName);
-      kept.isSaved = true;
-      setText('take-status', `Saved ${duration(take.seconds)}${take.isSilent ? ' of silence' : ''} as ${fileName}`);
-    } catch (error) {
-      setText('take-status', 'Not saved yet.');
-      notifyError('The take is still here, but was not saved. Press Save again', error);
-    }
-  };
-  const cancellable = async <Result>(cancel: () => void, work: Promise<Result>): Promise<Result> => {
-    cancels.add(cancel);
-    setShown('cancel-take', true);
-    try {
-      return await work;
-    } finally {
-      cancels.delete(cancel);
-      setShown('cancel-take', cancels.size > 0);
-    }
-  };
-
   const record = async (): Promise<void> => {
-    const bar = element<HTMLProgressElement>('render-progress');
+    const bar = element<HTMLProgressElement>('tail-progress');
     let tail = { from: 0, to: 0 };
     let isCancelled = false;
-    const recording = await (await import('../audio/recorder.js')).startRecording(
-      graph,
-      processor,
-      ({ frames, seconds }) => {
-        if (tail.to > 0) bar.value = (frames - tail.from) / (tail.to - tail.from);
-        if (!finish) return;
-        setText('record', `Finish · ${Math.floor(seconds)} s`);
-        if (frames < LONGEST_TAKE_FRAMES || seconds < LEAST_LIMIT_SECONDS) return;
-        notify(
-          `The recording ended at its limit of ${Math.round(seconds / 60)} minutes. Press Record to start another.`,
-        );
-        finish();
-      },
-    );
-    finish = () => {
-      finish = undefined;
-      setText('record', 'Ringing out…');
-      setText('take-status', 'Changes wait until the tail is in.');
-      tail = { from: recording.take.frames, to: recording.finish() };
-      void withProgress('render-progress', () => recording.done);
+    const onGrowth = ({ frames, seconds }: Take): void => {
+      if (tail.to > 0) bar.value = (frames - tail.from) / (tail.to - tail.from);
+      if (!finish) return;
+      setText('record', `Finish · ${Math.floor(seconds)} s`);
+      if (frames < LONGEST_TAKE_FRAMES || seconds < LEAST_LIMIT_SECONDS) return;
+      notify(`The recording ended at its limit of ${Math.round(seconds / 60)} minutes. Press Record to start another.`);
+      finish();
     };
+    const recording = await (await import('../audio/recorder.js')).startRecording(graph, processor, onGrowth);
     const cancel = (): void => {
       isCancelled = true;
       recording.cut();
     };
+    finish = () => {
+      finish = undefined;
+      setText('record', 'Ringing out…');
+      job.value = { status: 'Recording the tail. Changes wait until it is in.', cancel };
+      tail = { from: recording.take.frames, to: recording.finish() };
+      void withProgress('tail-progress', () => recording.done);
+    };
     element('record').classList.add('live');
-    setText('take-status', 'Recording.');
-    await cancellable(cancel, recording.done);
-    finish = undefined;
-    keep(recording.take, 'Recording.wav');
-    if (!isCancelled) return save();
-    setText('take-status', 'Cancelled, and not saved.');
-    if (kept) kept.isSaved = true;
+    outcome.value = '';
+    job.value = { status: 'Recording.', cancel };
+    await recording.done;
+    if (isCancelled) takes.keepCancelled(recording.take);
+    outcome.value = isCancelled
+      ? 'The recording was cancelled, and not saved.'
+      : takes.finish(recording.take, 'Recording.wav');
   };
-  onClick('record', async () => {
+
+  onClick('record', async ({ detail }) => {
+    if (detail > 1) return;
     if (isRecording) return finish?.();
     isRecording = true;
     await record().catch((error) => notifyError('The recording failed', error));
     isRecording = false;
+    finish = undefined;
+    job.value = undefined;
     element('record').classList.remove('live');
     setText('record', 'Record');
   });
-
-  const render = async (signal: AbortSignal, onProgress: (fraction: number) => void): Promise<void> => {
-    const [{ renderFile }] = await Promise.all([import('../audio/render.js'), whenTrue(player.isSettled)]);
-    const [file, { name }] = await Promise.all([fileToRender(), shownFilter()]);
-    const take = await renderFile(file, graph.context, { signal, onProgress });
-    signal.throwIfAborted();
-    keep(take, `${withoutExtension(file.name)} through ${withoutExtension(name)}.wav`);
-    save();
-  };
-  onClickTask('render', 'Nothing was rendered', async () => {
-    const stop = new AbortController();
-    const stopped = new Promise<void>((resolve) =>
-      stop.signal.addEventListener('abort', () => resolve(setText('take-status', 'Cancelled.'))),
-    );
-    setText('take-status', 'Rendering.');
-    const rendering = withProgress('render-progress', (onProgress) =>
-      Promise.race([stopped, render(stop.signal, onProgress)]),
-    );
-    await cancellable(() => stop.abort(), rendering).catch((error) => {
-      setText('take-status', 'Nothing was rendered.');
-      throw error;
-    });
-  });
-
-  onClick('save-again', save);
-  onClick('cancel-take', () => {
-    // With a render beside a recording, the later one goes first.
-    [...cancels].at(-1)?.();
-    element('record').focus();
-  });
-  addEventListener('beforeunload', (event) => {
-    if (isRecording || kept?.isSaved === false) event.preventDefault();
-  });
 }
 
-async function fileToRender(): Promise<File> {
-  if (settings.source.value === 'built-in') return builtInFile();
-  if (settings.source.value === 'file' && sourceFile.value) return sourceFile.value;
-  throw new Error('Choose a file as the source first. For the microphone, use Record.');
+function offerRendering({ context }: Graph, player: Player, { job, outcome, takes }: Panel): void {
+  onClickTask('render', 'Nothing was rendered', async () => {
+    const source = settings.source.value;
+    const own = source === 'file' ? (player.opening.value ?? sourceFile.value) : undefined;
+    if (!own && source !== 'built-in')
+      throw new Error('Choose a file as the source first. For the microphone, use Record.');
+    const choice = takeChoice();
+    const mix = settings.mixPercent.value / 100;
+    const gains = { wet: mix * outputGain(), dry: (1 - mix) * outputGain() };
+    const name = `${fileNameOf(own?.name ?? 'Built-in sound')} through ${fileNameOf(choice.title)}`;
+
+    const stop = new AbortController();
+    const render = async (signal: AbortSignal, onProgress: (fraction: number) => void): Promise<Take> => {
+      const [{ renderFile }, file] = await Promise.all([import('../audio/render.js'), own ?? builtInFile()]);
+      return renderFile({ file, choice, ...gains }, context, { signal, onProgress });
+    };
+    outcome.value = '';
+    job.value = { status: `Rendering ${name}.`, cancel: () => stop.abort() };
+    try {
+      const take = await withProgress('render-progress', (onProgress) =>
+        abortable([stop.signal], (signal) => render(signal, onProgress)),
+      );
+      outcome.value = takes.finish(take, `${name}.wav`);
+    } catch (error) {
+      outcome.value = stop.signal.aborted ? 'The render was cancelled.' : 'Nothing was rendered.';
+      if (!stop.signal.aborted) throw error;
+    } finally {
+      job.value = undefined;
+    }
+  });
 }

@@ -1,0 +1,59 @@
+import { expect, test } from './visitor.js';
+
+const QUARTER = 'Preamp: -12.0412 dB';
+
+test('an equaliser plays as it is written, whatever was set before, and a second replaces it', async ({
+  visitor,
+  page,
+}) => {
+  const { speakers } = visitor;
+  await visitor.open();
+  await visitor.playSteady(0.5);
+  await visitor.pasteEqualiser(QUARTER);
+  await speakers.expectSteady(0.125);
+  await visitor.pasteEqualiser('Preamp: -6.0206 dB');
+  await speakers.expectSteady(0.25);
+  await visitor.expectImpulse('Pasted equaliser.txt (2)');
+
+  await visitor.choose('Hall');
+  await page.locator('#fold summary').click();
+  await visitor.slide('Pre-delay', 50);
+  await visitor.slide('Mix', 30);
+  await visitor.pasteEqualiser(QUARTER);
+  await speakers.expectSteady(0.125);
+  await expect(page.locator('#pre-delay')).toHaveValue('0');
+  await visitor.slide('Mix', 80);
+
+  await visitor.addImpulses(visitor.wav('room.wav', [[-0.1]]));
+  await speakers.expectSteady(0.5 * (0.7 - 0.3));
+  await visitor.choose('Hall');
+  await expect(page.locator('#pre-delay')).toHaveValue('50');
+});
+
+test('a loud equaliser starts matched, and says so', async ({ visitor }) => {
+  await visitor.openPlaying();
+  const mark = await visitor.speakers.mark();
+  await visitor.pasteEqualiser('Preamp: +24 dB');
+  await expect(visitor.alert).toContainText('peaks at +24 dB');
+  await visitor.speakers.expectSteady(0.5);
+  expect(Math.max(...(await visitor.speakers.since(mark))[0].filter((_, n) => n % 16 === 0))).toBeLessThan(0.51);
+});
+
+test('a loud impulse at a low mix is never heard at the next one’s', async ({ visitor }) => {
+  await visitor.openPlaying();
+  await visitor.playSteady(0.01);
+  await visitor.slide('Mix', 1);
+  await visitor.useTaps('loud.wav', [new Float32Array(24_000).fill(50 / 24_000)]);
+  await visitor.speakers.expectSteady(0.0149, 0.0149, 4);
+  const mark = await visitor.speakers.mark();
+  await visitor.pasteEqualiser(QUARTER);
+  await visitor.speakers.expectSteady(0.0025);
+  expect(Math.max(...(await visitor.speakers.since(mark))[0].filter((_, n) => n % 16 === 0))).toBeLessThan(0.02);
+});
+
+test('text that is refused comes back to be corrected', async ({ visitor, page }) => {
+  await visitor.open();
+  await visitor.pasteEqualiser('Filter 1: ON PK Fc 100 Hz');
+  await expect(visitor.alert).toContainText('has no gain');
+  await expect(page.locator('#paste-text')).toHaveValue('Filter 1: ON PK Fc 100 Hz');
+});

@@ -1,0 +1,115 @@
+// Reads one file of a batch as an impulse, and asks about what it leaves open.
+import { ConvolverError, type LoadedImpulse, loadImpulse, type RawFormat } from 'worklet-convolver/impulse';
+import { isEqualiser } from '../../formats/text/equaliser/read.js';
+import type { Player } from '../audio/player.js';
+import type { PackFile } from '../impulses/packs.js';
+import type { NewImpulse } from '../impulses/store.js';
+import { settings } from '../state/settings.js';
+import { answerOf, element, setShown, setText } from './dom.js';
+import { duration } from './format.js';
+
+/** Few rooms ring this long, and most songs do. */
+const LONG_SECONDS = 20;
+
+/** In a pack, a file with no header may be raw samples only if its name says so. */
+const MAY_BE_RAW = /\.(?:raw|pcm|dbl|f32|f64|bin)$/i;
+
+interface Answer {
+  button: string;
+  format: RawFormat;
+  assumeSampleRate: number;
+}
+
+/** Reads the files of one drop or pick, in order. An answer can stand for the later files of the same kind. */
+export class BatchReader {
+  isCancelled = false;
+  private readonly sampleRate: number;
+  private readonly player: Player;
+  private readonly answers = new Map<string, Answer>();
+
+  constructor(sampleRate: number, player: Player) {
+    this.sampleRate = sampleRate;
+    this.player = player;
+  }
+
+  /** Undefined if the visitor would rather not have it as an impulse. `later` are the files still to come. */
+  async read(packed: PackFile, later: PackFile[]): Promise<NewImpulse | undefined> {
+    const { folder, name } = packed;
+    const impulse = await this.decode(packed, later);
+    if (impulse?.channels.every((taps) => !taps.some(Boolean))) throw new Error('It is silent: every sample is zero.');
+    return impulse && { ...impulse, folder, name };
+  }
+
+  private async decode(packed: PackFile, later: PackFile[]): Promise<Omit<NewImpulse, 'name'> | undefined> {
+    const file = await packed.open();
+    if (isEqualiser(new Uint8Array(await file.slice(0, 2 ** 14).arrayBuffer()))) {
+      const impulse = await loadImpulse(file, { assumeSampleRate: this.sampleRate });
+      return { ...impulse, equaliser: new Uint8Array(await file.arrayBuffer()) };
+    }
+    if (/\.sofa$/i.test(file.name))
+      return { ...(await (await import('../impulses/sofa.js')).speakerPairOf(file)), layout: 'true-stereo' };
+
+    const loaded = await this.load(file, packed, later);
+    const impulse = loaded instanceof Error ? undefined : loaded;
+    const seconds = impulse ? impulse.channels[0].length / impulse.sampleRate : Infinity;
+    if (seconds > LONG_SECONDS) {
+      const reason =
+        loaded instanceof Error
+          ? `cannot be an impulse response. ${loaded.message}`
+          : `is ${duration(seconds)} long, and would ring for that long.`;
+      setText('long-reason', `${packed.name} ${reason} Is it a sound to play?`);
+      setShown('long-use', impulse !== undefined);
+      const { button } = await this.ask('long', packed, later);
+      if (button === 'source') {
+        settings.source.value = 'file';
+        void this.player.startClip(file);
+      }
+      if (button !== 'impulse') return undefined;
+    }
+    const count = impulse?.channels.length ?? 0;
+    return impulse && { ...impulse, layout: count === 7 ? 'hesuvi' : count > 2 ? impulse.layout : undefined };
+  }
+
+  /** The error, for a file past the limits of an impulse. */
+  private async load(file: File, packed: PackFile, later: PackFile[]): Promise<LoadedImpulse | Error> {
+    try {
+      return await loadImpulse(file);
+    } catch (error) {
+      const code = error instanceof ConvolverError && error.code;
+      if (code === 'too-large') return error as Error;
+      if (code !== 'needs-sample-rate' && code !== 'needs-format') throw error;
+      const needsFormat = code === 'needs-format';
+      if (needsFormat && packed.folder !== '' && !MAY_BE_RAW.test(file.name))
+        throw new Error('It has no header that the page knows. If it holds raw samples, add it by itself.');
+      const lack = needsFormat
+        ? 'has no header that the page knows. If it holds raw little-endian samples, give their format and rate'
+        : 'does not state its sample rate. Give the rate that it was made for';
+      setText('ask-reason', `${packed.name} ${lack}.`);
+      setShown('ask-format-field', needsFormat);
+      const { button, format, assumeSampleRate } = await this.ask('ask', packed, later, code);
+      if (button !== 'load') throw new Error(`It ${lack}.`);
+      return loadImpulse(file, { format: needsFormat ? format : undefined, assumeSampleRate });
+    }
+  }
+
+  private async ask(dialog: 'ask' | 'long', { name }: PackFile, later: PackFile[], question = ''): Promise<Answer> {
+    const endingOf = (fileName: string): string => /\.\w+$/.exec(fileName)?.[0].toLowerCase() ?? '';
+    const key = `${dialog} ${question} ${endingOf(name)}`;
+    const given = this.answers.get(key);
+    if (given) return given;
+    const alike = later.filter((other) => endingOf(other.name) === endingOf(name)).length;
+    const forAll = Object.assign(element<HTMLInputElement>(`${dialog}-all`), { checked: true });
+    setShown(`${dialog}-all-field`, alike > 0);
+    setShown(`${dialog}-cancel`, later.length > 0);
+    const button = await answerOf(dialog);
+    const answer = {
+      button,
+      format: element<HTMLSelectElement>('ask-format').value as RawFormat,
+      assumeSampleRate: element<HTMLInputElement>('ask-rate').valueAsNumber,
+    };
+    this.isCancelled = button === '' || button === 'cancel';
+    // Only one sound can be the source.
+    if (forAll.checked) this.answers.set(key, button === 'source' ? { ...answer, button: 'skip' } : answer);
+    return answer;
+  }
+}
