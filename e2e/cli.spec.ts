@@ -20,11 +20,13 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { expect, test } from '@playwright/test';
 import { onPath } from '../scripts/browsers.js';
+import { ambisonicHeadphones } from '../src/binaural/ambisonic-headphones.js';
 import { wavHeader } from '../src/formats/audio/wav-writer.js';
 import { encodeWav } from '../src/impulse/encode-wav.js';
 import { loadAudio } from '../src/impulse/load.js';
 import { frequencyResponse } from '../src/impulse/response.js';
 import { syntheticRoom } from '../test/acoustics.js';
+import { earsOf, encoded } from '../test/ambisonics.js';
 import { corpusPath, hasCorpus } from '../test/corpus.js';
 import { flacParts } from '../test/files/coded-files.js';
 import { sofaFile } from '../test/files/sofa-files.js';
@@ -484,4 +486,21 @@ test('a pattern that the shell has left is expanded', () => {
     expect(readdirSync(join(cwd, folder)).sort()).toEqual(['1.wav', '2.wav']);
   }
   expect(cli('render', 'none/*.wav', 'h.wav', '--out-dir', 'out').stderr).toMatch(/none.\*.wav: no such file/);
+});
+
+test('render decodes ambisonics through a SOFA file', async () => {
+  const hrtf = headAt(USUAL_DIRECTIONS);
+  writeFileSync(join(cwd, 'head.sofa'), await sofaFile(hrtf));
+  const gains = encoded(60, 10, 2);
+  save(
+    'field.wav',
+    gains.map((gain) => Float32Array.of(gain)),
+  );
+  const { impulse } = await ambisonicHeadphones(hrtf, { order: 2 });
+  const { channels } = await render('field.wav', 'head.sofa', '--layout', 'ambix');
+  for (const [ear, taps] of earsOf(impulse.channels, gains).entries())
+    expect(errorDb(channels[ear], taps.subarray(impulse.leadInFrames))).toBeLessThan(-120);
+  expect(cli('render', 'field.wav', 'head.sofa', 'other.wav', '--layout', 'fuma').stderr).toMatch(
+    /9 channel.*fuma takes 4/,
+  );
 });

@@ -58,7 +58,11 @@ async function openFirefox(): Promise<Driver> {
     browser: 'firefox',
     executablePath: findFirefox(),
     protocolTimeout: PATIENCE_MILLISECONDS,
-    extraPrefsFirefox: { 'privacy.reduceTimerPrecision': false },
+    extraPrefsFirefox: {
+      'privacy.reduceTimerPrecision': false,
+      'media.autoplay.default': 0,
+      'media.autoplay.block-webaudio': false,
+    },
   });
   const page = await browser.newPage();
   return {

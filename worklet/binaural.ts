@@ -43,6 +43,7 @@ class BinauralProcessor extends BaseProcessor<SceneRequest> implements AudioWork
   protected answer(request: SceneRequest): Reply {
     if (request.type === 'open') this.scene = new Scene(heap as Heap, request.shape, this.inputs.length, sampleRate);
     if (request.type === 'add') this.scene?.add(request);
+    if (request.type === 'falloff') this.scene?.setFalloff(request.input, request.falloff);
     if (request.type === 'move') this.scene?.move(request.moves, this.nextFrame);
     if (request.type !== 'fill') return {};
     this.scene?.table.floats.set(request.floats, request.offset);

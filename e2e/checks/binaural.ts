@@ -1,8 +1,10 @@
-import { browserHrtf, createBinaural, hrtfImpulse } from 'worklet-convolver/binaural';
+import { createConvolver } from 'worklet-convolver';
+import { ambisonicHeadphones, browserHrtf, createBinaural, hrtfImpulse } from 'worklet-convolver/binaural';
 import { resampleImpulse } from 'worklet-convolver/impulse';
+import { earsOf, encoded } from '../../test/ambisonics.js';
 import { headAt, headResponses, positionOf, USUAL_DIRECTIONS } from '../../test/heads.js';
-import { direct, largestStep, noise, peak } from '../../test/signals.js';
-import { below, close, equal, fails, play, RATE } from './tools.js';
+import { direct, largestStep, noise, peak, seededRandom } from '../../test/signals.js';
+import { below, close, constant, equal, fails, play, RATE } from './tools.js';
 
 async function rendered(frames, arrange, options = { hrtf: headAt(USUAL_DIRECTIONS) }) {
   const context = new OfflineAudioContext(2, frames, RATE);
@@ -53,6 +55,127 @@ export const checks = {
         first.map((sample, frame) => sample + second[frame] / 4),
       );
     }
+  },
+
+  async 'every option for distance and cones gives PannerNode’s gain, when added or changed'() {
+    const random = seededRandom(5);
+    const pick = (...choices) => choices[Math.floor(random() * choices.length)];
+    const vector = (size) => ({ x: size * (random() - 0.5), y: size * (random() - 0.5), z: size * (random() - 0.5) });
+    const hrtf = {
+      sampleRate: RATE,
+      measurements: [{ azimuthDegrees: 0, elevationDegrees: 0, channels: [0, 1].map(() => Float32Array.of(1)) }],
+    };
+    for (let turn = 0; turn < 40; turn++) {
+      const [position, orientation] = [vector(pick(2, 30)), vector(pick(1, 1, 9, 0))];
+      const options = {
+        distanceModel: pick('linear', 'inverse', 'exponential'),
+        refDistance: pick(0.5, 1, 3),
+        maxDistance: pick(10, 40, undefined),
+        rolloffFactor: pick(0, 0.5, 1, 2.5),
+        coneInnerAngle: pick(0, 60, 200, undefined),
+        coneOuterAngle: pick(90, 300, undefined),
+        coneOuterGain: pick(0.3, 1, undefined),
+      };
+      const context = new OfflineAudioContext(2, 256, RATE);
+      const [positionX, positionY, positionZ, orientationX, orientationY, orientationZ] = [
+        position,
+        orientation,
+      ].flatMap(Object.values);
+      const panner = new PannerNode(context, {
+        ...options,
+        positionX,
+        positionY,
+        positionZ,
+        orientationX,
+        orientationY,
+        orientationZ,
+      });
+      play(context, [constant(256)], panner);
+      panner.connect(context.destination);
+      const theirs = await context.startRendering();
+      const wanted = Math.hypot(...[0, 1].map((side) => theirs.getChannelData(side)[200]));
+      const arrange = (_, sounding) => {
+        const source = sounding(
+          constant(256),
+          turn % 2 ? { ...options, position, orientation } : { position, refDistance: options.refDistance },
+        );
+        if (turn % 2) return;
+        source.setOptions({ ...options, refDistance: undefined });
+        source.setOrientation(orientation);
+      };
+      const [ours] = await rendered(256, arrange, { hrtf });
+      below(Math.abs(ours[200] - wanted), 1e-3 * wanted + 1e-7, `the error for ${JSON.stringify(options)}`);
+    }
+  },
+
+  async 'a cone that turns away does so on time and without a click, and a bad option changes nothing'() {
+    const input = tone(9000);
+    const [left] = await rendered(9000, async (_, sounding) => {
+      const source = sounding(input, {
+        position: positionOf(0),
+        orientation: positionOf(180),
+        coneOuterAngle: 90,
+        coneInnerAngle: 30,
+        coneOuterGain: 0.1,
+      });
+      source.setOrientation(positionOf(0), 4096 / RATE);
+      for (const bad of [{ coneOuterGain: 2 }, { maxDistance: 0 }, { distanceModel: 'log' }])
+        await fails(() => source.setOptions({ refDistance: 0, ...bad }), 'invalid-argument');
+    });
+    const whole = direct(input, headResponses(0, 0)[0], 9000);
+    close(left.subarray(0, 4096), whole.subarray(0, 4096));
+    close(
+      left.subarray(4608),
+      whole.subarray(4608).map((sample) => 0.1 * sample),
+    );
+    below(largestStep(left.subarray(2000)), 1.05 * largestStep(left.subarray(2000, 4000)), 'the largest step');
+  },
+
+  async 'a levelled set is as loud as any other'() {
+    const [quiet, loud] = [headAt(USUAL_DIRECTIONS), headAt(USUAL_DIRECTIONS)];
+    for (const each of loud.measurements) each.channels = each.channels.map((taps) => taps.map((tap) => 100 * tap));
+    const click = (hrtf, normalize) =>
+      rendered(512, (_, sounding) => sounding(Float32Array.of(1), { position: positionOf(45) }), { hrtf, normalize });
+    close((await click(loud, 'loudness'))[1], (await click(quiet, 'loudness'))[1]);
+    const [front] = await rendered(512, (_, sounding) => sounding(Float32Array.of(1)), {
+      hrtf: loud,
+      normalize: 'energy',
+    });
+    close([Math.hypot(...front)], [1], -100);
+  },
+
+  async 'at 192 kHz the browser’s set is as loud as its PannerNode'() {
+    const levels = [];
+    for (const isOurs of [false, true]) {
+      const context = new OfflineAudioContext(2, 8192, 192_000);
+      const scene = isOurs
+        ? await createBinaural(context)
+        : new PannerNode(context, { panningModel: 'HRTF', positionZ: -1 });
+      play(context, [constant(4096).map((_, frame) => Math.sin(frame / 30))], isOurs ? scene.addSource() : scene);
+      scene.connect(context.destination);
+      levels.push(Math.hypot(...(await context.startRendering()).getChannelData(0)));
+    }
+    below(Math.abs(20 * Math.log10(levels[1] / levels[0])), 0.3, 'the difference in dB');
+  },
+
+  async 'a decoder from the browser’s set plays in a node, and follows the head'() {
+    const context = new OfflineAudioContext(2, 8192, RATE);
+    const decoder = await ambisonicHeadphones(await browserHrtf(44_100), { order: 3, sampleRate: RATE });
+    const node = await createConvolver(context, decoder);
+    const [sound, gains] = [noise(8192, 1), encoded(90, 0, 3)];
+    play(
+      context,
+      gains.map((gain) => sound.map((sample) => gain * sample)),
+      node,
+    );
+    node.connect(context.destination);
+    await node.scheduleImpulse(decoder.turned({ forward: positionOf(180) }), 2048 / RATE, { transition: 'crossfade' });
+    const buffer = await context.startRendering();
+    const [left, right] = [0, 1].map((ear) => buffer.getChannelData(ear));
+    const heardFrom = (azimuth) => direct(sound, earsOf(decoder.impulse.channels, encoded(azimuth, 0, 3))[0], 8192);
+    close(left.subarray(0, 2048), heardFrom(90).subarray(0, 2048));
+    close(left.subarray(4096), heardFrom(-90).subarray(4096));
+    below(2 * peak(right.subarray(0, 2048)), peak(left.subarray(0, 2048)), 'twice the far ear');
   },
 
   async 'a set at another rate is resampled'() {

@@ -36,9 +36,15 @@ async function openPage(sampleRate) {
   await until('the start', () => byId('filter-name').textContent === 'Hall');
   const isAt = (level) => {
     meter.getFloatTimeDomainData(samples);
-    return samples.every((sample) => Math.abs(sample - level) < 2e-3);
+    return samples.every((sample) => Math.abs(sample - level) < 3e-4);
   };
-  return { saved, hear: (level) => until(`a level of ${level}`, () => isAt(level)) };
+  return {
+    saved,
+    hear: (level) =>
+      until(`a level of ${level}`, () => isAt(level)).catch((error) =>
+        Promise.reject(new Error(`${error.message}, at ${samples[0]} while ${meter.context.state}`)),
+      ),
+  };
 }
 
 /** No driver can drag a folder in from the system in every browser, so these are entries of the kind that one gives. */

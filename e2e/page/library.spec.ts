@@ -193,6 +193,7 @@ test('a pack of folders goes in one removal, keeps files that its folders share,
   );
   expect(list.height / first.height).toBeGreaterThan(6);
   await visitor.press('Remove pack');
+  await page.getByLabel('Filter the list').fill('');
   await expect(ownRows(visitor)).toHaveCount(1);
 });
 

@@ -112,7 +112,7 @@ test('both pages link to the notices of all that the site holds, compiled librar
   for (const path of ['', 'binaural.html']) {
     await page.goto(visitor.url + path);
     await page.getByRole('link', { name: 'Licences' }).click();
-    await expect(page.locator('body')).toContainText('worklet-convolver');
+    await expect(page.locator('body')).toContainText('work of others');
   }
   const names = [
     'uplot',

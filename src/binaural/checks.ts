@@ -30,3 +30,15 @@ export function checkHrtf(hrtf: Hrtf): number {
     return Math.max(longest, frames);
   }, 0);
 }
+
+const MAX_SHORT_TAPS = 2048;
+
+/** As {@link checkHrtf}, for a `user` that takes no room's responses. */
+export function checkShortHrtf(hrtf: Hrtf, user: string): number {
+  const taps = checkHrtf(hrtf);
+  if (taps <= MAX_SHORT_TAPS) return taps;
+  throw new ConvolverError(
+    'too-large',
+    `The responses have ${taps} taps, and ${user} takes up to ${MAX_SHORT_TAPS}. For a room's responses, give virtualSpeakers(hrtf) to createConvolver, and follow the head with setImpulse and its crossfade.`,
+  );
+}

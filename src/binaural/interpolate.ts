@@ -27,10 +27,20 @@ const meshes = new WeakMap<Hrtf['measurements'], { angles: Float64Array; mesh: M
  */
 export function hrtfImpulse(hrtf: Hrtf, direction: Direction): Impulse {
   const frames = checkHrtf(hrtf);
-  const { sampleRate, measurements } = hrtf;
+  checkDirection(direction);
+  return impulseOn(meshOf(hrtf.measurements), hrtf, frames, direction);
+}
+
+/** The same for a set that has been checked and triangulated. */
+export function impulseOn(
+  mesh: Mesh,
+  { sampleRate, measurements }: Hrtf,
+  frames: number,
+  direction: Direction,
+): Impulse {
   const neighbours = new Neighbours();
-  neighbours.direction.set(unitVector(checkDirection(direction)));
-  neighbours.find(meshOf(measurements), 0);
+  neighbours.direction.set(unitVector(direction));
+  neighbours.find(mesh, 0);
   const near = [...neighbours.measurements.subarray(0, neighbours.count)].map((index) => measurements[index].channels);
   runNow(checkTapsFinite(near.flat()));
   const channels = [0, 1].map((ear) => {

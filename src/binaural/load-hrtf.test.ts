@@ -35,7 +35,7 @@ it.skipIf(!hasCorpus).each(HRTF_SETS)('reads %s as another reader does', async (
   expect(wrong.length).toBe(0);
 });
 
-it('takes cartesian positions, a head that turns, and the fullest of several distances', async () => {
+it('takes cartesian positions, a head that turns, and directions at several distances', async () => {
   const cartesian = [[4, 3], [2, 0, 0, 0, 2, 0, 0, -2, 0, 0, 0, 2], { Type: 'cartesian' }];
   expect(await directionsOf({ SourcePosition: cartesian })).toEqual([
     [0, 0],
@@ -52,10 +52,85 @@ it('takes cartesian positions, a head that turns, and the fullest of several dis
     [0, 20],
   ]);
   const distances = [[4, 3], [0, 0, 2, 10, 0, 1, 20, 0, 1.001, 30, 0, 0.5], { Type: 'spherical' }];
-  expect(await directionsOf({ SourcePosition: distances })).toEqual([
-    [10, 0],
-    [20, 0],
+  expect(await directionsOf({ SourcePosition: distances })).toEqual([0, 10, 20, 30].map((azimuth) => [azimuth, 0]));
+});
+
+it('keeps one measurement of each direction from 61 spheres, the farthest', async () => {
+  const places = Array.from({ length: 61 }, (_, step) =>
+    [0, 90].map((azimuth) => [azimuth, 0, 0.4 + step / 100]),
+  ).flat();
+  const measurements = places.map(([, , metres]) => ({ channels: [0, 1].map(() => Float32Array.of(metres)) }));
+  const file = await sofaFile(
+    { sampleRate: 48000, measurements },
+    { SourcePosition: [[122, 3], places.flat(), { Type: 'spherical' }] },
+  );
+  expect(
+    (await loadHrtf(file)).measurements.map(({ azimuthDegrees, channels }) => [azimuthDegrees, channels[0][0]]),
+  ).toEqual([
+    [0, 1],
+    [90, 1],
   ]);
+});
+
+it('reads a head that is rolled, and an up that is left at its default beside a spherical view', async () => {
+  const [, left] = await directionsOf({
+    ListenerView: [
+      [1, 3],
+      [1, 0, 0],
+    ],
+    ListenerUp: [
+      [1, 3],
+      [0, -1, 0],
+    ],
+  });
+  expect(left[1]).toBe(-90);
+  const turned = {
+    ListenerView: [[1, 3], [-30, 0, 1], { Type: 'spherical' }],
+    ListenerUp: [
+      [1, 3],
+      [0, 0, 1],
+    ],
+  };
+  expect(await directionsOf(turned)).toEqual([30, 120, 210, 300].map((azimuth) => [azimuth, 0]));
+});
+
+it('finds directions in the emitters, with the taps in either order', async () => {
+  const taps = HEAD.measurements.map(({ channels }) => channels);
+  const origin = [[1, 3], [0, 0, 0], { Type: 'cartesian' }];
+  const ring = [[4, 3, 1], [0, 90, 180, 270].flatMap((azimuth) => [azimuth, 0, 2]), { Type: 'spherical' }];
+  const byEar = [0, 1].map((ear) => taps.map((ears) => [...ears[ear]]));
+  const interleaved = byEar.map((all) => all[0].map((_, tap) => all.map((each) => each[tap])));
+  for (const changes of [
+    {
+      SourcePosition: origin,
+      EmitterPosition: [
+        [1, 3, 4],
+        [1, 0, -1, 0, 0, 1, 0, -1, 0, 0, 0, 0],
+      ],
+    },
+    {
+      SourcePosition: origin,
+      EmitterPosition: ring,
+      'Data.IR': [[1, 2, 4, 64], byEar.flat(2)],
+      'Data.Delay': [[1, 2, 4], new Array(8).fill(0)],
+    },
+    { SourcePosition: origin, EmitterPosition: ring, 'Data.IR': [[1, 2, 64, 4], interleaved.flat(2)] },
+    { 'Data.IR': [[4, 2, 64, 1], taps.flat().flatMap((each) => [...each])], 'Data.Delay': [[1], [0]] },
+  ]) {
+    const { measurements } = await loadHrtf(await sofaFile(HEAD, changes));
+    expect(measurements.map((each) => ({ ...each, azimuthDegrees: Math.round(each.azimuthDegrees) }))).toEqual(
+      HEAD.measurements,
+    );
+  }
+});
+
+it('names a compression that it cannot read', async () => {
+  const file = Buffer.from(await sofaFile(HEAD, {}, undefined, { chunks: [4, 2, 64], compression: 'gzip' }));
+  // The filter's entry is its id, the length of its name, two more fields, and the name.
+  const at = file.indexOf('deflate');
+  file.writeUInt16LE(32_000, at - 8);
+  file.write('lzf\0\0\0\0', at);
+  expect(await failureOf(() => loadHrtf(file))).toMatch(/^unsupported-format.*"lzf"/);
 });
 
 it('puts a fraction of a frame of delay between the ears, and keeps their level', async () => {

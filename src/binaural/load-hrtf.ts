@@ -13,7 +13,7 @@ import { type ImpulseSource, readSource } from '../impulse/source.js';
 const MAX_FILE_BYTES = 2 ** 28;
 
 /**
- * Reads a SOFA file, with its `Data.Delay` put into the taps. Of several distances it keeps the one with most directions.
+ * Reads a SOFA file, with its `Data.Delay` put into the taps. It keeps every direction, and of several distances one.
  *
  * @example
  * const hrtf = await loadHrtf('/hrtf/kemar.sofa');

@@ -1,8 +1,8 @@
 import type { SceneOptions, SceneRequest } from '../../worklet/scene/messages.js';
-import { checkInteger, checkProgress } from '../common/checks.js';
+import { checkChoice, checkInteger, checkProgress } from '../common/checks.js';
 import { ConvolverError, invalidArgument } from '../common/error.js';
 import { progressPart, runInTurns } from '../common/turns.js';
-import type { Hrtf, Progress } from '../common/types.js';
+import { type Hrtf, LEVELS, type Level, type Progress } from '../common/types.js';
 import type { ImpulseSource } from '../impulse/source.js';
 import { chooseBinary } from '../kernels/binary-text.js';
 import { withOpenContext } from '../webaudio/context-end.js';
@@ -10,15 +10,17 @@ import { checkGlobals } from '../webaudio/globals.js';
 import { addProcessor, createNode, type ProcessorFile } from '../webaudio/processor-module.js';
 import { ProcessorPort } from '../webaudio/processor-port.js';
 import { PROCESSOR_NAME } from './binaural-processor-name.js';
-import { browserHrtf } from './browser-hrtf.js';
+import { pannerSet } from './browser-hrtf.js';
 import { responseTableSteps } from './response-table.js';
 import { asScene, type BinauralNode } from './scene-node.js';
 import { RELAXED_SIMD_HEX, SIMD_HEX } from './simd-binary.js';
 
 /** How `createBinaural` is to make its node. */
 export interface BinauralOptions extends Progress {
-  /** A set, or a SOFA file. The default is {@link browserHrtf}. */
+  /** A set, or a SOFA file. The default is `browserHrtf`. */
   hrtf?: Hrtf | ImpulseSource | undefined;
+  /** One gain for the whole set, which brings its front to this level. Default `'none'`. */
+  normalize?: Level | undefined;
   /** How many sources there can be at once: 64 by default, and at most 256. */
   maxSources?: number | undefined;
   /** Where you host `worklet-convolver/binaural-processor.js`, if your tools do not bring it along. */
@@ -46,7 +48,8 @@ export async function openScene(
   if (!context?.destination)
     throw invalidArgument('The first argument is not an audio context. Pass one before the options.');
   checkGlobals('OfflineAudioContext');
-  const { hrtf, maxSources = 64, processorUrl, onProgress, signal: given } = checkProgress(options);
+  const { hrtf, normalize = 'none', maxSources = 64, processorUrl, onProgress, signal: given } = checkProgress(options);
+  checkChoice('normalize', normalize, LEVELS);
   checkInteger('maxSources', maxSources, 1, 256);
   return withOpenContext(context, given, async (signal) => {
     const progress = { signal, onProgress };
@@ -55,7 +58,7 @@ export async function openScene(
       addProcessor(context, SCENE, processorUrl),
     ]);
     const { shape, rows } = await runInTurns(
-      responseTableSteps(set, context.sampleRate),
+      responseTableSteps(set, context.sampleRate, normalize),
       progressPart(progress, 0.5, 0.95),
     );
     const processorOptions: SceneOptions = { simdBinary: chooseBinary(RELAXED_SIMD_HEX, SIMD_HEX), maxSources };
@@ -94,6 +97,6 @@ async function hrtfFrom(
   sampleRate: number,
   progress: Progress,
 ): Promise<Hrtf> {
-  if (given === undefined) return browserHrtf(Math.max(8000, Math.min(sampleRate, 96_000)));
+  if (given === undefined) return pannerSet(sampleRate);
   return 'measurements' in Object(given) ? (given as Hrtf) : readSet(given as ImpulseSource, progress);
 }

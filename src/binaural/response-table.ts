@@ -1,16 +1,16 @@
 // The costly part of a scene, done once and off the audio thread.
 import { PHASES, type TableShape } from '../../worklet/scene/messages.js';
 import { checkTapsFinite } from '../common/checks.js';
-import { ConvolverError } from '../common/error.js';
 import { asPart, type Steps } from '../common/steps.js';
-import type { Hrtf } from '../common/types.js';
+import type { Hrtf, Level } from '../common/types.js';
 import { arrivalFrame, delayed } from '../dsp/delay.js';
 import { onsetFrame } from '../dsp/taps.js';
 import { triangulateSteps } from '../dsp/triangulate.js';
+import { normalizeSteps } from '../impulse/level.js';
 import { resampleSteps } from '../impulse/resample.js';
-import { checkHrtf } from './checks.js';
-
-const MAX_SCENE_TAPS = 2048;
+import { peakOf } from '../kernels/geometry.js';
+import { checkShortHrtf } from './checks.js';
+import { impulseOn } from './interpolate.js';
 
 /**
  * Resampling rings before a peak, so a set that starts within this many frames gets a lead-in, which all its responses
@@ -23,22 +23,23 @@ const JUDGED_RESPONSES = 16;
 export function* responseTableSteps(
   hrtf: Hrtf,
   sampleRate: number,
+  level: Level = 'none',
 ): Steps<{ shape: TableShape; rows: Float32Array[] }> {
-  const taps = checkHrtf(hrtf);
-  if (taps > MAX_SCENE_TAPS) {
-    throw new ConvolverError(
-      'too-large',
-      `The responses have ${taps} taps, and a scene takes up to ${MAX_SCENE_TAPS}. For a room's responses, give virtualSpeakers(hrtf) to createConvolver, and follow the head with setImpulse and its crossfade.`,
-    );
-  }
+  const taps = checkShortHrtf(hrtf, 'a scene');
   const responses = yield* asPart(atRateSteps(hrtf, sampleRate), 0, 0.3);
   const mesh = yield* asPart(triangulateSteps(hrtf.measurements), 0.3, 0.4);
+  const front = impulseOn(mesh, hrtf, taps, { azimuthDegrees: 0, elevationDegrees: 0 });
+  const [before, after] = [front, yield* asPart(normalizeSteps(front, level), 0.4, 0.4)].map(({ channels }) =>
+    Math.max(...channels.map(peakOf)),
+  );
+  const gain = before > 0 ? after / before : 1;
   const frames = responses.reduce((longest, { length }) => Math.max(longest, length), 0);
   const arrivals = new Float32Array(responses.length);
   const rows: Float32Array[] = [];
   for (const [index, response] of responses.entries()) {
     arrivals[index] = arrivalFrame(response, sampleRate);
-    for (let phase = 0; phase < PHASES; phase++) rows.push(delayed(response, phase / PHASES, frames));
+    const levelled = gain === 1 ? response : response.map((tap) => gain * tap);
+    for (let phase = 0; phase < PHASES; phase++) rows.push(delayed(levelled, phase / PHASES, frames));
     yield 0.4 + (0.6 * index) / responses.length;
   }
   return { shape: { mesh, arrivals, frames }, rows };

@@ -1,35 +1,29 @@
 // The main thread's side of a scene: its sources, and their moves.
 import { LISTENER_PARTS, type SceneRequest } from '../../worklet/scene/messages.js';
-import { checkOptions, shown } from '../common/checks.js';
-import { ConvolverError, invalidArgument } from '../common/error.js';
+import { checkOptions } from '../common/checks.js';
+import { ConvolverError } from '../common/error.js';
 import type { ProcessorPort } from '../webaudio/processor-port.js';
 import { holdRender } from '../webaudio/render-hold.js';
-
-/** Web Audio's axes: x is to the right, y is up, and z is behind a listener who has not turned. */
-export interface Vector {
-  x: number;
-  y: number;
-  z: number;
-}
-
-/** What is left out stays as it was. At first the listener is at the origin, facing -z, with +y up. */
-export interface Listener {
-  position?: Vector | undefined;
-  forward?: Vector | undefined;
-  up?: Vector | undefined;
-}
-
-/** The defaults and the inverse distance law are PannerNode's. */
-export interface SourceOptions {
-  position?: Vector | undefined;
-  refDistance?: number | undefined;
-  rolloffFactor?: number | undefined;
-}
+import {
+  checkFalloff,
+  checkListener,
+  checkNotNegative,
+  checkVector,
+  type FalloffOptions,
+  type Listener,
+  type SourceOptions,
+  USUAL_FALLOFF,
+  type Vector,
+} from './places.js';
 
 /** Connect a sound to this. It is mixed to mono. */
 export interface BinauralSource extends AudioNode {
   /** Glides there in about 11 ms, from the context's time `when`, or from now. */
   setPosition(position: Vector, when?: number): void;
+  /** Points its cone, in the same way. */
+  setOrientation(orientation: Vector, when?: number): void;
+  /** Glides to other options for distance and the cone. What is left out stays as it was. */
+  setOptions(options: FalloffOptions): void;
   /** Frees its place in the scene. */
   dispose(): void;
 }
@@ -64,10 +58,12 @@ export function asScene(worklet: AudioWorkletNode, port: ProcessorPort<SceneRequ
 
   const addSource = (options?: SourceOptions): BinauralSource => {
     port.closed.throwIfAborted();
-    const { position = { x: 0, y: 0, z: 0 }, refDistance = 1, rolloffFactor = 1 } = checkOptions(options);
-    const { x, y, z } = checkVector('position', position);
-    checkNotNegative('refDistance', refDistance);
-    checkNotNegative('rolloffFactor', rolloffFactor);
+    const given = checkOptions(options);
+    const [position, orientation] = [
+      checkVector('position', given.position ?? { x: 0, y: 0, z: 0 }),
+      checkVector('orientation', given.orientation ?? { x: 1, y: 0, z: 0 }),
+    ].map(({ x, y, z }) => [x, y, z]);
+    let falloff = checkFalloff(given, USUAL_FALLOFF);
     const input = freeInputs.shift();
     if (input === undefined) {
       throw new ConvolverError(
@@ -76,17 +72,30 @@ export function asScene(worklet: AudioWorkletNode, port: ProcessorPort<SceneRequ
       );
     }
     // At once, because the sound may start before this task ends. The input's last owner may have moves waiting.
-    holdRender(
-      context,
-      Promise.all([flush(), send({ type: 'add', input, position: [x, y, z], refDistance, rolloffFactor })]),
-    );
+    holdRender(context, Promise.all([flush(), send({ type: 'add', input, position, orientation, falloff })]));
+    const checkAlive = (): void => {
+      port.closed.throwIfAborted();
+      if (!sources.has(source)) throw new ConvolverError('disposed', 'The source is disposed. Add another.');
+    };
     const source: BinauralSource = Object.assign(
       new GainNode(context, { channelCount: 1, channelCountMode: 'explicit' }),
       {
         setPosition(to: Vector, when = 0): void {
-          port.closed.throwIfAborted();
-          if (!sources.has(source)) throw new ConvolverError('disposed', 'The source is disposed. Add another.');
+          checkAlive();
           move(input, checkVector('position', to), checkNotNegative('when', when));
+        },
+        setOrientation(to: Vector, when = 0): void {
+          checkAlive();
+          move(
+            maxSources + LISTENER_PARTS.length + input,
+            checkVector('orientation', to),
+            checkNotNegative('when', when),
+          );
+        },
+        setOptions(changes: FalloffOptions): void {
+          checkAlive();
+          falloff = checkFalloff(changes, falloff);
+          holdRender(context, send({ type: 'falloff', input, falloff }));
         },
         dispose(): void {
           if (!sources.delete(source)) return;
@@ -115,26 +124,4 @@ export function asScene(worklet: AudioWorkletNode, port: ProcessorPort<SceneRequ
       port.close(new ConvolverError('disposed', 'The scene is disposed. Make another with createBinaural.'));
     },
   });
-}
-
-function checkNotNegative(name: string, value: number): number {
-  if (Number.isFinite(value) && value >= 0) return value;
-  throw invalidArgument(`${name} is ${shown(value)}. Give a number that is 0 or more.`);
-}
-
-function checkVector(name: string, vector: Vector): Vector {
-  if (Number.isFinite(vector?.x) && Number.isFinite(vector.y) && Number.isFinite(vector.z)) return vector;
-  throw invalidArgument(`${name} is not three finite numbers. Give { x, y, z }.`);
-}
-
-function checkListener(listener: Listener): void {
-  const parts = LISTENER_PARTS.filter((part) => listener?.[part] !== undefined);
-  if (parts.length === 0) throw invalidArgument('The listener is empty. Give its position, forward or up.');
-  for (const part of parts) {
-    const { x, y, z } = checkVector(part, listener[part] as Vector);
-    if (part !== 'position' && !x && !y && !z) throw invalidArgument(`${part} has no length. Give a direction.`);
-  }
-  const { forward: a, up: b } = listener;
-  if (a && b && a.y * b.z === a.z * b.y && a.z * b.x === a.x * b.z && a.x * b.y === a.y * b.x)
-    throw invalidArgument('forward and up are parallel. Give an up that points out of the top of the head.');
 }

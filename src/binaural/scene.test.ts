@@ -7,6 +7,7 @@ import { Scene } from '../../worklet/scene/scene.js';
 import { runNow } from '../common/steps.js';
 import { chooseBinary } from '../kernels/binary-text.js';
 import { Heap } from '../kernels/heap.js';
+import { USUAL_FALLOFF } from './places.js';
 import { responseTableSteps } from './response-table.js';
 import { RELAXED_SIMD_HEX, SIMD_HEX } from './simd-binary.js';
 
@@ -28,7 +29,8 @@ describe.each(['simd', 'scalar'])('%s', (backend) => {
     [22, 7, -10],
   ])('filters a source at %d, %d, through a silence', (azimuth, elevation, limitDb) => {
     const scene = sceneOn(backend, 1);
-    scene.add({ input: 0, position: Object.values(positionOf(azimuth, elevation)), refDistance: 1, rolloffFactor: 1 });
+    const position = Object.values(positionOf(azimuth, elevation));
+    scene.add({ input: 0, position, orientation: [1, 0, 0], falloff: USUAL_FALLOFF });
     const input = noise(4096, 1).fill(0, 700, 3000);
     const ears = [0, 1].map(() => new Float32Array(4096));
     for (let frame = 0; frame < 4096; frame += 128) {
@@ -40,11 +42,13 @@ describe.each(['simd', 'scalar'])('%s', (backend) => {
     }
   });
 
-  it('allocates nothing while its sources and its listener move', () => {
+  it('allocates nothing while its sources and its listener move and turn', () => {
     const scene = sceneOn(backend, 4);
+    for (const [input, distanceModel] of ['linear', 'exponential'].entries())
+      scene.setFalloff(input, { ...USUAL_FALLOFF, distanceModel, coneInnerAngle: 30, coneOuterAngle: 200 });
     const inputs = [1, 2, 3, 4].map((seed) => noise(128, seed));
     const ears = [0, 1].map(() => new Float32Array(128));
-    const moves = Array.from({ length: 300 }, (_, n) => [n % 6, 128 * n, ...Object.values(positionOf(7 * n, n / 4))]);
+    const moves = Array.from({ length: 300 }, (_, n) => [n % 9, 128 * n, ...Object.values(positionOf(7 * n, n / 4))]);
     const run = () => {
       for (let frame = 0; frame < 300 * 128; frame += 128) scene.process(inputs, ears, frame);
     };

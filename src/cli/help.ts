@@ -19,7 +19,8 @@ Options of render
   --dry GAIN           linear gain of the input (default 0)
   --no-tail            stop where the input stops
   --outputs N          output channels for a mono input (default: the impulse's, but 2 for true stereo's 4)
-  --layout LAYOUT      what the impulse's channels are: true-stereo, hesuvi, ambix or fuma
+  --layout LAYOUT      what the impulse's channels are: true-stereo, hesuvi, ambix or fuma.
+                       With a .sofa IMPULSE, what the input's are: ambix (4, 9 or 16 channels) or fuma
   --ir-right FILE      the right side's mono filter, or the R file of a true-stereo pair
   --ir-channel N       use only this channel of the impulse, counted from 1
   --azimuth DEGREES    with a .sofa IMPULSE, where a mono input is: 0 is ahead (default), 90 is left
@@ -71,6 +72,7 @@ Examples
   worklet-convolver render music.wav filter.bin out.wav --ir-format f32le --ir-rate 96000 --no-tail
   worklet-convolver render album/*.flac left.wav --ir-right right.wav --out-dir corrected
   ffmpeg -i film.mkv -f wav - | worklet-convolver render - atmos.wav - --layout hesuvi | ffmpeg -i - film.m4a
+  worklet-convolver render field.wav kemar.sofa headphones.wav --layout ambix
   worklet-convolver convert ParametricEQ.txt headphones.wav --rate 44100
   worklet-convolver correct sofa.wav chair.wav correction.wav --to 500
   worklet-convolver info hall.wav

@@ -1,5 +1,6 @@
 // From the flags of `render` to the filter for an input of one rate and width.
 
+import { ambisonicHeadphones, CONVENTIONS, type Convention } from '../binaural/ambisonic-headphones.js';
 import { hrtfImpulse } from '../binaural/interpolate.js';
 import { loadHrtf } from '../binaural/load-hrtf.js';
 import { virtualSpeakers } from '../binaural/virtual-speakers.js';
@@ -26,7 +27,7 @@ export const LAYOUT_FLAGS = {
 type Flags = Partial<Record<keyof typeof LAYOUT_FLAGS | 'normalize', string>>;
 
 /** An impulse and its routes for an input. */
-export type RoutedImpulse = (inputs: number) => { impulse: Impulse; routing: Routing };
+export type RoutedImpulse = (inputs: number) => Promise<{ impulse: Impulse; routing: Routing }>;
 
 /** Reads the impulse's files, for inputs at one rate. */
 export async function readRoutedImpulse(path: string, flags: Flags, sampleRate: number): Promise<RoutedImpulse> {
@@ -73,7 +74,7 @@ export async function readRoutedImpulse(path: string, flags: Flags, sampleRate: 
   }
   if (layout === 'hesuvi' && count !== 7 && count !== 14)
     throw invalidArgument(`--layout hesuvi takes 7 or 14 channels, and the impulse has ${count}.`);
-  return (inputs) => ({
+  return async (inputs) => ({
     impulse,
     routing:
       layout === 'hesuvi'
@@ -84,18 +85,29 @@ export async function readRoutedImpulse(path: string, flags: Flags, sampleRate: 
 
 /** A mono input comes from one direction, and any other from virtual speakers. */
 async function readSofa(path: string, flags: Flags): Promise<RoutedImpulse> {
-  const stray = (['layout', 'ir-right', 'ir-channel', 'outputs', 'ir-rate', 'ir-format'] as const).find(
+  const stray = (['ir-right', 'ir-channel', 'outputs', 'ir-rate', 'ir-format'] as const).find(
     (name) => flags[name] !== undefined,
   );
   if (stray) throw invalidArgument(`--${stray} does not apply to a SOFA file. Leave it out.`);
   const azimuth = numberIn('--azimuth', flags.azimuth);
   const elevation = numberIn('--elevation', flags.elevation);
+  const convention =
+    flags.layout === undefined ? undefined : checkChoice('--layout', flags.layout as Convention, CONVENTIONS);
+  if (convention && (azimuth ?? elevation) !== undefined)
+    throw invalidArgument('--azimuth and --elevation place a mono input, not an ambisonic one. Leave them out.');
   const direction = {
     azimuthDegrees: azimuth ?? 0,
     elevationDegrees: checkRange('--elevation', elevation ?? 0, -90, 90),
   };
   const hrtf = await loadNamedFile(path, loadHrtf);
-  return (inputs) => {
+  return async (inputs) => {
+    if (convention) {
+      const order = [4, 9, 16].indexOf(inputs) + 1;
+      if (order === 0 || (convention === 'fuma' && order > 1))
+        throw invalidArgument(`The input has ${inputs} channel(s). --layout ambix takes 4, 9 or 16, and fuma takes 4.`);
+      const { impulse, routes } = await ambisonicHeadphones(hrtf, { order, convention });
+      return { impulse, routing: resolveRouting(impulse.channels.length, inputs, 2, routes) };
+    }
     if (inputs === 1) return { impulse: hrtfImpulse(hrtf, direction), routing: resolveRouting(2, 1, 2) };
     if ((azimuth ?? elevation) !== undefined)
       throw invalidArgument(
@@ -109,7 +121,9 @@ async function readSofa(path: string, flags: Flags): Promise<RoutedImpulse> {
 
 function checkSurround(inputs: number): void {
   if (![1, 2, 6, 8].includes(inputs))
-    throw invalidArgument(`The input has ${inputs} channels. Headphone surround takes 1, 2, 6 or 8.`);
+    throw invalidArgument(
+      `The input has ${inputs} channels. Headphone surround takes 1, 2, 6 or 8. For ambisonics, give a SOFA file and --layout.`,
+    );
 }
 
 /** A mono input plays from both front speakers. */

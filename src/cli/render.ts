@@ -48,7 +48,7 @@ export async function render(args: string[]): Promise<void> {
   const impulsePath = positionals[single ? 1 : positionals.length - 1];
   const impulseAt = remembered((sampleRate) => readRoutedImpulse(impulsePath, flags, sampleRate));
   const filterFor = remembered(async (sampleRate, inputs) => {
-    const { impulse, routing } = (await impulseAt(sampleRate))(inputs);
+    const { impulse, routing } = await (await impulseAt(sampleRate))(inputs);
     return makeFileFilter(impulse, routing, sampleRate, settings);
   });
   const renderOne: RenderOne = async (inputPath, output, label) => {

@@ -2,13 +2,14 @@ import { followSettings } from './audio/filter.js';
 import { createGraph } from './audio/graph.js';
 import { Player } from './audio/player.js';
 import { Processor } from './audio/processor.js';
-import { showCost } from './plots/cost.js';
 import { showEnvelope } from './plots/envelope.js';
 import { showResponse } from './plots/response.js';
 import { showSpectra } from './plots/spectra.js';
+import { watch } from './state/cell.js';
 import { forgetAll } from './state/database.js';
 import { recall } from './state/memory.js';
 import { notifyError } from './state/notices.js';
+import { settings } from './state/settings.js';
 import { showNotices, showSuspension } from './ui/alerts.js';
 import { element, onClick } from './ui/dom.js';
 import { acceptImpulseFiles } from './ui/file-drops.js';
@@ -21,6 +22,16 @@ import { showShapePanel } from './ui/shape-panel.js';
 import { showSourcePanel } from './ui/source-panel.js';
 import { showTakePanel } from './ui/take-panel.js';
 import { onClickTask } from './ui/tasks.js';
+
+/** Most visitors never choose that mode, and so need not download its plot. */
+function onceSingleFft(show: () => Promise<void>): void {
+  let isAsked = false;
+  watch([settings.mode], () => {
+    if (isAsked || settings.mode.value !== 'single-fft') return;
+    isAsked = true;
+    show().catch((error) => notifyError('A plot is missing', error));
+  });
+}
 
 async function start(): Promise<void> {
   const [graph] = await Promise.all([createGraph(), recall()]);
@@ -42,7 +53,7 @@ async function start(): Promise<void> {
     (await import('./measure/dialog.js')).openMeasureDialog(graph, player),
   );
   showEnvelope();
-  showCost();
+  onceSingleFft(async () => (await import('./plots/cost.js')).showCost());
   showResponse();
   showSpectra(graph);
   element('workbench').inert = false;

@@ -62,7 +62,7 @@ export function magnitude(re: number, im: number): number {
   return Math.sqrt(re * re + im * im);
 }
 
-export function powerAt(bins: Float64Array, bin: number): number {
+export function powerAt(bins: ArrayLike<number>, bin: number): number {
   return bins[2 * bin] * bins[2 * bin] + bins[2 * bin + 1] * bins[2 * bin + 1];
 }
 

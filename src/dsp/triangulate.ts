@@ -1,6 +1,7 @@
 // The Delaunay triangulation of directions, which is their convex hull. It grows from an octahedron, a point at a time.
 import { inSlices, type Steps } from '../common/steps.js';
 import type { Direction } from '../common/types.js';
+import { cross, dot } from '../common/vectors.js';
 import { AXES, type Mesh, Neighbours, STAND_INS } from './mesh.js';
 
 /** The octahedron is small, so that a set which surrounds the head hides it. */
@@ -18,8 +19,6 @@ export function unitVector({ azimuthDegrees, elevationDegrees }: Direction): num
   const [azimuth, elevation] = [azimuthDegrees, elevationDegrees].map((degrees) => ((degrees % 360) * Math.PI) / 180);
   return [Math.cos(elevation) * Math.cos(azimuth), Math.cos(elevation) * Math.sin(azimuth), Math.sin(elevation)];
 }
-
-const dot = (a: number[], b: number[]): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 
 export function* triangulateSteps(directions: readonly Direction[]): Steps<Mesh> {
   const measured = directions.map(unitVector);
@@ -114,6 +113,6 @@ class Hull {
     const [a, b, c] = [0, 1, 2].map((corner) =>
       this.places[this.mesh.corners[3 * triangle + corner]].map((value, axis) => value - point[axis]),
     );
-    return dot(a, [b[1] * c[2] - b[2] * c[1], b[2] * c[0] - b[0] * c[2], b[0] * c[1] - b[1] * c[0]]) < 0;
+    return dot(a, cross(b, c)) < 0;
   }
 }

@@ -44,11 +44,10 @@ export class FilterMaker {
     }
   }
 
-  /** Finds the neighbours, and scales their weights by the inverse distance law. */
+  /** Finds the neighbours, and scales their weights by the source's gain. */
   private weigh(source: Source, listener: Listener): void {
     const { neighbours } = this;
     const { direction, weights } = neighbours;
-    const { law } = source;
     listener.see(source.position.value, direction);
     const distance = Math.sqrt(direction[0] * direction[0] + direction[1] * direction[1] + direction[2] * direction[2]);
     // As for PannerNode, a source inside the head is straight ahead.
@@ -56,7 +55,8 @@ export class FilterMaker {
     for (let axis = 0; axis < 3; axis++)
       direction[axis] = hasDirection ? direction[axis] / distance : axis === 0 ? 1 : 0;
     source.triangle = neighbours.find(this.shape.mesh, source.triangle);
-    const gain = law[0] / (law[0] + law[1] * Math.max(0, distance - law[0]));
+    source.falloff.update(source.position.value, source.orientation.value, listener.tracks[0].value);
+    const { gain } = source.falloff;
     if (!(gain > LEAST_GAIN)) neighbours.count = 0;
     for (let index = 0; index < neighbours.count; index++) weights[index] *= gain;
   }

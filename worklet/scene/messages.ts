@@ -4,7 +4,7 @@ import type { Mesh } from '../../src/dsp/mesh.js';
 /** Each response is kept on time and half a frame late, so that neighbours can be aligned by copying alone. */
 export const PHASES = 2;
 
-/** A move names a track: a source's input, or one of these, which follow the inputs. */
+/** A move names a track: first the sources' positions by their inputs, then these, and then the sources' orientations. */
 export const LISTENER_PARTS = ['position', 'forward', 'up'] as const;
 
 /** A move is its track, its frame, and x, y, z. */
@@ -23,15 +23,29 @@ export interface TableShape {
   frames: number;
 }
 
+export const DISTANCE_MODELS = ['linear', 'inverse', 'exponential'] as const;
+
+/** How a source's gain falls with distance and outside its cone. The names are PannerNode's. */
+export interface Falloff {
+  distanceModel: (typeof DISTANCE_MODELS)[number];
+  refDistance: number;
+  maxDistance: number;
+  rolloffFactor: number;
+  coneInnerAngle: number;
+  coneOuterAngle: number;
+  coneOuterGain: number;
+}
+
 export interface NewSource {
   input: number;
   position: number[];
-  refDistance: number;
-  rolloffFactor: number;
+  orientation: number[];
+  falloff: Falloff;
 }
 
 export type SceneRequest =
   | { type: 'open'; shape: TableShape }
   | { type: 'fill'; offset: number; floats: Float32Array<ArrayBuffer> }
   | ({ type: 'add' } & NewSource)
+  | { type: 'falloff'; input: number; falloff: Falloff }
   | { type: 'move'; moves: Float64Array };

@@ -7,8 +7,9 @@ import { BLOCK, BlockTransforms, SPECTRUM } from './blocks.js';
 import { FilterMaker } from './filter-maker.js';
 import type { SceneKernels } from './kernels.js';
 import { Listener } from './listener.js';
-import { MOVE_VALUES, type NewSource, PHASES, type TableShape } from './messages.js';
+import { type Falloff, MOVE_VALUES, type NewSource, PHASES, type TableShape } from './messages.js';
 import { Source } from './source.js';
+import type { Track } from './track.js';
 
 /** Shorter than a frame of a 60 Hz display, so that each move is reached before the next. */
 const GLIDE_SECONDS = 0.011;
@@ -78,23 +79,21 @@ export class Scene {
     });
   }
 
-  add({ input, position, refDistance, rolloffFactor }: NewSource): void {
+  add({ input, position, orientation, falloff }: NewSource): void {
     const source = this.sources[input];
     source.position.reset(position);
-    source.law.set([refDistance, rolloffFactor]);
-    source.hasMoved = true;
+    source.orientation.reset(orientation);
+    source.turns = false;
+    this.setFalloff(input, falloff);
+  }
+
+  setFalloff(input: number, falloff: Falloff): void {
+    this.sources[input].falloff.set(falloff);
+    this.sources[input].hasMoved = true;
   }
 
   move(moves: Float64Array, now: number): void {
-    const { sources, listener } = this;
-    for (let at = 0; at < moves.length; at += MOVE_VALUES) {
-      const track = moves[at];
-      (track < sources.length ? sources[track].position : listener.tracks[track - sources.length]).add(
-        moves,
-        at + 1,
-        now,
-      );
-    }
+    for (let at = 0; at < moves.length; at += MOVE_VALUES) this.trackAt(moves[at]).add(moves, at + 1, now);
   }
 
   /** One block. An input of any other length is silence. */
@@ -104,6 +103,7 @@ export class Scene {
     for (let input = 0; input < sources.length; input++) {
       const source = sources[input];
       if (source.position.advance(frame) || hasListenerMoved) source.hasMoved = true;
+      if (source.turns && source.orientation.advance(frame) && source.falloff.hasCone) source.hasMoved = true;
       if (inputs[input].length === BLOCK || source.blocksLeft > 0) this.play(source, inputs[input]);
     }
     this.sumToOutlet();
@@ -114,6 +114,15 @@ export class Scene {
   dispose(): void {
     this.state.free();
     this.table.free();
+  }
+
+  private trackAt(index: number): Track {
+    const { sources, listener } = this;
+    if (index < sources.length) return sources[index].position;
+    if (index < sources.length + listener.tracks.length) return listener.tracks[index - sources.length];
+    const source = sources[index - sources.length - listener.tracks.length];
+    source.turns = true;
+    return source.orientation;
   }
 
   private play(source: Source, samples: Float32Array): void {

@@ -1,11 +1,14 @@
 import { BLOCK, SPECTRUM } from './blocks.js';
+import { SourceGain } from './falloff.js';
 import { Track } from './track.js';
 
 /** One input of a scene: where it is, and where its samples and spectra lie in the memory. */
 export class Source {
   readonly position = new Track();
-  /** The reference distance, and the roll-off factor. */
-  readonly law = Float64Array.of(1, 1);
+  readonly orientation = new Track();
+  /** Whether it has ever been told to turn. Until then its orientation is not looked at in each block. */
+  turns = false;
+  readonly falloff = new SourceGain();
   /** Its last two blocks, which take turns. */
   readonly blocks: number;
   readonly views: Float32Array[] = [];

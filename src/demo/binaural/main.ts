@@ -1,28 +1,18 @@
 // The second page: a few sounds and the microphone around a head.
-import { browserHrtf, type Hrtf, hrtfImpulse, loadHrtf } from 'worklet-convolver/binaural';
+import { browserHrtf } from 'worklet-convolver/binaural';
 import { builtInFile, decodeClip } from '../audio/clips.js';
 import { glide } from '../audio/glide.js';
 import limiterUrl from '../audio/limiter.worklet.js?worker&url';
 import { type Microphone, onOutputChange, openMicrophone, setAudioSession } from '../audio/microphone.js';
 import { Cell, watch } from '../state/cell.js';
-import { bindChoice, onClick, onFilesPicked, setShown, setText } from '../ui/dom.js';
+import { bindChoice, onClick, setShown, setText } from '../ui/dom.js';
+import { attempt } from './problem.js';
 import { type Renderer, Renderers, type Sound } from './renderers.js';
+import { offerSets } from './sets.js';
 import { bell, shaker } from './sounds.js';
 import { addHandle, showStage } from './stage.js';
 
 const AZIMUTHS = { Strings: 40, Shaker: -90, Bell: 150, You: -20 };
-
-function report(text: string): void {
-  setText('problem', text);
-  setShown('problem', text !== '');
-}
-
-function attempt(subject: string, work: () => Promise<void>): Promise<void> {
-  report('');
-  return work().catch((error: Error) =>
-    error.name === 'AbortError' ? undefined : report(`${subject}: ${error.message}`),
-  );
-}
 
 async function start(): Promise<void> {
   if (!isSecureContext) throw new Error('Open it over HTTPS, or from localhost.');
@@ -40,7 +30,7 @@ async function start(): Promise<void> {
   offerLoops(context, sounds);
   offerMicrophone(context, sounds[3], handles[3]);
   const renderers = new Renderers(context, sounds, renderer, output);
-  const usual = browserHrtf(Math.min(context.sampleRate, 96_000));
+  const usual = browserHrtf(Math.min(context.sampleRate, 192_000));
   const firstSet = offerSets(renderers, usual);
   await context.audioWorklet.addModule(limiterUrl);
   output
@@ -108,41 +98,6 @@ function offerMicrophone(context: AudioContext, { input }: Sound, handle: HTMLEl
   onOutputChange(context, () => {
     hasHeadphones.value = false;
   });
-}
-
-/** The level of white noise from straight ahead. */
-function levelOf(hrtf: Hrtf): number {
-  const { channels } = hrtfImpulse(hrtf, { azimuthDegrees: 0, elevationDegrees: 0 });
-  return Math.sqrt(channels.reduce((total, taps) => total + taps.reduce((sum, tap) => sum + tap * tap, 0), 0));
-}
-
-/** Starts with the browser's set. Another is matched to its level, so that a comparison is fair and nothing is loud. */
-function offerSets(renderers: Renderers, usual: Promise<Hrtf>): Promise<void> {
-  let loading: AbortController | undefined;
-  let inUse = '';
-  const use = (file?: File): Promise<void> =>
-    attempt(`${file?.name ?? "The browser's set"} was not used`, async () => {
-      loading?.abort();
-      loading = new AbortController();
-      const { signal } = loading;
-      setText('set', 'Loading the HRTF set…');
-      try {
-        const hrtf = await (file ? loadHrtf(file, { signal }) : usual);
-        await renderers.useSet(hrtf, levelOf(await usual) / (levelOf(hrtf) || Infinity), signal);
-        inUse = `${file?.name ?? "This browser's set"}, ${hrtf.measurements.length} directions. PannerNode always uses the browser's.`;
-      } finally {
-        if (!signal.aborted) setText('set', inUse);
-      }
-    });
-  const first = use();
-  const take = (file: File | undefined): unknown => file && first.then(() => use(file));
-  onFilesPicked('choose-set', 'set-file', ([file]) => take(file));
-  addEventListener('dragover', (event) => event.preventDefault());
-  addEventListener('drop', (event) => {
-    event.preventDefault();
-    take(event.dataTransfer?.files[0]);
-  });
-  return first;
 }
 
 void attempt('The page did not start', start);

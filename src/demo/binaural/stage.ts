@@ -13,16 +13,21 @@ const RADIUS_METRES = 4;
 const NEAREST_METRES = 0.5;
 const RADIANS = Math.PI / 180;
 
-/** Degrees to the left, and metres outwards. */
+const STEP_METRES = 0.25;
+
+/** Leftwards and ahead, as the picture shows them. */
 const KEYS: Record<string, number[]> = {
-  ArrowLeft: [5, 0],
-  ArrowRight: [-5, 0],
-  ArrowUp: [0, 0.25],
-  ArrowDown: [0, -0.25],
+  ArrowLeft: [1, 0],
+  ArrowRight: [-1, 0],
+  ArrowUp: [0, 1],
+  ArrowDown: [0, -1],
 };
 
 const elevation = new Cell(0);
 let chosen: Cell<Place> | undefined;
+
+/** True while Tab takes the focus off a sound. Those that it passes on its way to the slider are not chosen by that. */
+let isTabbing = false;
 
 export function positionOf({ azimuthDegrees, elevationDegrees, metres }: Place): Vector {
   const across = metres * Math.cos(elevationDegrees * RADIANS);
@@ -63,7 +68,8 @@ export function addHandle(name: string, place: Cell<Place>): HTMLElement {
     for (const other of stage.querySelectorAll('button')) other.ariaCurrent = String(other === handle);
     draw();
   };
-  handle.addEventListener('focus', choose);
+  handle.addEventListener('focus', () => isTabbing || choose());
+  handle.addEventListener('click', choose);
   handle.addEventListener('pointerdown', ({ pointerId }) => {
     handle.setPointerCapture(pointerId);
     choose();
@@ -77,9 +83,19 @@ export function addHandle(name: string, place: Cell<Place>): HTMLElement {
     moveTo(Math.atan2(leftwards, ahead) / RADIANS, Math.hypot(leftwards, ahead));
   });
   handle.addEventListener('keydown', (event) => {
+    isTabbing = event.key === 'Tab';
+    setTimeout(() => {
+      isTabbing = false;
+    });
     if (!KEYS[event.key] || event.altKey || event.metaKey) return;
     event.preventDefault();
-    moveTo(place.value.azimuthDegrees + KEYS[event.key][0], place.value.metres + KEYS[event.key][1]);
+    choose();
+    const { x, z } = positionOf({ ...place.value, elevationDegrees: 0 });
+    let point = [-x, -z];
+    // A sound steps over the head.
+    do point = point.map((metres, axis) => metres + STEP_METRES * KEYS[event.key][axis]);
+    while (Math.hypot(...point) < NEAREST_METRES);
+    if (Math.hypot(...point) <= RADIUS_METRES) moveTo(Math.atan2(point[0], point[1]) / RADIANS, Math.hypot(...point));
   });
   watch([place], draw);
   if (!chosen) choose();

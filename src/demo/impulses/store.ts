@@ -20,6 +20,8 @@ const otherTabs = new BroadcastChannel('worklet-convolver');
 /** Counts this tab's changes, so that a reading of the entries can tell that it is out of date. */
 let changes = 0;
 let hasAskedToPersist = false;
+/** The highest that this tab has seen. A removed impulse keeps its place, for Undo. */
+let lastOrder = 0;
 
 /** Lists what is stored. Impulses whose entries are missing or from an earlier version get new ones: those in `first` now, the rest afterwards. */
 export async function recallImpulses(database: IDBPDatabase, first: unknown[]): Promise<void> {
@@ -59,6 +61,7 @@ async function readEntries(database: IDBPDatabase): Promise<IDBValidKey[]> {
 function publish(entries: OwnEntry[]): void {
   const unique = new Map(entries.filter(({ id }) => !undeleted.has(id)).map((entry) => [entry.id, entry]));
   ownEntries.value = [...unique.values()].sort((a, b) => a.order - b.order);
+  lastOrder = Math.max(lastOrder, ownEntries.value.at(-1)?.order ?? 0);
 }
 
 export async function readImpulse(id: string): Promise<StoredImpulse> {
@@ -73,7 +76,7 @@ export async function readImpulse(id: string): Promise<StoredImpulse> {
 export async function addImpulse(given: NewImpulse): Promise<{ id: string; isNew: boolean }> {
   // Random, because two tabs share one store.
   const id = `own-${crypto.getRandomValues(new Uint32Array(2)).join('-')}`;
-  const impulse = { ...given, id, order: (ownEntries.value.at(-1)?.order ?? 0) + 1 };
+  const impulse = { ...given, id, order: lastOrder + 1 };
   const entry = await entryOf(impulse);
   const twin = ownEntries.value.find(
     ({ name, folder, digest }) => name === entry.name && folder === entry.folder && digest === entry.digest,

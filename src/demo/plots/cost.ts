@@ -1,6 +1,7 @@
 // Why single-fft mode chose its N.
 import { operationCount } from 'worklet-convolver/core';
 import { filter } from '../audio/filter.js';
+import { watch } from '../state/cell.js';
 import { element, setShown } from '../ui/dom.js';
 import { count, threeDigits } from '../ui/format.js';
 import { colour, createPlot, fillBand } from './plot.js';
@@ -22,7 +23,8 @@ export function showCost(): void {
     ],
     underlay: (drawn) => fillBand(drawn, Math.log2(4 * taps), Math.log2(8 * taps), colour('warm'), 0.2),
   });
-  filter.onChange((held) => {
+  watch([filter], () => {
+    const held = filter.value;
     setShown('cost-figure', held?.plan.mode === 'single-fft');
     if (held?.plan.mode !== 'single-fft') return;
     taps = held.live.channels[0].length;

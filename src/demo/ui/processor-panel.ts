@@ -24,9 +24,9 @@ export function showProcessorPanel(context: AudioContext, processor: Processor, 
   watch([settings.processorOn], () => {
     element('processor-on').ariaChecked = String(settings.processorOn.value);
   });
-  // On a phone the panel is screens away from Play, and comparing is the first thing to do.
+  // On a phone the panel is screens away from Play, so the switch joins the mute, which stays in view.
   const phone = matchMedia('(width < 700px)');
-  const placeSwitch = (): void => element(phone.matches ? 'play-row' : 'processor-title').after(element('power'));
+  const placeSwitch = (): void => element(phone.matches ? 'clip' : 'processor-title').after(element('power'));
   phone.addEventListener('change', placeSwitch);
   placeSwitch();
   bindSlider('mix', settings.mixPercent, '%');

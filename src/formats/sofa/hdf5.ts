@@ -6,11 +6,14 @@ import { nextTask } from '../../common/turns.js';
 
 const VALUES_PER_STEP = 2 ** 17;
 
+/** HDF5's own filters have the first ids. The rest are plug-ins. */
+const LAST_BUILT_IN_FILTER = 6;
+
 export interface Variable {
   shape: number[];
   attribute(name: string): string;
   values(): Float64Array;
-  /** The last dimension's runs of a variable that has three, read a chunk at a time. */
+  /** By the first two dimensions, all that the later ones hold. It is read a chunk at a time. */
   rowSteps(): Steps<Float32Array[][]>;
 }
 
@@ -74,12 +77,18 @@ function attributeOf(owner: Pick<Dataset, 'attrs'>, name: string): string {
 
 function variableOf(dataset: Dataset): Variable {
   const { shape, chunks } = guarded(() => dataset.metadata);
+  const unknown = guarded(() => dataset.filters).find(({ id }) => id > LAST_BUILT_IN_FILTER);
+  if (unknown) {
+    const message = `The SOFA file is compressed as ${JSON.stringify(unknown.name)}, which cannot be read. Save it with gzip compression, or none.`;
+    throw new ConvolverError('unsupported-format', message);
+  }
   return {
     shape: shape ?? [],
     attribute: (name) => attributeOf(dataset, name),
     values: () => guarded(() => Float64Array.from([dataset.json_value].flat() as number[], Number)),
     *rowSteps() {
-      const [count, width, length] = shape ?? [];
+      const [count, width, ...rest] = shape ?? [];
+      const length = rest.reduce((product, size) => product * size, 1);
       // A compressed chunk is unpacked whole, however little of it is wanted.
       const [chunkRows, columns] = chunks ?? [1, width];
       const step = chunkRows * Math.ceil(VALUES_PER_STEP / (chunkRows * columns * length));
@@ -88,7 +97,10 @@ function variableOf(dataset: Dataset): Variable {
         const to = Math.min(count, from + step);
         for (let first = 0; first < width; first += columns) {
           const end = Math.min(width, first + columns);
-          const values = guarded(() => new Float32Array(dataset.slice([[from, to], [first, end], []]) as Float64Array));
+          const values = guarded(
+            () =>
+              new Float32Array(dataset.slice([[from, to], [first, end], ...rest.map((): [] => [])]) as Float64Array),
+          );
           for (let at = 0; at < values.length; at += length) {
             rows[from + Math.floor(at / length / (end - first))].push(values.slice(at, at + length));
           }

@@ -1,0 +1,74 @@
+// The choice of an HRTF set.
+import { type Hrtf, hrtfImpulse, loadHrtf } from 'worklet-convolver/binaural';
+import { energyOf } from '../../dsp/taps.js';
+import { element, onClick, onFilesPicked, setShown, setText } from '../ui/dom.js';
+import { attempt } from './problem.js';
+import type { Renderers } from './renderers.js';
+
+/** The level of white noise from straight ahead. */
+function levelOf(hrtf: Hrtf): number {
+  const [left, right] = hrtfImpulse(hrtf, { azimuthDegrees: 0, elevationDegrees: 0 }).channels.map(energyOf);
+  return Math.sqrt(left + right);
+}
+
+/** Whether sounds at the side are on the whole louder in the far ear, as in a file that counts its azimuths clockwise. */
+function isMirrored({ measurements }: Hrtf): boolean {
+  const leanings = measurements.map(({ azimuthDegrees, channels }) => {
+    const [left, right] = channels.map(energyOf);
+    return (Math.sin((azimuthDegrees * Math.PI) / 180) * (left - right)) / (left + right) || 0;
+  });
+  return leanings.reduce((total, leaning) => total + leaning) / leanings.length < -0.05;
+}
+
+function mirrorOf(hrtf: Hrtf): Hrtf {
+  return {
+    ...hrtf,
+    measurements: hrtf.measurements.map((each) => ({ ...each, azimuthDegrees: -each.azimuthDegrees })),
+  };
+}
+
+/** Starts with the browser's set. Another is matched to its level, so that a comparison is fair and nothing is loud. */
+export function offerSets(renderers: Renderers, usual: Promise<Hrtf>): Promise<void> {
+  let loading: AbortController | undefined;
+  let inUse: { name: string; hrtf: Hrtf } | undefined;
+  const use = (name: string, load: (signal: AbortSignal) => Promise<Hrtf>): Promise<void> =>
+    attempt(`${name} was not used`, async () => {
+      loading?.abort();
+      loading = new AbortController();
+      const { signal } = loading;
+      setText('set', 'Loading the HRTF set…');
+      try {
+        const hrtf = await load(signal);
+        await renderers.useSet(hrtf, levelOf(await usual) / (levelOf(hrtf) || Infinity), signal);
+        inUse = { name, hrtf };
+        setShown('mirrored', isMirrored(hrtf));
+        setShown('own-set', hrtf !== (await usual));
+      } finally {
+        const text =
+          inUse && `${inUse.name}, ${inUse.hrtf.measurements.length} directions. PannerNode always uses the browser's.`;
+        if (!signal.aborted) setText('set', text ?? '');
+      }
+    });
+  const useUsual = (): Promise<void> => use("This browser's set", () => usual);
+  const first = useUsual();
+  const take = (file: File | undefined): unknown =>
+    file && first.then(() => use(file.name, (signal) => loadHrtf(file, { signal })));
+  onFilesPicked('choose-set', 'set-file', ([file]) => take(file));
+  addEventListener('dragover', (event) => event.preventDefault());
+  addEventListener('drop', (event) => {
+    event.preventDefault();
+    take(event.dataTransfer?.files[0]);
+  });
+  // Each of these buttons goes once it has done its work.
+  const onLastClick = (id: string, action: () => unknown): void =>
+    onClick(id, () => {
+      element('choose-set').focus();
+      action();
+    });
+  onLastClick('own-set', useUsual);
+  onLastClick('swap-sides', () => {
+    const before = inUse;
+    return before && use(`${before.name}, swapped`, async () => mirrorOf(before.hrtf));
+  });
+  return first;
+}
