@@ -18,7 +18,7 @@ export interface Driver {
   close(): Promise<void>;
 }
 
-export const BROWSERS: Record<BrowserName, { installed: boolean; open(): Promise<Driver> }> = {
+export const BROWSERS: Record<BrowserName, { installed: boolean; open(env?: NodeJS.ProcessEnv): Promise<Driver> }> = {
   chromium: { installed: Boolean(findChromium()), open: openChromium },
   firefox: { installed: Boolean(findFirefox()), open: openFirefox },
   webkit: { installed: Boolean(findWebKit()), open: openWebKit },
@@ -53,9 +53,10 @@ async function openChromium(): Promise<Driver> {
   };
 }
 
-async function openFirefox(): Promise<Driver> {
+async function openFirefox(env = process.env): Promise<Driver> {
   const browser = await puppeteer.launch({
     browser: 'firefox',
+    env,
     executablePath: findFirefox(),
     protocolTimeout: PATIENCE_MILLISECONDS,
     extraPrefsFirefox: {

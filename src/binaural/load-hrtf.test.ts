@@ -124,13 +124,8 @@ it('finds directions in the emitters, with the taps in either order', async () =
   }
 });
 
-it('names a compression that it cannot read', async () => {
-  const file = Buffer.from(await sofaFile(HEAD, {}, undefined, { chunks: [4, 2, 64], compression: 'gzip' }));
-  // The filter's entry is its id, the length of its name, two more fields, and the name.
-  const at = file.indexOf('deflate');
-  file.writeUInt16LE(32_000, at - 8);
-  file.write('lzf\0\0\0\0', at);
-  expect(await failureOf(() => loadHrtf(file))).toMatch(/^unsupported-format.*"lzf"/);
+it.skipIf(!hasCorpus)('names a compression that it cannot read (corpus)', async () => {
+  expect(await failureOf(() => loadHrtf(corpusPath('../inputs/lzf.sofa')))).toMatch(/^unsupported-format.*"lzf"/);
 });
 
 it('puts a fraction of a frame of delay between the ears, and keeps their level', async () => {

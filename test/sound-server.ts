@@ -1,0 +1,41 @@
+// A PulseAudio server of a test's own, whose one output is looped to its one microphone.
+import { spawn } from 'node:child_process';
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { onPath } from '../scripts/browsers.js';
+
+export const hasSoundServer = Boolean(onPath('pulseaudio'));
+
+/** `env` is for the browser that is to use it. */
+export async function startSoundServer() {
+  const folder = mkdtempSync(join(tmpdir(), 'worklet-convolver-'));
+  const socket = join(folder, 'socket');
+  // At its default of 44.1 kHz the server would resample, and lose some treble.
+  const config = join(folder, 'daemon.conf');
+  writeFileSync(config, 'default-sample-rate = 48000\n');
+  const env = {
+    ...process.env,
+    PULSE_CONFIG: config,
+    PULSE_SERVER: `unix:${socket}`,
+    PULSE_RUNTIME_PATH: folder,
+    PULSE_STATE_PATH: folder,
+  };
+  const modules = [
+    `module-native-protocol-unix socket=${socket} auth-anonymous=1`,
+    'module-null-sink sink_name=loop rate=48000 format=float32le',
+    // Chromium does not offer a monitor as a microphone.
+    'module-remap-source master=loop.monitor source_name=microphone',
+  ];
+  const server = spawn('pulseaudio', ['-n', '--exit-idle-time=-1', ...modules.flatMap((line) => ['-L', line])], {
+    env,
+    stdio: 'ignore',
+  });
+  for (let tries = 0; tries < 200 && !existsSync(socket); tries++) await sleep(50);
+  const close = () => {
+    server.kill();
+    rmSync(folder, { recursive: true, force: true });
+  };
+  return { env, close };
+}
