@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { ensureChromium } from '../scripts/browsers.js';
+import { ambisonics } from './ambisonics.js';
 import { binaural } from './binaural.js';
 import { command } from './command.js';
 import { cost } from './cost.js';
@@ -28,6 +29,7 @@ const PARTS: Record<string, (settings: Settings) => Promise<Report>> = {
   reverbs,
   loading,
   binaural,
+  ambisonics,
   library,
   command,
   cost,

@@ -145,13 +145,24 @@ export const checks = {
   },
 
   async 'at 192 kHz the browser’s set is as loud as its PannerNode'() {
+    // Just past a point of the panner's grid, since it rounds its angles down.
+    const position = positionOf(60.01, 30.01);
     const levels = [];
     for (const isOurs of [false, true]) {
       const context = new OfflineAudioContext(2, 8192, 192_000);
       const scene = isOurs
         ? await createBinaural(context)
-        : new PannerNode(context, { panningModel: 'HRTF', positionZ: -1 });
-      play(context, [constant(4096).map((_, frame) => Math.sin(frame / 30))], isOurs ? scene.addSource() : scene);
+        : new PannerNode(context, {
+            panningModel: 'HRTF',
+            positionX: position.x,
+            positionY: position.y,
+            positionZ: position.z,
+          });
+      play(
+        context,
+        [constant(4096).map((_, frame) => Math.sin(frame / 30))],
+        isOurs ? scene.addSource({ position }) : scene,
+      );
       scene.connect(context.destination);
       levels.push(Math.hypot(...(await context.startRendering()).getChannelData(0)));
     }

@@ -2,7 +2,8 @@ import { Object3D, PerspectiveCamera } from 'three';
 import { createBinaural } from 'worklet-convolver/binaural';
 import { encodeWav, frequencyResponse, normalizeImpulse, shapeImpulse } from 'worklet-convolver/impulse';
 import { syntheticRoom } from '../../test/acoustics.js';
-import { headAt, headResponses, rings } from '../../test/heads.js';
+import { encoded } from '../../test/ambisonics.js';
+import { headAt, headResponses, positionOf, rings } from '../../test/heads.js';
 import { direct, noise, unitImpulse } from '../../test/signals.js';
 import { below, bufferOf, close, constant, fails, impulseOf, play, RATE } from './tools.js';
 
@@ -138,6 +139,47 @@ export const checks = {
     const channels = [0, 0, 0, 0, 1, 0].map((gain) => SOUND.map((sample) => gain * sample));
     const left = await heard((context, all) => all.surroundOnHeadphones(context, headAt(rings([0], 10))), channels);
     close(left, direct(SOUND, headResponses(110, 0)[0], FRAMES));
+  },
+
+  async 'a walk hears each room, and a sound behind a wall is muffled'() {
+    // Each room is one echo, and the sound is in the middle one. It is a burst for each room that is walked through.
+    const echoes = [2000, 3000, 4000];
+    const context = new OfflineAudioContext(2, 3 * FRAMES, RATE);
+    const urls = echoes.map((frame) => urlOf(impulseOf(unitImpulse(frame))));
+    const { addSound, walk } = await (await recipes()).house(context, urls, headAt(rings([0])));
+    const bursts = new Float32Array(3 * FRAMES);
+    const sound = new GainNode(context);
+    addSound(sound, 1, { position: positionOf(0) });
+    for (const room of [0, 1, 2]) {
+      bursts.set(SOUND, room * FRAMES + 11_000);
+      await walk({ position: { x: 0, y: 0, z: 0 } }, room, (room * FRAMES) / RATE);
+    }
+    play(context, [bursts], sound);
+    const left = (await context.startRendering()).getChannelData(0);
+    const level = (room, delay) => Math.hypot(...left.subarray(room * FRAMES + 11_000 + delay).subarray(0, 900));
+    for (const room of [0, 1, 2])
+      for (const other of echoes.toSpliced(room, 1))
+        below(1000 * level(room, other), level(room, echoes[room]), 'another room’s echo');
+    for (const room of [0, 2]) {
+      below(4 * level(room, 0), level(1, 0), 'the sound through a wall');
+      below(4 * level(room, echoes[room]), level(1, echoes[1]), 'its echo');
+    }
+  },
+
+  async 'in a 360-degree player, a sound ahead is on the left when the viewer looks right'() {
+    const ratios = [];
+    for (const yaw of [0, -90, 90]) {
+      const context = new OfflineAudioContext(2, 2048, RATE);
+      const sound = new GainNode(context);
+      const field = encoded(0, 0, 3).map((gain) => SOUND.map((sample) => gain * sample));
+      play(context, field, sound);
+      await (await (await recipes()).player360(sound, 3)).look({ forward: positionOf(yaw) });
+      const buffer = await context.startRendering();
+      const [left, right] = [0, 1].map((ear) => Math.hypot(...buffer.getChannelData(ear)));
+      ratios.push(20 * Math.log10(left / right));
+    }
+    below(Math.abs(ratios[0]), 2, 'the difference between the ears, in dB');
+    below(6, Math.min(ratios[1], -ratios[2]), 'the least difference that is wanted');
   },
 
   async 'a room’s speakers stay put when the head turns'() {

@@ -128,11 +128,12 @@ export const checks = {
   },
 
   async 'describes the change that is latest in time, and the longest tail'() {
-    const node = await createConvolver(new OfflineAudioContext(2, 128, RATE), { impulse: gain(1, 500) });
+    const dense = (taps) => impulseOf(constant(taps));
+    const node = await createConvolver(new OfflineAudioContext(2, 128, RATE), { impulse: dense(500) });
     const described = () => [node.plan.stages[0].partitions, node.tailFrames];
-    await node.scheduleImpulse(gain(1, 100), 2);
+    await node.scheduleImpulse(dense(100), 2);
     equal(described(), [1, 499]);
-    await node.scheduleImpulse(gain(1, 1000), 1);
+    await node.scheduleImpulse(dense(1000), 1);
     equal(described(), [1, 999]);
     node.cancelScheduledImpulses(1.5);
     equal(described(), [8, 999]);

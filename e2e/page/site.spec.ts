@@ -109,10 +109,11 @@ test('each plot draws its curve', async ({ visitor, page }) => {
 });
 
 test('both pages link to the notices of all that the site holds, compiled libraries too', async ({ visitor, page }) => {
+  let text = '';
   for (const path of ['', 'binaural.html']) {
     await page.goto(visitor.url + path);
-    await page.getByRole('link', { name: 'Licences' }).click();
-    await expect(page.locator('body')).toContainText('work of others');
+    text = await page.getByRole('link', { name: 'Licences' }).evaluate(async ({ href }) => (await fetch(href)).text());
+    expect(text).toContain('work of others');
   }
   const names = [
     'uplot',
@@ -126,8 +127,7 @@ test('both pages link to the notices of all that the site holds, compiled librar
     'HDF5',
     'zlib',
   ];
-  const text = await page.locator('body').textContent();
-  expect(names.filter((name) => !text?.includes(name))).toEqual([]);
+  expect(names.filter((name) => !text.includes(name))).toEqual([]);
 });
 
 test('the first load is under 100 KB of gzipped script', async ({ visitor, page }) => {
