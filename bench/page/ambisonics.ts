@@ -35,7 +35,9 @@ async function omnitone(context: BaseAudioContext, { impulse }: AmbisonicDecoder
   const renderer = Omnitone.createHOARenderer(context, { hrirPathList });
   await renderer.initialize();
   // Its turns cannot be scheduled. They only set gains, with no fade, so a head that has turned costs what a turning one does.
-  if (turns > 0) renderer.setRotationMatrix3([2, 2, -1, -1, 2, 2, 2, -1, 2].map((value) => value / 3));
+  // It negates two axes, so this is the matrix that leaves the field as it is.
+  const unturned = [-1, 0, 0, 0, 1, 0, 0, 0, -1];
+  renderer.setRotationMatrix3(turns > 0 ? [2, 2, -1, -1, 2, 2, 2, -1, 2].map((value) => value / 3) : unturned);
   startLoop(context, field).connect(renderer.input);
   renderer.output.connect(context.destination);
 }

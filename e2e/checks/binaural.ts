@@ -3,8 +3,8 @@ import { ambisonicHeadphones, browserHrtf, createBinaural, hrtfImpulse } from 'w
 import { resampleImpulse } from 'worklet-convolver/impulse';
 import { earsOf, encoded } from '../../test/ambisonics.js';
 import { headAt, headResponses, positionOf, USUAL_DIRECTIONS } from '../../test/heads.js';
-import { direct, largestStep, noise, peak, seededRandom } from '../../test/signals.js';
-import { below, close, constant, equal, fails, play, RATE } from './tools.js';
+import { direct, largestStep, noise, peak, seededRandom, unitImpulse } from '../../test/signals.js';
+import { below, close, constant, equal, fails, play, RATE, sleep } from './tools.js';
 
 async function rendered(frames, arrange, options = { hrtf: headAt(USUAL_DIRECTIONS) }) {
   const context = new OfflineAudioContext(2, frames, RATE);
@@ -158,12 +158,10 @@ export const checks = {
             positionY: position.y,
             positionZ: position.z,
           });
-      play(
-        context,
-        [constant(4096).map((_, frame) => Math.sin(frame / 30))],
-        isOurs ? scene.addSource({ position }) : scene,
-      );
+      play(context, [unitImpulse(0, 4096)], isOurs ? scene.addSource({ position }) : scene);
       scene.connect(context.destination);
+      // Chromium can deadlock if a render starts before the thread that loads its set does.
+      await sleep(0.2);
       levels.push(Math.hypot(...(await context.startRendering()).getChannelData(0)));
     }
     below(Math.abs(20 * Math.log10(levels[1] / levels[0])), 0.3, 'the difference in dB');
