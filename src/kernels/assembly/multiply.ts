@@ -1,5 +1,19 @@
 import { RowsRecord } from '../rows.js';
-import { bytes, GROUP, im, minus, plus, productIm, productRe, re, storeGroup, TILE, times, timesPlus } from './vector';
+import {
+  bytes,
+  GROUP,
+  im,
+  minus,
+  minusTimes,
+  plus,
+  productIm,
+  productRe,
+  re,
+  storeGroup,
+  TILE,
+  times,
+  timesPlus,
+} from './vector';
 
 /** Stores gain y, plus the group at `addend` if `mask` is set. A branch would cost more, and stop loops being unrolled. */
 function storeScaled(group: usize, mask: v128, addend: usize, yRe: v128, yIm: v128, gain: v128): void {
@@ -21,6 +35,35 @@ export function multiply(sum: usize, addend: usize, x: usize, h: usize, gain: us
 
 export function multiplyRows(tiles: usize): void {
   const rows = changetype<RowsRecord>(0);
+  if (rows.partitions === 2 && rows.filled === 2) multiplyPair(rows, tiles);
+  else multiplyAll(rows, tiles);
+}
+
+/** Two partitions need no inner loop, and have no rows to store. A matrix of a head's responses spends half its time here. */
+function multiplyPair(rows: RowsRecord, tiles: usize): void {
+  const sum = bytes(rows.sum);
+  const ahead = bytes(rows.ahead);
+  const x0 = bytes(rows.x0);
+  const x1 = bytes(rows.x1);
+  const h0 = bytes(rows.h0);
+  const h1 = bytes(rows.hRows);
+  const mask = i32x4.splat(-rows.adding);
+  const scale = v128.load32_splat(bytes(rows.gain));
+  for (let at: usize = 0; at !== tiles * TILE; at += GROUP) {
+    const xRe = re(x0 + at);
+    const xIm = im(x0 + at);
+    const hRe = re(h1 + at);
+    const hIm = im(h1 + at);
+    storeScaled(ahead + at, mask, ahead + at, productRe(xRe, xIm, hRe, hIm), productIm(xRe, xIm, hRe, hIm), scale);
+    const olderRe = productRe(re(x1 + at), im(x1 + at), hRe, hIm);
+    const olderIm = productIm(re(x1 + at), im(x1 + at), hRe, hIm);
+    const sumRe = minusTimes(timesPlus(xRe, re(h0 + at), olderRe), xIm, im(h0 + at));
+    const sumIm = timesPlus(xIm, re(h0 + at), timesPlus(xRe, im(h0 + at), olderIm));
+    storeScaled(sum + at, mask, sum + at, sumRe, sumIm, scale);
+  }
+}
+
+function multiplyAll(rows: RowsRecord, tiles: usize): void {
   const sum: usize = rows.sum;
   const ahead: usize = rows.ahead;
   const x0: usize = rows.x0;
