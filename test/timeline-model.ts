@@ -2,7 +2,7 @@
 import { directAt } from './signals.js';
 import type { Call } from './stories.js';
 
-export const QUANTUM = 128;
+const QUANTUM = 128;
 export const BYPASS_FRAMES = 960;
 const HURRIED_FRAMES = 1024;
 const SHORT_FADE_FRAMES = 4096;
