@@ -1,5 +1,5 @@
 // A third-order decoder in our node, against Omnitone's.
-import { BROWSERS, type BrowserName } from '../test/drivers.js';
+import { BROWSERS } from '../test/drivers.js';
 import { TITLES, withBrowser } from './browser.js';
 import type { measure, turnLive } from './page/ambisonics.js';
 import { figure, type Report, type Settings, table } from './report.js';
@@ -7,7 +7,8 @@ import { requireExact } from './timing.js';
 
 export async function ambisonics(settings: Settings): Promise<Report> {
   const rows = [];
-  for (const browser of Object.keys(BROWSERS) as BrowserName[]) {
+  // In WebKitGTK, Omnitone's output is wrong.
+  for (const browser of ['chromium', 'firefox'] as const) {
     if (!BROWSERS[browser].installed || (settings.quick && browser !== 'chromium')) continue;
     const { microseconds, errorsDb, taps } = await withBrowser(browser, 'ambisonics', settings, (call) =>
       call<Awaited<ReturnType<typeof measure>>>('measure', settings.quick ? 7 : 15),

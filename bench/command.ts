@@ -53,6 +53,7 @@ export async function command(): Promise<Report> {
       () =>
         execFileSync(process.execPath, [...flags, CLI, 'render', `${minutes}.wav`, 'h.wav', 'out.wav', '--force'], {
           cwd,
+          stdio: 'pipe',
         });
     const afir = () =>
       execFileSync(

@@ -19,6 +19,17 @@ test('a room is measured, saved, and turned into a correction that cuts its reso
   expect(at120 - at2000).toBeCloseTo(-9, -0.3);
 });
 
+test('a file that happens to be chosen is not averaged with a new sweep', async ({ visitor, page }) => {
+  await openInRoom(visitor);
+  await visitor.press('Close');
+  await page.setInputFiles('#impulse-files', visitor.wav('cabinet.wav', [Float32Array.of(1, 0.5)]));
+  await expect(page.locator('#filter-name')).toHaveText('cabinet.wav');
+  await visitor.press('Measure my room');
+  await visitor.press('Play the sweep');
+  await expect(page.locator('#measure-status')).toContainText('as My room 1', { timeout: 30_000 });
+  await expect(page.locator('#measure-positions label:has(:checked)')).toHaveText(['My room 1']);
+});
+
 test('Escape stops the sweep, and leaves the dialog open', async ({ visitor, page }) => {
   await openInRoom(visitor);
   await visitor.press('Play the sweep');

@@ -3,7 +3,7 @@ import { ConvolverError } from '../common/error.js';
 import { inSlices } from '../common/steps.js';
 import { runInTurns } from '../common/turns.js';
 import type { Direction, Hrtf } from '../common/types.js';
-import { unitVector } from '../dsp/triangulate.js';
+import { unitVector } from '../common/vectors.js';
 import { peakOf } from '../kernels/geometry.js';
 
 /** PannerNode's own grid: every 15 degrees, from 45 below the horizon to the top. */

@@ -3,11 +3,10 @@
 import { checkTapsFinite } from '../common/checks.js';
 import { asPart, mapSteps, runNow, type Steps } from '../common/steps.js';
 import type { Hrtf, Impulse } from '../common/types.js';
-import { dot } from '../common/vectors.js';
+import { dot, unitVector } from '../common/vectors.js';
 import { powerAt, signalSteps, spectrumSteps } from '../dsp/fft.js';
 import { degreeOf, evenDirections, fittingMatrix, harmonicsAt } from '../dsp/harmonics.js';
 import { impulseOf, median, padded } from '../dsp/taps.js';
-import { unitVector } from '../dsp/triangulate.js';
 import { ceilPowerOfTwo, peakOf } from '../kernels/geometry.js';
 
 const PHASE_HZ_PER_ORDER = 600;
@@ -104,7 +103,10 @@ interface Basis {
   fit: Float64Array;
 }
 
-/** One bin of each harmonic, as real and imaginary parts. With a `guess`, each direction takes the phase that this gives it. */
+/**
+ * One bin of each harmonic, as real and imaginary parts. With a `guess`, each direction keeps the phase that this gives it,
+ * and only its magnitude is moved.
+ */
 function fitBin(
   { count, harmonics, fit }: Basis,
   targets: Float32Array[],

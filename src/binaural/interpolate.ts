@@ -1,11 +1,12 @@
 import { checkTapsFinite } from '../common/checks.js';
 import { runNow } from '../common/steps.js';
 import type { Direction, Hrtf, Impulse } from '../common/types.js';
+import { unitVector } from '../common/vectors.js';
 import { arrivalFrame } from '../dsp/delay.js';
 import { magnitude, powerAt, signalSteps, spectrumSteps } from '../dsp/fft.js';
 import { type Mesh, Neighbours } from '../dsp/mesh.js';
 import { padded } from '../dsp/taps.js';
-import { triangulateSteps, unitVector } from '../dsp/triangulate.js';
+import { triangulateSteps } from '../dsp/triangulate.js';
 import { ceilPowerOfTwo } from '../kernels/geometry.js';
 import { checkDirection, checkHrtf } from './checks.js';
 

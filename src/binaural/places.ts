@@ -53,7 +53,7 @@ export function checkFalloff(options: FalloffOptions | undefined, before: Fallof
   return falloff;
 }
 
-export function checkNotNegative(name: string, value: number): number {
+function checkNotNegative(name: string, value: number): number {
   if (Number.isFinite(value) && value >= 0) return value;
   throw invalidArgument(`${name} is ${shown(value)}. Give a number that is 0 or more.`);
 }

@@ -1,13 +1,12 @@
 // The main thread's side of a scene: its sources, and their moves.
 import { LISTENER_PARTS, type SceneRequest } from '../../worklet/scene/messages.js';
-import { checkOptions } from '../common/checks.js';
+import { checkOptions, checkSeconds } from '../common/checks.js';
 import { ConvolverError } from '../common/error.js';
 import type { ProcessorPort } from '../webaudio/processor-port.js';
 import { holdRender } from '../webaudio/render-hold.js';
 import {
   checkFalloff,
   checkListener,
-  checkNotNegative,
   checkVector,
   type FalloffOptions,
   type Listener,
@@ -82,15 +81,11 @@ export function asScene(worklet: AudioWorkletNode, port: ProcessorPort<SceneRequ
       {
         setPosition(to: Vector, when = 0): void {
           checkAlive();
-          move(input, checkVector('position', to), checkNotNegative('when', when));
+          move(input, checkVector('position', to), checkSeconds('when', when));
         },
         setOrientation(to: Vector, when = 0): void {
           checkAlive();
-          move(
-            maxSources + LISTENER_PARTS.length + input,
-            checkVector('orientation', to),
-            checkNotNegative('when', when),
-          );
+          move(maxSources + LISTENER_PARTS.length + input, checkVector('orientation', to), checkSeconds('when', when));
         },
         setOptions(changes: FalloffOptions): void {
           checkAlive();
@@ -114,7 +109,7 @@ export function asScene(worklet: AudioWorkletNode, port: ProcessorPort<SceneRequ
     setListener(listener: Listener, when = 0): void {
       port.closed.throwIfAborted();
       checkListener(listener);
-      checkNotNegative('when', when);
+      checkSeconds('when', when);
       for (const [index, part] of LISTENER_PARTS.entries())
         if (listener[part]) move(maxSources + index, listener[part], when);
     },

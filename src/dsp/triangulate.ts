@@ -1,7 +1,7 @@
 // The Delaunay triangulation of directions, which is their convex hull. It grows from an octahedron, a point at a time.
 import { inSlices, type Steps } from '../common/steps.js';
 import type { Direction } from '../common/types.js';
-import { cross, dot } from '../common/vectors.js';
+import { cross, dot, unitVector } from '../common/vectors.js';
 import { AXES, type Mesh, Neighbours, STAND_INS } from './mesh.js';
 
 /** The octahedron is small, so that a set which surrounds the head hides it. */
@@ -13,12 +13,6 @@ const HOLE_COSINE = Math.cos(Math.PI / 6);
 /** Grids put four points on one circle. Radii that differ this little break the tie. */
 const JITTER = 1e-9;
 const SAME_COSINE = 1 - 10 * JITTER;
-
-/** SOFA's axes: x is ahead, y to the left and z up. */
-export function unitVector({ azimuthDegrees, elevationDegrees }: Direction): number[] {
-  const [azimuth, elevation] = [azimuthDegrees, elevationDegrees].map((degrees) => ((degrees % 360) * Math.PI) / 180);
-  return [Math.cos(elevation) * Math.cos(azimuth), Math.cos(elevation) * Math.sin(azimuth), Math.sin(elevation)];
-}
 
 export function* triangulateSteps(directions: readonly Direction[]): Steps<Mesh> {
   const measured = directions.map(unitVector);

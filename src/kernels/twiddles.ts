@@ -8,7 +8,7 @@ const TILES_PER_STEP = 2048;
 const SIBLING_COS = Float64Array.of(0, 2, 1, 3).map((sixteenths) => Math.cos((sixteenths * Math.PI) / 8));
 const SIBLING_SIN = Float64Array.of(0, 2, 1, 3).map((sixteenths) => Math.sin((sixteenths * Math.PI) / 8));
 
-/** Fills the table that `twiddleFloats` describes.  */
+/** Fills the table that `twiddleFloats` describes. */
 export function* writeTwiddles(memory: Memory, at: number, bins: number): Steps<void> {
   const tiles = bins / TILE_BINS;
   for (let from = 0; from < tiles; from += TILES_PER_STEP) {

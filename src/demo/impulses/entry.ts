@@ -37,6 +37,11 @@ export const MEASURED_FOLDER = 'Measured';
 /** With a margin for rounding, so that a boost of 6 dB is not over it. */
 const LOUD_DB = 6.05;
 
+/** A filter that is meant to be heard as it was written. */
+export function isExact(kind: Kind | undefined): boolean {
+  return kind === 'equaliser' || kind === 'correction';
+}
+
 export function isStoredImpulse(record: unknown): record is StoredImpulse {
   const { id, name, order, sampleRate, channels } = Object(record) as Partial<StoredImpulse>;
   const hasTaps = Array.isArray(channels) && channels[0] && channels.every((taps) => taps instanceof Float32Array);
@@ -69,8 +74,7 @@ export async function entryOf(impulse: StoredImpulse): Promise<OwnEntry> {
   );
   const digest = [sampleRate, ...digests.map((bytes) => new BigUint64Array(bytes)[0].toString(36))].join();
   const kind = kindOf(impulse);
-  const isExact = kind === 'equaliser' || kind === 'correction';
-  const gainDb = isExact ? (await runJob('describe', await tapsOf(impulse, sampleRate))).peakGainDb : 0;
+  const gainDb = isExact(kind) ? (await runJob('describe', await tapsOf(impulse, sampleRate))).peakGainDb : 0;
   const seconds = channels[0].length / sampleRate;
   const loudGainDb = gainDb > LOUD_DB ? gainDb : undefined;
   return { id, name, order, folder, layout, kind, clipped, channelCount: channels.length, seconds, digest, loudGainDb };

@@ -55,7 +55,7 @@ function titlesOf(entries: Entry[]): Map<string, string> {
   );
 }
 
-export function pathOf({ folder, name }: Entry): string {
+export function pathOf({ folder, name }: Omit<Entry, 'id'>): string {
   return folder ? `${folder}/${name}` : name;
 }
 

@@ -9,21 +9,18 @@ import {
   snapshot,
   usualSettings,
 } from '../state/settings.js';
+import { isExact } from './entry.js';
 import { findOwn, titleOf } from './library.js';
 import { ownEntries } from './store.js';
 
 const { impulseId, byImpulse } = settings;
 const SETTINGS = Object.entries(impulseSettings) as [keyof ImpulseSettings, Setting<unknown>][];
 
-/** A filter that is meant to be heard as it was written. */
-function isExact(id: string): boolean {
-  const kind = findOwn(id)?.kind;
-  return kind === 'equaliser' || kind === 'correction';
-}
-
 /** Its own where it has them. Else it is unshaped, and exact or mixed as the last of its kind was. */
 export function settingsOf(id: string): ImpulseSettings {
-  const fresh = isExact(id) ? { matchLoudness: findOwn(id)?.loudGainDb !== undefined } : snapshot(usualSettings);
+  const fresh = isExact(findOwn(id)?.kind)
+    ? { matchLoudness: findOwn(id)?.loudGainDb !== undefined }
+    : snapshot(usualSettings);
   const given: Partial<ImpulseSettings> = { ...fresh, ...byImpulse.value[id] };
   if (!titleOf(given.blendId ?? '')) given.blendId = '';
   const values = SETTINGS.map(([name, { accepts, initial }]) => [name, accepts(given[name]) ? given[name] : initial]);
@@ -37,7 +34,7 @@ export function adoptSharedSettings(stored: Record<string, unknown>): void {
   const isFirstVisit = Object.keys(stored).length === 0;
   byImpulse.value = isFirstVisit ? {} : { [impulseId.value]: Object.fromEntries(values) };
   // Matching that was switched off for an equaliser would leave a room far too loud.
-  if (isExact(impulseId.value)) for (const setting of Object.values(usualSettings)) setting.reset();
+  if (isExact(findOwn(impulseId.value)?.kind)) for (const setting of Object.values(usualSettings)) setting.reset();
 }
 
 export function followChoice(): void {
@@ -50,7 +47,7 @@ export function followChoice(): void {
   for (const [name, setting] of SETTINGS) {
     setting.onChange((value) => {
       if (isShowing) return;
-      if (!isExact(impulseId.value)) restore(usualSettings, { [name]: value });
+      if (!isExact(findOwn(impulseId.value)?.kind)) restore(usualSettings, { [name]: value });
       byImpulse.value = { ...byImpulse.value, [impulseId.value]: snapshot(impulseSettings) };
     });
   }

@@ -139,7 +139,8 @@ function setUp({ context, isMeasuring }: Graph, player: Player): () => Promise<v
   bindSlider('measure-level', levelDb, 'dB');
   watch([settings.averaged, ownEntries, running, settings.muted], () => {
     const { length } = tickedPositions();
-    setText('measure-start', length > 0 ? 'Add a position' : 'Play the sweep');
+    const hasMeasured = tickedPositions().some(({ kind }) => kind === 'measurement');
+    setText('measure-start', hasMeasured ? 'Add a position' : 'Play the sweep');
     setText('measure-correct', length > 1 ? `Correct ${length} positions` : 'Make a correction');
     setShown('measure-clear', length > 0);
     setShown('measure-stop', running.value !== undefined);

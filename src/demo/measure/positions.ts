@@ -21,10 +21,12 @@ export function tickOnly(entries: OwnEntry[]): void {
   averaged.value = Object.fromEntries(entries.map(({ id }) => [id, true]));
 }
 
-/** A new position joins those of its own width. */
+/** A new position joins the measured ones of its own width. A file that was chosen may be any room, or a cabinet. */
 export function tickAlso(entry: OwnEntry): void {
-  if (!entry.clipped)
-    tickOnly([...tickedPositions().filter(({ channelCount }) => channelCount === entry.channelCount), entry]);
+  const alike = tickedPositions().filter(
+    ({ kind, channelCount }) => kind === entry.kind && channelCount === entry.channelCount,
+  );
+  if (!entry.clipped) tickOnly([...alike, entry]);
 }
 
 /** A room that is chosen in the list, and is not among the ticked, is the one that the visitor means. */

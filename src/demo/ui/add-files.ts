@@ -1,6 +1,6 @@
 // Adds a batch of files to the list, and accounts for every one of them.
 import type { Player } from '../audio/player.js';
-import { findOwn } from '../impulses/library.js';
+import { findOwn, pathOf } from '../impulses/library.js';
 import { type Arrival, isPlainlyNotAudio, listFiles, type PackFile } from '../impulses/packs.js';
 import { addImpulse } from '../impulses/store.js';
 import { clearPassingNotices, notify, notifyError } from '../state/notices.js';
@@ -19,7 +19,7 @@ export async function addFiles(arrivals: Arrival[], sampleRate: number, player: 
   let firstKnown: string | undefined;
   for (const [index, file] of files.entries()) {
     tellLibrary(`Adding ${index + 1} of ${files.length}…`);
-    const path = file.folder ? `${file.folder}/${file.name}` : file.name;
+    const path = pathOf(file);
     if (reader.isCancelled) counts.unread++;
     else if (isPlainlyNotAudio(file) && (file.folder || files.length > 1)) counts.other++;
     else {

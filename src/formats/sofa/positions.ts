@@ -1,6 +1,6 @@
 // Where each response of a SOFA file comes from, as the listener faces.
 import type { Direction } from '../../common/types.js';
-import { cross, dot } from '../../common/vectors.js';
+import { cross, dot, unitVector } from '../../common/vectors.js';
 import type { Hdf5File } from './hdf5.js';
 import { damaged, numbersOf, rowsOf, unsupported } from './variables.js';
 
@@ -31,7 +31,7 @@ export function positionsOf(file: Hdf5File, count: number, emitters: number): Po
       const { axes, yawDegrees } = views[index];
       // An upright head leaves the file's own angles exact.
       if (axes[2][2] > 1 - 1e-12) return { ...seen, azimuthDegrees: seen.azimuthDegrees - yawDegrees };
-      return { ...sphericalOf(axes.map((axis) => dot(axis, unitOf(seen)))), metres: seen.metres };
+      return { ...sphericalOf(axes.map((axis) => dot(axis, unitVector(seen)))), metres: seen.metres };
     }),
   );
 }
@@ -66,14 +66,14 @@ function viewsOf(file: Hdf5File, owner: string, count: number): { axes: Axes; ya
   return Array.from({ length: count }, (_, index) => {
     const view = views?.[index] ?? sphericalOf([1, 0, 0]);
     const row = upRows?.[index];
-    const ahead = unitOf(view);
+    const ahead = unitVector(view);
     const isStated = row?.some(Boolean) && row.join() !== '0,0,1';
-    const stated = isStated && row ? cross(unitOf(readUp(row)), ahead) : [0, 0, 0];
+    const stated = isStated && row ? cross(unitVector(readUp(row)), ahead) : [0, 0, 0];
     const length = Math.hypot(...stated);
     const left =
       length > 1e-6
         ? stated.map((value) => value / length)
-        : unitOf({ azimuthDegrees: view.azimuthDegrees + 90, elevationDegrees: 0 });
+        : unitVector({ azimuthDegrees: view.azimuthDegrees + 90, elevationDegrees: 0 });
     return { axes: [ahead, left, cross(ahead, left)], yawDegrees: view.azimuthDegrees };
   });
 }
@@ -99,13 +99,8 @@ function sphericalOf([x, y, z]: number[]): Position {
   return { azimuthDegrees, elevationDegrees: DEGREES * Math.atan2(z, Math.hypot(x, y)), metres: Math.hypot(x, y, z) };
 }
 
-function unitOf({ azimuthDegrees, elevationDegrees }: Direction): number[] {
-  const [azimuth, elevation] = [azimuthDegrees / DEGREES, elevationDegrees / DEGREES];
-  return [Math.cos(elevation) * Math.cos(azimuth), Math.cos(elevation) * Math.sin(azimuth), Math.sin(elevation)];
-}
-
 function cartesianOf(position: Position): number[] {
-  return unitOf(position).map((value) => position.metres * value);
+  return unitVector(position).map((value) => position.metres * value);
 }
 
 function moved(position: Position, by: number[], sign: number): Position {
@@ -128,7 +123,7 @@ function combined(axes: Axes, amounts: number[]): number[] {
 export function oneForEachDirection(positions: Position[]): number[] {
   // About a twentieth of a degree. The offset keeps round values away from the edges.
   const keys = positions.map((position) =>
-    unitOf(position)
+    unitVector(position)
       .map((value) => Math.floor(1000 * value + 0.37))
       .join(),
   );
