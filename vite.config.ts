@@ -33,6 +33,8 @@ export default defineConfig({
   // A worker of ES modules can load parts of itself on demand.
   worker: { format: 'es', plugins: () => [notices.collect] },
   build: {
+    // A browser that cannot preload modules only fetches them a little later.
+    modulePreload: { polyfill: false },
     outDir: 'site',
     // The node loads the file readers on demand, and the page also imports them itself.
     rolldownOptions: { input: ['index.html', 'binaural.html'], checks: { ineffectiveDynamicImport: false } },
