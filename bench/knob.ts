@@ -5,6 +5,7 @@ import { CHROMIUM_FLAGS, findChromium } from '../scripts/browsers.js';
 import { syntheticRoom } from '../test/acoustics.js';
 import { serve } from '../test/server.js';
 import { impulse } from './built.js';
+import { quantile } from './page/versions.js';
 import { type Report, type Settings, table } from './report.js';
 
 const RATE = 48_000;
@@ -73,7 +74,10 @@ export async function knob({ quick }: Settings): Promise<Report> {
         await page.evaluate(turn(id, 100));
         await page.waitForTimeout(1500);
         const median = (part: number): number =>
-          turns.map((times) => times[part]).sort((a, b) => a - b)[turns.length >> 1];
+          quantile(
+            turns.map((times) => times[part]),
+            0.5,
+          );
         rows.push([`${id === 'size' ? 'Size' : 'Decay'}, ${seconds} s`, median(0), median(1)]);
       }
       await page.close();

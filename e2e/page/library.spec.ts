@@ -136,9 +136,7 @@ test('an equaliser that is pasted is heard, and trimming one that rings early br
   page,
 }) => {
   await visitor.openPlaying();
-  await visitor.press('Paste EQ…');
-  await page.locator('#paste-text').fill('Preamp: -12.0412 dB\nFilter 1: ON PK Fc 3000 Hz Gain 6 dB Q 2');
-  await visitor.press('Add');
+  await visitor.pasteEqualiser('Preamp: -12.0412 dB\nFilter 1: ON PK Fc 3000 Hz Gain 6 dB Q 2');
   await visitor.speakers.expectSteady(0.125, 0.125, 3);
 
   const ringing = Float32Array.from({ length: 401 }, (_, n) => (n === 200 ? 0.5 : -1e-3));

@@ -6,13 +6,11 @@ import { cross } from '../common/vectors.js';
 import { rotator } from '../dsp/harmonics.js';
 import { impulseOf } from '../dsp/taps.js';
 import { checkResult, checkSampleRate } from '../impulse/checks.js';
+import { CONVENTIONS, type Convention, earRoutes } from '../impulse/layouts.js';
 import { resampleSteps } from '../impulse/resample.js';
 import { checkShortHrtf } from './checks.js';
 import { fitSteps } from './fit-harmonics.js';
 import { checkListener, type Listener } from './places.js';
-
-export const CONVENTIONS = ['ambix', 'fuma'] as const;
-export type Convention = (typeof CONVENTIONS)[number];
 
 /** What {@link ambisonicHeadphones} is to decode. */
 export interface AmbisonicHeadphonesOptions extends Progress {
@@ -77,8 +75,7 @@ export async function ambisonicHeadphones(hrtf: Hrtf, options?: AmbisonicHeadpho
     );
     return impulseOf(mixes, sampleRate, leadInFrames);
   };
-  const routes = channels.map((_, channel) => ({ input: channel >> 1, output: channel & 1, channel }));
-  return { impulse: turned({}), routes, inputs: inputs.length, outputs: 2, turned };
+  return { impulse: turned({}), routes: earRoutes(channels), inputs: inputs.length, outputs: 2, turned };
 }
 
 /** The head's ahead, left and up, on those of the field. */

@@ -6,8 +6,8 @@ import type { Hrtf, Impulse } from '../common/types.js';
 import { dot, unitVector } from '../common/vectors.js';
 import { powerAt, signalSteps, spectrumSteps } from '../dsp/fft.js';
 import { degreeOf, evenDirections, fittingMatrix, harmonicsAt } from '../dsp/harmonics.js';
-import { impulseOf, median, padded } from '../dsp/taps.js';
-import { ceilPowerOfTwo, peakOf } from '../kernels/geometry.js';
+import { impulseOf, median, padded, peakFrame } from '../dsp/taps.js';
+import { ceilPowerOfTwo } from '../kernels/geometry.js';
 
 const PHASE_HZ_PER_ORDER = 600;
 
@@ -83,11 +83,6 @@ export function* fitSteps({ sampleRate, measurements }: Hrtf, frames: number, or
     sampleRate,
     leadInFrames,
   );
-}
-
-function peakFrame(taps: Float32Array): number {
-  const peak = peakOf(taps);
-  return taps.findIndex((tap) => Math.abs(tap) === peak);
 }
 
 /** The last bin's fit, as it would be in the next if it were only a delay. */

@@ -1,6 +1,6 @@
 import { checkOptions } from '../common/checks.js';
 import type { Hrtf, Impulse, Route } from '../common/types.js';
-import { type Speaker, speakersOf } from '../impulse/layouts.js';
+import { earRoutes, type Speaker, speakersOf } from '../impulse/layouts.js';
 import { hrtfImpulse } from './interpolate.js';
 
 /** The azimuths of ITU-R BS.775. In 7.1 the side speakers move forward, to make room for the back ones. */
@@ -24,6 +24,6 @@ export function virtualSpeakers(
   );
   return {
     impulse: { channels, sampleRate: hrtf.sampleRate },
-    routes: channels.map((_, channel) => ({ input: channel >> 1, output: channel & 1, channel })),
+    routes: earRoutes(channels),
   };
 }

@@ -1,13 +1,13 @@
 // From the flags of `render` to the filter for an input of one rate and width.
 
-import { ambisonicHeadphones, CONVENTIONS, type Convention } from '../binaural/ambisonic-headphones.js';
+import { ambisonicHeadphones } from '../binaural/ambisonic-headphones.js';
 import { hrtfImpulse } from '../binaural/interpolate.js';
 import { loadHrtf } from '../binaural/load-hrtf.js';
 import { virtualSpeakers } from '../binaural/virtual-speakers.js';
 import { checkChoice, checkInteger, checkRange } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import type { Impulse } from '../common/types.js';
-import { ambisonicToStereo, hesuviRoutes, joinImpulses } from '../impulse/layouts.js';
+import { ambisonicToStereo, CONVENTIONS, type Convention, hesuviRoutes, joinImpulses } from '../impulse/layouts.js';
 import { resampleImpulse } from '../impulse/resample.js';
 import { checkPorts, type Routing, resolveRouting } from '../plan/routes.js';
 import { numberIn } from './arguments.js';

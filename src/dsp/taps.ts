@@ -33,6 +33,11 @@ export function onsetFrame(channels: readonly Float32Array[]): number {
   }, Infinity);
 }
 
+/** The first frame of the highest tap. */
+export function peakFrame(taps: Float32Array, peak = peakOf(taps)): number {
+  return taps.findIndex((tap) => Math.abs(tap) === peak);
+}
+
 /** An impulse, which states its lead-in only if it has one. */
 export function impulseOf(channels: Float32Array[], sampleRate: number, leadInFrames = 0): Impulse {
   return leadInFrames > 0 ? { channels, sampleRate, leadInFrames } : { channels, sampleRate };

@@ -39,10 +39,13 @@ export function trueStereoPair(left: Impulse, right: Impulse): Impulse {
   );
 }
 
+export const CONVENTIONS = ['ambix', 'fuma'] as const;
+export type Convention = (typeof CONVENTIONS)[number];
+
 /** How a B-format file is laid out. */
 export interface AmbisonicOptions {
   /** `'ambix'` is W Y Z X. `'fuma'` is W X Y Z, with W 3 dB down. Default: the impulse's `layout`, or else `'ambix'`. */
-  convention?: 'ambix' | 'fuma' | undefined;
+  convention?: Convention | undefined;
 }
 
 /**
@@ -54,7 +57,7 @@ export interface AmbisonicOptions {
 export function ambisonicToStereo(impulse: Impulse & { layout?: 'fuma' }, options?: AmbisonicOptions): Impulse {
   const frames = checkImpulse(impulse);
   const { convention = impulse.layout ?? 'ambix' } = checkOptions(options);
-  const isFuma = checkChoice('convention', convention, ['ambix', 'fuma']) === 'fuma';
+  const isFuma = checkChoice('convention', convention, CONVENTIONS) === 'fuma';
   const { channels, sampleRate, leadInFrames } = impulse;
   // FuMa allows a horizontal file of W X Y alone.
   if (channels.length < (isFuma ? 3 : 4)) {
@@ -64,6 +67,11 @@ export function ambisonicToStereo(impulse: Impulse & { layout?: 'fuma' }, option
   const wGain = isFuma ? Math.SQRT2 : 1;
   const sides = [1, -1].map((side) => w.map((tap, frame) => 0.5 * (wGain * tap + side * y[frame])));
   return checkResult(impulseOf(sides, sampleRate, leadInFrames));
+}
+
+/** The routes of channels that come in pairs: each input's left ear, and then its right. */
+export function earRoutes(channels: readonly Float32Array[]): Route[] {
+  return channels.map((_, channel) => ({ input: channel >> 1, output: channel & 1, channel }));
 }
 
 /** What {@link hesuviRoutes} is to route. */

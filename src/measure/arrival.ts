@@ -3,7 +3,7 @@ import { invalidArgument } from '../common/error.js';
 import type { Steps } from '../common/steps.js';
 import { butterworth, runBiquads } from '../dsp/biquad.js';
 import { blockEnergies, blocksAboveNoise } from '../dsp/decay.js';
-import { energyOf } from '../dsp/taps.js';
+import { energyOf, peakFrame } from '../dsp/taps.js';
 import { peakOf } from '../kernels/geometry.js';
 
 /** The second harmonic's response comes about 9% of the sweep's length early. The linear one is looked for within half of that. */
@@ -47,7 +47,7 @@ export function findSweeps(responses: Float32Array[], sweepFrames: number): numb
       const part = response.subarray(from, from + reach);
       const level = peakOf(part);
       if (level <= least) continue;
-      const frame = from + part.findIndex((tap) => Math.abs(tap) === level);
+      const frame = from + peakFrame(part, level);
       const noise = rms(response.subarray(frame - reach, frame - (reach >> 1)));
       const isClear = level > 10 ** (LEAST_PEAK_TO_NOISE_DB / 20) * noise;
       if (isClear && level > LEAST_CREST * rms(response.subarray(frame - reach, frame + reach)))
@@ -70,7 +70,7 @@ export function findArrival(responses: Float32Array[], sweepFrames: number): Arr
       'The recording is silent. Check that the right input was recorded, and that it is not muted.',
     );
   const loudest = responses[peaks.indexOf(highest)];
-  const peak = loudest.findIndex((tap) => Math.abs(tap) === highest);
+  const peak = peakFrame(loudest, highest);
   const searchFrames = Math.ceil(SEARCH_SHARE * sweepFrames);
   const from = Math.max(0, peak - searchFrames);
   const quiet: Arrival['quiet'] = [from, Math.max(from + 1, peak - (searchFrames >> 1))];

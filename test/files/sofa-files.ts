@@ -1,12 +1,7 @@
 import * as h5 from 'h5wasm';
 
 /** A SOFA file of a set. `changes` replaces variables, as [shape, values, attributes], or drops them with undefined. */
-export async function sofaFile(
-  { sampleRate, measurements },
-  changes = {},
-  conventions = 'SimpleFreeFieldHRIR',
-  packing = {},
-) {
+export async function sofaFile({ sampleRate, measurements }, changes = {}, conventions = 'SimpleFreeFieldHRIR') {
   const count = measurements.length;
   const positions = measurements.flatMap((each) => [each.azimuthDegrees, each.elevationDegrees, 1.5]);
   const variables = {
@@ -27,12 +22,7 @@ export async function sofaFile(
   file.create_attribute('SOFAConventions', conventions);
   for (const [name, [shape, values, attributes = {}] = []] of Object.entries(variables)) {
     if (!shape) continue;
-    const dataset = file.create_dataset({
-      name,
-      shape,
-      data: Float64Array.from(values),
-      ...(name === 'Data.IR' && packing),
-    });
+    const dataset = file.create_dataset({ name, shape, data: Float64Array.from(values) });
     for (const [key, value] of Object.entries(attributes)) dataset.create_attribute(key, value);
   }
   file.close();
