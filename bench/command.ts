@@ -35,7 +35,7 @@ export async function command(): Promise<Report> {
   try {
     const [x, h] = [
       [noise(MINUTE, 1), noise(MINUTE, 2)],
-      [noise(144_000, 3, 0.002), noise(144_000, 4, 0.002)],
+      [noise(144_000, 3, 0.001), noise(144_000, 4, 0.001)],
     ];
     writeFileSync(join(cwd, 'h.wav'), impulse.encodeWav({ channels: h, sampleRate: 48000 }));
     const minute = new Uint8Array(8 * MINUTE);
@@ -86,6 +86,8 @@ export async function command(): Promise<Report> {
     }
     const [one, ten, theirs] = await race(jobs, 5);
     const hourMegabytes = (Number(render(60, '--import', PRINT_PEAK_KIB)()) * 1024) / 1e6;
+    const tooLoud = ['--import', PRINT_PEAK_KIB, CLI, 'render', '60.wav', 'h.wav', 'out.wav', '--force', '--wet', '10'];
+    const loudMegabytes = (Number(execFileSync(process.execPath, tooLoud, { cwd, stdio: 'pipe' })) * 1024) / 1e6;
     const clips = Array.from({ length: 200 }, (_, index) => `clip-${index}.wav`);
     for (const clip of clips)
       writeFileSync(
@@ -107,7 +109,7 @@ export async function command(): Promise<Report> {
           ['200 one-second clips, with `--out-dir`', batch / 1000],
           ['The same, one command each', loop / 1000],
         ],
-      )}\n\nAn hour of stereo peaks at ${Math.round(hourMegabytes)} MB.${onPath('ffmpeg') ? ` Ten minutes of FLAC peak at ${flacMegabytes(cwd)} MB.` : ''}`,
+      )}\n\nAn hour of stereo peaks at ${Math.round(hourMegabytes)} MB, and at ${Math.round(loudMegabytes)} MB where it has to be turned down.${onPath('ffmpeg') ? ` Ten minutes of FLAC peak at ${flacMegabytes(cwd)} MB.` : ''}`,
     };
   } finally {
     rmSync(cwd, { recursive: true });

@@ -6,14 +6,16 @@ import type { Server } from '../test/server.js';
 import * as binaural from './checks/binaural.js';
 import * as chromium from './checks/chromium.js';
 import * as compat from './checks/compat.js';
+import * as defaults from './checks/defaults.js';
 import * as latency from './checks/latency.js';
 import * as node from './checks/node.js';
 import * as timeline from './checks/timeline.js';
 import * as tone from './checks/tone.js';
 
-const MODULES = { node, timeline, latency, compat, binaural, chromium, tone };
+const MODULES = { node, defaults, timeline, latency, compat, binaural, chromium, tone };
 const EVERYWHERE = [
   ['node', 'checks'],
+  ['defaults', 'checks'],
   ['timeline', 'checks'],
   ['latency', 'checks'],
   ['compat', 'checks'],

@@ -6,18 +6,15 @@ import {
   existsSync,
   lstatSync,
   mkdirSync,
-  mkdtempSync,
   openSync,
   readdirSync,
   readFileSync,
-  rmSync,
   statSync,
   symlinkSync,
   truncateSync,
   writeFileSync,
 } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { expect, test } from '@playwright/test';
 import { onPath } from '../scripts/browsers.js';
 import { ambisonicHeadphones } from '../src/binaural/ambisonic-headphones.js';
@@ -32,24 +29,17 @@ import { flacParts } from '../test/files/coded-files.js';
 import { sofaFile } from '../test/files/sofa-files.js';
 import { headAt, headResponses, USUAL_DIRECTIONS } from '../test/heads.js';
 import { direct, errorDb, noise, peak, sampledErrorDb, unitImpulse } from '../test/signals.js';
+import { CLI, COMMAND, cli, cwd, save, shell, useFreshFolders } from './command.js';
 
-const CLI = resolve('dist/cli.js');
-let cwd: string;
-test.beforeEach(() => {
-  cwd = mkdtempSync(join(tmpdir(), 'worklet-convolver-'));
-});
-test.afterEach(() => rmSync(cwd, { recursive: true }));
+useFreshFolders();
 
-const cli = (...args) => spawnSync(process.execPath, [CLI, ...args], { cwd, encoding: 'utf8' });
-const save = (name, channels, sampleRate = 48000) =>
-  writeFileSync(join(cwd, name), encodeWav({ channels, sampleRate }));
-
+/** At the exact gain, unless `args` say otherwise. */
 async function render(...args) {
-  const { status, stderr } = cli('render', ...args, 'out.wav', '--force');
+  const { status, stderr } = cli('render', '--normalize', 'none', ...args, 'out.wav', '--force');
   expect(status, stderr).toBe(0);
   const rendered = await loadAudio(join(cwd, 'out.wav'));
-  expect(stderr).toMatch(
-    rendered.channels.some((samples) => peak(samples) > 1.0006) ? /^.*past full scale.*\n$/ : /^$/,
+  expect(stderr.replace(/.*for --normalize.*\n/, '')).toMatch(
+    rendered.channels.some((samples) => peak(samples) > 1.000002) ? /^.*past full scale.*\n$/ : /^$/,
   );
   return rendered;
 }
@@ -131,14 +121,6 @@ test('render takes a text input and a headerless impulse, given their rates', as
   expect(cli('info', 'h.bin').stderr).toMatch(/h\.bin .*--ir-format.*--ir-rate/);
 });
 
-test('render writes integers, and warns with the figure when they clip', async () => {
-  save('x.wav', [Float32Array.of(0.25, 1, -1)]);
-  save('h.wav', [Float32Array.of(2)]);
-  const { status, stderr } = cli('render', 'x.wav', 'h.wav', 'out.wav', '--bits', '24');
-  expect([status, stderr]).toEqual([0, expect.stringMatching(/2 samples clipped.*\+6\.02 dBFS/)]);
-  expect(errorDb((await loadAudio(join(cwd, 'out.wav'))).channels[0], [0.5, 1, -1])).toBeLessThan(-120);
-});
-
 test('every error is one line with a failing status, and leaves the folder as it was', () => {
   save('x.wav', [noise(100, 1), noise(100, 2)]);
   save(
@@ -215,9 +197,6 @@ test('info and plan report as text and as JSON, and --help has examples', () => 
   expect(cli('render', '--help')).toMatchObject({ status: 0, stdout: expect.stringContaining('Examples') });
 });
 
-const shell = (line) => spawnSync('bash', ['-o', 'pipefail', '-c', line], { cwd, encoding: 'utf8' });
-const COMMAND = `"${process.execPath}" "${CLI}"`;
-
 test('render streams between two ffmpegs, and from a pipe to a file', async () => {
   test.skip(!onPath('ffmpeg') || !onPath('bash'), 'needs ffmpeg and bash');
   const [x, h] = [[noise(200_001, 1), noise(200_001, 2)], noise(3000, 3, 0.01)];
@@ -273,6 +252,8 @@ test('a batch goes on past bad files, names each, and never writes two inputs to
     '--out-dir',
     'out/new',
     '--force',
+    '--normalize',
+    'none',
   );
   expect([
     status,
@@ -413,16 +394,20 @@ test('render takes a SOFA file as virtual speakers, or as a direction for mono',
 test('a float output past full scale, and a loud filter of its own making, get warnings', () => {
   save('x.wav', [Float32Array.of(0.5)]);
   save('h.wav', [Float32Array.of(4)]);
-  expect(cli('render', 'x.wav', 'h.wav', 'loud.wav')).toMatchObject({
+  expect(cli('render', 'x.wav', 'h.wav', 'loud.wav', '--normalize', 'none')).toMatchObject({
     status: 0,
     stderr: expect.stringMatching(/peak is \+6.02 dBFS/),
   });
   writeFileSync(join(cwd, 'spl.txt'), 'Freq(Hz) SPL(dB)\n20 75\n20000 75');
-  expect(cli('convert', 'spl.txt', 'spl.wav', '--curve').stderr).toMatch(/\+75.0 dB.*--normalize.*correct/);
-  expect(cli('convert', 'spl.txt', 'level.wav', '--curve', '--normalize', 'peak-response').stderr).toBe('');
+  expect(cli('convert', 'spl.txt', 'spl.wav', '--curve', '--normalize', 'none').stderr).toMatch(
+    /\+75.0 dB.*--normalize.*correct/,
+  );
+  expect(cli('convert', 'spl.txt', 'level.wav', '--curve').stderr).toMatch(/^.*turned down by 75.00 dB.*\n$/);
   writeFileSync(join(cwd, 'eq.txt'), 'Filter: ON PK Fc 100 Hz Gain 24 dB Q 10');
   expect(cli('convert', 'eq.txt', 'eq.wav').stderr).toMatch(/\+24.0 dB/);
   expect(cli('render', 'x.wav', 'eq.txt', 'through.wav').stderr).toMatch(/\+24.0 dB/);
+  save('one.wav', [Float32Array.of(1)]);
+  expect(cli('render', 'x.wav', 'one.wav', 'right.wav', '--ir-right', 'eq.txt').stderr).toMatch(/eq.txt.*\+24.0 dB/);
 });
 
 test('correct takes curves, at 48 kHz or at --rate', async () => {

@@ -30,6 +30,8 @@ for (const [name, browser] of Object.entries(BROWSERS)) {
       ['-v', 'error', '-i', 'source.wav', ...[...LOSSLESS, ...LOSSY].map((type) => `ir.${type}`)],
       { cwd: folder },
     );
+    const surround = ['-ac', '6', 'six.ogg', '-ac', '6', '-c:a', 'libopus', '-mapping_family', '255', 'six.opus'];
+    execFileSync('ffmpeg', ['-v', 'error', '-i', 'source.wav', ...surround], { cwd: folder });
     const server = await servePageModules(
       { formats: 'e2e/checks/formats.ts' },
       { '/files/': folder, '/corpus/': corpusPath('') },
@@ -50,6 +52,8 @@ for (const [name, browser] of Object.entries(BROWSERS)) {
             LOSSY.includes(type) ? 0.5 : 0.001,
           );
       }
+      for (const file of ['six.ogg', 'six.opus'])
+        expect(await describe(`/files/${file}`), file).toEqual({ code: 'unsupported-format' });
       if (hasCorpus && name !== 'webkit') {
         const { sampleRate, frames, energy } = await describe('/corpus/ir/room-basement.m4a');
         expect([sampleRate, energy.length, frames >= 30904 && frames <= 33792]).toEqual([44100, 2, true]);

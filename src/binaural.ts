@@ -8,7 +8,7 @@ export {
 export { browserHrtf } from './binaural/browser-hrtf.js';
 export { createBinaural } from './binaural/create-binaural.js';
 export { hrtfImpulse } from './binaural/interpolate.js';
-export { loadHrtf } from './binaural/load-hrtf.js';
+export { type LoadHrtfOptions, loadHrtf } from './binaural/load-hrtf.js';
 export type { BinauralOptions } from './binaural/open-scene.js';
 export type { Listener, SourceOptions, Vector } from './binaural/places.js';
 export type { BinauralNode, BinauralSource } from './binaural/scene-node.js';

@@ -24,7 +24,7 @@ export function createConvolver(
   context: BaseAudioContext | WrappedContext,
   options?: CreateConvolverOptions,
 ): Promise<ConvolverWorkletNode> {
-  return openNode(context, options ?? {}, readFile);
+  return openNode(context, options, readFile);
 }
 
 /** As in `worklet-convolver`, for audio files alone. */

@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -9,6 +9,14 @@ export const hasCorpus = existsSync(join(folder, 'manifest.json'));
 
 export function corpusPath(file: string): string {
   return join(folder, file);
+}
+
+/** Every file of the corpus that is an impulse response or an equaliser. */
+export function corpusImpulses(): string[] {
+  const files = ['ir', 'filters', 'eq'].flatMap((part) =>
+    readdirSync(corpusPath(part)).map((name) => `${part}/${name}`),
+  );
+  return files.filter((file) => !/\.csv$|mic-|rew-measurement/.test(file));
 }
 
 export const HRTF_SETS = [

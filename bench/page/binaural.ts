@@ -16,7 +16,7 @@ const placeOf = (source: number, step: number) => positionOf(startOf(source)[0] 
 type Place = (step: number, when: number) => void;
 
 async function ours(context: BaseAudioContext, input: AudioNode): Promise<Place[]> {
-  const scene = await createBinaural(context, { hrtf, maxSources: SOURCES });
+  const scene = await createBinaural(context, { hrtf, normalize: 'none', maxSources: SOURCES });
   scene.connect(context.destination);
   return Array.from({ length: SOURCES }, (_, index) => {
     const source = scene.addSource();

@@ -34,7 +34,7 @@ export interface Dragging {
 export async function dragKnob(seconds: number): Promise<Dragging> {
   const { context, source, meter, level } = liveGraph();
   const impulse = hall(0);
-  const node = await (await entryOf('ours', 'index')).createConvolver(context, { impulse });
+  const node = await (await entryOf('ours', 'index')).createConvolver(context, { impulse, normalize: 'none' });
   source.connect(node).connect(meter);
   await sleep(5);
   const [before, longTasks, start] = [underruns(context), watchLongTasks(), performance.now()];
@@ -68,18 +68,20 @@ export interface Tracks {
 export async function manyTracks(count: number): Promise<Tracks> {
   const { context, source, meter, level } = liveGraph();
   const { createConvolver, prepareImpulse } = await entryOf('ours', 'index');
-  const watcher = await createConvolver(context);
+  const watcher = await createConvolver(context, { normalize: 'none' });
   const heap = watchHeap(watcher);
   const halls = [hall(1), hall(2)];
   await sleep(1);
 
   let start = performance.now();
-  const impulse = await prepareImpulse(context, halls[0]);
-  const nodes = await Promise.all(Array.from({ length: count }, () => createConvolver(context, { impulse })));
+  const impulse = await prepareImpulse(context, halls[0], { normalize: 'none' });
+  const nodes = await Promise.all(
+    Array.from({ length: count }, () => createConvolver(context, { impulse, normalize: 'none' })),
+  );
   const readyMilliseconds = performance.now() - start;
   watcher.bypass = true;
   for (const node of nodes) source.connect(node).connect(meter);
-  const next = await prepareImpulse(context, halls[1]);
+  const next = await prepareImpulse(context, halls[1], { normalize: 'none' });
   await sleep(6);
 
   const before = underruns(context);
@@ -103,7 +105,7 @@ export async function manyChanges(): Promise<{ megabytes: number; milliseconds: 
   const { context, source, meter } = liveGraph();
   const { createConvolver, prepareImpulse } = await entryOf('ours', 'index');
   const halls = await Promise.all(
-    Array.from({ length: 10 }, (_, index) => prepareImpulse(context, hall(index + 1, 3 * RATE))),
+    Array.from({ length: 10 }, (_, index) => prepareImpulse(context, hall(index + 1, 3 * RATE), { normalize: 'none' })),
   );
   const node = await createConvolver(context, { impulse: halls[0] });
   const heap = watchHeap(node);

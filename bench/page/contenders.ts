@@ -33,6 +33,7 @@ async function ours(
   const { createConvolver } = await entryOf('ours', 'index');
   const node = await createConvolver(context, {
     impulse: { channels, sampleRate: RATE },
+    normalize: 'none',
     inputs: inputs.length,
     routes,
     mode,

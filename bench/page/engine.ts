@@ -69,12 +69,13 @@ export async function readyTimes(taps: number, rounds: number): Promise<number[]
   const context = new AudioContext({ sampleRate: RATE });
   const impulse = { channels: [noise(taps, 1), noise(taps, 2)], sampleRate: RATE };
   const entries = await Promise.all(VERSIONS.map((version) => entryOf(version, 'index')));
-  for (const { createConvolver } of entries) (await createConvolver(context, { impulse })).connect(context.destination);
+  for (const { createConvolver } of entries)
+    (await createConvolver(context, { impulse, normalize: 'none' })).connect(context.destination);
   const times = entries.map((): number[] => []);
   for (let round = 0; round < rounds; round++) {
     for (const [index, { createConvolver }] of entries.entries()) {
       const start = performance.now();
-      const node = await createConvolver(context, { impulse });
+      const node = await createConvolver(context, { impulse, normalize: 'none' });
       times[index].push(performance.now() - start);
       node.dispose();
     }

@@ -23,12 +23,12 @@ export async function countReverbs(player: Player, most: number, seconds: number
   const context = new AudioContext({ sampleRate: RATE });
   await context.suspend();
   const source = startLoop(context, inputs);
-  const prepared = player === 'prepared' ? await prepareImpulse(context, impulse) : undefined;
+  const prepared = player === 'prepared' ? await prepareImpulse(context, impulse, { normalize: 'none' }) : undefined;
   const removers: (() => void)[] = [];
   for (let count = 0; count < most; count++) {
     const node =
       player !== 'built-in'
-        ? await createConvolver(context, { impulse: prepared ?? impulse })
+        ? await createConvolver(context, { impulse: prepared ?? impulse, normalize: 'none' })
         : new ConvolverNode(context, { buffer: impulse, disableNormalization: true });
     source.connect(node).connect(context.destination);
     removers.push(() => {
@@ -64,7 +64,7 @@ export async function loadWhilePlaying(player: Player | null, seconds: number): 
   const context = new AudioContext({ sampleRate: RATE });
   const node =
     player === 'ours'
-      ? await createConvolver(context)
+      ? await createConvolver(context, { normalize: 'none' })
       : player
         ? new ConvolverNode(context, { disableNormalization: true })
         : new GainNode(context);

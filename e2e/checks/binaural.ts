@@ -151,7 +151,7 @@ export const checks = {
     for (const isOurs of [false, true]) {
       const context = new OfflineAudioContext(2, 8192, 192_000);
       const scene = isOurs
-        ? await createBinaural(context)
+        ? await createBinaural(context, { normalize: 'none' })
         : new PannerNode(context, {
             panningModel: 'HRTF',
             positionX: position.x,

@@ -92,7 +92,13 @@ export const checks = {
         renderSizeHint,
       });
       Object.defineProperty(context, 'renderQuantumSize', { value: 0, configurable: true });
-      const node = await createConvolver(context, { impulse: impulseOf(h), inputs: 1, outputs: 1, dry: 1 });
+      const node = await createConvolver(context, {
+        impulse: impulseOf(h),
+        normalize: 'none',
+        inputs: 1,
+        outputs: 1,
+        dry: 1,
+      });
       delete context.renderQuantumSize;
       play(context, [x], node);
       node.connect(context.destination);

@@ -250,7 +250,7 @@ export const checks = {
       close(prepared.y, plain.y);
     }
     const { outputs } = await render([constant(128)], 128, { outputs: 2 }, async (node, context) => {
-      const impulse = await prepareImpulse(context, impulseOf([1], [2], [3]));
+      const impulse = await prepareImpulse(context, impulseOf([1], [2], [3]), { normalize: 'none' });
       await node.setImpulse(impulse, { routes: [{ input: 0, output: 1, channel: 2, gain: 0.5 }] });
       await fails(
         createConvolver(new OfflineAudioContext(1, 128, RATE), { impulse }),
@@ -420,7 +420,9 @@ export const checks = {
     const context = new OfflineAudioContext(1, 1024, RATE);
     const impulses = Array.from({ length: 500 }, (_, seed) => noise(300, seed));
     const nodes = await Promise.all(
-      impulses.map((h) => createConvolver(context, { impulse: impulseOf(h), inputs: 1, outputs: 1 })),
+      impulses.map((h) =>
+        createConvolver(context, { impulse: impulseOf(h), normalize: 'none', inputs: 1, outputs: 1 }),
+      ),
     );
     for (const node of nodes) {
       node.connect(context.destination);

@@ -213,7 +213,7 @@ export const chromiumChecks = {
     // Each hall's first tap names it. The noise after it is too quiet to matter, but is as much work.
     const hallOf = (level) => impulseOf(...[1, 2].map((seed) => noise(3 * RATE, seed, 1e-7).fill(level, 0, 1)));
     const halls = await Promise.all(
-      Array.from({ length: 10 }, (_, index) => prepareImpulse(context, hallOf(index + 1))),
+      Array.from({ length: 10 }, (_, index) => prepareImpulse(context, hallOf(index + 1), { normalize: 'none' })),
     );
     const node = await createConvolver(context, { impulse: halls[0], historySeconds: 3 });
     let heapBytes = 0;

@@ -56,9 +56,9 @@ export async function rendered(context) {
   return Array.from({ length: buffer.numberOfChannels }, (_, channel) => buffer.getChannelData(channel));
 }
 
-/** Renders `inputs` through a new node. `setUp` runs just before the render starts. */
+/** Renders `inputs` through a new node, by default at the impulse's exact gain. `setUp` runs just before the render starts. */
 export async function render(inputs, frames, options, setUp, contextOptions = {}) {
-  const ports = { inputs: inputs.length, outputs: inputs.length, ...options };
+  const ports = { inputs: inputs.length, outputs: inputs.length, normalize: 'none', ...options };
   const context = new OfflineAudioContext({
     numberOfChannels: ports.outputs,
     length: frames,

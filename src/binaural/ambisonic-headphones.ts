@@ -1,15 +1,17 @@
-import { checkChoice, checkInteger, checkOptions, checkProgress } from '../common/checks.js';
+import { LISTENER_PARTS } from '../../worklet/scene/messages.js';
+import { checkChoice, checkInteger, checkOptions, PROGRESS } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import { progressPart, runInTurns } from '../common/turns.js';
-import type { Hrtf, Impulse, Progress, Route } from '../common/types.js';
+import { CONVENTIONS, type Convention, type Hrtf, type Impulse, type Progress, type Route } from '../common/types.js';
 import { cross } from '../common/vectors.js';
 import { rotator } from '../dsp/harmonics.js';
 import { impulseOf } from '../dsp/taps.js';
 import { checkResult, checkSampleRate } from '../impulse/checks.js';
-import { CONVENTIONS, type Convention, earRoutes } from '../impulse/layouts.js';
+import { earRoutes } from '../impulse/layouts.js';
 import { resampleSteps } from '../impulse/resample.js';
 import { checkShortHrtf } from './checks.js';
 import { fitSteps } from './fit-harmonics.js';
+import { markOf } from './level.js';
 import { checkListener, type Listener } from './places.js';
 
 /** What {@link ambisonicHeadphones} is to decode. */
@@ -28,8 +30,10 @@ export interface AmbisonicDecoder {
   routes: Route[];
   inputs: number;
   outputs: number;
+  /** Web Audio would otherwise mix four channels as quad speakers. */
+  channelInterpretation: 'discrete';
   /** The impulse for a head that has turned, on the same routes. The axes and the defaults are those of `setListener`. */
-  turned(head: Pick<Listener, 'forward' | 'up'>): Impulse;
+  turned(head: Listener): Impulse;
 }
 
 /** For each of FuMa's channels W, X, Y and Z: that of AmbiX, and what undoes its scale. */
@@ -50,7 +54,12 @@ const FUMA = [
  */
 export async function ambisonicHeadphones(hrtf: Hrtf, options?: AmbisonicHeadphonesOptions): Promise<AmbisonicDecoder> {
   const frames = checkShortHrtf(hrtf, 'a decoder');
-  const { order = 1, convention = 'ambix', sampleRate = hrtf.sampleRate, ...progress } = checkProgress(options);
+  const {
+    order = 1,
+    convention = 'ambix',
+    sampleRate = hrtf.sampleRate,
+    ...progress
+  } = checkOptions(options, ['order', 'convention', 'sampleRate', ...PROGRESS]);
   checkInteger('order', order, 1, 3);
   checkSampleRate('sampleRate', sampleRate);
   const isFuma = checkChoice('convention', convention, CONVENTIONS) === 'fuma';
@@ -62,9 +71,10 @@ export async function ambisonicHeadphones(hrtf: Hrtf, options?: AmbisonicHeadpho
     await runInTurns(resampleSteps(fitted, sampleRate), progressPart(progress, 0.95, 1)),
   );
   const rotation = rotator(order);
+  const mark = markOf(hrtf);
   const inputs = isFuma ? FUMA : Array.from({ length: (order + 1) ** 2 }, (_, channel) => [channel, 1]);
   const turned: AmbisonicDecoder['turned'] = (head) => {
-    const matrix = rotation(axesOf(checkOptions(head)));
+    const matrix = rotation(axesOf(checkOptions(head, LISTENER_PARTS)));
     const mixes = inputs.flatMap(([input, scale]) =>
       [0, 1].map((ear) => {
         const mix = new Float64Array(channels[0].length);
@@ -73,9 +83,18 @@ export async function ambisonicHeadphones(hrtf: Hrtf, options?: AmbisonicHeadpho
         return new Float32Array(mix);
       }),
     );
-    return impulseOf(mixes, sampleRate, leadInFrames);
+    return { ...impulseOf(mixes, sampleRate, leadInFrames), ...mark };
   };
-  return { impulse: turned({}), routes: earRoutes(channels), inputs: inputs.length, outputs: 2, turned };
+  const decoder: AmbisonicDecoder = {
+    impulse: turned({}),
+    routes: earRoutes(channels),
+    inputs: inputs.length,
+    outputs: 2,
+    channelInterpretation: 'discrete',
+    turned,
+  };
+  // The rest are options of `createConvolver`, which refuses any other that it finds.
+  return Object.defineProperty(decoder, 'turned', { enumerable: false });
 }
 
 /** The head's ahead, left and up, on those of the field. */

@@ -11,5 +11,5 @@ import type { BinauralNode } from './scene-node.js';
  * sound.connect(scene.addSource({ position: { x: -1, y: 0, z: 0 } }));
  */
 export function createBinaural(context: BaseAudioContext, options?: BinauralOptions): Promise<BinauralNode> {
-  return openScene(context, options, loadHrtf);
+  return openScene(context, options, (source, progress) => loadHrtf(source, { ...progress, normalize: 'none' }));
 }

@@ -9,6 +9,7 @@ import { padded } from '../dsp/taps.js';
 import { triangulateSteps } from '../dsp/triangulate.js';
 import { ceilPowerOfTwo } from '../kernels/geometry.js';
 import { checkDirection, checkHrtf } from './checks.js';
+import { markOf } from './level.js';
 
 /** Where the neighbours cancel, their sum has no phase to give. Below this share of their power, the result fades. */
 const CANCELLED = 0.003;
@@ -29,28 +30,22 @@ const meshes = new WeakMap<Hrtf['measurements'], { angles: Float64Array; mesh: M
 export function hrtfImpulse(hrtf: Hrtf, direction: Direction): Impulse {
   const frames = checkHrtf(hrtf);
   checkDirection(direction);
-  return impulseOn(meshOf(hrtf.measurements), hrtf, frames, direction);
+  return { channels: earsAt(hrtf, frames, direction), sampleRate: hrtf.sampleRate, ...markOf(hrtf) };
 }
 
-/** The same for a set that has been checked and triangulated. */
-export function impulseOn(
-  mesh: Mesh,
-  { sampleRate, measurements }: Hrtf,
-  frames: number,
-  direction: Direction,
-): Impulse {
+/** The same for a set that has been checked, and whose longest response has `frames` frames. */
+export function earsAt({ sampleRate, measurements }: Hrtf, frames: number, direction: Direction): Float32Array[] {
   const neighbours = new Neighbours();
   neighbours.direction.set(unitVector(direction));
-  neighbours.find(mesh, 0);
+  neighbours.find(meshOf(measurements), 0);
   const near = [...neighbours.measurements.subarray(0, neighbours.count)].map((index) => measurements[index].channels);
   runNow(checkTapsFinite(near.flat()));
-  const channels = [0, 1].map((ear) => {
+  return [0, 1].map((ear) => {
     const responses = near.map((ears) => ears[ear]);
     return near.length === 1
       ? padded(responses[0], frames)
       : between(responses, neighbours.weights, frames, sampleRate);
   });
-  return { channels, sampleRate };
 }
 
 function meshOf(measurements: Hrtf['measurements']): Mesh {

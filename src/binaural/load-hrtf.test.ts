@@ -9,8 +9,13 @@ import { unitImpulse } from '../../test/signals.js';
 import { loadHrtf } from './load-hrtf.js';
 
 const HEAD = headAt(rings([0], 90), 64);
+/** Its ears are alike, so that no placing of its measurements makes it mirrored. */
+const EVEN = {
+  ...HEAD,
+  measurements: HEAD.measurements.map((each) => ({ ...each, channels: HEAD.measurements[0].channels })),
+};
 const directionsOf = async (changes) =>
-  (await loadHrtf(await sofaFile(HEAD, changes))).measurements.map((each) =>
+  (await loadHrtf(await sofaFile(EVEN, changes))).measurements.map((each) =>
     [each.azimuthDegrees, each.elevationDegrees].map(Math.round),
   );
 
@@ -21,15 +26,16 @@ it.skipIf(!hasCorpus).each(HRTF_SETS)('reads %s as another reader does', async (
     (key) => other.get(key).value,
   );
   const [count, , length] = other.get('Data.IR').shape;
-  const { sampleRate, measurements } = await loadHrtf(path);
-  expect([sampleRate, measurements.length]).toEqual([rates[0], count]);
+  const { sampleRate, measurements, wasMirrored } = await loadHrtf(path, { normalize: 'none' });
+  expect([sampleRate, measurements.length, wasMirrored]).toEqual([rates[0], count, name.startsWith('surrey')]);
   const wrong = measurements.filter(({ azimuthDegrees, elevationDegrees, channels }, index) => {
     const isSame = (read, row) => {
       const wanted = new Float32Array(read.length);
       wanted.set(taps.slice(row * length, (row + 1) * length), delays[row % delays.length]);
       return wanted.every((tap, frame) => tap === read[frame]);
     };
-    const isPlaced = azimuthDegrees === places[3 * index] && elevationDegrees === places[3 * index + 1];
+    const azimuth = wasMirrored ? (360 - places[3 * index]) % 360 : places[3 * index];
+    const isPlaced = azimuthDegrees === azimuth && elevationDegrees === places[3 * index + 1];
     return !isPlaced || !channels.every((read, ear) => isSame(read, 2 * index + ear));
   });
   expect(wrong.length).toBe(0);
@@ -124,8 +130,11 @@ it('finds directions in the emitters, with the taps in either order', async () =
   }
 });
 
-it.skipIf(!hasCorpus)('names a compression that it cannot read (corpus)', async () => {
-  expect(await failureOf(() => loadHrtf(corpusPath('../inputs/lzf.sofa')))).toMatch(/^unsupported-format.*"lzf"/);
+it('names a compression that it cannot read', async () => {
+  // The oldest form of HDF5 has no checksums, so gzip's number and name can be made those of lzf.
+  const gzipped = Buffer.from(await sofaFile(HEAD, {}, undefined, true)).toString('latin1');
+  const lzf = Buffer.from(gzipped.replace(/..(.{6})deflate/gs, '\x00\x7d$1lzf\0\0\0\0'), 'latin1');
+  expect(await failureOf(() => loadHrtf(lzf))).toMatch(/^unsupported-format.*"lzf"/);
 });
 
 it('puts a fraction of a frame of delay between the ears, and keeps their level', async () => {
@@ -188,5 +197,5 @@ it('refuses headphones, a file cut short and a web page, and reads a good file a
   const good = await sofaFile(HEAD);
   expect(await failureOf(() => loadHrtf(good.subarray(0, 3000)))).toMatch(/^damaged-file/);
   expect(await failureOf(() => loadHrtf(Buffer.from('<html>')))).toMatch(/not a SOFA file/);
-  expect(await loadHrtf(good)).toEqual(HEAD);
+  expect(await loadHrtf(good)).toEqual({ ...HEAD, wasMirrored: false });
 });

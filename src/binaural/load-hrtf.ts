@@ -1,25 +1,36 @@
-import { checkProgress } from '../common/checks.js';
+import { checkChoice, checkOptions, PROGRESS } from '../common/checks.js';
 import { ConvolverError } from '../common/error.js';
 import { MAX_HRTF_TAPS } from '../common/limits.js';
 import { asPart, type Steps } from '../common/steps.js';
 import { abortable, progressPart, runInTurns } from '../common/turns.js';
-import type { Hrtf, Progress } from '../common/types.js';
+import { type Hrtf, LEVELS, type Level, type Progress } from '../common/types.js';
+import { unitVector } from '../common/vectors.js';
 import { DELAY_REACH, delayed } from '../dsp/delay.js';
-import { onsetFrame } from '../dsp/taps.js';
+import { energyOf, onsetFrame } from '../dsp/taps.js';
 import { type Hdf5File, withHdf5 } from '../formats/sofa/hdf5.js';
 import { isHdf5, sofaSteps } from '../formats/sofa/sofa.js';
 import { type ImpulseSource, readSource } from '../impulse/source.js';
+import { levelSetSteps } from './level.js';
 
 const MAX_FILE_BYTES = 2 ** 28;
+const MIRRORED_LEANING = -0.05;
+
+/** The options of {@link loadHrtf}. */
+export interface LoadHrtfOptions extends Progress {
+  /** One gain for the whole set, which brings its front to this level. Default `'auto'`. */
+  normalize?: Level | undefined;
+}
 
 /**
  * Reads a SOFA file, with its `Data.Delay` put into the taps. It keeps every direction, and of several distances one.
+ * A set that is loud is turned down, and one that is mirrored is turned round.
  *
  * @example
  * const hrtf = await loadHrtf('/hrtf/kemar.sofa');
  */
-export async function loadHrtf(source: ImpulseSource, progress?: Progress): Promise<Hrtf> {
-  const checked = checkProgress(progress);
+export async function loadHrtf(source: ImpulseSource, options?: LoadHrtfOptions): Promise<Hrtf> {
+  const { normalize = 'auto', ...checked } = checkOptions(options, ['normalize', ...PROGRESS]);
+  checkChoice('normalize', normalize, LEVELS);
   return abortable([checked.signal], async () => {
     const bytes = await readSource(source, MAX_FILE_BYTES, progressPart(checked, 0, 0.4));
     if (!isHdf5(bytes)) {
@@ -27,8 +38,15 @@ export async function loadHrtf(source: ImpulseSource, progress?: Progress): Prom
         'This is not a SOFA file: it does not start as HDF5 does. Check the address, or use loadImpulse for audio.';
       throw new ConvolverError('unsupported-format', message);
     }
-    return withHdf5(bytes, (file) => runInTurns(hrtfSteps(file), progressPart(checked, 0.4, 1)));
+    const set = await withHdf5(bytes, (file) => runInTurns(hrtfSteps(file), progressPart(checked, 0.4, 0.9)));
+    return (await runInTurns(levelSetSteps(set, normalize), progressPart(checked, 0.9, 1))).hrtf;
   });
+}
+
+/** How much louder the ear on a measurement's own side is, from -1 to 1. Straight ahead it counts for nothing. */
+function leaningOf({ channels, ...direction }: Hrtf['measurements'][number]): number {
+  const [left, right] = channels.map(energyOf);
+  return (unitVector(direction)[1] * (left - right)) / (left + right) || 0;
 }
 
 function* hrtfSteps(file: Hdf5File): Steps<Hrtf> {
@@ -53,11 +71,16 @@ function* hrtfSteps(file: Hdf5File): Steps<Hrtf> {
   if (2 * set.measurements.length * frames > MAX_HRTF_TAPS)
     throw new ConvolverError('too-large', 'With its Data.Delay, the set has more than 2^26 taps. Use a smaller set.');
   const measurements: Hrtf['measurements'] = [];
+  let leaning = 0;
   for (const { channels, delays, ...direction } of set.measurements) {
     const late =
       shared + latest === 0 ? channels : channels.map((taps, ear) => delayed(taps, shared + delays[ear], frames));
     measurements.push({ ...direction, channels: late });
+    leaning += leaningOf(measurements[measurements.length - 1]);
     yield 0.7 + (0.3 * measurements.length) / set.measurements.length;
   }
-  return { sampleRate: set.sampleRate, measurements };
+  // As in a file that counts its azimuths clockwise.
+  const wasMirrored = leaning / measurements.length < MIRRORED_LEANING;
+  if (wasMirrored) for (const each of measurements) each.azimuthDegrees = (360 - each.azimuthDegrees) % 360;
+  return { sampleRate: set.sampleRate, measurements, wasMirrored };
 }

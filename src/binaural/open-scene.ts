@@ -1,5 +1,5 @@
 import type { SceneOptions, SceneRequest } from '../../worklet/scene/messages.js';
-import { checkChoice, checkInteger, checkProgress } from '../common/checks.js';
+import { checkChoice, checkInteger, checkOptions, PROGRESS } from '../common/checks.js';
 import { ConvolverError, invalidArgument } from '../common/error.js';
 import { progressPart, runInTurns } from '../common/turns.js';
 import { type Hrtf, LEVELS, type Level, type Progress } from '../common/types.js';
@@ -19,7 +19,7 @@ import { RELAXED_SIMD_HEX, SIMD_HEX } from './simd-binary.js';
 export interface BinauralOptions extends Progress {
   /** A set, or a SOFA file. The default is `browserHrtf`. */
   hrtf?: Hrtf | ImpulseSource | undefined;
-  /** One gain for the whole set, which brings its front to this level. Default `'none'`. */
+  /** One gain for the whole set, which brings its front to this level. Default `'auto'`. */
   normalize?: Level | undefined;
   /** How many sources there can be at once: 64 by default, and at most 256. */
   maxSources?: number | undefined;
@@ -48,7 +48,14 @@ export async function openScene(
   if (!context?.destination)
     throw invalidArgument('The first argument is not an audio context. Pass one before the options.');
   checkGlobals('OfflineAudioContext');
-  const { hrtf, normalize = 'none', maxSources = 64, processorUrl, onProgress, signal: given } = checkProgress(options);
+  const {
+    hrtf,
+    normalize = 'auto',
+    maxSources = 64,
+    processorUrl,
+    onProgress,
+    signal: given,
+  } = checkOptions(options, ['hrtf', 'normalize', 'maxSources', 'processorUrl', ...PROGRESS]);
   checkChoice('normalize', normalize, LEVELS);
   checkInteger('maxSources', maxSources, 1, 256);
   return withOpenContext(context, given, async (signal) => {

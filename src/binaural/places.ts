@@ -36,9 +36,10 @@ export const USUAL_FALLOFF: Falloff = {
   coneOuterGain: 0,
 };
 
-/** `before`, with what `options` change. */
-export function checkFalloff(options: FalloffOptions | undefined, before: Falloff): Falloff {
-  const given = checkOptions(options);
+export const FALLOFF_OPTIONS = Object.keys(USUAL_FALLOFF) as (keyof Falloff)[];
+
+/** `before`, with what `given` changes. */
+export function checkFalloff(given: FalloffOptions, before: Falloff): Falloff {
   const entries = Object.entries(before).map(([name, value]) => [name, given[name as keyof Falloff] ?? value]);
   const falloff: Falloff = Object.fromEntries(entries);
   checkChoice('distanceModel', falloff.distanceModel, DISTANCE_MODELS);
@@ -64,6 +65,7 @@ export function checkVector(name: string, vector: Vector): Vector {
 }
 
 export function checkListener(listener: Listener): void {
+  checkOptions(listener, LISTENER_PARTS);
   const parts = LISTENER_PARTS.filter((part) => listener?.[part] !== undefined);
   if (parts.length === 0) throw invalidArgument('The listener is empty. Give its position, forward or up.');
   for (const part of parts) {

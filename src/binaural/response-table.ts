@@ -6,11 +6,9 @@ import type { Hrtf, Level } from '../common/types.js';
 import { arrivalFrame, delayed } from '../dsp/delay.js';
 import { onsetFrame } from '../dsp/taps.js';
 import { triangulateSteps } from '../dsp/triangulate.js';
-import { normalizeSteps } from '../impulse/level.js';
 import { resampleSteps } from '../impulse/resample.js';
-import { peakOf } from '../kernels/geometry.js';
 import { checkShortHrtf } from './checks.js';
-import { impulseOn } from './interpolate.js';
+import { frontExcessSteps } from './level.js';
 
 /**
  * Resampling rings before a peak, so a set that starts within this many frames gets a lead-in, which all its responses
@@ -25,20 +23,16 @@ export function* responseTableSteps(
   sampleRate: number,
   level: Level = 'none',
 ): Steps<{ shape: TableShape; rows: Float32Array[] }> {
-  const taps = checkShortHrtf(hrtf, 'a scene');
+  checkShortHrtf(hrtf, 'a scene');
   const responses = yield* asPart(atRateSteps(hrtf, sampleRate), 0, 0.3);
   const mesh = yield* asPart(triangulateSteps(hrtf.measurements), 0.3, 0.4);
-  const front = impulseOn(mesh, hrtf, taps, { azimuthDegrees: 0, elevationDegrees: 0 });
-  const [before, after] = [front, yield* asPart(normalizeSteps(front, level), 0.4, 0.4)].map(({ channels }) =>
-    Math.max(...channels.map(peakOf)),
-  );
-  const gain = before > 0 ? after / before : 1;
+  const excess = yield* asPart(frontExcessSteps(hrtf, level), 0.4, 0.4);
   const frames = responses.reduce((longest, { length }) => Math.max(longest, length), 0);
   const arrivals = new Float32Array(responses.length);
   const rows: Float32Array[] = [];
   for (const [index, response] of responses.entries()) {
     arrivals[index] = arrivalFrame(response, sampleRate);
-    const levelled = gain === 1 ? response : response.map((tap) => gain * tap);
+    const levelled = excess === 1 ? response : response.map((tap) => tap / excess);
     for (let phase = 0; phase < PHASES; phase++) rows.push(delayed(levelled, phase / PHASES, frames));
     yield 0.4 + (0.6 * index) / responses.length;
   }

@@ -8,6 +8,7 @@ import {
   checkFalloff,
   checkListener,
   checkVector,
+  FALLOFF_OPTIONS,
   type FalloffOptions,
   type Listener,
   type SourceOptions,
@@ -57,7 +58,7 @@ export function asScene(worklet: AudioWorkletNode, port: ProcessorPort<SceneRequ
 
   const addSource = (options?: SourceOptions): BinauralSource => {
     port.closed.throwIfAborted();
-    const given = checkOptions(options);
+    const given = checkOptions(options, ['position', 'orientation', ...FALLOFF_OPTIONS]);
     const [position, orientation] = [
       checkVector('position', given.position ?? { x: 0, y: 0, z: 0 }),
       checkVector('orientation', given.orientation ?? { x: 1, y: 0, z: 0 }),
@@ -89,7 +90,7 @@ export function asScene(worklet: AudioWorkletNode, port: ProcessorPort<SceneRequ
         },
         setOptions(changes: FalloffOptions): void {
           checkAlive();
-          falloff = checkFalloff(changes, falloff);
+          falloff = checkFalloff(checkOptions(changes, FALLOFF_OPTIONS), falloff);
           holdRender(context, send({ type: 'falloff', input, falloff }));
         },
         dispose(): void {

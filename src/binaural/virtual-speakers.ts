@@ -1,7 +1,9 @@
 import { checkOptions } from '../common/checks.js';
 import type { Hrtf, Impulse, Route } from '../common/types.js';
 import { earRoutes, type Speaker, speakersOf } from '../impulse/layouts.js';
-import { hrtfImpulse } from './interpolate.js';
+import { checkHrtf } from './checks.js';
+import { earsAt } from './interpolate.js';
+import { markOf } from './level.js';
 
 /** The azimuths of ITU-R BS.775. In 7.1 the side speakers move forward, to make room for the back ones. */
 const AZIMUTHS: Record<Speaker, number> = { FL: 30, FR: -30, FC: 0, LFE: 0, SL: 110, SR: -110, BL: 150, BR: -150 };
@@ -17,13 +19,14 @@ export function virtualSpeakers(
   hrtf: Hrtf,
   options?: { inputs?: 2 | 6 | 8 | undefined },
 ): { impulse: Impulse; routes: Route[] } {
-  const { inputs = 2 } = checkOptions(options);
+  const { inputs = 2 } = checkOptions(options, ['inputs']);
+  const frames = checkHrtf(hrtf);
   const azimuths = inputs === 8 ? SEVEN_ONE_AZIMUTHS : AZIMUTHS;
-  const channels = speakersOf(inputs).flatMap(
-    (speaker) => hrtfImpulse(hrtf, { azimuthDegrees: azimuths[speaker], elevationDegrees: 0 }).channels,
+  const channels = speakersOf(inputs).flatMap((speaker) =>
+    earsAt(hrtf, frames, { azimuthDegrees: azimuths[speaker], elevationDegrees: 0 }),
   );
   return {
-    impulse: { channels, sampleRate: hrtf.sampleRate },
+    impulse: { channels, sampleRate: hrtf.sampleRate, ...markOf(hrtf) },
     routes: earRoutes(channels),
   };
 }

@@ -1,18 +1,16 @@
-import { existsSync } from 'node:fs';
-import { isAbsolute, sep } from 'node:path';
 import { type ParseArgsConfig, parseArgs } from 'node:util';
-import { escapePath, globSync } from 'tinyglobby';
 import { invalidArgument } from '../common/error.js';
 
 type Options = NonNullable<ParseArgsConfig['options']>;
 type Parsed<Flags extends Options> = ReturnType<typeof parseArgs<{ options: Flags; allowPositionals: true }>>;
 
-/** Parses a command's flags, and checks that it has one argument for each of `names`, or more if one ends in `...`. */
+/** Parses a command's flags, and checks that it has one argument for each of `names`, or more if one ends in `...`. `hint` may explain a wrong count. */
 export function parse<const Flags extends Options>(
   command: string,
   args: string[],
   names: string[] | ((flags: Record<string, unknown>) => string[]),
   options: Flags,
+  hint?: (given: string[]) => string | undefined,
 ): Parsed<Flags> {
   // parseArgs would take the -1 of `--wet -1` for a flag.
   const joined = args.reduce<string[]>((list, arg) => {
@@ -27,27 +25,15 @@ export function parse<const Flags extends Options>(
   } catch (error) {
     throw invalidArgument(`${(error as Error).message.split(/\.\s/)[0]}. See --help.`);
   }
-  parsed.positionals = parsed.positionals.flatMap(expanded);
   const wanted = Array.isArray(names) ? names : names(parsed.values);
   const extra = parsed.positionals.length - wanted.length;
   if (extra < 0 || (extra > 0 && !wanted.some((name) => name.endsWith('...')))) {
+    const advice = hint?.(parsed.positionals) ?? 'See --help.';
     throw invalidArgument(
-      `${command} takes ${wanted.join(' ')}, and got ${parsed.positionals.length} argument(s). See --help.`,
+      `${command} takes ${wanted.join(' ')}, and got ${parsed.positionals.length} argument(s). ${advice}`,
     );
   }
   return parsed;
-}
-
-/** Windows' shells leave `*` and `?` to the program. As in other shells, a pattern that matches nothing stays as it is. */
-function expanded(arg: string): string[] {
-  if (!/[*?]/.test(arg) || existsSync(arg)) return [arg];
-  const pattern = arg.replaceAll(sep, '/').replace(/[^*?/]+/g, escapePath);
-  const paths = globSync(pattern, {
-    expandDirectories: false,
-    caseSensitiveMatch: sep === '/',
-    absolute: isAbsolute(arg),
-  });
-  return paths.length > 0 ? paths.sort() : [arg];
 }
 
 /** The number in an argument, or undefined if the argument was left out. */

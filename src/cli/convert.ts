@@ -2,15 +2,15 @@ import { checkChoice } from '../common/checks.js';
 import { LEVELS, type Level } from '../common/types.js';
 import { checkSampleRate } from '../impulse/checks.js';
 import { impulseFromCurve } from '../impulse/curves.js';
-import { normalizeImpulse } from '../impulse/level.js';
 import { minimumPhase } from '../impulse/minimum-phase.js';
 import { resampleImpulse } from '../impulse/resample.js';
 import { shapeImpulse } from '../impulse/shape.js';
 import { defaultLevellingRoutes } from '../plan/routes.js';
 import { asStringFlags, numberIn, parse, withOptions } from './arguments.js';
 import { IMPULSE_FLAGS, loadCurveFile, loadFileFor, USUAL_RATE } from './files.js';
-import { warnOfGain } from './gain-warning.js';
-import { checkOutput, OUTPUT_FLAGS, writeImpulse } from './output.js';
+import { levelled, reportLevels, warnOfGain } from './levels.js';
+import { checkOutput, OUTPUT_FLAGS } from './output.js';
+import { writeImpulse } from './write-wav.js';
 
 const SHAPE_FLAGS = {
   stretch: 'stretch',
@@ -34,8 +34,8 @@ export async function convert(args: string[]): Promise<void> {
     reverse: { type: 'boolean' },
   });
   const [path] = positionals;
-  const output = checkOutput(positionals[1], flags);
-  const level = checkChoice('--normalize', (flags.normalize ?? 'none') as Level, LEVELS);
+  const output = checkOutput(positionals[1], flags, [path]);
+  const level = checkChoice('--normalize', (flags.normalize ?? (flags.curve ? 'auto' : 'none')) as Level, LEVELS);
   const rate = numberIn('--rate', flags.rate);
   const sampleRate = checkSampleRate('--rate', rate ?? USUAL_RATE);
 
@@ -49,13 +49,14 @@ export async function convert(args: string[]): Promise<void> {
       reverse: flags.reverse,
     }),
   );
-  const levelled = normalizeImpulse(shaped, level, { routes: defaultLevellingRoutes(shaped.channels.length) });
-  await writeImpulse(output, await resampleImpulse(levelled, rate ?? shaped.sampleRate));
+  const filter = levelled(path, shaped, level, defaultLevellingRoutes(shaped.channels.length));
+  await writeImpulse(output, await resampleImpulse(filter, rate ?? shaped.sampleRate), 'add --normalize peak-response');
+  reportLevels();
   if (flags.curve)
     warnOfGain(
       output.path,
-      levelled,
+      filter,
       'Give --normalize peak-response or, to undo a measured curve, use the command correct',
     );
-  else if ('isEqualiser' in loaded) warnOfGain(output.path, levelled, 'Give --normalize peak-response');
+  else if ('isEqualiser' in loaded) warnOfGain(output.path, filter, 'Give --normalize peak-response');
 }

@@ -1,7 +1,7 @@
 import { ConvolverError, invalidArgument } from '../common/error.js';
 import { runNow } from '../common/steps.js';
-import type { Impulse, Level, Mode } from '../common/types.js';
-import { normalizeImpulse } from '../impulse/level.js';
+import type { Impulse, Mode } from '../common/types.js';
+import { layoutOf } from '../impulse/checks.js';
 import { resampleImpulse } from '../impulse/resample.js';
 import { sharedHeap } from '../kernels/shared-heap.js';
 import { FIRST_CHANGE } from '../mixer/change.js';
@@ -23,16 +23,15 @@ const SAFE_GAIN = 1e15;
 export interface FilterSettings {
   mode: Mode;
   fftSize: number | undefined;
-  level: Level;
   wet: number;
   dry: number;
   keepsTail: boolean;
 }
 
-/** Filters one signal after another, each from silence. The result lines up with its input. */
-export type FileFilter = (input: Signal) => Signal;
+/** Filters one signal after another, each from silence and at a further `gain`. The result lines up with its input. */
+export type FileFilter = (input: Signal, gain: number) => Signal;
 
-/** Levels, resamples and transforms an impulse, once for any number of inputs. */
+/** Resamples and transforms an impulse, once for any number of inputs. */
 export async function makeFileFilter(
   impulse: Impulse,
   routing: Routing,
@@ -40,10 +39,7 @@ export async function makeFileFilter(
   settings: FilterSettings,
 ): Promise<FileFilter> {
   const { mode, fftSize, wet, dry } = settings;
-  const { channels, leadInFrames } = await resampleImpulse(
-    normalizeImpulse(impulse, settings.level, routing),
-    sampleRate,
-  );
+  const { channels, leadInFrames } = await resampleImpulse(impulse, sampleRate);
   const taps = channels[0].length;
   const timing = checkTiming({ mode, fftSize, blockSize: BLOCK_FRAMES });
   const layout = planSpectra(runNow(outlineOf(channels)), routing.routes, timing);
@@ -53,13 +49,13 @@ export async function makeFileFilter(
   mixer.change(compilePlan(planned, levels), spectra, FIRST_CHANGE, 0);
   spectra.release();
 
-  const gains = [wet, dry].map((gain) => Float32Array.of(gain));
   const mayOverflow = [dry, ...levels.map((level) => level * wet)].some((gain) => Math.abs(gain) > SAFE_GAIN);
   const [inputs, outputs] = [routing.inputs, routing.outputs].map((count) => makeBlock(count, BLOCK_FRAMES));
   const delayFrames = planned.plan.latencyFrames + leadInFrames;
   const tailFrames = settings.keepsTail ? taps - leadInFrames - 1 : 0;
 
-  async function* filtered(pieces: Signal['pieces']): AsyncGenerator<Float32Array[]> {
+  async function* filtered(pieces: Signal['pieces'], gain: number): AsyncGenerator<Float32Array[]> {
+    const gains = [wet, dry].map((share) => Float32Array.of(gain * share));
     mixer.resetNow();
     let read = 0;
     let done = 0;
@@ -87,10 +83,13 @@ export async function makeFileFilter(
       yield* filterBlock(end);
     }
   }
-  return ({ frames, pieces }) => ({
+  // Where one input is spread over the impulse's channels, those are what the output has.
+  const spreadLayout = routing.inputs === 1 && routing.outputs === channels.length ? layoutOf(impulse) : undefined;
+  return ({ frames, pieces, channelMask, layout }, gain) => ({
     sampleRate,
     channels: routing.outputs,
+    ...(routing.outputs === routing.inputs ? { channelMask, layout } : { layout: spreadLayout }),
     frames: frames && frames + tailFrames,
-    pieces: filtered(pieces),
+    pieces: filtered(pieces, gain),
   });
 }

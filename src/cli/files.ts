@@ -1,12 +1,14 @@
-import { statSync } from 'node:fs';
+import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { getSystemErrorMap } from 'node:util';
-import { ConvolverError, invalidArgument } from '../common/error.js';
+import { checkChoice } from '../common/checks.js';
+import { type ConvolverError, invalidArgument } from '../common/error.js';
 import type { Curve } from '../common/types.js';
-import type { RawFormat } from '../formats/audio/pcm.js';
+import { RAW_FORMATS, type RawFormat } from '../formats/audio/pcm.js';
+import { isHdf5 } from '../formats/sofa/sofa.js';
+import { checkSampleRate } from '../impulse/checks.js';
 import { loadCurve } from '../impulse/curves.js';
-import type { LoadedImpulse } from '../impulse/load.js';
-import { type LoadOptions, loadImpulse, loadImpulseFor } from '../impulse/load.js';
+import { type LoadedImpulse, type LoadOptions, loadImpulse, loadImpulseFor } from '../impulse/load.js';
 import { numberIn } from './arguments.js';
 
 /** Which file of a command this is, and so which flags describe it. */
@@ -26,15 +28,27 @@ export async function loadFile(
   flags: FileFlags,
   load: (source: URL, options: LoadOptions) => Promise<LoadedImpulse> = loadImpulse,
 ): Promise<LoadedImpulse> {
-  const assumeSampleRate = numberIn(`--${role}-rate`, flags[`${role}-rate`]);
+  const [rateFlag, formatFlag] = [`--${role}-rate`, `--${role}-format`];
+  const assumeSampleRate = numberIn(rateFlag, flags[`${role}-rate`]);
+  const format = flags[`${role}-format`] as RawFormat | undefined;
+  if (assumeSampleRate !== undefined) checkSampleRate(rateFlag, assumeSampleRate);
+  if (format !== undefined) checkChoice(formatFlag, format, RAW_FORMATS);
   try {
-    if (statSync(path).isDirectory()) throw invalidArgument('This is a folder. Name a file.');
-    return await load(pathToFileURL(path), {
-      assumeSampleRate,
-      format: flags[`${role}-format`] as RawFormat | undefined,
-    });
+    checkNotFolder(path);
+    if (isHdf5(headOf(path)))
+      throw invalidArgument('This is a SOFA file. Only render takes one, as an IMPULSE named .sofa.');
+    return await load(pathToFileURL(path), { assumeSampleRate, format });
   } catch (error) {
-    throw aboutFile(path, error, role);
+    // The library speaks of options, and the command of flags.
+    const { code } = error as ConvolverError;
+    if (code === 'needs-sample-rate')
+      throw new FileError(path, error, `states no sample rate. Give it with ${rateFlag} HZ.`);
+    const raw = `If it holds raw samples, give ${formatFlag} (${RAW_FORMATS.join(', ')}) and ${rateFlag} HZ.`;
+    throw new FileError(
+      path,
+      error,
+      code === 'needs-format' && !format ? `has no header that is known. ${raw}` : undefined,
+    );
   }
 }
 
@@ -49,29 +63,47 @@ export function loadCurveFile(path: string): Promise<Curve> {
 
 export async function loadNamedFile<Result>(path: string, load: (source: URL) => Promise<Result>): Promise<Result> {
   try {
-    statSync(path);
+    checkNotFolder(path);
     return await load(pathToFileURL(path));
   } catch (error) {
-    throw aboutFile(path, error);
+    throw new FileError(path, error);
   }
 }
 
-/** An error that names its file, and speaks of flags where the library speaks of options. */
-export function aboutFile(path: string, error: unknown, role?: Role): Error {
-  const { errno, message } = error as NodeJS.ErrnoException;
-  const system = errno === undefined ? undefined : getSystemErrorMap().get(errno)?.[1];
-  if (system) return new Error(`${path}: ${system}. Check the path, its permissions and the free space.`);
-  const code = error instanceof ConvolverError ? error.code : undefined;
-  if (code === 'needs-sample-rate') return new Error(`${path} states no sample rate. Give it with --${role}-rate HZ.`);
-  if (code === 'needs-format' && !message.startsWith('Read as')) {
-    return new Error(
-      `${path} has no header that is known. If it holds raw samples, give --${role}-format (f32le, f64le, s16le, s24le or s32le) and --${role}-rate HZ.`,
-    );
+function checkNotFolder(path: string): void {
+  if (statSync(path).isDirectory()) throw invalidArgument('This is a folder. Name a file.');
+}
+
+/** Whether a path can be read more than once, as a pipe cannot. */
+export function isPlainFile(path: string): boolean {
+  try {
+    return path !== '-' && statSync(path).isFile();
+  } catch {
+    // Reading it will say what is wrong.
+    return false;
   }
-  if (message.includes('with loadHrtf'))
-    return new Error(`${path} is a SOFA file. Only render takes one, as an IMPULSE named .sofa.`);
-  return new Error(
-    `${path}: ${message.replace(/^assumeSampleRate/, `--${role}-rate`).replace(/^format /, `--${role}-format `)}`,
-    { cause: error },
-  );
+}
+
+/** The first few kilobytes of a plain file, and nothing of any other. */
+export function headOf(path: string): Uint8Array {
+  if (!isPlainFile(path)) return new Uint8Array();
+  const [file, bytes] = [openSync(path, 'r'), new Uint8Array(4096)];
+  try {
+    return bytes.subarray(0, readSync(file, bytes));
+  } finally {
+    closeSync(file);
+  }
+}
+
+/** An error that names its file. `predicate` goes on from that name, in place of the cause's own message. */
+export class FileError extends Error {
+  readonly path: string;
+
+  constructor(path: string, cause: unknown, predicate?: string) {
+    const { errno, message } = cause as NodeJS.ErrnoException;
+    const system = errno === undefined ? undefined : getSystemErrorMap().get(errno)?.[1];
+    const reason = system ? `${system}. Check the path, its permissions and the free space.` : message;
+    super(predicate ? `${path} ${predicate}` : `${path}: ${reason}`, { cause });
+    this.path = path;
+  }
 }

@@ -2,7 +2,7 @@ export const HELP = `worklet-convolver: fast, exact convolution
 
 Usage
   worklet-convolver render INPUT IMPULSE OUTPUT.wav [options]   filter a file, and keep the tail. - is stdin or stdout, as WAV
-  worklet-convolver render INPUT... IMPULSE --out-dir DIR       filter many files
+  worklet-convolver render INPUT... IMPULSE --out-dir DIR       filter many files, or a folder's
   worklet-convolver convert IMPULSE OUTPUT.wav [options]        any impulse, equaliser or curve as WAV
   worklet-convolver sweep OUTPUT.wav [options]                  a sweep to play and record
   worklet-convolver deconvolve RECORDING SWEEP OUTPUT.wav       the impulse response in a recorded sweep
@@ -14,7 +14,8 @@ Usage
 Options of render
   --mode MODE          zero-latency (default) or single-fft. The output lines up with the input in both
   --fft-size N         a power of two, for single-fft (default: the cheapest of 4 to 8 times the taps)
-  --normalize LEVEL    none (default, exact gain), energy, peak-response or loudness
+  --normalize LEVEL    auto (default), loudness, energy, peak-response or none. auto turns only a loud impulse down.
+                       A file that would pass full scale is turned down to -1 dBFS, unless this is none: exact gain
   --wet GAIN           linear gain of the filtered signal, not dB (default 1)
   --dry GAIN           linear gain of the input (default 0)
   --no-tail            stop where the input stops
@@ -39,7 +40,7 @@ Options of convert, in the order in which they act
   --fade-out SECONDS   fade the end
   --reverse            back to front
   --pre-delay SECONDS  add silence at the start
-  --normalize LEVEL    as for render
+  --normalize LEVEL    as for render (default: none, but auto with --curve)
   --rate HZ            default: the file's own, or 48000 for an equaliser or a curve
 
 Options of sweep
@@ -59,7 +60,7 @@ Options of correct
   --rate HZ            default: that of the impulses, or 48000 for curves
 
 Wherever a file is written
-  --bits BITS          32 (default, float), 24 or 16 (integer)
+  --bits BITS          32 (default, float), 24 or 16 (integer, never clipped; render dithers 16)
   --force              overwrite it
 
 Wherever an impulse is read
@@ -67,8 +68,8 @@ Wherever an impulse is read
   --ir-format TYPE     the samples of a headerless impulse: f32le, f64le, s16le, s24le or s32le
 
 Examples
-  worklet-convolver render guitar.wav cabinet.wav out.wav --normalize peak-response
-  worklet-convolver render voice.flac hall.wav out.wav --normalize loudness --wet 0.3 --dry 1 --bits 24
+  worklet-convolver render guitar.wav cabinet.wav out.wav
+  worklet-convolver render voice.flac hall.wav out.wav --wet 0.3 --dry 1 --bits 24
   worklet-convolver render music.wav filter.bin out.wav --ir-format f32le --ir-rate 96000 --no-tail
   worklet-convolver render album/*.flac left.wav --ir-right right.wav --out-dir corrected
   ffmpeg -i film.mkv -f wav - | worklet-convolver render - atmos.wav - --layout hesuvi | ffmpeg -i - film.m4a

@@ -26,7 +26,7 @@ export async function info(args: string[]): Promise<void> {
   await print([
     `file          ${file}`,
     `sample rate   ${sampleRate} Hz`,
-    `channels      ${channels}${impulse.layout ? ', B-format (FuMa)' : ''}`,
+    `channels      ${channels}${impulse.layout ? `, B-format (${impulse.layout === 'fuma' ? 'FuMa' : 'AmbiX'})` : ''}`,
     `length        ${frames} frames (${analysis.seconds.toFixed(3)} s)`,
     `onset         ${(1000 * analysis.onsetSeconds).toFixed(2)} ms`,
     `energy gain   ${decibels(analysis.energyGainDb)}`,

@@ -8,7 +8,7 @@ import { isWav, parseWav } from '../formats/audio/wav.js';
 import { type ByteReader, hasTag } from '../formats/bytes.js';
 import { cutOff } from '../formats/decoded.js';
 import { loadAudio } from '../impulse/load.js';
-import { aboutFile, type FileFlags, loadFile } from './files.js';
+import { FileError, type FileFlags, loadFile } from './files.js';
 import { type Input, makeBlock } from './signal.js';
 import { readWavStream } from './wav-stream.js';
 
@@ -21,17 +21,17 @@ export async function openInput(path: string, flags: FileFlags): Promise<Input> 
     const streamed = path === '-' ? await readWavStream(process.stdin) : await streamFile(path);
     if (streamed) return { ...streamed, pieces: naming(name, streamed.pieces) };
   } catch (error) {
-    throw aboutFile(name, error, 'input');
+    throw new FileError(name, error);
   }
-  const { channels, sampleRate } = await loadFile(path, 'input', flags, loadAudio);
-  return { sampleRate, channels: channels.length, frames: channels[0].length, pieces: [channels], close() {} };
+  const { channels, sampleRate, layout } = await loadFile(path, 'input', flags, loadAudio);
+  return { sampleRate, channels: channels.length, layout, frames: channels[0].length, pieces: [channels], close() {} };
 }
 
 async function* naming(name: string, pieces: Input['pieces']): AsyncGenerator<Float32Array[]> {
   try {
     yield* pieces;
   } catch (error) {
-    throw aboutFile(name, error, 'input');
+    throw new FileError(name, error);
   }
 }
 
@@ -81,7 +81,15 @@ function streamPcm(reader: ByteReader, layout: PcmLayout, close: () => void): In
       yield block.map((samples) => samples.subarray(0, count));
     }
   };
-  return { sampleRate, channels, frames, pieces: pieces(), close };
+  return {
+    sampleRate,
+    channels,
+    channelMask: layout.channelMask,
+    layout: layout.layout,
+    frames,
+    pieces: pieces(),
+    close,
+  };
 }
 
 async function streamFlac(reader: ByteReader, closeFile: () => void): Promise<Input> {
@@ -105,5 +113,6 @@ async function streamFlac(reader: ByteReader, closeFile: () => void): Promise<In
     decoder.free();
     closeFile();
   };
-  return { sampleRate: header.sampleRate, channels: header.channels, frames, pieces: pieces(), close };
+  const { sampleRate, channels, channelMask } = header;
+  return { sampleRate, channels, channelMask, frames, pieces: pieces(), close };
 }

@@ -2,17 +2,21 @@
 
 import { ambisonicHeadphones } from '../binaural/ambisonic-headphones.js';
 import { hrtfImpulse } from '../binaural/interpolate.js';
+import { levelSetSteps } from '../binaural/level.js';
 import { loadHrtf } from '../binaural/load-hrtf.js';
 import { virtualSpeakers } from '../binaural/virtual-speakers.js';
 import { checkChoice, checkInteger, checkRange } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
-import type { Impulse } from '../common/types.js';
-import { ambisonicToStereo, CONVENTIONS, type Convention, hesuviRoutes, joinImpulses } from '../impulse/layouts.js';
+import { runNow } from '../common/steps.js';
+import { CONVENTIONS, type Convention, type Impulse, type Level } from '../common/types.js';
+import { ambisonicToStereo, hesuviRoutes, joinImpulses } from '../impulse/layouts.js';
+import type { LoadedImpulse } from '../impulse/load.js';
 import { resampleImpulse } from '../impulse/resample.js';
 import { checkPorts, type Routing, resolveRouting } from '../plan/routes.js';
 import { numberIn } from './arguments.js';
 import { IMPULSE_FLAGS, loadFileFor, loadNamedFile } from './files.js';
-import { warnOfGain } from './gain-warning.js';
+import { levelled, noteLevelling, warnOfGain } from './levels.js';
+import type { Signal } from './signal.js';
 
 export const LAYOUT_FLAGS = {
   ...IMPULSE_FLAGS,
@@ -24,23 +28,50 @@ export const LAYOUT_FLAGS = {
   elevation: { type: 'string' },
 } as const;
 
-type Flags = Partial<Record<keyof typeof LAYOUT_FLAGS | 'normalize', string>>;
+type Flags = Partial<Record<keyof typeof LAYOUT_FLAGS, string>>;
 
 /** An impulse and its routes for an input. */
-export type RoutedImpulse = (inputs: number) => Promise<{ impulse: Impulse; routing: Routing }>;
+export type RoutedImpulse = (
+  input: Pick<Signal, 'channels' | 'layout'>,
+) => Promise<{ impulse: Impulse; routing: Routing }>;
 
-/** Reads the impulse's files, for inputs at one rate. */
-export async function readRoutedImpulse(path: string, flags: Flags, sampleRate: number): Promise<RoutedImpulse> {
-  if (/\.sofa$/i.test(path)) return readSofa(path, flags);
+/** Reads the impulse's files, for inputs at one rate, and levels it for each. */
+export async function readRoutedImpulse(
+  path: string,
+  flags: Flags,
+  level: Level,
+  sampleRate: number,
+): Promise<RoutedImpulse> {
+  const equalisers: string[] = [];
+  const load = async (file: string, rate: number): Promise<LoadedImpulse> => {
+    const loaded = await loadFileFor(rate, file, flags);
+    if ('isEqualiser' in loaded) equalisers.push(file);
+    return loaded;
+  };
+  const routed = /\.sofa$/i.test(path)
+    ? await readSofa(path, flags, level)
+    : await readChannels(path, flags, sampleRate, load);
+  return async (input) => {
+    const { impulse: given, routing } = await routed(input);
+    const impulse = levelled(path, given, level, routing.routes);
+    if (equalisers.length > 0) warnOfGain(equalisers.join(' and '), impulse, 'Give --normalize peak-response');
+    return { impulse, routing };
+  };
+}
+
+async function readChannels(
+  path: string,
+  flags: Flags,
+  sampleRate: number,
+  load: (path: string, sampleRate: number) => Promise<LoadedImpulse>,
+): Promise<RoutedImpulse> {
   if ((flags.azimuth ?? flags.elevation) !== undefined)
     throw invalidArgument('--azimuth and --elevation choose from an HRTF set. Give a .sofa file as the impulse.');
   const outputs = numberIn('--outputs', flags.outputs);
-  const loaded = await loadFileFor(sampleRate, path, flags);
-  if ('isEqualiser' in loaded && (flags.normalize ?? 'none') === 'none')
-    warnOfGain(path, loaded, 'Give --normalize peak-response');
+  const loaded = await load(path, sampleRate);
   let impulse: Impulse = loaded;
   if (flags['ir-right'] !== undefined) {
-    const right = await loadFileFor(loaded.sampleRate, flags['ir-right'], flags);
+    const right = await load(flags['ir-right'], loaded.sampleRate);
     const [leftCount, rightCount] = [loaded, right].map(({ channels }) => channels.length);
     if (leftCount !== rightCount || leftCount > 2) {
       throw invalidArgument(
@@ -74,7 +105,7 @@ export async function readRoutedImpulse(path: string, flags: Flags, sampleRate: 
   }
   if (layout === 'hesuvi' && count !== 7 && count !== 14)
     throw invalidArgument(`--layout hesuvi takes 7 or 14 channels, and the impulse has ${count}.`);
-  return async (inputs) => ({
+  return async ({ channels: inputs }) => ({
     impulse,
     routing:
       layout === 'hesuvi'
@@ -84,24 +115,31 @@ export async function readRoutedImpulse(path: string, flags: Flags, sampleRate: 
 }
 
 /** A mono input comes from one direction, and any other from virtual speakers. */
-async function readSofa(path: string, flags: Flags): Promise<RoutedImpulse> {
+async function readSofa(path: string, flags: Flags, level: Level): Promise<RoutedImpulse> {
   const stray = (['ir-right', 'ir-channel', 'outputs', 'ir-rate', 'ir-format'] as const).find(
     (name) => flags[name] !== undefined,
   );
   if (stray) throw invalidArgument(`--${stray} does not apply to a SOFA file. Leave it out.`);
   const azimuth = numberIn('--azimuth', flags.azimuth);
   const elevation = numberIn('--elevation', flags.elevation);
-  const convention =
+  const stated =
     flags.layout === undefined ? undefined : checkChoice('--layout', flags.layout as Convention, CONVENTIONS);
-  if (convention && (azimuth ?? elevation) !== undefined)
-    throw invalidArgument('--azimuth and --elevation place a mono input, not an ambisonic one. Leave them out.');
   const direction = {
     azimuthDegrees: azimuth ?? 0,
     elevationDegrees: checkRange('--elevation', elevation ?? 0, -90, 90),
   };
-  const hrtf = await loadNamedFile(path, loadHrtf);
-  return async (inputs) => {
+  const exact = await loadNamedFile(path, (source) => loadHrtf(source, { normalize: 'none' }));
+  // Any other level is for the filter that is made of the set.
+  const { hrtf, gainDb } = runNow(levelSetSteps(exact, level === 'auto' ? level : 'none'));
+  noteLevelling(path, gainDb, level);
+
+  return async ({ channels: inputs, layout: marked }) => {
+    if (stated && marked && stated !== marked)
+      throw invalidArgument(`The input says that it is ${marked}, and --layout is ${stated}. Leave that flag out.`);
+    const convention = stated ?? marked;
     if (convention) {
+      if ((azimuth ?? elevation) !== undefined)
+        throw invalidArgument('--azimuth and --elevation place a mono input, not an ambisonic one. Leave them out.');
       const order = [4, 9, 16].indexOf(inputs) + 1;
       if (order === 0 || (convention === 'fuma' && order > 1))
         throw invalidArgument(`The input has ${inputs} channel(s). --layout ambix takes 4, 9 or 16, and fuma takes 4.`);
@@ -140,6 +178,15 @@ function hesuviRouting(inputs: number, channels: 7 | 14): Routing {
 
 /** The node's default routes, with as many outputs as they call for. */
 function defaultRouting(inputs: number, channels: number, chosenOutputs: number | undefined): Routing {
+  if ((channels === 7 || channels === 14) && inputs !== channels && (inputs > 1 || chosenOutputs === undefined)) {
+    const asItIs =
+      inputs === 1
+        ? `For an output of ${channels} channels, give --outputs ${channels}`
+        : 'Or take one with --ir-channel';
+    throw invalidArgument(
+      `The impulse has ${channels} channels. For surround on headphones, give --layout hesuvi. ${asItIs}.`,
+    );
+  }
   const outputs = chosenOutputs ?? (inputs > 1 ? inputs : channels === 4 ? 2 : channels);
   checkPorts("The input's channel count", inputs);
   checkPorts("The output's channel count", outputs);

@@ -1,17 +1,20 @@
-import { existsSync, mkdirSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync } from 'node:fs';
 import { join, parse as parsePath } from 'node:path';
 import { checkChoice, checkGain } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import { LEVELS, type Level, type Mode } from '../common/types.js';
+import { hasDryPath } from '../plan/routes.js';
 import { checkTiming } from '../plan/timing.js';
 import { numberIn, parse } from './arguments.js';
-import { type FilterSettings, makeFileFilter } from './file-filter.js';
-import { aboutFile, USUAL_RATE } from './files.js';
+import { type FileFilter, type FilterSettings, makeFileFilter } from './file-filter.js';
+import { FileError, type FileFlags, isPlainFile, USUAL_RATE } from './files.js';
 import { openInput } from './input.js';
-import { checkOutput, encodingOf, OUTPUT_FLAGS, type Output, targetOf, writeWav } from './output.js';
+import { checkOutput, encodingOf, identityOf, OUTPUT_FLAGS, type OutputFlags, takenAsOutput } from './output.js';
+import { filesOf, matchesOf } from './patterns.js';
+import { Renderer } from './render-files.js';
 import { LAYOUT_FLAGS, readRoutedImpulse } from './render-impulse.js';
 import type { Signal } from './signal.js';
-import { hideProgress, report, showProgress } from './terminal.js';
+import { report } from './terminal.js';
 
 const FLAGS = {
   ...LAYOUT_FLAGS,
@@ -27,16 +30,18 @@ const FLAGS = {
   'out-dir': { type: 'string' },
 } as const;
 
-type RenderOne = (inputPath: string, output: Output, label: string) => Promise<void>;
+const FOR_MANY = 'For several inputs, end with the impulse and give --out-dir DIR';
 
 export async function render(args: string[]): Promise<void> {
   const names = (flags: Record<string, unknown>): string[] =>
     flags['out-dir'] === undefined ? ['INPUT', 'IMPULSE', 'OUTPUT.wav'] : ['INPUT...', 'IMPULSE'];
-  const { values: flags, positionals } = parse('render', args, names, FLAGS);
+  const { values: flags, positionals } = parse('render', args, names, FLAGS, (given) =>
+    given.length > 1 ? `${FOR_MANY}.` : undefined,
+  );
+  const level = checkChoice('--normalize', (flags.normalize ?? 'auto') as Level, LEVELS);
   const settings: FilterSettings = {
     mode: checkChoice('--mode', flags.mode ?? 'zero-latency', ['zero-latency', 'single-fft']) as Mode,
     fftSize: numberIn('--fft-size', flags['fft-size']),
-    level: checkChoice('--normalize', (flags.normalize ?? 'none') as Level, LEVELS),
     wet: checkGain('--wet', numberIn('--wet', flags.wet) ?? 1),
     dry: checkGain('--dry', numberIn('--dry', flags.dry) ?? 0),
     keepsTail: !flags['no-tail'],
@@ -44,31 +49,64 @@ export async function render(args: string[]): Promise<void> {
   checkTiming(settings);
   encodingOf(flags);
   const folder = flags['out-dir'];
-  const single = folder === undefined ? checkOutput(positionals[2], flags) : undefined;
-  const impulsePath = positionals[single ? 1 : positionals.length - 1];
-  const impulseAt = remembered((sampleRate) => readRoutedImpulse(impulsePath, flags, sampleRate));
-  const filterFor = remembered(async (sampleRate, inputs) => {
-    const { impulse, routing } = await (await impulseAt(sampleRate))(inputs);
+  const outputPath = folder === undefined ? (positionals.pop() as string) : '';
+  const impulsePath = positionals.pop() as string;
+  const matches = positionals.flatMap(matchesOf);
+  const impulsePaths = [impulsePath, flags['ir-right'] ?? impulsePath];
+
+  const impulseAt = remembered((sampleRate: number) => readRoutedImpulse(impulsePath, flags, level, sampleRate));
+  const filterOf = remembered(async (sampleRate: number, channels: number, layout: Signal['layout']) => {
+    const { impulse, routing } = await (await impulseAt(sampleRate))({ channels, layout });
+    const hasOwnRoutes = flags.layout === 'hesuvi';
+    if (settings.dry !== 0 && !hasDryPath(routing.inputs, routing.outputs, hasOwnRoutes ? routing.routes : undefined)) {
+      throw invalidArgument(
+        `There is no dry path here from ${routing.inputs} channel(s) to ${routing.outputs}. Leave --dry out, and mix the input in afterwards.`,
+      );
+    }
     return makeFileFilter(impulse, routing, sampleRate, settings);
   });
-  const renderOne: RenderOne = async (inputPath, output, label) => {
-    const input = await openInput(inputPath, flags);
-    try {
-      const filter = await filterFor(input.sampleRate, input.channels);
-      await writeWav(output, withProgress(label, filter(input)));
-    } finally {
-      input.close();
-      hideProgress();
-    }
-  };
-  if (single) return renderOne(positionals[0], single, 'Rendering');
-  // A missing impulse is reported once, not for every file.
-  if (!existsSync(impulsePath)) await impulseAt(USUAL_RATE);
-  const sources = [...positionals, flags['ir-right'] ?? impulsePath];
-  return renderBatch(positionals.slice(0, -1), sources, folder as string, flags, renderOne);
+  const filterFor = ({ sampleRate, channels, layout }: Signal): Promise<FileFilter> =>
+    filterOf(sampleRate, channels, layout);
+  const renderer = new Renderer(flags, filterFor, level === 'none');
+
+  if (folder !== undefined) {
+    // A missing impulse is reported once, not for every file.
+    if (!existsSync(impulsePath)) await impulseAt(USUAL_RATE);
+    return renderBatch(matches.flatMap(filesOf), impulsePaths, folder, flags, renderer);
+  }
+  const [inputPath] = matches;
+  if (matches.length > 1) throw invalidArgument(`${positionals[0]} matches ${matches.length} files. ${FOR_MANY}.`);
+  if (isPlainFile(outputPath) && !flags.force && (await mayBeImpulse(outputPath, inputPath, flags, filterFor)))
+    throw takenAsOutput(outputPath, 'If it is the impulse, give --out-dir DIR after it');
+  await renderer.render({
+    inputPath,
+    output: checkOutput(outputPath, flags, [inputPath, ...impulsePaths]),
+    label: 'Rendering',
+  });
+  await renderer.finish((_, run) => run());
 }
 
-function remembered<Result>(make: (...key: number[]) => Result): (...key: number[]) => Result {
+/**
+ * `render a.wav b.wav hall.wav` has an impulse in the output's place. A file is not one if it has the very length that
+ * this render would give it, or is named as WAV and holds no audio.
+ */
+async function mayBeImpulse(
+  path: string,
+  inputPath: string,
+  flags: FileFlags,
+  filterFor: (input: Signal) => Promise<FileFilter>,
+): Promise<boolean> {
+  if (!/\.wav$/i.test(path)) return true;
+  const existing = await openInput(path, {}).catch(() => undefined);
+  existing?.close();
+  if (!existing || !isPlainFile(inputPath)) return existing !== undefined;
+  const input = await openInput(inputPath, flags);
+  input.close();
+  const filter = await filterFor(input).catch(() => undefined);
+  return existing.frames === input.frames || existing.frames !== filter?.(input, 1).frames;
+}
+
+function remembered<Key extends unknown[], Result>(make: (...key: Key) => Result): (...key: Key) => Result {
   const made = new Map<string, Result>();
   return (...key) => {
     const result = made.get(key.join()) ?? make(...key);
@@ -77,62 +115,49 @@ function remembered<Result>(make: (...key: number[]) => Result): (...key: number
   };
 }
 
-/** Goes on past a file that fails. No output may be one of the `sources`, or another input's. */
+/** Goes on past a file that fails. No output may be a file that is read, or another input's. */
 async function renderBatch(
   inputs: string[],
-  sources: string[],
+  impulsePaths: string[],
   folder: string,
-  flags: { bits?: string; force?: boolean },
-  renderOne: RenderOne,
+  flags: OutputFlags,
+  renderer: Renderer,
 ): Promise<void> {
   if (inputs.includes('-'))
     throw invalidArgument('stdin has no name to give its output in --out-dir. Name files, or an OUTPUT.');
   try {
     mkdirSync(folder, { recursive: true });
   } catch (error) {
-    throw aboutFile(folder, error);
+    throw new FileError(folder, error);
   }
-  const owners = new Map(sources.map((path) => [identityOf(path), `${path}, which is being read`]));
   let failures = 0;
-  for (const [index, input] of inputs.entries()) {
+  const attempt = async (inputPath: string, run: () => Promise<void>): Promise<void> => {
     try {
-      const path = join(folder, `${parsePath(input).name}.wav`);
+      await run();
+    } catch (error) {
+      report(
+        (error instanceof FileError && error.path === inputPath ? error : new FileError(inputPath, error)).message,
+      );
+      failures++;
+    }
+  };
+  const owners = new Map(
+    [...inputs, ...impulsePaths].map((path) => [identityOf(path), `${path}, which is being read`]),
+  );
+  for (const [index, inputPath] of inputs.entries()) {
+    await attempt(inputPath, async () => {
+      const path = join(folder, `${parsePath(inputPath).name}.wav`);
       const owner = owners.get(identityOf(path));
       if (owner)
         throw invalidArgument(`Its output, ${path}, would overwrite ${owner}. Rename it, or use another --out-dir.`);
-      await renderOne(input, checkOutput(path, flags), `Rendering ${index + 1} of ${inputs.length}:`);
-      owners.set(identityOf(path), `the output of ${input}`);
-    } catch (error) {
-      const { message } = error as Error;
-      report(message.startsWith(input) ? message : `${input}: ${message}`);
-      failures++;
-    }
+      await renderer.render({
+        inputPath,
+        output: checkOutput(path, flags, []),
+        label: `Rendering ${index + 1} of ${inputs.length}:`,
+      });
+      owners.set(identityOf(path), `the output of ${inputPath}`);
+    });
   }
+  await renderer.finish(({ inputPath }, run) => attempt(inputPath, run));
   if (failures > 0) throw new Error(`${failures} of ${inputs.length} files failed.`);
-}
-
-/** The same for every name of one file: through links, and in either case where the file system ignores that. */
-function identityOf(path: string): string {
-  try {
-    const { dev, ino } = statSync(path, { bigint: true });
-    return ino === 0n ? targetOf(path) : `${dev} ${ino}`;
-  } catch {
-    // There is no such file yet, or reading it will say what is wrong.
-    return path;
-  }
-}
-
-function withProgress(label: string, signal: Signal): Signal {
-  const { frames, sampleRate } = signal;
-  const pieces = async function* (): AsyncGenerator<Float32Array[]> {
-    let done = 0;
-    for await (const piece of signal.pieces) {
-      yield piece;
-      done += piece[0].length;
-      showProgress(
-        `${label} ${frames ? `${Math.floor((100 * done) / frames)}%` : `${Math.floor(done / sampleRate)} s`}`,
-      );
-    }
-  };
-  return { ...signal, pieces: pieces() };
 }

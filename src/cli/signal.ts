@@ -1,5 +1,7 @@
+import type { WavShape } from '../formats/audio/wav-writer.js';
+
 /** A signal that arrives in pieces of any length. Each piece is valid until the next is asked for. */
-export interface Signal {
+export interface Signal extends Pick<WavShape, 'channelMask' | 'layout'> {
   sampleRate: number;
   channels: number;
   /** Undefined where the source does not say, as in a pipe. */

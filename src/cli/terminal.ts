@@ -1,4 +1,6 @@
-import { aboutFile } from './files.js';
+import { writeFileSync } from 'node:fs';
+import { Socket } from 'node:net';
+import { FileError } from './files.js';
 
 const CLEAR_LINE = '\r\u001b[K';
 let shownProgress = '';
@@ -27,14 +29,17 @@ export function hideProgress(): void {
 }
 
 /** Resolves once the data is out. A reader such as `head` may close the pipe early, which ends the command quietly. */
-export function writeStdout(data: string | Uint8Array): Promise<void> {
-  return new Promise((resolve, reject) => {
-    process.stdout.write(data, (error?: NodeJS.ErrnoException | null) => {
-      if (error?.code === 'EPIPE') process.exit();
-      if (error) reject(aboutFile('stdout', error));
-      else resolve();
-    });
-  });
+export async function writeStdout(data: string | Uint8Array): Promise<void> {
+  try {
+    // To a file, Node's own stream takes a write that was cut short for a whole one.
+    if (!(process.stdout instanceof Socket)) return writeFileSync(1, data);
+    await new Promise<void>((resolve, reject) =>
+      process.stdout.write(data, (error) => (error ? reject(error) : resolve())),
+    );
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'EPIPE') process.exit();
+    throw new FileError('stdout', error);
+  }
 }
 
 export function print(lines: string[]): Promise<void> {

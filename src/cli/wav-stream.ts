@@ -38,7 +38,8 @@ export async function readWavStream(stream: Readable & { isTTY?: boolean }): Pro
   };
 
   try {
-    const { sampleRate, channels, encoding, isLoose, style, dataOffset, dataBytes, bytesPerFrame } = await readHeader();
+    const { sampleRate, channels, channelMask, layout, ...header } = await readHeader();
+    const { encoding, isLoose, style, dataOffset, dataBytes, bytesPerFrame } = header;
     if (isLoose)
       throw unsupported(
         'Its 24-bit samples lie in four bytes, at an end that it does not state',
@@ -64,7 +65,7 @@ export async function readWavStream(stream: Readable & { isTTY?: boolean }): Pro
       }
       if (frames !== undefined && done < frames) throw cutOff('WAV', `it states ${frames} frames and holds ${done}`);
     };
-    return { sampleRate, channels, frames, pieces: pieces(), close: () => stream.destroy() };
+    return { sampleRate, channels, channelMask, layout, frames, pieces: pieces(), close: () => stream.destroy() };
   } catch (error) {
     stream.destroy();
     throw error;

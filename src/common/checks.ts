@@ -39,20 +39,27 @@ export function checkChoice<Choice>(name: string, value: Choice, choices: readon
   throw invalidArgument(`${name} is ${shown(value)}. Use one of ${choices.map(shown).join(', ')}.`);
 }
 
-/** Returns `options`, or an empty object for none. A string in their place is refused, unless it names a default. */
-export function checkOptions<Options extends object>(
-  options: Options | undefined,
-  ...defaults: string[]
-): Partial<Options> {
-  if (typeof options !== 'string') return options ?? {};
-  if (defaults.includes(options)) return {};
-  throw invalidArgument(`The options are ${shown(options)}. Pass an object that names each option.`);
-}
+/** The options that watch and stop a long job. */
+export const PROGRESS = ['signal', 'onProgress'] as const;
 
-/** Returns `options` if its `signal` and `onProgress` are what they should be. */
-export function checkProgress<Options extends Progress>(given: Options | undefined): Partial<Options> {
-  const options = checkOptions(given);
-  const { signal, onProgress } = options;
+/** Returns `options`, or an empty object for none. Only the `known` ones may be given, and only those can be read. */
+export function checkOptions<Options extends object, Name extends keyof Options & string>(
+  options: Options | undefined,
+  known: readonly Name[],
+  what = 'The options',
+): Partial<Pick<Options, Name>> {
+  if (options === undefined) return {};
+  const list = `Those that are known are ${known.join(', ')}.`;
+  const tag = Object.prototype.toString.call(options).slice(8, -1);
+  if (tag !== 'Object') {
+    const given = typeof options === 'object' && options ? `of the type ${tag}` : shown(options);
+    throw invalidArgument(`${what} are ${given}. Pass an object that names each. ${list}`);
+  }
+  for (const [name, value] of Object.entries(options)) {
+    if (value !== undefined && !known.includes(name as Name))
+      throw invalidArgument(`${what} include ${shown(name)}, which is unknown. ${list}`);
+  }
+  const { signal, onProgress } = options as Progress;
   if (signal && !signal.throwIfAborted)
     throw invalidArgument("signal is not an AbortSignal. Pass a controller's signal.");
   if (onProgress && typeof onProgress !== 'function')
@@ -118,7 +125,7 @@ export function checkRoutes(
   return Array.from(routes, (route: Route | undefined, index) => {
     const name = `routes[${index}]`;
     if (!route) throw invalidArgument(`${name} is ${shown(route)}. Use { input, output, channel }.`);
-    const { gain = 1 } = route;
+    const { gain = 1 } = checkOptions(route, ['input', 'output', 'channel', 'gain'], `The fields of ${name}`);
     return {
       input: checkInteger(`${name}.input`, route.input, 0, inputs - 1),
       output: checkInteger(`${name}.output`, route.output, 0, outputs - 1),

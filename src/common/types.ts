@@ -2,8 +2,10 @@
 export interface Impulse {
   channels: Float32Array[];
   sampleRate: number;
-  /** Frames that resampling put before time zero. A node delays its dry signal by as much. Default 0. */
+  /** Frames before time zero, as resampling and linear phase add. A node delays its dry signal by as much. Default 0. */
   leadInFrames?: number;
+  /** Says that its level has been chosen, so that `'auto'` leaves it alone. */
+  levelled?: boolean;
 }
 
 /** One path through the convolver: `input`, filtered by the impulse's `channel`, is added to `output`. */
@@ -18,9 +20,16 @@ export interface Route {
 /** `zero-latency` partitions the impulse and adds only the delay that is asked for. `single-fft` uses one large FFT and waits for its block. */
 export type Mode = 'zero-latency' | 'single-fft';
 
-/** How to scale an impulse: not at all, to unit energy gain, to a highest response of 0 dB, or so that music keeps its loudness. */
+/**
+ * How to scale an impulse. `'loudness'` lets music keep its loudness, and `'auto'` does that only to an impulse that would
+ * raise it by over 6 dB. `'energy'` gives unit gain for white noise, and `'peak-response'` a highest response of 0 dB.
+ */
 export type Level = (typeof LEVELS)[number];
-export const LEVELS = ['none', 'energy', 'peak-response', 'loudness'] as const;
+export const LEVELS = ['auto', 'none', 'energy', 'peak-response', 'loudness'] as const;
+
+/** How B-format is laid out: `'ambix'` is W Y Z X, and `'fuma'` is W X Y Z with W 3 dB down. */
+export type Convention = (typeof CONVENTIONS)[number];
+export const CONVENTIONS = ['ambix', 'fuma'] as const;
 
 /** How the engine cuts up one impulse. */
 export interface Plan {
@@ -49,6 +58,8 @@ export interface EngineOptions {
   latencyFrames?: number | undefined;
 }
 
+export const ENGINE_OPTIONS = ['inputs', 'outputs', 'routes', 'mode', 'fftSize', 'latencyFrames'] as const;
+
 /** Watches and stops a long job. */
 export interface Progress {
   /** An abort rejects the job's promise with `signal.reason`. */
@@ -73,6 +84,8 @@ export interface Direction {
 export interface Hrtf {
   sampleRate: number;
   measurements: (Direction & { channels: Float32Array[] })[];
+  /** Whether `loadHrtf` turned its azimuths round, because its left was heard on the right. */
+  wasMirrored?: boolean;
 }
 
 declare global {

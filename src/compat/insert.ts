@@ -28,10 +28,13 @@ export async function engineInsert(
   options: { processorUrl?: string | URL; signal: AbortSignal },
 ): Promise<Insert> {
   const isMono = response.channels.length === 1;
-  const following = isMono ? interpretation : undefined;
+  const channelInterpretation = isMono ? interpretation : undefined;
   const sparseTaps = sparseTapsOf(response);
   const impulse = sparseTaps ? {} : { impulse: response, routes: routesOf(response) };
-  const node = await openNode(context, { ...options, ...impulse }, readFile, { following, sparseTaps });
+  const node = await openNode(context, { ...options, ...impulse, channelInterpretation, normalize: 'none' }, readFile, {
+    isFollowing: isMono,
+    sparseTaps,
+  });
   const insert = { node, isEngine: true, seconds: node.tailFrames / context.sampleRate };
   if (!isMono) return { ...insert, dispose: node.dispose };
 

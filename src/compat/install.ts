@@ -1,3 +1,4 @@
+import { checkOptions } from '../common/checks.js';
 import { afterHolds, RENDER_METHODS } from '../webaudio/render-hold.js';
 import { installed } from './insert.js';
 import { WorkletConvolverNode } from './node.js';
@@ -11,9 +12,10 @@ let restorers: (() => void)[] = [];
  * Where there is no Web Audio, as in a server render, it does nothing.
  */
 export function install(options?: { processorUrl?: string | URL | undefined }): () => void {
+  const { processorUrl } = checkOptions(options, ['processorUrl']);
   if (typeof BaseAudioContext === 'undefined') return () => {};
   if (installs++ === 0) patch();
-  installed.processorUrl = options?.processorUrl ?? installed.processorUrl;
+  installed.processorUrl = processorUrl ?? installed.processorUrl;
   let undone = false;
   return () => {
     if (undone) return;

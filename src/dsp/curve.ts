@@ -16,7 +16,7 @@ const LONGEST_SECONDS = 1.3;
 /** The gain of a curve at any frequency. */
 export function gainDbAt(curve: Curve, hertz: number): number {
   let [below, above] = [0, curve.length - 1];
-  if (hertz <= curve[below].frequencyHz) return curve[below].gainDb;
+  if (hertz < curve[below].frequencyHz || hertz === 0) return curve[below].gainDb;
   if (hertz >= curve[above].frequencyHz) return curve[above].gainDb;
   while (above - below > 1) {
     const middle = (below + above) >> 1;
@@ -32,13 +32,24 @@ export function gainDbAt(curve: Curve, hertz: number): number {
   );
 }
 
-/** A filter whose gain is that of some curves together. Without `taps`, it doubles in length until it is long enough. */
-export function* curveSteps(
-  curves: readonly Curve[],
-  sampleRate: number,
-  phase: Phase,
-  taps?: number,
-): Steps<Float64Array> {
+/** The gain of some curves together. They are summed by halves, so that a point is handled only a few times. */
+export function summedCurve(curves: readonly Curve[]): Curve {
+  if (curves.length === 1) return curves[0];
+  const middle = curves.length >> 1;
+  const [a, b] = [curves.slice(0, middle), curves.slice(middle)].map(summedCurve);
+  // Two points at one frequency are a step, whose foot is read just before it.
+  const corners = [a, b].flatMap((curve) =>
+    curve.map(({ frequencyHz }, at) =>
+      frequencyHz === curve[at + 1]?.frequencyHz ? (1 - 1e-9) * frequencyHz : frequencyHz,
+    ),
+  );
+  return [...new Set(corners)]
+    .sort((low, high) => low - high)
+    .map((frequencyHz) => ({ frequencyHz, gainDb: gainDbAt(a, frequencyHz) + gainDbAt(b, frequencyHz) }));
+}
+
+/** A filter whose gain is that of a curve. Without `taps`, it doubles in length until it is long enough. */
+export function* curveSteps(curve: Curve, sampleRate: number, phase: Phase, taps?: number): Steps<Float64Array> {
   const longest = ceilPowerOfTwo(LONGEST_SECONDS * sampleRate);
   // An odd length gives a linear-phase filter a delay of whole frames.
   const spare = phase === 'linear' ? 1 : 0;
@@ -47,9 +58,7 @@ export function* curveSteps(
     const wanted = new Float64Array(size + 2);
     const sample = (from: number, to: number): void => {
       for (let bin = from; bin < to; bin++) {
-        let gainDb = 0;
-        for (const curve of curves) gainDb += gainDbAt(curve, (bin * sampleRate) / size);
-        wanted[2 * bin] = Math.exp((gainDb * Math.LN10) / 20);
+        wanted[2 * bin] = Math.exp((gainDbAt(curve, (bin * sampleRate) / size) * Math.LN10) / 20);
       }
     };
     const part = <Result>(steps: Steps<Result>): Steps<Result> =>

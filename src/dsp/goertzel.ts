@@ -1,5 +1,4 @@
-// A filter's exact response at any one frequency, and its power at many.
-import { asPart, inSlices, type Steps } from '../common/steps.js';
+// A filter's exact response at any one frequency.
 import { padded } from './taps.js';
 
 /** Goertzel's recurrence loses precision as it runs, so it starts afresh this often. */
@@ -43,47 +42,4 @@ export function responseAt(taps: Float32Array, angle: number): { re: number; im:
     addRun(start + 3 * RUN_FRAMES, d0, d1);
   }
   return sum;
-}
-
-/** Below an eighth of the rate, what folds down in halving the rate is 92 dB down. */
-const HALVING_ANGLE = Math.PI / 4;
-const HALVING_ORDER = 12;
-
-/** The power at each of some rising angles. Each octave down is measured at half the rate, and so costs half as much. */
-export function* powersSteps(taps: Float32Array, angles: readonly number[]): Steps<number[]> {
-  const lows = angles.filter((angle) => angle <= HALVING_ANGLE);
-  const samples = paddedForResponse(taps);
-  const highs: number[] = [];
-  for (const angle of angles.slice(lows.length)) {
-    const { re, im } = responseAt(samples, angle);
-    highs.push(re * re + im * im);
-    yield 0;
-  }
-  if (lows.length === 0) return highs;
-
-  const halved = new Float32Array(Math.ceil((taps.length + HALVING_ORDER) / 2));
-  const source = padded(taps, 2 * halved.length + HALVING_ORDER, HALVING_ORDER);
-  yield* asPart(
-    inSlices(halved.length, (from, to) => halve(source, halved, from, to)),
-    0,
-    0.25,
-  );
-  const powers = yield* asPart(
-    powersSteps(
-      halved,
-      lows.map((angle) => 2 * angle),
-    ),
-    0.25,
-    1,
-  );
-  return [...powers.map((power, index) => power / Math.cos(lows[index] / 2) ** (2 * HALVING_ORDER)), ...highs];
-}
-
-/** A binomial low-pass, whose gain at an angle a is cos(a / 2)^12, taken at every other frame and doubled. */
-function halve(x: Float32Array, halved: Float32Array, from: number, to: number): void {
-  for (let frame = from, at = 2 * from; frame < to; frame++, at += 2) {
-    const outer = x[at] + x[at + 12] + 12 * (x[at + 1] + x[at + 11]) + 66 * (x[at + 2] + x[at + 10]);
-    const inner = 220 * (x[at + 3] + x[at + 9]) + 495 * (x[at + 4] + x[at + 8]) + 792 * (x[at + 5] + x[at + 7]);
-    halved[frame] = (outer + inner + 924 * x[at + 6]) / 2048;
-  }
 }

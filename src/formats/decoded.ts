@@ -7,13 +7,13 @@ import {
   MAX_TOTAL_TAPS,
   MIN_SAMPLE_RATE,
 } from '../common/limits.js';
-import type { BiquadType, Curve, Progress } from '../common/types.js';
+import type { BiquadType, Convention, Curve, Progress } from '../common/types.js';
 
 /** What a reader found. Some forms state no rate. */
 export interface Decoded {
   channels: Float32Array[];
   sampleRate?: number;
-  layout?: 'fuma';
+  layout?: Convention;
   /** In place of channels: an equaliser, which can be built at any rate. It has one side, or left and right. */
   equaliser?: EqualiserSide[];
 }
@@ -43,6 +43,8 @@ export interface StreamInfo {
   sampleRate: number;
   channels: number;
   frames: number;
+  /** Set where some browser's decoder is known to reorder, mix or garble such channels. */
+  browsersMisread?: boolean;
 }
 
 /** A compressed file whose checksums hold. `frames` is exact, or 0 where the file does not state it. */
@@ -52,6 +54,7 @@ export interface CodedStream extends StreamInfo {
   pieces: Uint8Array[];
   /** The size of a lossless file's integers. */
   bits?: number;
+  layout?: Convention;
   /** For Ogg: the positions at which the first and the last page of sound end. */
   span?: { firstEnd: number; lastEnd: number };
 }

@@ -30,7 +30,7 @@ export interface ImpulseAnalysis {
 export function analyzeImpulse(impulse: Impulse, options?: LevelOptions): ImpulseAnalysis {
   const frames = checkImpulse(impulse);
   const { channels, sampleRate } = impulse;
-  const outputs = pathsByOutput(channels, checkOptions(options).routes);
+  const outputs = pathsByOutput(channels, checkOptions(options, ['routes']).routes);
   const onset = onsetFrame(channels);
   return {
     seconds: frames / sampleRate,

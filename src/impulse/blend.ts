@@ -28,7 +28,7 @@ export function blendImpulses(first: Impulse, second: Impulse, options?: BlendOp
   checkSameRate([first, second]);
   const [a, b] = withEqualLeadIn([first, second]);
   const [framesA, framesB] = [a, b].map(checkImpulseShape);
-  const { mix = 0.5, align = false } = checkOptions(options);
+  const { mix = 0.5, align = false } = checkOptions(options, ['mix', 'align']);
   checkRange('mix', mix, 0, 1);
   checkChoice('align', align, [true, false]);
   const [countA, countB] = [a.channels.length, b.channels.length];

@@ -2,7 +2,7 @@ import { checkChannels, checkLeadIn, checkTapsFinite, shown } from '../common/ch
 import { ConvolverError, invalidArgument } from '../common/error.js';
 import { isSampleRate, MAX_SAMPLE_RATE, MAX_TAPS, MAX_TOTAL_TAPS, MIN_SAMPLE_RATE } from '../common/limits.js';
 import { runNow } from '../common/steps.js';
-import type { Impulse } from '../common/types.js';
+import { CONVENTIONS, type Convention, type Impulse } from '../common/types.js';
 
 /** Returns `value` if it is a sample rate. It need not be whole. */
 export function checkSampleRate(name: string, value: number): number {
@@ -58,11 +58,13 @@ export function checkResult<Result extends Impulse>(result: Result): Result {
   }
 }
 
-/** As {@link checkResult}, for one that has the channels of `source`, and so keeps its mark as B-format. */
-export function checkResultOf<Result extends Impulse>(source: Impulse, result: Result): Result {
-  return checkResult(isBFormat(source) ? { ...result, layout: 'fuma' } : result);
+/** For a result that has the channels of `source`, and so keeps its mark as B-format. */
+export function withLayoutOf<Result extends Impulse>(source: Impulse, result: Result): Result {
+  const layout = layoutOf(source);
+  return layout ? { ...result, layout } : result;
 }
 
-export function isBFormat(impulse: Impulse): boolean {
-  return 'layout' in impulse && impulse.layout === 'fuma' && impulse.channels.length > 2;
+/** An impulse's mark as B-format, if it has the channels for that. */
+export function layoutOf({ layout, channels }: Impulse & { layout?: Convention }): Convention | undefined {
+  return channels.length > 2 ? CONVENTIONS.find((convention) => convention === layout) : undefined;
 }

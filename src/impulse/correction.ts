@@ -10,6 +10,7 @@ import { checkCurve } from './curves.js';
 import { normalizeImpulse } from './level.js';
 
 const POINTS_PER_OCTAVE = 96;
+const JOINING_OCTAVES = 0.5;
 const FLAT: Curve = [{ frequencyHz: 1000, gainDb: 0 }];
 
 /** In all the measurements together. */
@@ -30,7 +31,7 @@ export interface CorrectionOptions {
   target?: Curve | undefined;
   /** The response of the microphone, which is taken out of the measurements. Default: flat. */
   microphone?: Curve | undefined;
-  /** The range to correct. Outside it the filter is level. Defaults: 20 and 16000. */
+  /** The range to correct. From half an octave outside it, all channels are level at one gain. Defaults: 20 and 16000. */
   fromHz?: number | undefined;
   toHz?: number | undefined;
   /** The most that any frequency is raised, counted from the filter's median gain where the speaker plays. Default 6. */
@@ -50,9 +51,15 @@ export function correctionImpulse(
   measurements: readonly Impulse[] | readonly Curve[],
   options?: CorrectionOptions,
 ): Impulse {
-  const { sampleRate, speakers } = Array.isArray(measurements?.[0])
-    ? fromCurves(measurements as Curve[], checkOptions(options).sampleRate)
-    : fromImpulses(measurements as Impulse[]);
+  const given = checkOptions(options, [
+    'sampleRate',
+    'target',
+    'microphone',
+    'fromHz',
+    'toHz',
+    'maxBoostDb',
+    'smoothingOctaves',
+  ]);
   const {
     target = FLAT,
     microphone = FLAT,
@@ -60,7 +67,10 @@ export function correctionImpulse(
     toHz = 16000,
     maxBoostDb = 6,
     smoothingOctaves = 1 / 6,
-  } = checkOptions(options);
+  } = given;
+  const { sampleRate, speakers } = Array.isArray(measurements?.[0])
+    ? fromCurves(measurements as Curve[], given.sampleRate)
+    : fromImpulses(measurements as Impulse[]);
   checkCurve('target', target);
   checkCurve('microphone', microphone);
   checkRange('fromHz', fromHz, 1, 0.4 * sampleRate);
@@ -89,12 +99,27 @@ export function correctionImpulse(
   });
   // One reference keeps the balance between the channels, and the lowest keeps each within its own limit.
   const referenceDb = Math.min(...sides.map(({ medianDb }) => medianDb));
-  const filters = sides.map(({ wanted }) => {
-    const curve = wanted.map((point) => ({ ...point, gainDb: Math.min(maxBoostDb, point.gainDb - referenceDb) }));
-    return Float32Array.from(runNow(curveSteps([curve], sampleRate, 'minimum')));
-  });
+  const curves = sides.map(({ wanted }) =>
+    wanted.map((point) => ({ ...point, gainDb: Math.min(maxBoostDb, point.gainDb - referenceDb) })),
+  );
+  const filters = withSharedEnds(curves).map((curve) =>
+    Float32Array.from(runNow(curveSteps(curve, sampleRate, 'minimum'))),
+  );
   const frames = Math.max(...filters.map(({ length }) => length));
-  return normalizeImpulse({ channels: filters.map((taps) => padded(taps, frames)), sampleRate }, 'peak-response');
+  const { channels } = normalizeImpulse(
+    { channels: filters.map((taps) => padded(taps, frames)), sampleRate },
+    'peak-response',
+  );
+  return { channels, sampleRate };
+}
+
+/** Brings the curves to their mean just past each end. What differs at an edge would otherwise tilt the balance for octaves. */
+function withSharedEnds(curves: Curve[]): Curve[] {
+  const [below, above] = [0, curves[0].length - 1].map((end) => ({
+    frequencyHz: curves[0][end].frequencyHz * 2 ** (end === 0 ? -JOINING_OCTAVES : JOINING_OCTAVES),
+    gainDb: sum(curves.map((curve) => curve[end].gainDb)) / curves.length,
+  }));
+  return curves.map((curve) => [below, ...curve, above]);
 }
 
 interface Measured {

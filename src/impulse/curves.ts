@@ -1,13 +1,14 @@
-import { checkChoice, checkInteger, checkOptions, checkProgress, checkRange } from '../common/checks.js';
+import { checkChoice, checkInteger, checkOptions, checkRange, PROGRESS } from '../common/checks.js';
 import { ConvolverError, invalidArgument } from '../common/error.js';
 import { runNow } from '../common/steps.js';
 import { abortable, progressPart, runInTurns } from '../common/turns.js';
 import type { Curve, Impulse, Progress } from '../common/types.js';
 import { curveSteps, type Phase } from '../dsp/curve.js';
+import { impulseOf } from '../dsp/taps.js';
 import { checkSampleRate } from './checks.js';
 import { type ImpulseSource, readSource } from './source.js';
 
-const MAX_CURVE_BYTES = 2 ** 26;
+export const MAX_CURVE_BYTES = 2 ** 26;
 const MAX_CURVE_TAPS = 2 ** 21;
 
 /** Past this, a gain overflows float32. */
@@ -18,7 +19,7 @@ export interface CurveOptions {
   sampleRate: number;
   /** Default: enough to follow the curve within 0.05 dB, up to about a second and a half. */
   taps?: number | undefined;
-  /** Default `'minimum'`, which has the least delay. `'linear'` delays every frequency by half its length. */
+  /** Default `'minimum'`, which has the least delay. `'linear'` delays every frequency by half its length, which is its `leadInFrames`. */
   phase?: Phase | undefined;
 }
 
@@ -29,7 +30,7 @@ export interface CurveOptions {
  * const target = await loadCurve('/house-curve.txt');
  */
 export async function loadCurve(source: ImpulseSource, progress?: Progress): Promise<Curve> {
-  const { signal, onProgress } = checkProgress(progress);
+  const { signal, onProgress } = checkOptions(progress, PROGRESS);
   return abortable([signal], async (signal) => {
     const bytes = await readSource(source, MAX_CURVE_BYTES, progressPart({ signal, onProgress }, 0, 0.5));
     const { curveTextSteps } = await import('../formats/text/curve.js');
@@ -45,13 +46,14 @@ export async function loadCurve(source: ImpulseSource, progress?: Progress): Pro
  */
 export function impulseFromCurve(curve: Curve, options: CurveOptions): Impulse {
   checkCurve('curve', curve);
-  const { sampleRate = Number.NaN, taps, phase = 'minimum' } = checkOptions(options);
+  const { sampleRate = Number.NaN, taps, phase = 'minimum' } = checkOptions(options, ['sampleRate', 'taps', 'phase']);
   checkSampleRate('sampleRate', sampleRate);
   checkChoice('phase', phase, ['minimum', 'linear']);
   if (taps !== undefined && taps > MAX_CURVE_TAPS)
     throw new ConvolverError('too-large', `taps is ${taps}, and the limit is 2^21. Use fewer.`);
   if (taps !== undefined) checkInteger('taps', taps, 1, MAX_CURVE_TAPS);
-  return { channels: [Float32Array.from(runNow(curveSteps([curve], sampleRate, phase, taps)))], sampleRate };
+  const filter = Float32Array.from(runNow(curveSteps(curve, sampleRate, phase, taps)));
+  return impulseOf([filter], sampleRate, phase === 'linear' ? (filter.length - 1) >> 1 : 0);
 }
 
 export function checkCurve(name: string, curve: Curve): Curve {

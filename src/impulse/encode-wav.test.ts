@@ -3,7 +3,7 @@ import { expect, it } from 'vitest';
 import { failureOf, impulseOf, tapsOf } from '../../test/files/outcomes.js';
 import { samples, wav } from '../../test/files/pcm-files.js';
 import { parseWav } from '../formats/audio/wav.js';
-import { encodeFrames, wavHeader } from '../formats/audio/wav-writer.js';
+import { wavHeader } from '../formats/audio/wav-writer.js';
 import { encodeWav, loadImpulse } from '../impulse.js';
 
 it.each([
@@ -25,19 +25,16 @@ it('writes the plain header and the pad byte that hardware expects', () => {
   expect(encodeWav(impulseOf([[0.5]], 44100), { encoding: 's24' })).toEqual(expected);
 });
 
-it('rounds to the nearest integer, and clips without wrapping', async () => {
-  const impulse = impulseOf([[0.6 / 32768, -0.4 / 32768, -0.6 / 32768, 1, 1e30, -3]]);
+it('rounds to the nearest integer, and does not wrap at full scale', async () => {
+  const impulse = impulseOf([[0.6 / 32768, -0.4 / 32768, -0.6 / 32768, 1, -1]]);
   const [taps] = tapsOf(await loadImpulse(encodeWav(impulse, { encoding: 's16' })));
-  expect(taps.map((tap) => tap * 32768)).toEqual([1, 0, -1, 32767, 32767, -32768]);
+  expect(taps.map((tap) => tap * 32768)).toEqual([1, 0, -1, 32767, -32768]);
 });
 
-it('reports the peak, and counts the samples that were clipped', () => {
-  const { channels } = impulseOf([
-    [1, -3],
-    [2, 0.5],
-  ]);
-  expect(encodeFrames(channels, 2, 's24', new Uint8Array(12))).toEqual({ peak: 3, clipped: 2 });
-  expect(encodeFrames(channels, 2, 'f32', new Uint8Array(16)).clipped).toBe(0);
+it.each(['s16', 's24'])('refuses taps that %s would clip, with the peak and the cure', async (encoding) => {
+  expect(await failureOf(() => encodeWav(impulseOf([[0.5], [-2]]), { encoding }))).toMatch(
+    /^invalid-argument.*\+6.02 dBFS.*'f32'.*normalizeImpulse/,
+  );
 });
 
 it('writes an RF64 header past 4 GB', () => {

@@ -33,7 +33,9 @@ describe('equaliser text', () => {
     ['PEQ Fc 1000 Hz Gain 8 dB BW Oct 2', [500, 1000], [4, 8]],
     ['Modal Fc 50 Hz Gain -5 dB Q 9 T60 target 300 ms', [50], [-5]],
     ['LS Fc 300 Hz Gain 6 dB', [1, 300], [6, 3]],
-    ['HS Fc 300 Hz Gain 6 dB Q 0.7', [300, 23_000], [3, 6]],
+    ['HS Fc 300 Hz Gain 6 dB Q 0.707', [300 / 10 ** 0.075, 23_000], [3, 6]],
+    ['LS Fc 100 Hz Gain 12 dB Q 0.707', [1, 100 * 10 ** 0.15], [12, 6]],
+    ['LSC Fc 100 Hz Gain 12 dB Q 0.707', [1, 100], [12, 6]],
     ['LSC 6 dB Fc 300 Hz Gain 6 dB', [300], [3]],
     ['LS 12dB Fc 300 Hz Gain 8 dB', [300 * 10 ** 0.1], [4]],
     ['HS 6dB Fc 3000 Hz Gain 8 dB', [3000 / 10 ** 0.2], [4]],
@@ -52,6 +54,21 @@ describe('equaliser text', () => {
     ['PK Fc 30000 Hz Gain 8 dB Q 1', [20_000], [0]],
   ])('builds %s', async (filter, hertz, expected) => {
     expect(gains(await build(`Filter: ON ${filter}`), hertz)).toEqual(near(expected, 1));
+  });
+
+  it('takes a numbered shelf at its centre, unless the file has other names for centres', async () => {
+    const shelf = 'Filter 1: ON LS Fc 100 Hz Gain 12 dB Q 0.707';
+    expect(gains(await build(shelf), [100])).toEqual(near([6]));
+    const mixed = await build(`${shelf}\nFilter 2: ON HSC Fc 9000 Hz Gain 1 dB Q 0.7`);
+    expect(gains(mixed, [100 * 10 ** 0.15])).toEqual(near([6]));
+  });
+
+  it('sums many GraphicEQ lines, with steps and with corners of their own', async () => {
+    const lines = Array.from(
+      { length: 1000 },
+      (_, line) => `GraphicEQ: ${100 + line / 1000} 0; 1000 0.006; 4000 0.006; 4000 0.003`,
+    );
+    expect(gains(await build(lines.join('\n')), [50, 317, 2000, 3800, 4200])).toEqual(near([0, 3, 6, 6, 3], 1));
   });
 
   it("reads REW's title, notes, unused lines, decimal commas and thousands", async () => {

@@ -9,7 +9,7 @@ import {
   runBiquads,
   timeConstantFrames,
 } from '../dsp/biquad.js';
-import { curveSteps } from '../dsp/curve.js';
+import { curveSteps, summedCurve } from '../dsp/curve.js';
 import { energyOf, padded, soundingSpan } from '../dsp/taps.js';
 import type { EqualiserFilter, EqualiserSide } from '../formats/decoded.js';
 
@@ -48,7 +48,9 @@ function* sideSteps({ gainDb, filters, curves }: EqualiserSide, sampleRate: numb
   if (10 * slowest > MAX_TAPS) throw tooLong();
 
   const source =
-    curves.length > 0 ? yield* asPart(curveSteps(curves, sampleRate, 'minimum'), 0, 0.5) : Float64Array.of(1);
+    curves.length > 0
+      ? yield* asPart(curveSteps(summedCurve(curves), sampleRate, 'minimum'), 0, 0.5)
+      : Float64Array.of(1);
   const gain = 10 ** (gainDb / 20);
   const blocks: Float32Array[] = [];
   let energy = 0;

@@ -1,6 +1,6 @@
 import { checkChoice, checkOptions } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
-import type { Impulse, Route } from '../common/types.js';
+import { CONVENTIONS, type Convention, type Impulse, type Route } from '../common/types.js';
 import { impulseOf, padded, withEqualLeadIn } from '../dsp/taps.js';
 import { checkImpulse, checkImpulseShape, checkResult, checkResultSize, checkSameRate } from './checks.js';
 
@@ -39,9 +39,6 @@ export function trueStereoPair(left: Impulse, right: Impulse): Impulse {
   );
 }
 
-export const CONVENTIONS = ['ambix', 'fuma'] as const;
-export type Convention = (typeof CONVENTIONS)[number];
-
 /** How a B-format file is laid out. */
 export interface AmbisonicOptions {
   /** `'ambix'` is W Y Z X. `'fuma'` is W X Y Z, with W 3 dB down. Default: the impulse's `layout`, or else `'ambix'`. */
@@ -54,9 +51,9 @@ export interface AmbisonicOptions {
  * @example
  * const room = ambisonicToStereo(await loadImpulse('/room.amb'), { convention: 'fuma' });
  */
-export function ambisonicToStereo(impulse: Impulse & { layout?: 'fuma' }, options?: AmbisonicOptions): Impulse {
+export function ambisonicToStereo(impulse: Impulse & { layout?: Convention }, options?: AmbisonicOptions): Impulse {
   const frames = checkImpulse(impulse);
-  const { convention = impulse.layout ?? 'ambix' } = checkOptions(options);
+  const { convention = impulse.layout ?? 'ambix' } = checkOptions(options, ['convention']);
   const isFuma = checkChoice('convention', convention, CONVENTIONS) === 'fuma';
   const { channels, sampleRate, leadInFrames } = impulse;
   // FuMa allows a horizontal file of W X Y alone.
@@ -101,7 +98,7 @@ export function speakersOf(inputs: number): Speaker[] {
  * const node = await createConvolver(context, { impulse, inputs: 8, outputs: 2, routes: hesuviRoutes({ inputs: 8 }) });
  */
 export function hesuviRoutes(options?: HesuviOptions): Route[] {
-  const { inputs = 2, channels = 14 } = checkOptions(options);
+  const { inputs = 2, channels = 14 } = checkOptions(options, ['inputs', 'channels']);
   checkChoice('channels', channels, [14, 7]);
   return speakersOf(inputs).flatMap((speaker, input) =>
     EARS[speaker].map((channel, output) => ({ input, output, channel: channel % channels })),

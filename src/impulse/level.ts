@@ -1,10 +1,9 @@
-import { checkChoice, checkOptions, checkTapsFinite } from '../common/checks.js';
+import { checkChoice, checkOptions } from '../common/checks.js';
 import { asPart, inSlices, mapSteps, runNow, type Steps } from '../common/steps.js';
-import type { Impulse, Level, Route } from '../common/types.js';
-import { LEVELS } from '../common/types.js';
+import { type Impulse, LEVELS, type Level, type Route } from '../common/types.js';
 import { impulseOf, unshared } from '../dsp/taps.js';
-import { checkImpulseShape, checkResultOf } from './checks.js';
-import { loudestGainSteps, loudnessGainSteps, pathsByOutput } from './gain.js';
+import { checkImpulse, checkResult, checkSampleRate, withLayoutOf } from './checks.js';
+import { excessSteps } from './gain.js';
 
 /** Says which channels reach the same output. */
 export interface LevelOptions {
@@ -12,38 +11,51 @@ export interface LevelOptions {
   routes?: Route[] | undefined;
 }
 
+/** An impulse, and what levelling did to it. */
+export interface Levelled {
+  impulse: Impulse;
+  gainDb: number;
+}
+
 /**
- * Scales all channels by one gain, so that the loudest output has unit energy gain, a highest response of 0 dB, or the
- * loudness of its input.
- * Padding makes no difference, and a silent impulse stays silent.
+ * Scales all channels by one gain, which the loudest output sets, and marks the result as `levelled` unless the level is
+ * `'none'`. Padding makes no difference, and a silent impulse stays silent.
  *
  * @example
  * const safe = normalizeImpulse(equaliser, 'peak-response');
  */
 export function normalizeImpulse(impulse: Impulse, level: Level, options?: LevelOptions): Impulse {
-  const levelled = unshared(runNow(normalizeSteps(impulse, level, checkOptions(options).routes)), impulse);
-  return checkResultOf(impulse, levelled);
+  const { routes } = checkOptions(options, ['routes']);
+  checkChoice('The level', level, LEVELS);
+  checkImpulse(impulse);
+  return unshared(runNow(levelSteps(impulse, level, routes)).impulse, impulse);
 }
 
-/** {@link normalizeImpulse} as a job. For 'none' the result shares the impulse's arrays, and no tap is looked at. */
-export function* normalizeSteps(impulse: Impulse, level: Level, routes?: readonly Route[]): Steps<Impulse> {
-  checkImpulseShape(impulse);
-  checkChoice('The level', level, LEVELS);
-  const { channels, sampleRate, leadInFrames } = impulse;
-  const outputs = pathsByOutput(channels, routes);
-  if (level === 'none') return impulseOf(channels, sampleRate, leadInFrames);
+/** {@link normalizeImpulse} as a job, for taps that have been checked. With no gain, the result shares their arrays. */
+export function* levelSteps(given: Impulse, level: Level, routes?: readonly Route[]): Steps<Levelled> {
+  checkSampleRate("The impulse's sampleRate", given.sampleRate);
+  const excess = yield* asPart(excessSteps(given, level, routes), 0, 0.7);
+  const channels = yield* asPart(dividedSteps(given.channels, excess), 0.7, 1);
+  const scaled = {
+    ...impulseOf(channels, given.sampleRate, given.leadInFrames),
+    ...(level !== 'none' && { levelled: true }),
+  };
+  // Only taps that were turned up can have passed float32.
+  return {
+    impulse: withLayoutOf(given, excess < 1 ? checkResult(scaled) : scaled),
+    gainDb: 20 * Math.log10(1 / excess),
+  };
+}
 
-  yield* asPart(checkTapsFinite(channels), 0, 0.1);
-  const measuring = level === 'loudness' ? loudnessGainSteps(outputs, sampleRate) : loudestGainSteps(outputs, level);
-  const loudest = yield* asPart(measuring, 0.1, 0.9);
-  const scaling = mapSteps(channels, function* (taps): Steps<Float32Array> {
+export function dividedSteps(channels: Float32Array[], divisor: number): Steps<Float32Array[]> {
+  return mapSteps(channels, function* (taps): Steps<Float32Array> {
+    if (divisor === 1) return taps;
     const scaled = new Float32Array(taps.length);
-    yield* inSlices(taps.length, (from, to) => divide(taps, loudest || 1, scaled, from, to));
+    yield* inSlices(taps.length, (from, to) => scale(taps, 1 / divisor, scaled, from, to));
     return scaled;
   });
-  return impulseOf(yield* asPart(scaling, 0.9, 1), sampleRate, leadInFrames);
 }
 
-function divide(taps: Float32Array, divisor: number, scaled: Float32Array, from: number, to: number): void {
-  for (let frame = from; frame < to; frame++) scaled[frame] = taps[frame] / divisor;
+function scale(taps: Float32Array, gain: number, scaled: Float32Array, from: number, to: number): void {
+  for (let frame = from; frame < to; frame++) scaled[frame] = gain * taps[frame];
 }

@@ -1,10 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { corpusPath, hasCorpus } from '../../test/corpus.js';
-import { failureOf, impulseOf, refusalOf } from '../../test/files/outcomes.js';
+import { impulseOf, refusalOf } from '../../test/files/outcomes.js';
 import { aiff, chunk, join, le, riff, samples } from '../../test/files/pcm-files.js';
 import { noise } from '../../test/signals.js';
-import { convolve, overlapSave, planConvolution } from '../core.js';
-import { analyzeImpulse, encodeWav, loadImpulse, shapeImpulse } from '../impulse.js';
+import { analyzeImpulse, loadImpulse } from '../impulse.js';
 
 const load = (text, encoding) => loadImpulse(Buffer.from(text, encoding), { assumeSampleRate: 48000 });
 const decay = Array.from(noise(600, 1), (tap, frame) => Math.round(2 ** 14 * tap * 0.98 ** frame) / 2 ** 15);
@@ -232,21 +231,11 @@ it('ends a load on an abort, even while it waits for something that never answer
   await expect(loadImpulse(stuck, { signal: AbortSignal.timeout(5) })).rejects.toMatchObject({ name: 'TimeoutError' });
 });
 
-it('refuses a string in place of options, unless it names the default', async () => {
-  const one = impulseOf([[1]]);
-  for (const call of [
-    () => convolve([1], [1], 'same'),
-    () => encodeWav(one, 's16'),
-    () => overlapSave([1], [1], '64'),
-    () => planConvolution(1, 'single-fft'),
-    () => shapeImpulse(one, 'reverse'),
-    () => loadImpulse(new Uint8Array(4), 'f32le'),
-  ]) {
-    expect(await failureOf(call)).toMatch(/^invalid-argument: The options are/);
-  }
-  expect([convolve([1], [2], 'full'), encodeWav(one, 'f32'), ...[one].map(encodeWav)]).toEqual([
-    Float32Array.of(2),
-    encodeWav(one),
-    encodeWav(one),
-  ]);
+it.each([
+  ['0.5,left\n0.25,left\n0.125,right', 2, 'left'],
+  ['name\tvalue\nfirst\t0.5\nsecond\t-1e-3\nthird\t0.125', 1, 'second'],
+])('names the column of words in %j', async (text, column, word) => {
+  expect(await refusalOf(Buffer.from(text), { assumeSampleRate: 48000 })).toMatch(
+    `Column ${column} holds words, such as "${word}"`,
+  );
 });

@@ -1,5 +1,5 @@
 // Files as real programs write them. Each test is skipped where its program is not installed.
-import { execSync } from 'node:child_process';
+import { execSync, spawnSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -59,3 +59,27 @@ it.skipIf(!onPath('sox') || !onPath('cat'))('refuses the Wave64 that SoX writes 
 it.skipIf(!onPath('ffmpeg'))('names ALAC in a CAF file', async () => {
   expect(await refusalOf(made('ffmpeg -y -i in.wav -c:a alac a.caf', 'a.caf'))).toMatch(/^unsupported-format.*ALAC/);
 });
+
+it.skipIf(!onPath('ffmpeg'))(
+  'knows ambisonic Opus by its mapping family, and refuses the one with a matrix',
+  async () => {
+    const encode = [
+      '-v',
+      'error',
+      '-f',
+      'lavfi',
+      '-i',
+      'aevalsrc=0.1|0.2|0.3|0.4:d=0.1',
+      '-mapping_family',
+      '255',
+      '-f',
+      'opus',
+      '-',
+    ];
+    const file = spawnSync('ffmpeg', encode).stdout;
+    const withFamily = (family) => withPositionsMoved(Buffer.from(file).fill(family, 46, 47), 0);
+    expect((await loadImpulse(file)).layout).toBeUndefined();
+    expect((await loadImpulse(withFamily(2))).layout).toBe('ambix');
+    await expect(loadImpulse(withFamily(3))).rejects.toMatchObject({ code: 'unsupported-format' });
+  },
+);

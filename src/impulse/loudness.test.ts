@@ -26,13 +26,15 @@ test('the built-in sound keeps its level within 3 dB through every preset', asyn
 test.each([8000, 44_100, 192_000])(
   'at %i Hz, a matched impulse has a mean power of 1 from 100 Hz to 6 kHz',
   (sampleRate) => {
-    const hertz = logSpaced(100, 6400, 193).filter((each) => each < Math.min(6300, 0.45 * sampleRate));
+    const hertz = logSpaced(100, Math.min(6400, 0.45 * sampleRate), 6000);
     for (const taps of [1, 7, 30_000]) {
       const [{ magnitudeDb }] = frequencyResponse(
         matchLoudness({ channels: [noise(taps, 3).fill(3, 0, 1)], sampleRate }),
         hertz,
       );
-      expect(magnitudeDb.reduce((sum, gain) => sum + 10 ** (gain / 10), 0) / hertz.length).toBeCloseTo(1, 4);
+      const power = magnitudeDb.reduce((sum, gain) => sum + 10 ** (gain / 10), 0) / hertz.length;
+      // A long noise has detail between the frequencies that levelling reads.
+      expect(Math.abs(10 * Math.log10(power))).toBeLessThan(taps > 7 ? 0.3 : 0.01);
     }
   },
 );

@@ -1,8 +1,8 @@
 // From a source to an impulse, with the readers that an entry point chooses to carry.
-import { checkChoice, checkProgress, checkTapsFinite } from '../common/checks.js';
+import { checkChoice, checkOptions, checkTapsFinite, PROGRESS } from '../common/checks.js';
 import { ConvolverError } from '../common/error.js';
 import { abortable, progressPart, runInTurns } from '../common/turns.js';
-import type { Impulse, Progress } from '../common/types.js';
+import type { Convention, Impulse, Progress } from '../common/types.js';
 import { pcmSteps, RAW_FORMATS, type RawFormat } from '../formats/audio/pcm.js';
 import { isWav, parseWav } from '../formats/audio/wav.js';
 import { readerOf } from '../formats/bytes.js';
@@ -20,8 +20,8 @@ export interface LoadOptions extends Progress {
 
 /** What `loadImpulse` gives. */
 export interface LoadedImpulse extends Impulse {
-  /** Set where the file says that it is FuMa B-format, as an `.amb` file does. */
-  layout?: 'fuma';
+  /** Set where the file says that it is B-format, as an `.amb` file and ambisonic Opus do. */
+  layout?: Convention;
 }
 
 export async function readImpulse(
@@ -30,7 +30,11 @@ export async function readImpulse(
   limits: Limits,
   readers: HeavyReaders,
 ): Promise<LoadedImpulse> {
-  const { assumeSampleRate, format, signal, onProgress } = checkProgress(options);
+  const { assumeSampleRate, format, signal, onProgress } = checkOptions(options, [
+    'assumeSampleRate',
+    'format',
+    ...PROGRESS,
+  ]);
   if (assumeSampleRate !== undefined) checkSampleRate('assumeSampleRate', assumeSampleRate);
   if (format !== undefined) checkChoice('format', format, RAW_FORMATS);
 

@@ -1,11 +1,11 @@
-import { checkProgress, checkTapsFinite } from '../common/checks.js';
+import { checkOptions, checkTapsFinite, PROGRESS } from '../common/checks.js';
 import { asPart, mapSteps, type Steps } from '../common/steps.js';
 import { runInTurns } from '../common/turns.js';
 import type { Impulse, Progress } from '../common/types.js';
 import { leadInSteps } from '../dsp/lead-in.js';
 import { designSteps, filterSteps, reachFrames } from '../dsp/polyphase.js';
 import { soundingSpan, unshared } from '../dsp/taps.js';
-import { checkImpulseShape, checkResultOf, checkResultSize, checkSampleRate } from './checks.js';
+import { checkImpulseShape, checkResult, checkResultSize, checkSampleRate, withLayoutOf } from './checks.js';
 
 /** An impulse at a new sample rate. */
 export interface ResampledImpulse extends Impulse {
@@ -25,8 +25,11 @@ export async function resampleImpulse(
   sampleRate: number,
   progress?: Progress,
 ): Promise<ResampledImpulse> {
-  const resampled = await runInTurns(resampleSteps(impulse, sampleRate), checkProgress(progress));
-  return checkResultOf(impulse, unshared(resampled, impulse));
+  const resampled = await runInTurns(resampleSteps(impulse, sampleRate), checkOptions(progress, PROGRESS));
+  return withLayoutOf(impulse, {
+    ...checkResult(unshared(resampled, impulse)),
+    ...(impulse.levelled && { levelled: true }),
+  });
 }
 
 /**
@@ -51,11 +54,10 @@ export function* resampleSteps(impulse: Impulse, sampleRate: number, judgedChann
   const filter = yield* asPart(designSteps(fromRate, sampleRate, earlyFrames, frames), 0.02, 0.05);
   const filtering = mapSteps(channels, (taps) => filterSteps(filter, taps, origin, frames));
   const filtered = yield* asPart(filtering, 0.05, 0.9);
-  const leadInFrames = yield* asPart(
-    leadInSteps(filtered.slice(0, judgedChannels), earlyFrames, sampleRate / fromRate),
-    0.9,
-    1,
-  );
+  // Only the resampler's own ringing may be cut. An earlier lead-in can be half of a linear-phase filter.
+  const keptFrames = resampled(origin);
+  const ringing = leadInSteps(filtered.slice(0, judgedChannels), earlyFrames - keptFrames, sampleRate / fromRate);
+  const leadInFrames = keptFrames + (yield* asPart(ringing, 0.9, 1));
   for (const [index, taps] of filtered.entries()) {
     filtered[index] = taps.slice(earlyFrames - leadInFrames);
     yield 1;

@@ -5,7 +5,7 @@ import { stretched, withDecay } from '../dsp/reverb.js';
 import { impulseOf, onsetFrame, padded } from '../dsp/taps.js';
 import { fadeOut } from '../dsp/windows.js';
 import { peakOf } from '../kernels/geometry.js';
-import { checkImpulse, checkResultOf, checkResultSize } from './checks.js';
+import { checkImpulse, checkResult, checkResultSize, withLayoutOf } from './checks.js';
 
 /** The steps of {@link shapeImpulse}, in the order in which they are applied. Times are rounded to whole frames. */
 export interface ShapeOptions {
@@ -36,7 +36,21 @@ export interface ShapeOptions {
 export function shapeImpulse(impulse: Impulse, options?: ShapeOptions): Impulse {
   checkImpulse(impulse);
   const { sampleRate } = impulse;
-  const { lengthSeconds, fadeOutSeconds = 0, reverse = false, preDelaySeconds = 0 } = checkOptions(options);
+  const {
+    lengthSeconds,
+    fadeOutSeconds = 0,
+    reverse = false,
+    preDelaySeconds = 0,
+  } = checkOptions(options, [
+    'trimOnset',
+    'stretch',
+    'decay',
+    'highDecay',
+    'lengthSeconds',
+    'fadeOutSeconds',
+    'reverse',
+    'preDelaySeconds',
+  ]);
   const toFrames = (name: string, seconds: number): number => Math.round(checkSeconds(name, seconds) * sampleRate);
   const maxFrames = lengthSeconds === undefined ? Infinity : toFrames('lengthSeconds', lengthSeconds);
   if (maxFrames === 0) throw invalidArgument(`lengthSeconds is ${lengthSeconds}. Use at least one frame's length.`);
@@ -44,7 +58,7 @@ export function shapeImpulse(impulse: Impulse, options?: ShapeOptions): Impulse 
   const delayFrames = toFrames('preDelaySeconds', preDelaySeconds);
   checkChoice('reverse', reverse, [true, false]);
 
-  const room = asRoom(impulse, checkOptions(options));
+  const room = asRoom(impulse, options ?? {});
   const frames = Math.min(Math.max(...room.channels.map(({ length }) => length)), maxFrames);
   checkResultSize(room.channels.length, delayFrames + frames);
   const channels = room.channels.map((taps) => {
@@ -55,10 +69,8 @@ export function shapeImpulse(impulse: Impulse, options?: ShapeOptions): Impulse 
     if (reverse) body.reverse();
     return shaped;
   });
-  return checkResultOf(
-    impulse,
-    impulseOf(channels, sampleRate, reverse ? 0 : Math.min(frames - 1, room.leadInFrames ?? 0)),
-  );
+  const leadInFrames = reverse ? 0 : Math.min(frames - 1, room.leadInFrames ?? 0);
+  return withLayoutOf(impulse, checkResult(impulseOf(channels, sampleRate, leadInFrames)));
 }
 
 /** Just under 6 dB. */

@@ -7,7 +7,7 @@ import { energyOf, peakFrame } from '../dsp/taps.js';
 import { peakOf } from '../kernels/geometry.js';
 
 /** The second harmonic's response comes about 9% of the sweep's length early. The linear one is looked for within half of that. */
-const SEARCH_SHARE = 0.045;
+export const SEARCH_SHARE = 0.045;
 
 /** The first arrival comes within 30 dB of the highest tap, and stands clear of the noise. */
 const ARRIVAL_SHARE = 0.03;

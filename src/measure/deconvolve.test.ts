@@ -1,10 +1,10 @@
 import { expect, it } from 'vitest';
-import { logSpaced, peaking, ROOMS, syntheticRoom } from '../../test/acoustics.js';
+import { bilinear, logSpaced, peaking, ROOMS, syntheticRoom } from '../../test/acoustics.js';
 import { corpusPath, hasCorpus } from '../../test/corpus.js';
 import { failureOf, impulseOf } from '../../test/files/outcomes.js';
 import { noise, peak, unitImpulse } from '../../test/signals.js';
 import { convolve } from '../core.js';
-import { analyzeImpulse, frequencyResponse, loadImpulse } from '../impulse.js';
+import { analyzeImpulse, frequencyResponse, impulseFromCurve, loadImpulse } from '../impulse.js';
 import { deconvolveSweep, makeSweep } from '../measure.js';
 
 const RATE = 48000;
@@ -173,3 +173,67 @@ it.each([0, 1])(
     );
   },
 );
+
+it.each([0.5, 1, 4])(
+  "is flat for a short sweep whose file's chirps come from a speaker %d times as loud",
+  async (level) => {
+    const [short] = makeSweep({ sampleRate: RATE, seconds: 1.5 }).channels;
+    const chirp = new Float32Array(RATE / 5).map((_, frame) => 0.25 * Math.sin(0.654 * frame + 1.02e-4 * frame ** 2));
+    const file = new Float32Array(4.5 * RATE);
+    file.set(short, RATE);
+    for (const seconds of [0, 4]) file.set(chirp, seconds * RATE);
+    const reference = syntheticRoom(0.3, 0.4).map((tap) => level * tap);
+    const take = mixed([0.1, chirp, reference], [1.11, short, [0.5]], [4.1, chirp, reference]);
+    const { channels } = await deconvolveSweep(take, impulseOf([file]));
+    expect(peak(gains(channels[0]).map((gain) => gain + 6.02))).toBeLessThan(0.2);
+  },
+);
+
+const SPACES = { 'no room': [0.5], 'a room': syntheticRoom(0.5, 0.6).map((tap) => 0.2 * tap) };
+const GAPS = [
+  [0.3, 9],
+  [0.5, 9],
+  [0.7, 9],
+  [0.9, 9],
+  [0.45, 0.6],
+  [0, 0.5],
+];
+
+it.each(Object.keys(SPACES).flatMap((space) => ['speaker', 'microphone'].map((part) => [space, part])))(
+  'refuses a sweep in %s, during which the %s is silent for a while',
+  async (space, part) => {
+    for (const [from, to] of GAPS) {
+      const cut = (samples, delay) => samples.slice().fill(0, delay + from * played.length, delay + to * played.length);
+      const take =
+        part === 'speaker'
+          ? recorded(cut(played, 0), SPACES[space], 9000, 1e-4)
+          : cut(recorded(played, SPACES[space], 9000, 1e-4), 9000);
+      expect(await failureOf(() => deconvolveSweep(impulseOf([take]), sweep)), `${from} to ${to}`).toMatch(
+        /went or came during the sweep/,
+      );
+    }
+  },
+);
+
+it.each([
+  ['a subwoofer', 80, [0, 0, 1]],
+  ['a midrange', 3000, [0, 0, 1]],
+  ['a tweeter', 2000, [1, 0, 0]],
+])('measures %s of 96 dB an octave', async (_, hertz, top) => {
+  const taps = Array.from({ length: 8 }).reduce(
+    (each) => bilinear(each, hertz / RATE, top, [1, Math.SQRT2, 1]),
+    unitImpulse(0, 20_000),
+  );
+  const passing = top[0] ? 4 * hertz : hertz / 2.5;
+  for (const noiseLevel of [0, 1e-4]) {
+    const { channels } = await deconvolveSweep(impulseOf([recorded(played, taps, 9000, noiseLevel)]), sweep);
+    expect(Math.abs(gains(channels[0], [passing])[0] - gains(Float32Array.from(taps), [passing])[0])).toBeLessThan(1);
+  }
+});
+
+it.each([300, 3400, 8000, 16_000])('measures a linear-phase wall at %i Hz', async (hertz) => {
+  const curve = [0, -100].map((gainDb, side) => ({ frequencyHz: hertz + 60 * side, gainDb }));
+  const [taps] = impulseFromCurve(curve, { sampleRate: RATE, phase: 'linear', taps: 4095 }).channels;
+  const { channels } = await deconvolveSweep(impulseOf([recorded(played, taps, 9000, 1e-6)]), sweep);
+  expect(gains(channels[0], [hertz / 2])[0]).toBeCloseTo(0, 0);
+});

@@ -1,16 +1,17 @@
-import { checkProgress, checkSeconds, checkTapsFinite } from '../common/checks.js';
+import { checkOptions, checkSeconds, checkTapsFinite, PROGRESS } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import { asPart, inSlices, mapSteps, type Steps } from '../common/steps.js';
 import { runInTurns } from '../common/turns.js';
 import type { Impulse, Progress } from '../common/types.js';
 import { powerAt, signalSteps, spectrumSteps } from '../dsp/fft.js';
-import { energyOf, padded } from '../dsp/taps.js';
+import { energyOf, padded, peakFrame } from '../dsp/taps.js';
 import { fadeIn, fadeOut } from '../dsp/windows.js';
 import { checkImpulseShape, checkResult, checkResultSize } from '../impulse/checks.js';
 import { ceilPowerOfTwo } from '../kernels/geometry.js';
-import { findArrival, findSweeps, framesAboveNoise } from './arrival.js';
+import { findArrival, findSweeps, framesAboveNoise, SEARCH_SHARE } from './arrival.js';
 import { isClipped } from './clipping.js';
-import { playedSteps } from './played.js';
+import { findDropout } from './dropout.js';
+import { type Played, playedSteps } from './played.js';
 
 /** Where the sweep has less than this share of its usual power, the result falls off rather than lift the noise. */
 const REGULARISATION = 3e-4;
@@ -20,6 +21,9 @@ const LEAD_SECONDS = 0.005;
 
 /** Another speaker may be this much nearer than the one that is measured. */
 const NEARER_SECONDS = 0.03;
+
+/** After this long, what is left of a timing chirp is too diffuse to pass for a sweep. */
+const CHIRP_RINGING_SECONDS = 0.5;
 
 /** A response that a timing signal cuts short may have this share of its energy in its last tenth: 0.1 dB. */
 const MOST_CUT_SHARE = 1e-4;
@@ -53,7 +57,7 @@ export async function deconvolveSweep(
   sweep: Impulse,
   options?: DeconvolveOptions,
 ): Promise<MeasuredImpulse> {
-  const { lengthSeconds, ...progress } = checkProgress(options);
+  const { lengthSeconds, ...progress } = checkOptions(options, ['lengthSeconds', ...PROGRESS]);
   checkResultSize(recording?.channels?.length, checkImpulseShape(recording));
   checkImpulseShape(sweep);
   const length =
@@ -73,19 +77,16 @@ export function* deconvolveSteps(
 ): Steps<MeasuredImpulse> {
   const { sampleRate } = recording;
   yield* asPart(checkTapsFinite([...recording.channels, ...sweep.channels]), 0, 0);
-  const {
-    samples: played,
-    from: sweepStart,
-    to: sweepEnd,
-    gapFrames,
-  } = yield* asPart(playedSteps(sweep, sampleRate), 0, 0.05);
+  const found = yield* asPart(playedSteps(sweep, sampleRate), 0, 0.05);
+  const { samples: played, from: sweepStart, to: sweepEnd, gapFrames } = found;
   const recordedFrames = checkImpulseShape(recording);
 
   // Index `origin` of a response is a delay of zero. What comes before it holds the distortion.
   const origin = played.length;
   const size = ceilPowerOfTwo(Math.max(64, origin + recordedFrames));
-  const inverse = yield* asPart(inverseSteps(played, size), 0.05, 0.25);
-  const dividing = mapSteps(recording.channels, function* (samples): Steps<Float32Array> {
+  const heard = yield* asPart(withoutChirpsSteps(recording, found, size), 0.05, 0.05);
+  const { inverse, band } = yield* asPart(inverseSteps(played, size), 0.05, 0.25);
+  const dividing = mapSteps(heard, function* (samples): Steps<Float32Array> {
     const bins = yield* asPart(spectrumSteps(samples, size), 0, 0.5);
     yield* asPart(
       inSlices(size / 2 + 1, (from, to) => multiply(bins, inverse, from, to)),
@@ -124,7 +125,17 @@ export function* deconvolveSteps(
     throw invalidArgument(
       `The recording ends ${inSeconds(early)} s before the sweep does. Record until the sound has died away.`,
     );
-  yield 0.9;
+  const windowFrames = Math.ceil(SEARCH_SHARE * sweepFrames);
+  const bandHz = band.map((bin) => (bin * sampleRate) / size);
+  for (const response of responses) {
+    const hertz = findDropout(response, sampleRate, { arrival: first, windowFrames, bandHz });
+    if (hertz) {
+      throw invalidArgument(
+        `The sound went or came during the sweep, near ${Number(hertz.toPrecision(2))} Hz. Check that the speaker and the microphone stay on, with no standby or noise gate, and record again.`,
+      );
+    }
+    yield 0.9;
+  }
 
   const start = Math.max(0, first - lead);
   // Past this, the top of the sweep had no time to be recorded. A recording with no tail still gets a short response.
@@ -165,8 +176,34 @@ export function* deconvolveSteps(
   });
 }
 
-/** The spectrum that undoes the sweep's, within its band. */
-function* inverseSteps(sweep: Float32Array, size: number): Steps<Float64Array> {
+/** The recording's channels, silenced where the file's timing chirps sound. To a short sweep, a chirp can pass for a second one. */
+function* withoutChirpsSteps(
+  { channels, sampleRate }: Impulse,
+  { chirps, from: sweepStart }: Played,
+  size: number,
+): Steps<Float32Array[]> {
+  if (!chirps) return channels;
+  const energies = channels.map(energyOf);
+  const [bins, file] = yield* mapSteps([channels[energies.indexOf(Math.max(...energies))], chirps.file], (samples) =>
+    spectrumSteps(samples, size),
+  );
+  for (let at = 1; at < file.length; at += 2) file[at] *= -1;
+  multiply(bins, file, 0, size / 2 + 1);
+  const best = peakFrame(new Float32Array(yield* signalSteps(bins)));
+  const lag = best < channels[0].length ? best : best - size;
+  const [nearer, ringing] = [NEARER_SECONDS, CHIRP_RINGING_SECONDS].map((seconds) => Math.round(seconds * sampleRate));
+  return channels.map((samples) => {
+    const kept = samples.slice();
+    for (const { from, to } of chirps.spans) {
+      const end = Math.min(to + ringing, from < sweepStart ? sweepStart - nearer : Infinity);
+      kept.fill(0, Math.max(0, lag + from - nearer), Math.max(0, lag + end));
+    }
+    return kept;
+  });
+}
+
+/** The spectrum that undoes the sweep's, and the first and the last bin in which it does so fully. */
+function* inverseSteps(sweep: Float32Array, size: number): Steps<{ inverse: Float64Array; band: number[] }> {
   const bins = yield* spectrumSteps(sweep, size);
   // The usual power falls with frequency for an exponential sweep, and is level for a linear one.
   let [level, pink] = [0, 0];
@@ -174,12 +211,15 @@ function* inverseSteps(sweep: Float32Array, size: number): Steps<Float64Array> {
     level = Math.max(level, powerAt(bins, bin));
     pink = Math.max(pink, bin * powerAt(bins, bin));
   }
+  const band = [size / 2, 0];
   for (let bin = 0; bin <= size / 2; bin++) {
-    const divisor = powerAt(bins, bin) + REGULARISATION * Math.min(level, pink / bin);
+    const floor = REGULARISATION * Math.min(level, pink / bin);
+    const divisor = powerAt(bins, bin) + floor;
+    if (divisor > 100 * floor) [band[0], band[1]] = [Math.min(band[0], bin), bin];
     bins[2 * bin] /= divisor;
     bins[2 * bin + 1] /= -divisor;
   }
-  return bins;
+  return { inverse: bins, band };
 }
 
 function multiply(bins: Float64Array, by: Float64Array, from: number, to: number): void {

@@ -1,5 +1,5 @@
 import type { RecorderOptions, RecorderRequest } from '../../worklet/messages.js';
-import { checkProgress, checkRange } from '../common/checks.js';
+import { checkOptions, checkRange, PROGRESS } from '../common/checks.js';
 import { ConvolverError, invalidArgument } from '../common/error.js';
 import { abortable, progressPart, runInTurns } from '../common/turns.js';
 import type { Impulse, Progress } from '../common/types.js';
@@ -67,7 +67,7 @@ export async function measureImpulse(context: BaseAudioContext, options: Measure
     processorUrl,
     signal,
     onProgress,
-  } = checkProgress(options);
+  } = checkOptions(options, ['input', 'output', 'seconds', 'levelDb', 'tailSeconds', 'processorUrl', ...PROGRESS]);
   if (
     input?.context !== context ||
     output?.context !== context ||

@@ -1,6 +1,6 @@
 // The sweep within a file that may hold more, such as a timing chirp before and after it.
 import { invalidArgument } from '../common/error.js';
-import type { Steps } from '../common/steps.js';
+import { asPart, type Steps } from '../common/steps.js';
 import type { Impulse } from '../common/types.js';
 import { energyOf, sum } from '../dsp/taps.js';
 import { resampleSteps } from '../impulse/resample.js';
@@ -18,6 +18,8 @@ export interface Played {
   to: number;
   /** The frames from its end to the next sound in any channel of the file. Infinite if there is none. */
   gapFrames: number;
+  /** Only if the file has timing chirps: when each sounds, and the sum of its channels, by which they are found. */
+  chirps?: { spans: Sound[]; file: Float32Array };
 }
 
 type Sound = { from: number; to: number };
@@ -38,15 +40,28 @@ export function* playedSteps({ channels, sampleRate: ownRate }: Impulse, sampleR
     .slice()
     .fill(0, 0, own[first - 1]?.to ?? 0)
     .fill(0, own[last + 1]?.from ?? Infinity);
-  const starts = channels.map((samples) => soundsOf(samples).find(({ from }) => from > own[last].to)?.from ?? Infinity);
+  const sounds = channels.flatMap(soundsOf);
+  const nextStart = sounds.reduce(
+    (soonest, { from }) => (from > own[last].to ? Math.min(soonest, from) : soonest),
+    Infinity,
+  );
+  const chirps = sounds.filter(
+    ({ from, to }) => (to < own[first].from || from > own[last].to) && 2 * (to - from) < longest,
+  );
 
-  const resampled = yield* resampleSteps({ channels: [alone], sampleRate: ownRate }, sampleRate);
-  // The resampler keeps a filter's gain, and this is a signal.
-  const samples = resampled.channels[0]
-    .subarray(resampled.leadInFrames)
-    .map((sample) => (sample * sampleRate) / ownRate);
+  const atRate = (frames: number): number => Math.floor((frames * sampleRate) / ownRate);
+  const resampledSteps = function* (signal: Float32Array): Steps<Float32Array> {
+    const resampled = yield* resampleSteps({ channels: [signal], sampleRate: ownRate }, sampleRate);
+    // The resampler keeps a filter's gain, and this is a signal.
+    return resampled.channels[0].subarray(resampled.leadInFrames).map((sample) => (sample * sampleRate) / ownRate);
+  };
+  const samples = yield* resampledSteps(alone);
   const [{ from, to }] = soundsIn(samples, 0.01 * peakOf(samples), Infinity);
-  return { samples, from, to, gapFrames: Math.floor((Math.min(...starts) * sampleRate) / ownRate) - to };
+  const played = { samples, from, to, gapFrames: atRate(nextStart) - to };
+  if (chirps.length === 0) return played;
+  const whole = loudest.map((_, frame) => channels.reduce((total, channel) => total + (channel[frame] ?? 0), 0));
+  const spans = chirps.map(({ from, to }) => ({ from: atRate(from), to: atRate(to) }));
+  return { ...played, chirps: { spans, file: yield* asPart(resampledSteps(whole), 1, 1) } };
 }
 
 function soundsIn(samples: Float32Array, threshold: number, gapFrames: number): Sound[] {

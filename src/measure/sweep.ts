@@ -24,7 +24,11 @@ export interface SweepOptions {
  * const file = encodeWav(makeSweep({ sampleRate: 48000 }));
  */
 export function makeSweep(options: SweepOptions): Impulse {
-  const { sampleRate = Number.NaN, seconds = 5, levelDb = -12 } = checkOptions(options);
+  const {
+    sampleRate = Number.NaN,
+    seconds = 5,
+    levelDb = -12,
+  } = checkOptions(options, ['sampleRate', 'seconds', 'levelDb']);
   const frames = Math.round(checkSampleRate('sampleRate', sampleRate) * checkRange('seconds', seconds, 0.5, 60));
   const level = 10 ** (checkRange('levelDb', levelDb, -80, 0) / 20);
   checkResultSize(1, frames);

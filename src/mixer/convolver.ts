@@ -1,7 +1,7 @@
 import { checkChannels, checkChoice, checkInteger, checkOptions } from '../common/checks.js';
 import { ConvolverError, invalidArgument } from '../common/error.js';
 import { runNow } from '../common/steps.js';
-import type { EngineOptions, Plan, Route } from '../common/types.js';
+import { ENGINE_OPTIONS, type EngineOptions, type Plan, type Route } from '../common/types.js';
 import type { Backend } from '../kernels/kernels.js';
 import { sharedHeap } from '../kernels/shared-heap.js';
 import { compilePlan } from '../plan/encode.js';
@@ -67,7 +67,13 @@ export class Convolver {
   readonly backend!: Backend;
 
   constructor(options: ConvolverOptions) {
-    const { channels, spectra } = options ?? {};
+    const { channels, spectra } = checkOptions(options, [
+      'channels',
+      'spectra',
+      ...ENGINE_OPTIONS,
+      'blockSize',
+      'historyFrames',
+    ]);
     if (channels && spectra) throw invalidArgument('Both channels and spectra were given. Pass one of them.');
     if (!spectra) checkChannels(channels as Float32Array[]);
     const ports = (spectra?.channelCount ?? channels?.length) === 1 ? 1 : 2;
@@ -95,7 +101,7 @@ export class Convolver {
    * It allocates, so in a worklet call it from the message handler. If it throws, the old impulse plays on.
    */
   setImpulse(impulse: Float32Array[] | ImpulseSpectra, options?: ConvolverChange): void {
-    checkOptions(options, 'ring-out');
+    checkOptions(options, ['routes', 'transition', 'fadeFrames']);
     this.#change(impulse, options?.routes ?? this.#routes, {
       transition: checkChoice('transition', options?.transition ?? 'ring-out', TRANSITIONS),
       fadeFrames: checkInteger('fadeFrames', options?.fadeFrames ?? 1440, 0, FOREVER),

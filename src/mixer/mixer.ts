@@ -25,6 +25,8 @@ export interface MixerShape extends BlockShape, Timing {
   leastRing?: RingSize;
   /** What plays until the first change. Default: the input, unchanged. */
   sparseTaps?: SparseTap[];
+  /** Then it is silent until the first change, and adds no dry signal. */
+  lacksDry?: boolean;
 }
 
 /**
@@ -64,7 +66,13 @@ export class Mixer {
   private readonly product: Bus;
 
   constructor(shape: MixerShape, heap: Heap, budget = new CatchUpBudget()) {
-    const { inputs, outputs, blockFrames, latencyFrames, sparseTaps = passThrough(inputs, outputs) } = shape;
+    const {
+      inputs,
+      outputs,
+      blockFrames,
+      latencyFrames,
+      sparseTaps = shape.lacksDry ? [] : passThrough(inputs, outputs),
+    } = shape;
     const scratch = new ScratchBuffers(heap, blockFrames, 3 * inputs + 2 * outputs + 8);
     this.scratch = scratch;
     const { leastRing = { frames: 0, unitFrames: 0 } } = shape;

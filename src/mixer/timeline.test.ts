@@ -54,8 +54,8 @@ function throughConvolver(first, x, calls, options = {}) {
   const convolver = new Convolver({ channels: [first], ...options });
   const y = new Float32Array(x.length);
   for (let now = 0; now < x.length; now += 128) {
-    for (const { kind, h, ...change } of calls.filter(({ at }) => at === now)) {
-      if (kind === 'set') convolver.setImpulse([h], change);
+    for (const { kind, h, transition, fadeFrames } of calls.filter(({ at }) => at === now)) {
+      if (kind === 'set') convolver.setImpulse([h], { transition, fadeFrames });
       else convolver.reset();
     }
     convolver.process([x.subarray(now, now + 128)], [y.subarray(now, now + 128)]);

@@ -36,7 +36,7 @@ export function transformImpulse(
   options?: Pick<PlanOptions, 'blockSize' | 'latencyFrames'>,
 ): ImpulseSpectra {
   const frames = checkChannels(channels);
-  const { blockSize, latencyFrames } = checkOptions(options);
+  const { blockSize, latencyFrames } = checkOptions(options, ['blockSize', 'latencyFrames']);
   const timing = withShortTick(checkTiming({ blockSize, latencyFrames }));
   const outline = runNow(outlineOf(channels));
   const layout = planSharedSpectra(outline, channels.length, timing);

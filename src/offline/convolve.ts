@@ -28,7 +28,7 @@ export interface ConvolveOptions {
  * @example convolve([1, 2, 3], [0, 1, 0.5]); // 0, 1, 2.5, 4, 1.5
  */
 export function convolve(x: ArrayLike<number>, h: ArrayLike<number>, options?: ConvolveOptions): Float32Array {
-  checkOptions(options, 'auto', 'full');
+  checkOptions(options, ['method', 'size']);
   const method = checkChoice('method', options?.method ?? 'auto', [
     'auto',
     'direct',
@@ -76,7 +76,7 @@ export function overlapSave(
   h: ArrayLike<number>,
   options?: { fftSize?: number | undefined },
 ): Float32Array {
-  return inBlocks(methods.overlapSave, x, h, checkOptions(options).fftSize);
+  return inBlocks(methods.overlapSave, x, h, checkOptions(options, ['fftSize']).fftSize);
 }
 
 /** The full convolution by overlap-add. `fftSize` is a power of two; default: the cheapest in 4M..8M for h's M taps. */
@@ -85,7 +85,7 @@ export function overlapAdd(
   h: ArrayLike<number>,
   options?: { fftSize?: number | undefined },
 ): Float32Array {
-  return inBlocks(methods.overlapAdd, x, h, checkOptions(options).fftSize);
+  return inBlocks(methods.overlapAdd, x, h, checkOptions(options, ['fftSize']).fftSize);
 }
 
 function inBlocks(

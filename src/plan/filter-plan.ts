@@ -52,7 +52,7 @@ export interface FilterPlan extends Routing {
  * @example planConvolution(48000, { mode: 'single-fft' }).stages[0].fftSize; // 262144
  */
 export function planConvolution(taps: number, options?: PlanOptions): Plan {
-  const timing = checkTiming(checkOptions(options, 'zero-latency'));
+  const timing = checkTiming(checkOptions(options, ['mode', 'fftSize', 'blockSize', 'latencyFrames']));
   const routing = resolveRouting(1, 1, 1);
   return planFilter(planSpectra(denseOutline(taps, 1), routing.routes, timing), routing, timing).plan;
 }

@@ -29,6 +29,7 @@ export interface OperationQuery {
  * @example operationCount({ method: 'overlap-save', taps: 512, fftSize: 4096 }).multiplies; // 14.853
  */
 export function operationCount(query: OperationQuery): { multiplies: number; adds: number } {
+  checkOptions(query, ['method', 'taps', 'fftSize']);
   const method = checkChoice('method', query?.method, METHODS);
   if (method === 'circular-direct' || method === 'circular-fft' || method === 'circular-fft-cached') {
     const size = checkInteger('fftSize', query.fftSize ?? (query.taps as number), 1, MAX_COUNTED);
@@ -53,7 +54,7 @@ export function operationCount(query: OperationQuery): { multiplies: number; add
  */
 export function optimalFftSize(taps: number, options?: { unbounded?: boolean | undefined }): number {
   checkInteger('taps', taps, 1, MAX_COUNTED);
-  const { unbounded } = checkOptions(options);
+  const { unbounded } = checkOptions(options, ['unbounded']);
   let size = ceilPowerOfTwo(unbounded ? taps : 4 * taps);
   // The cost falls to one minimum and then rises.
   while ((unbounded || size <= 4 * taps) && blockMultiplies(taps, 2 * size) < blockMultiplies(taps, size)) size *= 2;

@@ -33,6 +33,7 @@ export function resolveRouting(channels: number, inputs: number, outputs: number
 }
 
 function defaultRoutes(channels: number, inputs: number, outputs: number): Route[] {
+  if (inputs === 1 && outputs === 1 && (channels === 2 || channels === 4)) return [{ input: 0, output: 0, channel: 0 }];
   const isMatrix = channels === outputs * outputs;
   if ((inputs !== outputs && inputs !== 1) || (channels !== 1 && channels !== outputs && !isMatrix)) {
     throw invalidArgument(
@@ -45,6 +46,16 @@ function defaultRoutes(channels: number, inputs: number, outputs: number): Route
     output: index % outputs,
     channel: channels === 1 ? 0 : index,
   }));
+}
+
+/**
+ * Whether the unfiltered input belongs at the outputs of a convolver with these routes of its own, or with none. In a
+ * crossover it would send the full band to a tweeter, and in a decoder it would drop channels.
+ */
+export function hasDryPath(inputs: number, outputs: number, routes: readonly Route[] | undefined): boolean {
+  if (!routes) return inputs === outputs || (inputs === 1 && outputs === 2);
+  const straight = routes.filter(({ input, output }) => input === output);
+  return inputs === outputs && used(straight, 'output').length === outputs;
 }
 
 /** The inputs, outputs or channels that some route uses. The rest cost nothing. */

@@ -7,6 +7,7 @@ export interface Description {
   plan: Plan;
   tailFrames: number;
   leadInFrames: number;
+  gainDb: number;
 }
 
 /** A change that the processor has taken. */

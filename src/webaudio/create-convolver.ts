@@ -24,14 +24,14 @@ export function createConvolver(
   context: BaseAudioContext | WrappedContext,
   options?: CreateConvolverOptions,
 ): Promise<ConvolverWorkletNode> {
-  return openNode(context, options ?? {}, readFile);
+  return openNode(context, options, readFile);
 }
 
 /**
  * Decodes, levels, resamples and transforms an impulse once. Every node of the context can then switch to it with no
  * transfer, and they all share one copy of its spectra.
  * @example
- * const hall = await prepareImpulse(context, '/hall.wav', { normalize: 'loudness' });
+ * const hall = await prepareImpulse(context, '/hall.wav');
  * const tracks = await Promise.all(sources.map(() => createConvolver(context, { impulse: hall })));
  */
 export function prepareImpulse(

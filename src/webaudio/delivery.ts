@@ -17,6 +17,7 @@ interface Sent {
   id: number;
   planned: FilterPlan;
   levels: number[];
+  gainDb: number;
 }
 
 /** Takes impulses to one processor, and keeps track of those that it has taken. */
@@ -32,7 +33,7 @@ export class Delivery {
     this.settings = settings;
     const { mode, latencyFrames } = settings;
     const plan = { mode, latencyFrames, bytes: 0, stages: [] };
-    this.log = new ChangeLog(settings.context, { plan, tailFrames: latencyFrames, leadInFrames: 0 });
+    this.log = new ChangeLog(settings.context, { plan, tailFrames: latencyFrames, leadInFrames: 0, gainDb: 0 });
   }
 
   /** The `order` of a change that is being asked for. */
@@ -50,9 +51,9 @@ export class Delivery {
     const { port, settings } = this;
     const routing = routingFor(settings, impulse, load.routes);
     if (load.shared && settings.mode === 'zero-latency') {
-      const { id, layout, levels } = load.shared;
+      const { id, layout, levels, gainDb } = load.shared;
       const planned = planFittingFilter(layout, routing, settings, impulse.leadInFrames);
-      return this.#commit({ id, planned, levels }, load, signals);
+      return this.#commit({ id, planned, levels, gainDb }, load, signals);
     }
     const id = newSpectraId();
     try {
@@ -60,18 +61,20 @@ export class Delivery {
         const part = (from: number, to: number): Progress =>
           progressPart({ signal, onProgress: load.onProgress }, from, to);
         const { sampleRate } = settings.context;
-        const { channels, leadInFrames = 0 } = await condition(
-          impulse,
-          load.level,
-          routing.routes,
-          sampleRate,
-          part(0.3, 0.6),
-        );
+        const {
+          impulse: { channels, leadInFrames = 0 },
+          gainDb,
+        } = await condition(impulse, load.level, routing.routes, sampleRate, part(0.3, 0.6));
         checkChannels(channels);
         const outline = await runInTurns(outlineOf(channels), { signal });
         const layout = planSpectra(outline, routing.routes, settings, leadInFrames);
         const planned = planFittingFilter(layout, routing, settings, leadInFrames);
-        return { id, planned, levels: await sendSpectra(port, id, layout, channels, part(0.6, 1)) };
+        return {
+          id,
+          planned,
+          gainDb: load.shared?.gainDb ?? gainDb,
+          levels: await sendSpectra(port, id, layout, channels, part(0.6, 1)),
+        };
       });
       await this.#commit(sent, load, signals);
     } finally {
@@ -87,7 +90,7 @@ export class Delivery {
     while (!reply.placed);
     const { plan, tailFrames, leadInFrames } = planned;
     this.log.add(
-      { plan, tailFrames, leadInFrames },
+      { plan, tailFrames, leadInFrames, gainDb: sent.gainDb },
       { ...change, when, frame: reply.placed.frame },
       reply.placed.startedOrder,
     );

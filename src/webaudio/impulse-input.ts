@@ -3,6 +3,7 @@ import { checkChannels, checkLeadIn, checkTapCount, checkTapsFinite, shown } fro
 import { invalidArgument } from '../common/error.js';
 import { progressPart, runInTurns } from '../common/turns.js';
 import type { Impulse, Level, Progress, Route } from '../common/types.js';
+import type { Levelled } from '../impulse/level.js';
 import type { ImpulseSource } from '../impulse/source.js';
 import type { ImpulseInput } from './types.js';
 
@@ -25,7 +26,12 @@ export function asDecodedImpulse(input: ImpulseInput): Impulse | undefined {
   if (!Number.isFinite(sampleRate) || sampleRate <= 0) {
     throw invalidArgument(`The impulse's sampleRate is ${shown(sampleRate)}. Give the rate of its taps in hertz.`);
   }
-  return { channels, sampleRate, leadInFrames: checkLeadIn(input as Impulse, frames) };
+  return {
+    channels,
+    sampleRate,
+    leadInFrames: checkLeadIn(input as Impulse, frames),
+    levelled: (input as Impulse).levelled,
+  };
 }
 
 /** The caller is free to reuse its arrays as soon as its call returns. */
@@ -48,16 +54,16 @@ export async function condition(
   routes: Route[] | undefined,
   sampleRate: number,
   progress: Progress,
-): Promise<Impulse> {
-  let impulse = given;
+): Promise<Levelled> {
+  let [impulse, gainDb] = [given, 0];
   await runInTurns(checkTapsFinite(impulse.channels), progressPart(progress, 0, 0.1));
-  if (level !== 'none') {
-    const { normalizeSteps } = await import('../impulse/level.js');
-    impulse = await runInTurns(normalizeSteps(impulse, level, routes), progressPart(progress, 0.1, 0.3));
+  if (level !== 'none' && !(level === 'auto' && impulse.levelled)) {
+    const { levelSteps } = await import('../impulse/level.js');
+    ({ impulse, gainDb } = await runInTurns(levelSteps(impulse, level, routes), progressPart(progress, 0.1, 0.3)));
   }
   if (impulse.sampleRate !== sampleRate) {
     const { resampleSteps } = await import('../impulse/resample.js');
     impulse = await runInTurns(resampleSteps(impulse, sampleRate), progressPart(progress, 0.3, 1));
   }
-  return impulse;
+  return { impulse, gainDb };
 }

@@ -1,5 +1,6 @@
 // Checks a call that changes a node's impulse, before any work is done on it.
-import { checkChoice, checkOptions, checkProgress, checkRoutes, checkSeconds } from '../common/checks.js';
+import { checkChoice, checkOptions, checkRoutes, checkSeconds, PROGRESS } from '../common/checks.js';
+import { invalidArgument } from '../common/error.js';
 import { MAX_PORTS } from '../common/limits.js';
 import { progressPart } from '../common/turns.js';
 import { type Impulse, LEVELS, type Level, type Progress, type Route } from '../common/types.js';
@@ -11,9 +12,10 @@ import { type Routing, resolveRouting } from '../plan/routes.js';
 import { checkMadeFor, type Timing } from '../plan/timing.js';
 import { asDecodedImpulse, type FileReader, snapshotOf, tapsAt } from './impulse-input.js';
 import { borrowSpectra, type SharedSpectra } from './shared-spectra.js';
-import type { ImpulseInput, PreparedImpulse, ScheduleImpulseOptions } from './types.js';
+import type { ImpulseInput, PreparedImpulse, SetImpulseOptions } from './types.js';
 
 const DEFAULT_FADE_SECONDS = 0.03;
+const CHANGE_OPTIONS = ['routes', 'normalize', 'transition', 'fadeSeconds', ...PROGRESS] as const;
 
 /** What a node was made with. */
 export interface NodeSettings extends Timing {
@@ -22,6 +24,7 @@ export interface NodeSettings extends Timing {
   outputs: number;
   routes?: Route[];
   normalize: Level;
+  hasDry: boolean;
   readFile: FileReader;
 }
 
@@ -54,11 +57,14 @@ export function checkEarlyRoutes(
 export function checkLoad(
   settings: NodeSettings,
   input: ImpulseInput | PreparedImpulse,
-  given: ScheduleImpulseOptions | undefined,
+  given: SetImpulseOptions | undefined,
   place: Pick<Change, 'origin' | 'frame' | 'order'> & Partial<Change>,
 ): Load {
   const { context } = settings;
-  const options = checkProgress(checkOptions(given, 'ring-out'));
+  const options = checkOptions(given, [
+    ...CHANGE_OPTIONS,
+    ...(place.origin === 'scheduled' ? [] : (['when'] as const)),
+  ]);
   const { signal, onProgress, transition = 'ring-out', fadeSeconds = DEFAULT_FADE_SECONDS } = options;
   signal?.throwIfAborted();
   const change: Change = {
@@ -70,6 +76,8 @@ export function checkLoad(
   const routes = checkEarlyRoutes(options.routes, settings) ?? settings.routes;
   const shared = borrowSpectra(input, context);
   try {
+    if (shared && options.normalize !== undefined)
+      throw invalidArgument('A prepared impulse has its level already. Give normalize to prepareImpulse.');
     if (shared && settings.mode === 'zero-latency')
       checkMadeFor(shared.latencyFrames, settings, 'The impulse was prepared', 'Prepare it');
     const decoded = shared?.impulse ?? asDecodedImpulse(input as ImpulseInput);

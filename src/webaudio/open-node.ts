@@ -1,11 +1,11 @@
 import type { Request } from '../../worklet/messages.js';
-import { checkChoice, checkGain, checkProgress, checkSeconds } from '../common/checks.js';
-import { ConvolverError } from '../common/error.js';
+import { checkChoice, checkGain, checkOptions, checkSeconds, PROGRESS } from '../common/checks.js';
+import { ConvolverError, invalidArgument } from '../common/error.js';
 import { abortable } from '../common/turns.js';
-import { LEVELS } from '../common/types.js';
+import { ENGINE_OPTIONS, LEVELS } from '../common/types.js';
 import type { SparseTap } from '../mixer/direct-filter.js';
 import { checkFeasible, leastRingFor } from '../plan/filter-plan.js';
-import { checkPorts } from '../plan/routes.js';
+import { checkPorts, hasDryPath } from '../plan/routes.js';
 import { Delivery } from './delivery.js';
 import { hostOf } from './host.js';
 import type { FileReader } from './impulse-input.js';
@@ -18,20 +18,32 @@ import type { ConvolverWorkletNode, CreateConvolverOptions, WrappedContext } fro
 
 /** What only the ConvolverNode stand-in asks for. */
 export interface Extras {
-  following?: ChannelInterpretation;
+  isFollowing?: boolean;
   /** Taps to play in place of an impulse. */
   sparseTaps?: SparseTap[];
 }
 
 export async function openNode(
   given: BaseAudioContext | WrappedContext,
-  options: CreateConvolverOptions,
+  givenOptions: CreateConvolverOptions | undefined,
   readFile: FileReader,
-  { following, sparseTaps }: Extras = {},
+  { isFollowing, sparseTaps }: Extras = {},
 ): Promise<ConvolverWorkletNode> {
   const host = await hostOf(given);
   const { context } = host;
-  const { impulse, signal, onProgress, processorUrl, wet = 1, dry = 0 } = checkProgress(options);
+  const options = checkOptions(givenOptions, [
+    'impulse',
+    'normalize',
+    'wet',
+    'dry',
+    ...ENGINE_OPTIONS,
+    'channelInterpretation',
+    'historySeconds',
+    'processorUrl',
+    ...PROGRESS,
+  ]);
+  const { impulse, signal, onProgress, processorUrl, wet = 1, dry = 0, channelInterpretation = 'speakers' } = options;
+  checkChoice('channelInterpretation', channelInterpretation, ['speakers', 'discrete']);
   const ports = {
     inputs: checkPorts('inputs', options.inputs ?? 2),
     outputs: checkPorts('outputs', options.outputs ?? 2),
@@ -40,15 +52,23 @@ export async function openNode(
   // This refuses an fftSize that no impulse could meet.
   checkFeasible(1, [], timing);
   const routes = checkEarlyRoutes(options.routes, ports);
-  const normalize = checkChoice('normalize', options.normalize ?? 'none', LEVELS);
+  const normalize = checkChoice('normalize', options.normalize ?? 'auto', LEVELS);
   const historyFrames = Math.ceil(checkSeconds('historySeconds', options.historySeconds ?? 0) * context.sampleRate);
   const leastRing = leastRingFor(historyFrames, ports.inputs, timing);
   const parameterData = { wet: checkGain('wet', wet), dry: checkGain('dry', dry) };
 
-  const shape = { ...ports, ...timing, leastRing, sparseTaps };
-  const { worklet, port } = await openProcessor(host, shape, { processorUrl, signal, following, parameterData });
+  const hasDry = hasDryPath(ports.inputs, ports.outputs, routes);
+  if (dry !== 0 && !hasDry) throw noDryPath('dry');
+  const shape = { ...ports, ...timing, leastRing, sparseTaps, lacksDry: !hasDry };
+  const { worklet, port } = await openProcessor(host, shape, {
+    processorUrl,
+    signal,
+    channelInterpretation,
+    isFollowing,
+    parameterData,
+  });
   try {
-    const delivery = new Delivery(port, { ...ports, ...timing, context, routes, normalize, readFile });
+    const delivery = new Delivery(port, { ...ports, ...timing, context, routes, normalize, hasDry, readFile });
     const loader = new Loader(delivery);
     if (impulse == null) await abortable([signal], () => delivery.greet());
     else await loader.load(impulse, { signal, onProgress }, true);
@@ -57,6 +77,12 @@ export async function openNode(
     port.close(new ConvolverError('disposed', 'The node could not be made.'));
     throw error;
   }
+}
+
+function noDryPath(use: string): ConvolverError {
+  return invalidArgument(
+    `This node has no dry path for ${use}, because its inputs do not each lead to an output of their own, as in a crossover or a decoder. Wire a dry path beside it.`,
+  );
 }
 
 type Controls = Omit<ConvolverWorkletNode, keyof AudioWorkletNode>;
@@ -84,6 +110,7 @@ function addControls(
       return bypass;
     },
     set bypass(value) {
+      if (value && !delivery.settings.hasDry) throw noDryPath('bypass');
       bypass = Boolean(value);
       tell({ type: 'bypass', bypass });
     },
@@ -95,6 +122,9 @@ function addControls(
     },
     get tailFrames() {
       return log.tailFrames + reblockingFrames();
+    },
+    get gainDb() {
+      return log.latest.gainDb;
     },
     get plan() {
       return log.latest.plan;

@@ -27,8 +27,9 @@ export interface OpenOptions {
   processorUrl?: string | URL;
   signal?: AbortSignal;
   parameterData?: Record<string, number>;
-  /** The node's channel counts follow its source's, which is mixed up to them by this rule. */
-  following?: ChannelInterpretation;
+  channelInterpretation?: ChannelInterpretation;
+  /** The node's channel counts follow its source's. */
+  isFollowing?: boolean;
 }
 
 /** The frames in a context's quantum. A context that follows the hardware may give 0 until it runs. */
@@ -42,20 +43,26 @@ export function timingOf(context: BaseAudioContext, { mode, fftSize, latencyFram
 
 export async function openProcessor(host: Host, shape: MixerShape, options: OpenOptions): Promise<OpenProcessor> {
   const { context } = host;
-  const { following, parameterData } = options;
+  const { isFollowing, channelInterpretation = 'speakers', parameterData } = options;
   await withOpenContext(context, options.signal, () => addProcessor(context, CONVOLVER, options.processorUrl));
   const processorOptions: ProcessorOptions = {
     ...shape,
     simdBinary: simdBinary(),
-    copiesMono: following === 'speakers',
+    copiesMono: Boolean(isFollowing) && channelInterpretation === 'speakers',
     isQuantumUnknown: quantumOf(context) !== shape.blockFrames,
     isOffline: isOffline(context),
   };
-  const channels: AudioWorkletNodeOptions = following
-    ? { channelCountMode: 'clamped-max', channelInterpretation: following }
+  const channels: AudioWorkletNodeOptions = isFollowing
+    ? { channelCountMode: 'clamped-max' }
     : { channelCountMode: 'explicit', outputChannelCount: [shape.outputs] };
   const worklet = createNode(CONVOLVER, (name) =>
-    host.createNode(name, { ...channels, channelCount: shape.inputs, parameterData, processorOptions }),
+    host.createNode(name, {
+      ...channels,
+      channelCount: shape.inputs,
+      channelInterpretation,
+      parameterData,
+      processorOptions,
+    }),
   );
   return { worklet, port: new ProcessorPort(worklet, context) };
 }

@@ -1,4 +1,4 @@
-import { checkChannels, checkChoice, checkProgress, checkRoutes } from '../common/checks.js';
+import { checkChannels, checkChoice, checkOptions, checkRoutes, PROGRESS } from '../common/checks.js';
 import { ConvolverError, invalidArgument } from '../common/error.js';
 import { abortable, progressPart, runInTurns } from '../common/turns.js';
 import { LEVELS, type Progress } from '../common/types.js';
@@ -28,7 +28,14 @@ export async function prepareWith(
   options: PrepareImpulseOptions | undefined,
   readFile: FileReader,
 ): Promise<PreparedImpulse> {
-  const { signal, onProgress, normalize = 'none', routes, processorUrl, latencyFrames } = checkProgress(options);
+  const {
+    signal,
+    onProgress,
+    normalize = 'auto',
+    routes,
+    processorUrl,
+    latencyFrames,
+  } = checkOptions(options, ['normalize', 'routes', 'latencyFrames', 'processorUrl', ...PROGRESS]);
   checkChoice('normalize', normalize, LEVELS);
   const decoded = asDecodedImpulse(source);
   const snapshot = decoded && snapshotOf(decoded);
@@ -54,7 +61,7 @@ export async function prepareWith(
       const read = snapshot ?? (await readFile(source as ImpulseSource, context.sampleRate, part(0, 0.3)));
       const channelCount = read.channels.length;
       tapsAt(context.sampleRate, read);
-      const impulse = await condition(
+      const { impulse, gainDb } = await condition(
         read,
         normalize,
         routes === undefined ? defaultLevellingRoutes(channelCount) : checkRoutes(routes, channelCount),
@@ -65,7 +72,7 @@ export async function prepareWith(
       const outline = await runInTurns(outlineOf(impulse.channels), { signal });
       const layout = planSharedSpectra(outline, channelCount, timing, impulse.leadInFrames);
       const levels = await sendSpectra(port, id, layout, impulse.channels, part(0.6, 1));
-      return { id, layout, impulse, levels, latencyFrames: timing.latencyFrames };
+      return { id, layout, impulse, gainDb, levels, latencyFrames: timing.latencyFrames };
     });
     onProgress?.(1);
     return handleFor(context, spectra, port.closed, () => leave(context, keeper, id));
@@ -105,6 +112,7 @@ function handleFor(
     frames: given.layout.taps,
     channelCount: given.impulse.channels.length,
     bytes: 4 * given.layout.floatCount,
+    gainDb: given.gainDb,
     dispose() {
       if (spectra) giveBack();
       spectra = undefined;

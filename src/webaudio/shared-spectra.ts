@@ -11,6 +11,7 @@ export interface SharedSpectra {
   latencyFrames: number;
   /** The taps, levelled and at the context's rate, from which a `single-fft` node makes spectra of its own. */
   impulse: Impulse;
+  gainDb: number;
   giveBack(): void;
 }
 

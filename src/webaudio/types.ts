@@ -14,10 +14,12 @@ export interface WrappedContext {
 
 /** The options of `createConvolver`. `inputs` and `outputs` default to 2. */
 export interface CreateConvolverOptions extends EngineOptions, Progress {
-  /** With none, the input passes through unchanged. It is levelled first, then resampled to the context's rate. */
+  /** With none, the dry path passes the input unchanged. It is levelled first, then resampled to the context's rate. */
   impulse?: ImpulseInput | PreparedImpulse | undefined;
-  /** Default `'none'`: exact convolution. */
+  /** Default `'auto'`: a loud impulse is brought to the input's loudness, and one of up to +6 dB stays exact. */
   normalize?: Level | undefined;
+  /** How Web Audio fits a source of another width to `inputs`. Default `'speakers'`. */
+  channelInterpretation?: ChannelInterpretation | undefined;
   /** The first values of the AudioParams. Defaults: 1 and 0. */
   wet?: number | undefined;
   dry?: number | undefined;
@@ -45,6 +47,8 @@ export interface PreparedImpulse {
   readonly channelCount: number;
   /** The memory of its spectra. */
   readonly bytes: number;
+  /** What levelling did to it: 0 if nothing. */
+  readonly gainDb: number;
   /** Nodes that play it go on, and the memory goes with the last of them. */
   dispose(): void;
 }
@@ -53,7 +57,7 @@ export interface PreparedImpulse {
 export interface ScheduleImpulseOptions extends Progress {
   /** Default: the routes that the node was made with, if any, else the default routes for this impulse. */
   routes?: Route[] | undefined;
-  /** Default: the level that the node was made with. It does not apply to a prepared impulse. */
+  /** Default: the level that the node was made with. A prepared impulse has its own, and refuses this. */
   normalize?: Level | undefined;
   /** Default `'ring-out'`, which lets the old tail decay. A `'crossfade'` changes the tail too. */
   transition?: Transition | undefined;
@@ -71,10 +75,12 @@ export interface SetImpulseOptions extends ScheduleImpulseOptions {
 export interface ConvolverWorkletNode extends AudioWorkletNode {
   /** The gain of the filtered signal. Default 1. */
   readonly wet: AudioParam;
-  /** The gain of the input, delayed by `latencyFrames` and `leadInFrames`: input i to output i, or a single input to all. Default 0. */
+  /** The gain of the input, delayed by `latencyFrames` and `leadInFrames`, where the node has a dry path. Default 0. */
   readonly dry: AudioParam;
-  /** Set it to ramp to the input, delayed only by the `latencyFrames` that the node was made with. */
+  /** Set it to ramp to the input, delayed only by the `latencyFrames` that the node was made with. It needs a dry path. */
   bypass: boolean;
+  /** What levelling did to the impulse that is latest in time: 0 if nothing. */
+  readonly gainDb: number;
   /** The delay that the engine adds. */
   readonly latencyFrames: number;
   /** What resampling put before the impulse that is latest in time, as far as that does not fit in the latency. */

@@ -73,7 +73,12 @@ export class Processor {
     const isSingle = mode === 'single-fft';
     // With nothing to play on, there is no reason to wait for the delay of a change.
     if (!slot || node?.plan.mode !== mode || isCut || (isSingle && (this.isSilent || this.next))) {
-      const next = await createConvolver(context, { impulse, mode, historySeconds: HISTORY_SECONDS });
+      const next = await createConvolver(context, {
+        impulse,
+        normalize: 'none',
+        mode,
+        historySeconds: HISTORY_SECONDS,
+      });
       await whenTrue(this.mayChange);
       return this.bringIn(id, next);
     }

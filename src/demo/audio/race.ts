@@ -28,7 +28,7 @@ export async function race(impulse: Impulse, { signal, onProgress }: Progress): 
   const largestHop = Math.max(...planConvolution(buffer.length).stages.map(({ hop }) => hop));
   const warmSeconds = Math.ceil((buffer.length + 2 * largestHop) / sampleRate);
   const runners: Runner[] = [
-    (context) => createConvolver(context, { impulse }),
+    (context) => createConvolver(context, { impulse, normalize: 'none' }),
     async (context) => new ConvolverNode(context, { buffer, disableNormalization: true }),
   ];
 

@@ -49,7 +49,7 @@ export class Renderers {
   /** The set in use plays on until this one is ready, and for good if it fails. */
   async useSet(hrtf: Hrtf, gain: number, signal: AbortSignal): Promise<void> {
     const { context, sounds, current: old } = this;
-    const scene = await createBinaural(context, { hrtf, maxSources: sounds.length, signal });
+    const scene = await createBinaural(context, { hrtf, normalize: 'none', maxSources: sounds.length, signal });
     const fade = new GainNode(context, { gain: 0 });
     scene.connect(fade).connect(this.sceneOutput);
     const sources = sounds.map(({ place }) => scene.addSource({ position: positionOf(place.value) }));

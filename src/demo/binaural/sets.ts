@@ -11,22 +11,6 @@ function levelOf(hrtf: Hrtf): number {
   return Math.sqrt(left + right);
 }
 
-/** Whether sounds at the side are on the whole louder in the far ear, as in a file that counts its azimuths clockwise. */
-function isMirrored({ measurements }: Hrtf): boolean {
-  const leanings = measurements.map(({ azimuthDegrees, channels }) => {
-    const [left, right] = channels.map(energyOf);
-    return (Math.sin((azimuthDegrees * Math.PI) / 180) * (left - right)) / (left + right) || 0;
-  });
-  return leanings.reduce((total, leaning) => total + leaning) / leanings.length < -0.05;
-}
-
-function mirrorOf(hrtf: Hrtf): Hrtf {
-  return {
-    ...hrtf,
-    measurements: hrtf.measurements.map((each) => ({ ...each, azimuthDegrees: -each.azimuthDegrees })),
-  };
-}
-
 /** Starts with the browser's set. Another is matched to its level, so that a comparison is fair and nothing is loud. */
 export function offerSets(renderers: Renderers, usual: Promise<Hrtf>): Promise<void> {
   let loading: AbortController | undefined;
@@ -41,7 +25,7 @@ export function offerSets(renderers: Renderers, usual: Promise<Hrtf>): Promise<v
         const hrtf = await load(signal);
         await renderers.useSet(hrtf, levelOf(await usual) / (levelOf(hrtf) || Infinity), signal);
         inUse = { name, hrtf };
-        setShown('mirrored', isMirrored(hrtf));
+        setShown('mirrored', hrtf.wasMirrored === true);
         setShown('own-set', hrtf !== (await usual));
       } finally {
         const text =
@@ -59,16 +43,10 @@ export function offerSets(renderers: Renderers, usual: Promise<Hrtf>): Promise<v
     event.preventDefault();
     take(event.dataTransfer?.files[0]);
   });
-  // Each of these buttons goes once it has done its work.
-  const onLastClick = (id: string, action: () => unknown): void =>
-    onClick(id, () => {
-      element('choose-set').focus();
-      action();
-    });
-  onLastClick('own-set', useUsual);
-  onLastClick('swap-sides', () => {
-    const before = inUse;
-    return before && use(`${before.name}, swapped`, async () => mirrorOf(before.hrtf));
+  onClick('own-set', () => {
+    // The button goes once it has done its work.
+    element('choose-set').focus();
+    useUsual();
   });
   return first;
 }

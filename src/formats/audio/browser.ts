@@ -5,13 +5,19 @@ import { checkSize, type Decoded, type Limits, type StreamInfo, unsupported } fr
 /** Decodes in a context of the file's own rate, so that the browser has nothing to resample. */
 export async function decodeInBrowser(
   bytes: Uint8Array,
-  { kind, sampleRate, channels, frames }: StreamInfo,
+  { kind, sampleRate, channels, frames, browsersMisread }: StreamInfo,
   limits: Limits,
   { signal }: Progress,
 ): Promise<Decoded> {
   checkSize(channels, frames, limits);
   if (typeof OfflineAudioContext === 'undefined') {
     throw unsupported(`${kind} files need a browser's decoder, and there is none here`, 'Convert it to WAV or FLAC');
+  }
+  if (browsersMisread) {
+    throw unsupported(
+      `The ${kind} file has ${channels} channels, which browsers mix up, and the package's own decoder is not available here`,
+      'Convert it to WAV or FLAC',
+    );
   }
   let buffer: AudioBuffer;
   try {

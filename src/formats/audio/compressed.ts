@@ -23,5 +23,6 @@ export async function decodeCompressed(
     return decodeInBrowser(bytes, info, limits, progress);
   }
   const stream = await runInTurns((form === 'flac' ? flacSteps : oggSteps)(bytes, limits), checking);
-  return readers.decodeStream(bytes, stream, limits, progressPart(progress, 0.1, 1));
+  const decoded = await readers.decodeStream(bytes, stream, limits, progressPart(progress, 0.1, 1));
+  return { ...decoded, layout: stream.layout };
 }

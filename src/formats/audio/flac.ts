@@ -23,11 +23,17 @@ const WINDOW_BYTES = 2 * MAX_FRAME_BYTES;
 /** The sample sizes that a frame's header can state, by their codes. */
 const FRAME_BITS = [0, 8, 12, 0, 16, 20, 24, 32];
 
+/** The speakers that the format gives one to eight channels, unless a comment states others. */
+const CHANNEL_MASKS = [0x4, 0x3, 0x7, 0x33, 0x607, 0x60f, 0x70f, 0x63f];
+const COMMENT_BLOCK = 4;
+
 /** What a FLAC file states, and where its frames begin. `frames` is 0 where it does not say. */
 export interface FlacHeader extends StreamInfo {
   codec: 'flac';
   bits: number;
   dataOffset: number;
+  /** Its speakers, as a WAV file would state them. */
+  channelMask: number;
 }
 
 // "fLaC", then blocks of metadata: a byte whose top bit marks the last, and a 24-bit length.
@@ -44,14 +50,19 @@ export function parseFlacHeader(reader: ByteReader): FlacHeader {
   checkStated('FLAC', sampleRate, channels);
 
   let dataOffset = 4;
+  let channelMask = CHANNEL_MASKS[channels - 1];
   for (let isLast = false, blocks = 0; !isLast; blocks++) {
     if (dataOffset + 4 > reader.size || blocks > MAX_METADATA_BLOCKS) throw cutOff('FLAC');
     const header = viewOf(reader.read(dataOffset, 4)).getUint32(0);
     isLast = header >= 2 ** 31;
-    dataOffset += 4 + (header & 0xffffff);
+    const length = header & 0xffffff;
+    dataOffset += 4 + length;
+    if (((header >> 24) & 0x7f) !== COMMENT_BLOCK || dataOffset > reader.size) continue;
+    const comments = new TextDecoder().decode(reader.read(dataOffset - length, length));
+    channelMask = Number(/WAVEFORMATEXTENSIBLE_CHANNEL_MASK=(0x[\da-f]{1,8})/i.exec(comments)?.[1] ?? channelMask);
   }
   if (dataOffset > reader.size) throw cutOff('FLAC');
-  return { kind: 'FLAC', codec: 'flac', sampleRate, channels, frames, bits, dataOffset };
+  return { kind: 'FLAC', codec: 'flac', sampleRate, channels, frames, bits, dataOffset, channelMask };
 }
 
 /** Each frame whose checksum holds, ready for the decoder. One is valid until the next is asked for. */

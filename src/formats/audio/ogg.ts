@@ -9,6 +9,11 @@ const HEADER_BYTES = 27;
 const IS_LAST_PAGE = 4;
 const OPUS_RATE = 48000;
 
+/** Opus's channel mapping families. */
+const SURROUND = 1;
+const AMBISONICS = 2;
+const MIXED_AMBISONICS = 3;
+
 /** Seventh-order ambisonics. With more, one small page could decode to gigabytes before any limit is met. */
 const MAX_OGG_CHANNELS = 64;
 
@@ -27,6 +32,12 @@ export function* oggSteps(bytes: Uint8Array, limits: Limits): Steps<CodedStream>
     : (['vorbis', head[11], viewOf(head).getUint32(12, true), 0] as const);
   checkStated('Ogg', sampleRate, channels);
   if (channels > MAX_OGG_CHANNELS) throw unsupported(`The Ogg file has ${channels} channels, over ${MAX_OGG_CHANNELS}`);
+  const family = isOpus ? head[18] : undefined;
+  if (family === MIXED_AMBISONICS)
+    throw unsupported('The Opus file is ambisonics behind a mixing matrix (mapping family 3), which is not read');
+  const layout = family === AMBISONICS && channels >= 4 ? 'ambix' : undefined;
+  const browsersMisread = channels > 2 && family !== SURROUND;
+
   // Positions may start anywhere, so the length is known only once the first page of sound is decoded.
   const positions = pages
     .map((page) => Number(viewOf(page).getBigInt64(6, true)) - skippedFrames)
@@ -38,7 +49,7 @@ export function* oggSteps(bytes: Uint8Array, limits: Limits): Steps<CodedStream>
   const pieces = isOpus
     ? pages
     : pages.map((page) => (page[5] & IS_LAST_PAGE ? Uint8Array.from(page).fill(page[5] ^ IS_LAST_PAGE, 5, 6) : page));
-  return { kind: 'Ogg', codec, sampleRate, channels, frames: 0, span, pieces };
+  return { kind: 'Ogg', codec, sampleRate, channels, frames: 0, layout, browsersMisread, span, pieces };
 }
 
 // A page: "OggS", version u8, flags u8, position i64, stream u32, page number u32, checksum u32,

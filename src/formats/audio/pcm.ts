@@ -16,6 +16,8 @@ export interface PcmLayout {
   bytesPerFrame: number;
   encoding: PcmEncoding;
   layout?: 'fuma';
+  /** A bit for each speaker, as in a WAV file. */
+  channelMask?: number;
 }
 
 /** Fills `samples` from every `stride` bytes, starting at `at`. Each encoding has its own loop, to compile apart. */

@@ -1,4 +1,5 @@
 import { invalidArgument } from '../../common/error.js';
+import type { Convention } from '../../common/types.js';
 import { copyWords, viewOf, wordsOf } from '../bytes.js';
 /** How a WAV file stores its samples: as float32, or as 24 or 16-bit integers. */
 export type WavEncoding = 'f32' | 's24' | 's16';
@@ -8,16 +9,18 @@ export interface WavShape {
   channels: number;
   frames: number;
   encoding: WavEncoding;
-  /** Assigns each channel to a speaker, in the usual order, so that no reader has to guess. */
-  namesSpeakers?: boolean;
-  /** Marks the channels as FuMa B-format, as an `.amb` file does. */
-  isBFormat?: boolean;
+  /** A bit for each speaker. With none, a file of one or two channels gets the plain header. */
+  channelMask?: number;
+  /** FuMa is marked as an `.amb` file marks it. WAV has no mark for AmbiX. */
+  layout?: Convention;
 }
 
-/** For an integer encoding: the largest magnitude before any clipping, and how many samples lay past full scale. */
-export interface WrittenLevels {
-  peak: number;
-  clipped: number;
+/** Full scale, and the rounding error of a filter that passes a sample of that size through. */
+export const FULL_SCALE = 1 + 2 ** -19;
+
+/** A peak past full scale, as messages give it. */
+export function inDbfs(peak: number): string {
+  return `+${Math.max(0.01, 20 * Math.log10(peak)).toFixed(2)} dBFS`;
 }
 
 const WAV_SAMPLE_BYTES: Readonly<Record<WavEncoding, number>> = { f32: 4, s24: 3, s16: 2 };
@@ -58,11 +61,11 @@ export function wavHeader(shape: WavShape, isResizable = false): Uint8Array {
   const isFloat = encoding === 'f32';
   const tag = u16(isFloat ? 3 : 1);
   const fields = [u16(channels), u32(sampleRate), u32(sampleRate * frameBytes), u16(frameBytes), u16(bits)];
-  const guidTail = shape.isBFormat ? B_FORMAT_GUID_TAIL : GUID_TAIL;
-  const mask = !shape.namesSpeakers || shape.isBFormat || channels > 18 ? 0 : channels === 1 ? 4 : 2 ** channels - 1;
+  const guidTail = shape.layout === 'fuma' ? B_FORMAT_GUID_TAIL : GUID_TAIL;
+  const mask = shape.layout ? 0 : (shape.channelMask ?? 0);
   // The plain header is the one that every cabinet loader knows. SoX warns of floats without two more bytes in either.
   const format =
-    channels > 2 || shape.namesSpeakers
+    channels > 2 || mask !== 0
       ? chunk('fmt ', u16(0xfffe), ...fields, u16(22), u16(bits), u32(mask), tag, guidTail, isFloat ? u16(0) : [])
       : chunk('fmt ', tag, ...fields, isFloat ? u16(0) : []);
   const fact = isFloat && (isResizable || frames < Infinity) ? chunk('fact', u32(Math.min(frames, 0xffffffff))) : [];
@@ -82,24 +85,28 @@ export function wavHeader(shape: WavShape, isResizable = false): Uint8Array {
 }
 
 /**
- * Interleaves the first `frames` frames of `channels` into the start of `target`.
- * The places of frames that a shorter channel lacks are left as they are.
+ * Interleaves the first `frames` frames of `channels` into the start of `target`. For integers they must lie within
+ * {@link FULL_SCALE}. The places of frames that a shorter channel lacks are left as they are.
  */
 export function encodeFrames(
   channels: readonly Float32Array[],
   frames: number,
   encoding: WavEncoding,
   target: Uint8Array,
-): WrittenLevels {
+  dither?: Dither,
+): void {
   const view = viewOf(target);
   const sampleBytes = WAV_SAMPLE_BYTES[encoding];
   const stride = sampleBytes * channels.length;
-  const levels = { peak: 0, clipped: 0 };
   for (const [index, channel] of channels.entries()) {
     const write = encoding === 'f32' ? writeFloats : writeIntegers;
-    write(channel.subarray(0, frames), view, index * sampleBytes, stride, levels, sampleBytes);
+    write(channel.subarray(0, frames), view, index * sampleBytes, stride, sampleBytes, dither);
   }
-  return levels;
+}
+
+/** The state of one file's triangular dither: any 32 bits but zeros. */
+export interface Dither {
+  bits: number;
 }
 
 function writeFloats(samples: Float32Array, view: DataView, at: number, stride: number): void {
@@ -116,27 +123,23 @@ function writeIntegers(
   view: DataView,
   at: number,
   stride: number,
-  levels: WrittenLevels,
   sampleBytes: number,
+  dither?: Dither,
 ): void {
   const fullScale = 1 << (8 * sampleBytes - 1);
-  // A running peak that starts from the object's field would be boxed at every sample.
-  let peak = 0;
-  let clipped = 0;
+  // From zero, xorshift stays at zero, which is no dither.
+  let bits = dither?.bits ?? 0;
   for (let frame = 0; frame < samples.length; frame++) {
-    let sample = samples[frame];
-    const size = Math.abs(sample);
-    if (size > peak) peak = size;
-    if (size > 1) {
-      sample = Math.sign(sample);
-      clipped++;
-    }
+    bits ^= bits << 13;
+    bits ^= bits >>> 17;
+    bits ^= bits << 5;
+    const noise = ((bits & 0xffff) - (bits >>> 16)) / 0x10000;
     // Truncating a positive number rounds down, and unlike Math.round it has no branch to mispredict.
-    const code = Math.min(((sample * fullScale + (fullScale + 0.5)) | 0) - fullScale, fullScale - 1);
+    const rounded = ((samples[frame] * fullScale + noise + (fullScale + 0.5)) | 0) - fullScale;
+    const code = Math.max(-fullScale, Math.min(rounded, fullScale - 1));
     const offset = at + frame * stride;
     view.setInt16(offset, code, true);
     if (sampleBytes === 3) view.setInt8(offset + 2, code >> 16);
   }
-  levels.peak = Math.max(levels.peak, peak);
-  levels.clipped += clipped;
+  if (dither) dither.bits = bits;
 }

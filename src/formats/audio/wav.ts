@@ -76,7 +76,7 @@ function ds64DataBytes(reader: ByteReader): number {
   return Number(viewOf(chunkStart('WAV', reader, sizes, 16)).getBigUint64(8, true));
 }
 
-interface Format extends Pick<PcmLayout, 'sampleRate' | 'channels' | 'encoding' | 'layout'> {
+interface Format extends Pick<PcmLayout, 'sampleRate' | 'channels' | 'encoding' | 'layout' | 'channelMask'> {
   /** 24 bits in four bytes, with no extensible header to say where. */
   isLoose: boolean;
 }
@@ -111,7 +111,8 @@ function parseFormat(reader: ByteReader, chunk: Chunk, little: boolean): Format 
   if (!encoding) throw unsupported(`The WAV file has ${bits}-bit samples in ${bytes} bytes, which cannot be read`);
   const isBFormat =
     isExtensible && chunk.size >= 40 && hasTag(chunkStart('WAV', reader, chunk, 40), 28, B_FORMAT_GUID_TAIL);
-  return { sampleRate, channels, encoding, isLoose, layout: isBFormat ? 'fuma' : undefined };
+  const channelMask = isExtensible ? view.getUint32(20, little) : undefined;
+  return { sampleRate, channels, encoding, isLoose, channelMask, layout: isBFormat ? 'fuma' : undefined };
 }
 
 function encodingOf(tag: number, bytes: number, little: boolean): PcmEncoding | undefined {

@@ -22,7 +22,7 @@ export function* curveTextSteps(bytes: Uint8Array): Steps<Curve> {
   if (!isText(bytes, true)) throw unsupported('The file is not text, so it is not a curve', EXPORT);
   refuseForeignText(startOf(bytes));
   if (isEqualiser(bytes)) return yield* graphicCurveSteps(bytes);
-  const { survey, values, width } = yield* rowSteps(linesOf(bytes), IMPULSE_LIMITS);
+  const { survey, values, width } = yield* rowSteps(linesOf(bytes), IMPULSE_LIMITS, true);
   if (width < 2) throw unsupported('The file has one column, so it may be taps, but is not a curve', EXPORT);
 
   const { frequencyColumn, unitHz, levelColumn, isLinear } = columnsOf(survey.header, width);

@@ -1,12 +1,36 @@
 // Text that says it is something other than taps, though numbers in it could pass for them.
 import { unsupported } from '../decoded.js';
+import { quoted } from './lines.js';
 
-/** The one message for every text that is not read. */
-export function unreadForm(): Error {
+/** The error for a text that is not read. Given its start, it tells a table that only has a column too many. */
+export function unreadForm(start = ''): Error {
+  const words = isSettings(start) ? undefined : wordColumnOf(start);
+  if (words) {
+    return unsupported(
+      `Column ${words.column + 1} holds words, such as ${quoted(words.example)}, where only numbers are read`,
+      'Save a copy without that column',
+    );
+  }
   return unsupported(
     'The text is not in a form that is read',
     'Those are: taps as rows of numbers or as one array, the FIR exports of REW and miniDSP, and the equaliser lines of AutoEq, Equalizer APO and REW, unless they are commented out',
   );
+}
+
+/** The first column of words, if most lines are rows that have one there and numbers elsewhere. */
+function wordColumnOf(start: string): { column: number; example: string } | undefined {
+  const lines = start.split(/[\r\n]+/).filter((line) => /^\s*[^\s#]/.test(line));
+  const rows = lines.map((line) => line.trim().split(/[,;\t|]/.test(line) ? /[,;\t|]/ : /\s+/));
+  const isWord = (cell: string): boolean => /[^\s\d"'.e+-]|^\W*e\W*$/i.test(cell);
+  const middle = rows[rows.length >> 1] ?? [];
+  const column = middle.findIndex(isWord);
+  const alike = rows.filter(
+    (cells) =>
+      cells.length === middle.length &&
+      cells.findIndex(isWord) === column &&
+      cells.some((cell) => /\d/.test(cell) && !isWord(cell)),
+  );
+  return column >= 0 && alike.length > Math.max(1, rows.length / 2) ? { column, example: middle[column] } : undefined;
 }
 
 /** Whether a text is mostly `key: value` lines, and the items and brackets that go with them. */

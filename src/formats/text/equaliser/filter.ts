@@ -63,11 +63,11 @@ export function numberOf(text: string): number {
 
 /**
  * Reads what follows "ON". `fail` refuses the line. `decimalMark` is the one that the file's gains and widths use,
- * which tells what the mark in a frequency such as 1.275 is.
+ * which tells what the mark in a frequency such as 1.275 is. With `meansCorner`, that of an LS or HS with a Q is its corner.
  */
 export function parseFilter(
   text: string,
-  decimalMark: string | undefined,
+  { decimalMark, meansCorner }: { decimalMark: string | undefined; meansCorner: boolean },
   fail: (problem: string) => never,
 ): Omit<EqualiserFilter, 'number'> {
   const [, written, parameters] = TYPE.exec(text.trim()) ?? [];
@@ -111,16 +111,18 @@ export function parseFilter(
   if (pole.length > 0)
     return { ...filter, frequencyHz: pole[0], q: pole[1], replaces: { frequencyHz, q: q ?? fail('has no Q') } };
   if (octaves !== undefined) return { ...filter, octaves };
-  if (!isShelf || q !== undefined) return { ...filter, q: q ?? DEFAULT_Q[type] ?? fail('has no Q or bandwidth') };
+  if (!isShelf) return { ...filter, q: q ?? DEFAULT_Q[type] ?? fail('has no Q or bandwidth') };
 
-  const slope = slopeDb === undefined ? DEFAULT_SHELF_SLOPE : slopeDb / 12;
   const A = 10 ** (filter.gainDb / 40);
-  // "LS 6 dB" and "HS 12 dB" give the shelf's corner, and every other shelf its centre.
-  const shift = slopeDb !== undefined && name.length === 2 ? 10 ** (Math.abs(filter.gainDb) / 80 / slope) : 1;
+  const givenSlope = q === undefined ? slopeDb && slopeDb / 12 : 1 / ((q ** -2 - 2) / (A + 1 / A) + 1);
+  const slope = givenSlope ?? DEFAULT_SHELF_SLOPE;
+  // "LS 6 dB" and "HS 12 dB" always give the shelf's corner. LSC, HSC and a shelf with no width give its centre.
+  const isCorner = name.length === 2 && (q === undefined ? slopeDb !== undefined : meansCorner);
+  const shift = isCorner ? 10 ** (Math.abs(filter.gainDb) / 80 / slope) : 1;
   return {
     ...filter,
     frequencyHz: type === 'lowshelf' ? frequencyHz * shift : frequencyHz / shift,
-    q: ((A + 1 / A) * (1 / slope - 1) + 2) ** -0.5 || fail('has a slope that is too steep for its gain'),
+    q: q ?? (((A + 1 / A) * (1 / slope - 1) + 2) ** -0.5 || fail('has a slope that is too steep for its gain')),
   };
 }
 

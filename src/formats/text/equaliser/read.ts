@@ -38,8 +38,9 @@ export function* equaliserSteps(bytes: Uint8Array): Steps<EqualiserSide[]> {
     if (line.number === lines.at(-1)?.number) lines[lines.length - 1].code += line.code;
     else if (!isBlank(line.code)) lines.push(line);
   });
-  const [, decimalMark] =
-    /\b(?:Gain|Q|Oct|Pre[- ]?amp:)\s*[-+]?\d+([.,])\d/i.exec(lines.map(({ code }) => code).join('\n')) ?? [];
+  const text = lines.map(({ code }) => code).join('\n');
+  const [, decimalMark] = /\b(?:Gain|Q|Oct|Pre[- ]?amp:)\s*[-+]?\d+([.,])\d/i.exec(text) ?? [];
+  const namesCentres = /:\s*O(?:N|FF)\s+[LH]SC\b/i.test(text);
   const sides = [0, 1].map((): EqualiserSide => ({ gainDb: 0, filters: [], curves: [] }));
   let chosen = sides;
   let hasBegun = false;
@@ -57,8 +58,10 @@ export function* equaliserSteps(bytes: Uint8Array): Steps<EqualiserSide[]> {
     isInRewHeader = !hasFilters && (isInRewHeader || REW_TITLE.test(code));
     if (name === 'filter') {
       const [, state, rest] = /^(ON|OFF)\b(.*)/i.exec(value) ?? fail('is neither ON nor OFF');
+      // Equalizer APO's editor numbers no line, and means a corner by LS and HS. AutoEq numbers them, and means the centre.
+      const meansCorner = namesCentres || /^[\s"]*filter\s*:/i.test(code);
       const filter = /^on$/i.test(state) &&
-        !/^\s*None$/i.test(rest) && { number, ...parseFilter(rest, decimalMark, fail) };
+        !/^\s*None$/i.test(rest) && { number, ...parseFilter(rest, { decimalMark, meansCorner }, fail) };
       for (const { filters } of chosen) {
         if (filter && filters.push(filter) > MAX_FILTERS)
           throw new ConvolverError('too-large', `The equaliser has over ${MAX_FILTERS} filters. Use fewer.`);

@@ -35,8 +35,8 @@ export class CommaEvidence {
     }
   }
 
-  /** Throws where the rows, and a header of comma-separated names, leave it open. */
-  isDecimalMark(headerHasCommas: boolean): boolean {
+  /** Throws where the rows leave it open, unless they are known to have several columns. */
+  isDecimalMark(hasColumns: boolean): boolean {
     const { point, doubtful, otherSeparator, separating, fraction, ungrouped, noComma } = this.#firstLines;
     const { groupingPoint, plainPoint } = this.#firstLines;
     // Where points group thousands, commas do not separate columns.
@@ -58,7 +58,7 @@ export class CommaEvidence {
       return false;
     }
     if (ungrouped && (otherSeparator || fraction || noComma)) return true;
-    if (headerHasCommas && !otherSeparator) return false;
+    if (hasColumns && !otherSeparator) return false;
     throw ambiguous(doubtful);
   }
 }

@@ -28,7 +28,7 @@ export function* tapSteps(bytes: Uint8Array, limits: Limits): Steps<Decoded> {
     throw new ConvolverError('damaged-file', 'The text file holds no taps. Export it again.');
   const json = /^[\s[]*\{\s*"/.test(start) ? splitJson(decoderFor(bytes)(0, bytes.length)) : undefined;
   const lines = linesOf(json ? new TextEncoder().encode(json.array) : bytes);
-  const { form, preamble } = yield* asPart(formSteps(lines), 0, 0);
+  const { form, preamble } = yield* asPart(formSteps(lines, start), 0, 0);
   if (form === 'rew') return yield* rewSteps(lines, limits);
 
   let columns: Column[];
@@ -65,14 +65,14 @@ function inStatedChannels(columns: Column[], preamble: string[]): Column[] {
 type Form = 'rew' | 'minidsp' | 'array' | 'table';
 
 /** The first line that holds data tells the form. */
-function* formSteps(lines: LinePass): Steps<{ form: Form; preamble: string[] }> {
+function* formSteps(lines: LinePass, start: string): Steps<{ form: Form; preamble: string[] }> {
   const preamble: string[] = [];
   let form: Form | undefined;
   let codeLines = 0;
   yield* lines((line) => {
     const { code, comment } = line;
     if (codeLines === 0) refuseForeignText(code);
-    if (!isBlank(code) && ++codeLines > MAX_TITLE_LINES) throw unreadForm();
+    if (!isBlank(code) && ++codeLines > MAX_TITLE_LINES) throw unreadForm(start);
     if (preamble.length < MAX_PREAMBLE_LINES) preamble.push(`${code} ${comment}`);
     if (isRewLine(line)) form = 'rew';
     else if (isCoefficient(code)) form = 'minidsp';
@@ -80,6 +80,6 @@ function* formSteps(lines: LinePass): Steps<{ form: Form; preamble: string[] }> 
     else if (isRow(code)) form = 'table';
     return form !== undefined;
   });
-  if (!form) throw unreadForm();
+  if (!form) throw unreadForm(start);
   return { form, preamble };
 }

@@ -19,7 +19,7 @@ export interface Survey {
 const WHOLE_NUMBER = /(?:^|[\s,;|])-?\d+(?:$|[\s,;|])/;
 
 /** The first pass over a table. What a comma means can only be settled from all the rows. */
-export function* surveySteps(lines: LinePass, limits: Limits): Steps<Survey> {
+export function* surveySteps(lines: LinePass, limits: Limits, needsColumns: boolean): Steps<Survey> {
   const commas = new CommaEvidence();
   let firstRow: Line | undefined;
   let lastRow = 0;
@@ -57,5 +57,11 @@ export function* surveySteps(lines: LinePass, limits: Limits): Steps<Survey> {
   });
   if (!firstRow) throw unreadForm();
   const headerHasCommas = /^[^,]+,[^,]+,*$/.test(header) && !/\w \w+ \w/.test(header);
-  return { firstRow, lastRow, header, restAreFloats, hasDecimalCommas: commas.isDecimalMark(headerHasCommas) };
+  return {
+    firstRow,
+    lastRow,
+    header,
+    restAreFloats,
+    hasDecimalCommas: commas.isDecimalMark(headerHasCommas || needsColumns),
+  };
 }

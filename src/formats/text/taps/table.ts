@@ -41,8 +41,9 @@ export function* tableSteps(lines: LinePass, limits: Limits): Steps<Column[]> {
 export function* rowSteps(
   lines: LinePass,
   limits: Limits,
+  needsColumns = false,
 ): Steps<{ survey: Survey; values: Float64Array; width: number }> {
-  const survey = yield* asPart(surveySteps(lines, limits), 0, 0.4);
+  const survey = yield* asPart(surveySteps(lines, limits, needsColumns), 0, 0.4);
   return { survey, ...(yield* asPart(valueSteps(lines, survey, limits), 0.4, 1)) };
 }
 

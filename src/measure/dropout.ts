@@ -1,0 +1,52 @@
+// Tells a speaker or a microphone that stopped or started during the sweep from one that has a steep filter.
+
+import { smoothedPowers } from '../dsp/smoothing.js';
+import { padded } from '../dsp/taps.js';
+import { fadeIn, fadeOut } from '../dsp/windows.js';
+
+/** Two bands a quarter of an octave wide are compared, this far to either side of a frequency. */
+const BAND_OCTAVES = 0.25;
+const BAND_RATIO = 1.2;
+
+/** Ratios of power: of the two bands, of the click and the noise, and of the louder band and the click. */
+const LEAST_STEP = 20;
+const LEAST_CLICK_TO_NOISE = 10;
+const MOST_SOUND_TO_CLICK = 1e5;
+
+/** A step is of no account in a band that is 30 dB below the loudest. */
+const LEAST_SHARE = 1e-3;
+
+/**
+ * The frequency at which the sound went or came, if it did. Either leaves a step in the response, as a filter may. But it
+ * also clicks, and the higher part of that click comes out before the `arrival`, where no filter can put anything.
+ * `windowFrames` before the arrival must be free of distortion, and the sweep must cover `bandHz`.
+ */
+export function findDropout(
+  response: Float32Array,
+  sampleRate: number,
+  { arrival, windowFrames, bandHz }: { arrival: number; windowFrames: number; bandHz: number[] },
+): number | undefined {
+  // Below ten cycles to a window, the two bands cannot be told apart.
+  const lowestHz = Math.max(1.5 * bandHz[0], (10 * sampleRate) / windowFrames);
+  const length = Math.max(0, Math.floor(24 * Math.log2(bandHz[1] / 1.35 / lowestHz)));
+  const edgesHz = Array.from({ length }, (_, step) => lowestHz * 2 ** (step / 24));
+  if (arrival < 2 * windowFrames) return undefined;
+
+  const powersIn = (from: number, to: number, ratio: number): number[] => {
+    const frames = (to - from) * windowFrames;
+    const taps = padded(response.subarray(arrival + from * windowFrames), frames);
+    fadeIn(taps.subarray(0, frames >> 1));
+    fadeOut(taps.subarray(frames >> 1));
+    const centresHz = edgesHz.map((hertz) => ratio * hertz);
+    return smoothedPowers(taps, sampleRate, centresHz, BAND_OCTAVES);
+  };
+  const [below, above] = [1 / BAND_RATIO, BAND_RATIO].map((ratio) => powersIn(-1, 1, ratio));
+  const [noise, click] = [-2, -1].map((from) => powersIn(from, from + 1, BAND_RATIO));
+  const loudest = Math.max(...below, ...above);
+
+  return edgesHz.find((_, edge) => {
+    const [quiet, loud] = [below[edge], above[edge]].sort((a, b) => a - b);
+    const isStep = loud > LEAST_STEP * quiet && loud > LEAST_SHARE * loudest;
+    return isStep && click[edge] > Math.max(quiet / 2, LEAST_CLICK_TO_NOISE * noise[edge], loud / MOST_SOUND_TO_CLICK);
+  });
+}
