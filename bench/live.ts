@@ -54,9 +54,21 @@ export async function changes(settings: Settings): Promise<Report> {
   const live = await withBrowser('chromium', 'changes', settings, async (call) => {
     const dragged = await call<Dragging>('dragKnob', quick ? 5 : 20);
     const tracks = await call<Tracks>('manyTracks', 30);
+    const starts = [];
+    for (const mode of ['zero-latency', 'single-fft']) {
+      const { milliseconds, underruns } = await call<{ milliseconds: number; underruns: number }>(
+        'crossfadeStarts',
+        mode,
+      );
+      starts.push(
+        [`A crossfade in \`${mode}\`: slowest of ten, from 'applied' to the sound, ms`, milliseconds],
+        ['Underruns meanwhile', underruns],
+      );
+    }
     return table(
       ['Four seconds of stereo, live', ''],
       [
+        ...starts,
         ['Set 60 times a second: age of what is heard, ninth decile, ms', dragged.ageMilliseconds],
         ['Underruns meanwhile', dragged.underruns],
         ['Tasks over 50 ms meanwhile', dragged.longTasks],

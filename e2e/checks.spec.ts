@@ -4,6 +4,7 @@ import { BROWSERS, callInPage, type Driver } from '../test/drivers.js';
 import { servePageModules } from '../test/page-bundle.js';
 import type { Server } from '../test/server.js';
 import * as binaural from './checks/binaural.js';
+import * as changes from './checks/changes.js';
 import * as chromium from './checks/chromium.js';
 import * as compat from './checks/compat.js';
 import * as defaults from './checks/defaults.js';
@@ -12,10 +13,11 @@ import * as node from './checks/node.js';
 import * as timeline from './checks/timeline.js';
 import * as tone from './checks/tone.js';
 
-const MODULES = { node, defaults, timeline, latency, compat, binaural, chromium, tone };
+const MODULES = { node, changes, defaults, timeline, latency, compat, binaural, chromium, tone };
 const EVERYWHERE = [
   ['node', 'checks'],
   ['defaults', 'checks'],
+  ['changes', 'checks'],
   ['timeline', 'checks'],
   ['latency', 'checks'],
   ['compat', 'checks'],
@@ -23,6 +25,7 @@ const EVERYWHERE = [
 ];
 const CHROMIUM_ONLY = [
   ['chromium', 'checks'],
+  ['changes', 'chromiumChecks'],
   ['timeline', 'chromiumChecks'],
   ['latency', 'chromiumChecks'],
   ['compat', 'chromiumChecks'],

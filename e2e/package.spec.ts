@@ -371,11 +371,24 @@ test("the docs' snippets pass a strict type check against the installed types", 
   writeFileSync(
     join(folder, 'both-ways.ts'),
     `import { createConvolver, type Impulse } from 'worklet-convolver';
-    import { loadImpulse, shapeImpulse } from 'worklet-convolver/impulse';
-    let impulse = await loadImpulse('a.wav', { signal: undefined, format: undefined });
+    import { hrtfImpulse, loadHrtf } from 'worklet-convolver/binaural';
+    import { convolve } from 'worklet-convolver/core';
+    import { loadImpulse, normalizeImpulse, resampleImpulse, shapeImpulse } from 'worklet-convolver/impulse';
+    import { makeSweep } from 'worklet-convolver/measure';
+    const impulse: Impulse = { channels: [new Float32Array(new SharedArrayBuffer(4))], sampleRate: 48000 };
+    const hrtf = await loadHrtf('a.sofa');
+    for (const { channels } of [
+      await loadImpulse('a.wav', { signal: undefined, format: undefined }),
+      await resampleImpulse(impulse, 44100),
+      shapeImpulse(impulse, { decay: undefined }),
+      normalizeImpulse(impulse, 'auto'),
+      makeSweep({ sampleRate: 48000 }),
+      hrtfImpulse(hrtf, hrtf.measurements[0]),
+      hrtf.measurements[0],
+      { channels: [convolve([1], [1])] },
+    ]) buffer.copyToChannel(channels[0], 0);
+    // @ts-expect-error The package must not widen the browser's own types.
     buffer.copyToChannel(impulse.channels[0], 0);
-    buffer.copyToChannel(shapeImpulse(impulse, { decay: undefined }).channels[0], 0);
-    impulse = { channels: [new Float32Array(new SharedArrayBuffer(4))], sampleRate: 48000 } as Impulse;
     await createConvolver(context, { impulse, signal: undefined, onProgress: undefined, mode: undefined });`,
   );
   writeFileSync(

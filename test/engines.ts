@@ -1,10 +1,11 @@
 // Builds and drives mixers in unit tests.
+
+import { FIRST_CHANGE } from '../src/changes/change.js';
 import { runNow } from '../src/common/steps.js';
-import { Spectra, writeSpectra } from '../src/engine/spectra.js';
-import { Heap } from '../src/kernels/heap.js';
+import { spectraSteps } from '../src/engine/spectra.js';
 import { ScalarKernels } from '../src/kernels/scalar/index.js';
-import { simdBinary } from '../src/kernels/simd-heap.js';
-import { FIRST_CHANGE } from '../src/mixer/change.js';
+import { Heap } from '../src/memory/heap.js';
+import { simdBinary } from '../src/memory/simd-heap.js';
 import { Mixer } from '../src/mixer/mixer.js';
 import { compilePlan } from '../src/plan/encode.js';
 import { leastRingFor, planFilter, planSpectra } from '../src/plan/filter-plan.js';
@@ -31,21 +32,21 @@ export function makeMixer({
   heap = heaps[backend],
   historyFrames = 0,
   budget,
+  report,
   sparseTaps,
   ...options
 } = {}) {
   const timing = checkTiming(options);
   const leastRing = leastRingFor(historyFrames, inputs, timing);
-  const mixer = new Mixer({ ...timing, inputs, outputs, leastRing, sparseTaps }, heap, budget);
+  const mixer = new Mixer({ ...timing, inputs, outputs, leastRing, sparseTaps }, heap, budget, report);
   let order = 0;
   const transform = (channels, { routes, leadInFrames = 0 } = {}) => {
     const planned = planFor(channels, resolveRouting(channels.length, inputs, outputs, routes), options, leadInFrames);
-    const spectra = new Spectra(heap.allocate(planned.spectra.floatCount));
-    const levels = runNow(writeSpectra(heap, planned.spectra, channels, spectra.allocation));
+    const { spectra, levels } = runNow(spectraSteps(heap, planned.spectra, channels));
     const compiled = compilePlan(planned, levels);
     const load = (given, now) => {
       const change = { ...FIRST_CHANGE, origin: 'frame' in given ? 'timed' : 'now', order: order++, ...given };
-      mixer.change(compiled, spectra, change, now);
+      mixer.change({ compiled, spectra }, change, now);
     };
     return { planned, load, release: () => spectra.release() };
   };

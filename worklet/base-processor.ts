@@ -1,6 +1,6 @@
 // What the package's processors have in common: their clock, their replies, their end, and their registration.
 import { ConvolverError } from '../src/common/error.js';
-import type { Dispose, Reply } from './messages.js';
+import type { Dispose, Reply, Report } from './messages.js';
 
 /** Set by the build. It holds a hash of the processor's code, so different versions can share a context. */
 declare const PROCESSOR_NAME: string;
@@ -35,6 +35,11 @@ export abstract class BaseProcessor<Request extends { type: string }> extends Au
     const frame = this.nextFrame;
     this.renderedFrames = frame + frames;
     return frame;
+  }
+
+  /** This allocates, so `process` may call it only for what is rare. */
+  protected report<Contents>(report: Contents): void {
+    if (!this.isDisposed) this.port.postMessage({ report } satisfies Report<Contents>);
   }
 
   private reply(request: Request): void {

@@ -1,5 +1,5 @@
 // The processor of createBinaural.
-import { Heap } from '../src/kernels/heap.js';
+import { Heap } from '../src/memory/heap.js';
 import { BaseProcessor, register } from './base-processor.js';
 import type { Reply } from './messages.js';
 import { Reblocker } from './reblocker.js';

@@ -1,7 +1,8 @@
 // What the main thread and the processor say to each other. Every request but `dispose` gets one reply, in order.
+
+import type { Change } from '../src/changes/change.js';
 import type { ConvolverErrorCode } from '../src/common/error.js';
 import type { Backend } from '../src/kernels/kernels.js';
-import type { Change } from '../src/mixer/change.js';
 import type { MixerShape } from '../src/mixer/mixer.js';
 import type { CompiledPlan } from '../src/plan/encode.js';
 
@@ -22,7 +23,7 @@ export interface ProcessorOptions extends MixerShape {
 export type Request =
   | { type: 'hello' }
   | { type: 'fill'; id: number; floatCount: number; at: number; floats: Float32Array<ArrayBuffer> }
-  | { type: 'commit'; id: number; compiled: CompiledPlan; change: Change }
+  | { type: 'commit'; impulse: { id: number; compiled: CompiledPlan } | null; change: Change }
   | { type: 'cancel'; orders: number[] }
   | { type: 'release'; id: number }
   | { type: 'bypass'; bypass: boolean }
@@ -39,14 +40,20 @@ export interface Reply {
   heapBytes?: number;
   /** These are transferred: a recording, or the array of a `fill`, handed back so that the audio thread is left no garbage. */
   arrays?: Float32Array<ArrayBuffer>[];
-  /**
-   * For a `commit`: the change's frame on the timeline, and the `order` of the change that started last.
-   * Without this, it only made some memory ready, and is to be sent again.
-   */
-  placed?: { frame: number; startedOrder: number };
-  /** For a `cancel`: those of its changes that had started, and still play or are yet to be heard. */
-  keptOrders?: number[];
+  /** For a `commit`: the change's frame on the timeline. Without this, it only made some memory ready, and is to be sent again. */
+  frame?: number;
   error?: { code: ConvolverErrorCode; message: string };
+}
+
+/** What a processor says unasked. */
+export interface Report<Contents> {
+  report: Contents;
+}
+
+/** What has become of a change. */
+export interface ChangeReport {
+  order: number;
+  state: 'heard' | 'ended';
 }
 
 /** The recorder's options. */

@@ -1,11 +1,11 @@
 // The audio thread's entry. It is built into one ASCII file with no import or export, which any host can load.
 
-import { Heap } from '../src/kernels/heap.js';
+import { CatchUpBudget } from '../src/changes/catch-up-budget.js';
 import { ScalarKernels } from '../src/kernels/scalar/index.js';
-import { CatchUpBudget } from '../src/mixer/catch-up-budget.js';
+import { Heap } from '../src/memory/heap.js';
 import { Mixer } from '../src/mixer/mixer.js';
 import { BaseProcessor, register } from './base-processor.js';
-import type { ProcessorOptions, Reply, Request } from './messages.js';
+import type { ChangeReport, ProcessorOptions, Reply, Request } from './messages.js';
 import { Reblocker } from './reblocker.js';
 import { Receiver } from './receiver.js';
 
@@ -34,7 +34,9 @@ class ConvolverProcessor extends BaseProcessor<Request> implements AudioWorkletP
     const { inputs, blockFrames, outputs, simdBinary, copiesMono, isQuantumUnknown, isOffline } = processorOptions;
     heap ??= new Heap(simdBinary, ScalarKernels);
     budget ??= new CatchUpBudget(isOffline);
-    this.mixer = new Mixer(processorOptions, heap, budget);
+    this.mixer = new Mixer(processorOptions, heap, budget, (order, state) =>
+      this.report<ChangeReport>({ order, state }),
+    );
     this.receiver = new Receiver(heap, this.mixer, isOffline, sampleRate);
     this.blockFrames = blockFrames;
     if (processorOptions.lacksDry) this.noDry = new Float32Array(1);

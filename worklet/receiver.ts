@@ -1,6 +1,6 @@
 import { ConvolverError } from '../src/common/error.js';
 import { Spectra } from '../src/engine/spectra.js';
-import type { Heap } from '../src/kernels/heap.js';
+import type { Heap } from '../src/memory/heap.js';
 import type { Mixer } from '../src/mixer/mixer.js';
 import type { Reply, Request } from './messages.js';
 
@@ -37,7 +37,7 @@ export class Receiver {
     const { heap, mixer } = this;
     if (request.type === 'bypass') mixer.setBypass(request.bypass, this.bypassFrames);
     if (request.type === 'reset') mixer.resetAt(request.frame);
-    if (request.type === 'cancel') return { keptOrders: mixer.cancel(request.orders, frame) };
+    if (request.type === 'cancel') mixer.cancel(request.orders, frame);
     if (request.type === 'release') this.release(request.id);
     if (request.type === 'fill') {
       const spectra = store.get(request.id) ?? new Spectra(heap.allocate(request.floatCount));
@@ -47,13 +47,15 @@ export class Receiver {
       return { arrays: [request.floats] };
     }
     if (request.type === 'commit') {
-      const { compiled, change } = request;
-      const spectra = store.get(request.id);
+      const { impulse, change } = request;
+      if (!impulse) return { frame: mixer.change(null, change, frame) };
+      const { id, compiled } = impulse;
+      const spectra = store.get(id);
       if (!spectra) throw new ConvolverError('disposed', 'The prepared impulse was disposed. Prepare it again.');
       // A first impulse meets its fresh memory little by little, but catching up would meet it all at once.
       const isUrgent = change.transition !== 'cut' && !this.isOffline;
       if (isUrgent && !heap.touch(mixer.floatsToChange(compiled, change))) return undefined;
-      return { placed: { frame: mixer.change(compiled, spectra, change, frame), startedOrder: mixer.startedOrder } };
+      return { frame: mixer.change({ compiled, spectra }, change, frame) };
     }
     return undefined;
   }

@@ -1,4 +1,5 @@
 // Changes of impulse, live.
+import type { Mode } from 'worklet-convolver';
 import { unitImpulse } from '../../test/signals.js';
 import { RATE, underruns, watchLongTasks } from './scene.js';
 import { entryOf, quantile, sleep } from './versions.js';
@@ -53,6 +54,30 @@ export async function dragKnob(seconds: number): Promise<Dragging> {
     underruns: underruns(context) - before,
     longTasks: longTasks().length,
   };
+  await context.close();
+  return result;
+}
+
+/** The slowest of ten crossfades between halls, in milliseconds from `'applied'` to the sound, once the history is full. */
+export async function crossfadeStarts(mode: Mode): Promise<{ milliseconds: number; underruns: number }> {
+  const { context, source, meter, level } = liveGraph();
+  const node = await (await entryOf('ours', 'index')).createConvolver(context, {
+    impulse: hall(1),
+    normalize: 'none',
+    mode,
+  });
+  source.connect(node).connect(meter);
+  await sleep(2 + node.tailFrames / RATE);
+  const before = underruns(context);
+  let milliseconds = 0;
+  for (let turn = 1; turn <= 10; turn++) {
+    await node.setImpulse(hall(turn + 1), { transition: 'crossfade' });
+    const start = performance.now();
+    while (level() < turn + 0.01) await sleep(0.002);
+    milliseconds = Math.max(milliseconds, performance.now() - start);
+    await sleep(1.5);
+  }
+  const result = { milliseconds, underruns: underruns(context) - before };
   await context.close();
   return result;
 }

@@ -113,15 +113,15 @@ export const checks = {
     close(y, constant(256, 0.5));
   },
 
-  async 'takes a new FFT size and latency for a new impulse in single-fft, with no click and no gap'() {
+  async 'takes a new FFT size and latency for a new impulse in single-fft, at its time in the output'() {
     const x = constant(60_000).map((_, frame) => Math.min(1, frame / 480));
     const { y, node } = await render([x], 60_000, { impulse: impulseOf([1]), mode: 'single-fft' }, (node) =>
-      node.setImpulse(impulseOf(unitImpulse(0, 4096, 0.5)), { when: 0.1 }),
+      node.setImpulse(impulseOf(unitImpulse(2000, 4096, 0.5)), { when: 1 }),
     );
     equal(node.plan.stages[0].fftSize, 32768);
     below(largestStep(y), 0.0021);
     close(
-      [0, 720, 1440].map((frame) => y[4864 + node.latencyFrames + frame]),
+      [0, 720, 1440].map((frame) => y[RATE + frame]),
       [1, 0.75, 0.5],
     );
   },
@@ -397,9 +397,8 @@ export const checks = {
       arrayBuffer: () => new Promise(() => {}),
       stream: () => new ReadableStream(),
     });
-    const loading = fails(node.setImpulse(stuck), 'disposed', /closed/);
-    await rendered(context);
-    await loading;
+    // A render that has begun does not wait.
+    await Promise.all([rendered(context), fails(node.setImpulse(stuck), 'disposed', /closed/)]);
     await fails(createConvolver(context), 'disposed');
   },
 

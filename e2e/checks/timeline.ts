@@ -1,18 +1,7 @@
 import { createConvolver, prepareImpulse } from 'worklet-convolver';
-import { planConvolution } from 'worklet-convolver/core';
 import { encodeWav } from 'worklet-convolver/impulse';
 import { noise, seededRandom, unitImpulse } from '../../test/signals.js';
-import {
-  EVERY_KIND,
-  firstFlaw,
-  LONGEST_TAPS,
-  modelErrorDb,
-  randomCalls,
-  randomInput,
-  randomRoom,
-  randomUnitImpulse,
-  STORY_FRAMES,
-} from '../../test/stories.js';
+import { EVERY_KIND, LONGEST_TAPS, modelErrorDb, randomCalls, randomInput, randomRoom } from '../../test/stories.js';
 import { modelOutput } from '../../test/timeline-model.js';
 import { at, below, close, constant, equal, fails, impulseOf, RATE, render, sleep, stepRecorder } from './tools.js';
 
@@ -58,12 +47,6 @@ async function followsAnyCalls(canPause) {
       -120,
       `the error for seed ${seed}`,
     );
-
-    const mode = 'single-fft';
-    const [unit, units] = [unitImpulse(0, 500), randomCalls(seed, abilities, randomUnitImpulse)];
-    const steady = await throughNode(unit, constant(3 * STORY_FRAMES), units, { mode });
-    const latencyOf = (taps) => planConvolution(taps, { mode }).latencyFrames;
-    equal(firstFlaw(steady, unit, units, latencyOf), -1, `the first flaw for seed ${seed}`);
   }
 }
 
@@ -98,7 +81,7 @@ export const checks = {
     below(modelErrorDb(y, modelOutput(first, x, calls, { stride: 61 })), -120, 'the error in dB');
   },
 
-  'follows any run of calls that is made before the render, in both modes': () => followsAnyCalls(false),
+  'follows any run of calls that is made before the render': () => followsAnyCalls(false),
 
   async 'of two changes in one quantum, the later call stands, even if it loads first'() {
     const slow = new Blob([encodeWav({ channels: [unitImpulse(0, 100_000, 2)], sampleRate: 44_100 })]);
@@ -172,7 +155,7 @@ export const checks = {
 };
 
 export const chromiumChecks = {
-  'follows any run of calls during the render, in both modes': () => followsAnyCalls(true),
+  'follows any run of calls during the render': () => followsAnyCalls(true),
 
   async 'a change whose time is past comes at once, and a cancel leaves what has started'() {
     const heard = await levels(async (node, context) => {

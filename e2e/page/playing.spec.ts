@@ -59,28 +59,24 @@ test('a change of mode has no click and no gap, and shows M, N and the delays', 
   expect(heard.filter((sample) => sample < 0.45).length).toBeLessThan(2000);
 });
 
-test('in Single FFT the old impulse plays until a new size can, and the page says how long that is', async ({
+test('in Single FFT the page says that the mode is still to come, and then follows a knob with no dip', async ({
   visitor,
   page,
 }) => {
   const { speakers } = visitor;
   await visitor.openPlaying();
+  await visitor.useTaps('long.wav', [unitImpulse(0, 24_000, 0.5)]);
+  await speakers.expectSteady(0.25);
   await visitor.choose('Single FFT');
-  await visitor.useTaps('long.wav', [unitImpulse(0, 12_000, 0.5)]);
-  await expect(page.locator('#to-come')).toContainText('long.wav is still to come');
+  await expect(page.locator('#to-come')).toHaveText(/long.wav is still to come. You hear the one before it/);
   await expect(page.locator('#to-come')).toBeHidden();
   const mark = await speakers.mark();
   await page.getByText('Shape, blend and export').click();
   for (let percent = 110; percent <= 200; percent += 10) await visitor.slide('Size', percent);
-  await expect(page.locator('#to-come')).toHaveText(
-    /long.wav is still to come. You hear the one before it for [2-5] s more/,
-  );
-  await expect(page.locator('#to-come')).toBeHidden();
-  await page.waitForTimeout(300);
+  // Twice the size at the same energy has more gain at DC.
+  await speakers.expectSoon(([left]) => left.at(-1) > 0.3, true);
   const [heard] = await speakers.since(mark);
   expect(heard.findIndex((sample) => sample < 0.2)).toBe(-1);
-  // Twice the size at the same energy has more gain at DC.
-  expect(heard.at(-1)).toBeGreaterThan(0.3);
 });
 
 for (const mode of ['Zero latency', 'Single FFT']) {

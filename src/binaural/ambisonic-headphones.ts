@@ -2,7 +2,15 @@ import { LISTENER_PARTS } from '../../worklet/scene/messages.js';
 import { checkChoice, checkInteger, checkOptions, PROGRESS } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import { progressPart, runInTurns } from '../common/turns.js';
-import { CONVENTIONS, type Convention, type Hrtf, type Impulse, type Progress, type Route } from '../common/types.js';
+import {
+  CONVENTIONS,
+  type Convention,
+  type Hrtf,
+  type Impulse,
+  type Progress,
+  type Route,
+  type Taps,
+} from '../common/types.js';
 import { cross } from '../common/vectors.js';
 import { rotator } from '../dsp/harmonics.js';
 import { impulseOf } from '../dsp/taps.js';
@@ -26,14 +34,14 @@ export interface AmbisonicHeadphonesOptions extends Progress {
 
 /** The options of `createConvolver` that decode a field for a head that faces its front, which is -z. */
 export interface AmbisonicDecoder {
-  impulse: Impulse;
+  impulse: Impulse<Taps>;
   routes: Route[];
   inputs: number;
   outputs: number;
   /** Web Audio would otherwise mix four channels as quad speakers. */
   channelInterpretation: 'discrete';
   /** The impulse for a head that has turned, on the same routes. The axes and the defaults are those of `setListener`. */
-  turned(head: Listener): Impulse;
+  turned(head: Listener): Impulse<Taps>;
 }
 
 /** For each of FuMa's channels W, X, Y and Z: that of AmbiX, and what undoes its scale. */

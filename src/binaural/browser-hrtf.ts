@@ -2,7 +2,7 @@ import { checkRange } from '../common/checks.js';
 import { ConvolverError } from '../common/error.js';
 import { inSlices } from '../common/steps.js';
 import { runInTurns } from '../common/turns.js';
-import type { Direction, Hrtf } from '../common/types.js';
+import type { Direction, Hrtf, Taps } from '../common/types.js';
 import { unitVector } from '../common/vectors.js';
 import { peakOf } from '../kernels/geometry.js';
 
@@ -30,7 +30,7 @@ const ATTEMPTS = 5;
  * @example
  * const hrtf = await browserHrtf(context.sampleRate);
  */
-export async function browserHrtf(sampleRate: number): Promise<Hrtf> {
+export async function browserHrtf(sampleRate: number): Promise<Hrtf<Taps>> {
   checkRange('sampleRate', sampleRate, LEAST_RATE, MOST_RATE);
   const stride = 1024 * Math.ceil(sampleRate / 48_000);
   for (let attempt = 0; attempt < ATTEMPTS && globalThis.OfflineAudioContext; attempt++) {

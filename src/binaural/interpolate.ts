@@ -1,6 +1,6 @@
 import { checkTapsFinite } from '../common/checks.js';
 import { runNow } from '../common/steps.js';
-import type { Direction, Hrtf, Impulse } from '../common/types.js';
+import type { Direction, Hrtf, Impulse, Taps } from '../common/types.js';
 import { unitVector } from '../common/vectors.js';
 import { arrivalFrame } from '../dsp/delay.js';
 import { magnitude, powerAt, signalSteps, spectrumSteps } from '../dsp/fft.js';
@@ -27,14 +27,14 @@ const meshes = new WeakMap<Hrtf['measurements'], { angles: Float64Array; mesh: M
  * @example
  * const impulse = hrtfImpulse(hrtf, { azimuthDegrees: 30, elevationDegrees: 0 });
  */
-export function hrtfImpulse(hrtf: Hrtf, direction: Direction): Impulse {
+export function hrtfImpulse(hrtf: Hrtf, direction: Direction): Impulse<Taps> {
   const frames = checkHrtf(hrtf);
   checkDirection(direction);
   return { channels: earsAt(hrtf, frames, direction), sampleRate: hrtf.sampleRate, ...markOf(hrtf) };
 }
 
 /** The same for a set that has been checked, and whose longest response has `frames` frames. */
-export function earsAt({ sampleRate, measurements }: Hrtf, frames: number, direction: Direction): Float32Array[] {
+export function earsAt({ sampleRate, measurements }: Hrtf, frames: number, direction: Direction): Taps[] {
   const neighbours = new Neighbours();
   neighbours.direction.set(unitVector(direction));
   neighbours.find(meshOf(measurements), 0);
@@ -62,7 +62,7 @@ function meshOf(measurements: Hrtf['measurements']): Mesh {
 }
 
 /** The mean of the magnitudes, with the phase of the responses' sum once they all arrive at the mean time. */
-function between(responses: Float32Array[], weights: Float64Array, frames: number, sampleRate: number): Float32Array {
+function between(responses: Float32Array[], weights: Float64Array, frames: number, sampleRate: number): Taps {
   const size = Math.max(64, 2 * ceilPowerOfTwo(frames));
   const arrivals = responses.map((taps) => arrivalFrame(taps, sampleRate));
   const arrival = arrivals.reduce((sum, frame, index) => sum + weights[index] * frame, 0);

@@ -1,7 +1,7 @@
 // A set is levelled as a whole, from its front, so that its directions keep their proportions.
 import { checkTapsFinite } from '../common/checks.js';
 import { asPart, mapSteps, runNow, type Steps } from '../common/steps.js';
-import type { Hrtf, Impulse, Level } from '../common/types.js';
+import type { Hrtf, Impulse, Level, Taps } from '../common/types.js';
 import { unitVector } from '../common/vectors.js';
 import { checkResult } from '../impulse/checks.js';
 import { excessSteps } from '../impulse/gain.js';
@@ -15,7 +15,7 @@ export function* frontExcessSteps({ sampleRate, measurements }: Hrtf, level: Lev
   return yield* excessSteps({ channels, sampleRate }, level);
 }
 
-export function* levelSetSteps(given: Hrtf, level: Level): Steps<{ hrtf: Hrtf; gainDb: number }> {
+export function* levelSetSteps(given: Hrtf<Taps>, level: Level): Steps<{ hrtf: Hrtf<Taps>; gainDb: number }> {
   const excess = yield* asPart(frontExcessSteps(given, level), 0, 0);
   const measurements = yield* mapSteps(given.measurements, function* (measurement) {
     const channels = yield* dividedSteps(measurement.channels, excess);

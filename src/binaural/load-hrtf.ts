@@ -3,7 +3,7 @@ import { ConvolverError } from '../common/error.js';
 import { MAX_HRTF_TAPS } from '../common/limits.js';
 import { asPart, type Steps } from '../common/steps.js';
 import { abortable, progressPart, runInTurns } from '../common/turns.js';
-import { type Hrtf, LEVELS, type Level, type Progress } from '../common/types.js';
+import { type Hrtf, LEVELS, type Level, type Progress, type Taps } from '../common/types.js';
 import { unitVector } from '../common/vectors.js';
 import { DELAY_REACH, delayed } from '../dsp/delay.js';
 import { energyOf, onsetFrame } from '../dsp/taps.js';
@@ -28,7 +28,7 @@ export interface LoadHrtfOptions extends Progress {
  * @example
  * const hrtf = await loadHrtf('/hrtf/kemar.sofa');
  */
-export async function loadHrtf(source: ImpulseSource, options?: LoadHrtfOptions): Promise<Hrtf> {
+export async function loadHrtf(source: ImpulseSource, options?: LoadHrtfOptions): Promise<Hrtf<Taps>> {
   const { normalize = 'auto', ...checked } = checkOptions(options, ['normalize', ...PROGRESS]);
   checkChoice('normalize', normalize, LEVELS);
   return abortable([checked.signal], async () => {
@@ -49,7 +49,7 @@ function leaningOf({ channels, ...direction }: Hrtf['measurements'][number]): nu
   return (unitVector(direction)[1] * (left - right)) / (left + right) || 0;
 }
 
-function* hrtfSteps(file: Hdf5File): Steps<Hrtf> {
+function* hrtfSteps(file: Hdf5File): Steps<Hrtf<Taps>> {
   const set = yield* asPart(sofaSteps(file), 0, 0.7);
   // All ears share a further delay if one is negative, or a fraction would ring before the first frame.
   let shared = 0;
@@ -70,7 +70,7 @@ function* hrtfSteps(file: Hdf5File): Steps<Hrtf> {
   const frames = set.measurements[0].channels[0].length + shared + latest;
   if (2 * set.measurements.length * frames > MAX_HRTF_TAPS)
     throw new ConvolverError('too-large', 'With its Data.Delay, the set has more than 2^26 taps. Use a smaller set.');
-  const measurements: Hrtf['measurements'] = [];
+  const measurements: Hrtf<Taps>['measurements'] = [];
   let leaning = 0;
   for (const { channels, delays, ...direction } of set.measurements) {
     const late =

@@ -6,7 +6,7 @@ import { ScalarSceneKernels } from '../../worklet/scene/kernels.js';
 import { Scene } from '../../worklet/scene/scene.js';
 import { runNow } from '../common/steps.js';
 import { chooseBinary } from '../kernels/binary-text.js';
-import { Heap } from '../kernels/heap.js';
+import { Heap } from '../memory/heap.js';
 import { USUAL_FALLOFF } from './places.js';
 import { responseTableSteps } from './response-table.js';
 import { RELAXED_SIMD_HEX, SIMD_HEX } from './simd-binary.js';

@@ -1,5 +1,5 @@
 import { checkOptions } from '../common/checks.js';
-import type { Hrtf, Impulse, Route } from '../common/types.js';
+import type { Hrtf, Impulse, Route, Taps } from '../common/types.js';
 import { earRoutes, type Speaker, speakersOf } from '../impulse/layouts.js';
 import { checkHrtf } from './checks.js';
 import { earsAt } from './interpolate.js';
@@ -18,7 +18,7 @@ const SEVEN_ONE_AZIMUTHS = { ...AZIMUTHS, SL: 90, SR: -90 };
 export function virtualSpeakers(
   hrtf: Hrtf,
   options?: { inputs?: 2 | 6 | 8 | undefined },
-): { impulse: Impulse; routes: Route[] } {
+): { impulse: Impulse<Taps>; routes: Route[] } {
   const { inputs = 2 } = checkOptions(options, ['inputs']);
   const frames = checkHrtf(hrtf);
   const azimuths = inputs === 8 ? SEVEN_ONE_AZIMUTHS : AZIMUTHS;

@@ -1,15 +1,12 @@
+import { FIRST_CHANGE } from '../changes/change.js';
 import { ConvolverError, invalidArgument } from '../common/error.js';
 import { runNow } from '../common/steps.js';
 import type { Impulse, Mode } from '../common/types.js';
+import { buildSteps } from '../engine/build.js';
 import { layoutOf } from '../impulse/checks.js';
 import { resampleImpulse } from '../impulse/resample.js';
-import { sharedHeap } from '../kernels/shared-heap.js';
-import { FIRST_CHANGE } from '../mixer/change.js';
+import { sharedHeap } from '../memory/shared-heap.js';
 import { Mixer } from '../mixer/mixer.js';
-import { transformHere } from '../mixer/transform-impulse.js';
-import { compilePlan } from '../plan/encode.js';
-import { planFittingFilter, planSpectra } from '../plan/filter-plan.js';
-import { outlineOf } from '../plan/outline.js';
 import type { Routing } from '../plan/routes.js';
 import { checkTiming } from '../plan/timing.js';
 import { makeBlock, type Signal } from './signal.js';
@@ -42,11 +39,10 @@ export async function makeFileFilter(
   const { channels, leadInFrames } = await resampleImpulse(impulse, sampleRate);
   const taps = channels[0].length;
   const timing = checkTiming({ mode, fftSize, blockSize: BLOCK_FRAMES });
-  const layout = planSpectra(runNow(outlineOf(channels)), routing.routes, timing);
-  const planned = planFittingFilter(layout, routing, timing, leadInFrames);
-  const { spectra, levels } = transformHere(channels, planned.spectra);
+  const built = runNow(buildSteps(sharedHeap(), channels, { routing, timing, leadInFrames }));
+  const { planned, spectra, levels } = built;
   const mixer = new Mixer({ ...routing, ...timing }, sharedHeap());
-  mixer.change(compilePlan(planned, levels), spectra, FIRST_CHANGE, 0);
+  mixer.change(built, FIRST_CHANGE, 0);
   spectra.release();
 
   const mayOverflow = [dry, ...levels.map((level) => level * wet)].some((gain) => Math.abs(gain) > SAFE_GAIN);

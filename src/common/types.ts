@@ -1,6 +1,9 @@
-/** An impulse response: the taps of each channel, and the rate they were sampled at. */
-export interface Impulse {
-  channels: Float32Array[];
+/** Samples that the package has made. They lie in an ArrayBuffer, as `copyToChannel` wants. */
+export type Taps = Float32Array<ArrayBuffer>;
+
+/** An impulse response: the taps of each channel, and the rate they were sampled at. The package gives `Impulse<Taps>`, and takes any. */
+export interface Impulse<Channel extends Float32Array = Float32Array> {
+  channels: Channel[];
   sampleRate: number;
   /** Frames before time zero, as resampling and linear phase add. A node delays its dry signal by as much. Default 0. */
   leadInFrames?: number;
@@ -81,19 +84,9 @@ export interface Direction {
 }
 
 /** A set of head-related impulse responses, as plain data. Each has two channels, the left ear's first. */
-export interface Hrtf {
+export interface Hrtf<Channel extends Float32Array = Float32Array> {
   sampleRate: number;
-  measurements: (Direction & { channels: Float32Array[] })[];
+  measurements: (Direction & { channels: Channel[] })[];
   /** Whether `loadHrtf` turned its azimuths round, because its left was heard on the right. */
   wasMirrored?: boolean;
-}
-
-declare global {
-  /**
-   * Every array that the package gives has an ArrayBuffer of its own. Saying so in each type would refuse programs that put
-   * other arrays in their place, so this lets `copyToChannel` take any, as it did before TypeScript 5.9.
-   */
-  interface AudioBuffer {
-    copyToChannel(source: Float32Array, channelNumber: number, bufferOffset?: number): void;
-  }
 }

@@ -1,6 +1,6 @@
 // The Web Audio specification's rules for a ConvolverNode's buffer.
 import type { Impulse, Route } from '../common/types.js';
-import type { SparseTap } from '../mixer/direct-filter.js';
+import type { SparseTap } from '../engine/direct-filter.js';
 
 const CALIBRATION_GAIN = 0.00125;
 const CALIBRATION_RATE = 44100;

@@ -1,5 +1,7 @@
 // Delays of a fraction of a frame: making them, and measuring them.
+
 import { runNow } from '../common/steps.js';
+import type { Taps } from '../common/types.js';
 import { signalSteps, spectrumSteps } from './fft.js';
 import { minimumPhaseSteps } from './minimum-phase.js';
 import { onsetFrame, padded } from './taps.js';
@@ -12,7 +14,7 @@ const sinc = windowedSinc(DELAY_REACH, 1, 7);
 let last = { fraction: 0, weights: new Float64Array(0) };
 
 /** `frames` frames of the taps, `delay` frames later. A whole delay is exact. */
-export function delayed(taps: Float32Array, delay: number, frames: number): Float32Array {
+export function delayed(taps: Float32Array, delay: number, frames: number): Taps {
   const whole = Math.floor(delay);
   const fraction = delay - whole;
   if (fraction === 0) return padded(taps, frames, whole);

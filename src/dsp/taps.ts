@@ -1,4 +1,4 @@
-import type { Impulse } from '../common/types.js';
+import type { Impulse, Taps } from '../common/types.js';
 import { peakOf } from '../kernels/geometry.js';
 
 /** The frames `from..to` outside which every channel is zero. Empty if all are silent. */
@@ -16,11 +16,14 @@ export function soundingSpan(channels: readonly Float32Array[]): { from: number;
   return { from: Math.min(from, to), to };
 }
 
-/** Gives `result` arrays of its own where it still shares them with the caller's impulse. */
-export function unshared<Result extends Impulse>(result: Result, { channels }: Impulse): Result {
+/** Gives `result` arrays of its own where it still shares them with the caller's impulse. Any others were made here. */
+export function unshared<Result extends Impulse>(
+  result: Result,
+  { channels }: Impulse,
+): Omit<Result, 'channels'> & Impulse<Taps> {
   return {
     ...result,
-    channels: result.channels.map((taps, index) => (taps === channels[index] ? taps.slice() : taps)),
+    channels: result.channels.map((taps, index) => (taps === channels[index] ? taps.slice() : (taps as Taps))),
   };
 }
 
@@ -39,7 +42,11 @@ export function peakFrame(taps: Float32Array, peak = peakOf(taps)): number {
 }
 
 /** An impulse, which states its lead-in only if it has one. */
-export function impulseOf(channels: Float32Array[], sampleRate: number, leadInFrames = 0): Impulse {
+export function impulseOf<Channel extends Float32Array>(
+  channels: Channel[],
+  sampleRate: number,
+  leadInFrames = 0,
+): Impulse<Channel> {
   return leadInFrames > 0 ? { channels, sampleRate, leadInFrames } : { channels, sampleRate };
 }
 
@@ -58,7 +65,7 @@ export function withEqualLeadIn(impulses: readonly Impulse[]): Impulse[] {
 }
 
 /** A copy of `frames` frames, in which the taps start at `start`. */
-export function padded(taps: Float32Array, frames: number, start = 0): Float32Array {
+export function padded(taps: Float32Array, frames: number, start = 0): Taps {
   const copy = new Float32Array(frames);
   copy.set(taps.subarray(0, frames - start), start);
   return copy;

@@ -1,5 +1,5 @@
 // How code outside the runner reaches it and its records, on either kind of memory.
-import type { Memory } from '../kernels/heap.js';
+import type { Memory } from '../kernels/kernels.js';
 import { recordsIn } from '../kernels/record-view.js';
 import { FilterRecord, HistoryRecord } from '../plan/records.js';
 import { enter } from './machine.js';

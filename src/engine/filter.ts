@@ -1,4 +1,5 @@
-import type { Allocation, Heap, Room } from '../kernels/heap.js';
+import type { Allocation, Heap, Room } from '../memory/heap.js';
+import type { Pool } from '../memory/pool.js';
 import type { CompiledPlan } from '../plan/encode.js';
 import type { RingSize } from '../plan/layout.js';
 import { type Access, accessTo } from './access.js';
@@ -7,14 +8,22 @@ import type { Spectra } from './spectra.js';
 
 /** What turns a history into output. No method allocates or throws, and every argument is an address or a count. */
 export interface Filter {
-  readonly latencyFrames: number;
   /** How long the output can go on after the input stops. */
   readonly tailFrames: number;
   readonly dryDelayFrames: number;
-  /** What it needs of its history. */
+  /** How long it must run, once it has caught up, before its output is right. */
+  readonly queueFrames: number;
+  /** What it needs of its history, and of a pool. */
   readonly ring: RingSize;
+  readonly floatCount: number;
+  /** Takes room from `pool`, unless it has that already. False if there is none. */
+  place(pool: Pool): boolean;
+  /** Gives up its room. It can be placed again. */
+  vacate(): void;
   /** Starts on a history afresh. */
   attach(history: History): void;
+  /** Returns what is left of `budget`, in modelled nanoseconds, or -1 if the filter is still behind. */
+  catchUp(history: History, budget: number): number;
   /** Filters the history's newest block, with the wet gain at `gains` and the dry after it. False if that is silence, and was not written. */
   run(history: History, outlet: number, gains: number): boolean;
   dispose(): void;
@@ -25,7 +34,8 @@ export interface Filter {
  * little: the delay lines and the blocks in progress come with its room.
  */
 export class PartitionedFilter implements Filter {
-  readonly latencyFrames: number;
+  readonly queueFrames: number;
+  readonly floatCount: number;
   readonly tailFrames: number;
   readonly dryDelayFrames: number;
   readonly ring: RingSize;
@@ -35,9 +45,9 @@ export class PartitionedFilter implements Filter {
   private room: Room | undefined;
   private address = 0;
 
-  constructor(heap: Heap, { program, latencyFrames, ring }: CompiledPlan, spectra: Spectra) {
+  constructor(heap: Heap, { program, floatCount, ring }: CompiledPlan, spectra: Spectra) {
     // Numbers that were sent between threads may arrive as doubles. `| 0` keeps the field a small integer.
-    this.latencyFrames = latencyFrames | 0;
+    this.floatCount = floatCount | 0;
     this.ring = ring;
     this.program = heap.allocate(program.length);
     this.spectra = spectra.retain();
@@ -47,23 +57,21 @@ export class PartitionedFilter implements Filter {
     const record = this.access.filterAt(base);
     record.spectra = spectra.allocation.base;
     this.tailFrames = record.tailFrames;
+    this.queueFrames = record.queueFrames;
     this.dryDelayFrames = record.dryDelayFrames;
   }
 
-  get isPlaced(): boolean {
-    return this.room !== undefined;
-  }
-
-  /** Takes over `room`, which must hold the plan's `floatCount`. */
-  place(room: Room): void {
+  place(pool: Pool): boolean {
+    if (this.room) return true;
+    this.room = pool.take();
+    if (!this.room) return false;
     const { memory, base, length } = this.program;
-    this.room = room;
-    this.address = room.base;
-    memory.words.copyWithin(room.base, base, base + length);
-    this.access.filterAt(room.base).base = room.base;
+    this.address = this.room.base;
+    memory.words.copyWithin(this.address, base, base + length);
+    this.access.filterAt(this.address).base = this.address;
+    return true;
   }
 
-  /** Gives up its room. It can be placed again. */
   vacate(): void {
     this.room?.free();
     this.room = undefined;
@@ -73,7 +81,6 @@ export class PartitionedFilter implements Filter {
     history.runner.attach(this.address, history.address);
   }
 
-  /** Returns what is left of `budget`, in modelled nanoseconds, or -1 if the filter is still behind. */
   catchUp(history: History, budget: number): number {
     return history.runner.catchUp(this.address, history.address, budget);
   }

@@ -1,6 +1,7 @@
 import { MAX_PORTS } from '../common/limits.js';
 import { TILE_FLOATS } from '../kernels/geometry.js';
-import type { Heap, Memory, Room } from '../kernels/heap.js';
+import type { Memory } from '../kernels/kernels.js';
+import type { Heap, Room } from '../memory/heap.js';
 import { coveringRing, type RingSize } from '../plan/layout.js';
 import { FOREVER, type HistoryRecord } from '../plan/records.js';
 import { type Access, accessTo, type Runner } from './access.js';
@@ -46,6 +47,11 @@ export class History {
   /** For how long back the input is known. A filter with no longer a tail can be exact at once. */
   get knownFrames(): number {
     return this.record.knownFrames;
+  }
+
+  /** The same, without the silence before the sound began. */
+  get heldFrames(): number {
+    return this.record.heldFrames;
   }
 
   get silentFrames(): number {

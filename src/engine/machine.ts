@@ -1,8 +1,8 @@
 // What runner/ runs on in TypeScript: the scalar kernels of one memory, and views of its records.
 // There is one view of each kind, so asking for a record moves the last one of its kind.
-import type { Memory } from '../kernels/heap.js';
+
 import type { Int } from '../kernels/int.js';
-import type { Kernels } from '../kernels/kernels.js';
+import type { Kernels, Memory } from '../kernels/kernels.js';
 import { recordsIn } from '../kernels/record-view.js';
 import { RowsRecord } from '../kernels/rows.js';
 import { FilterRecord, HistoryRecord, LineRecord, SliceRecord, StageRecord } from '../plan/records.js';

@@ -1,7 +1,7 @@
 import { asPart, inSlices, type Steps } from '../common/steps.js';
 import { GROUP_FLOATS, passCount, peakOf, powerOfTwoBelow, TILE_BINS } from '../kernels/geometry.js';
-import type { Allocation, Heap } from '../kernels/heap.js';
 import { writeTwiddles } from '../kernels/twiddles.js';
+import type { Allocation, Heap } from '../memory/heap.js';
 import type { SpectraLayout } from '../plan/layout.js';
 
 /** About how many floats are handled between pauses. */
@@ -30,11 +30,29 @@ export class Spectra {
   }
 }
 
-/**
- * Fills `target` with an impulse's spectra, and returns the factor that was taken out of each channel.
- * Each is brought to a peak near 1, so that zeroing its tiny bins only drops what is far below hearing.
- */
-export function* writeSpectra(
+/** Spectra in a heap, and the factor that was taken out of each channel. Whoever is given them releases them. */
+export interface HeldSpectra {
+  spectra: Spectra;
+  levels: number[];
+}
+
+/** Transforms an impulse whose taps are finite. */
+export function* spectraSteps(
+  heap: Heap,
+  layout: SpectraLayout,
+  channels: readonly Float32Array[],
+): Steps<HeldSpectra> {
+  const spectra = new Spectra(heap.allocate(layout.floatCount));
+  try {
+    return { spectra, levels: yield* writeSpectra(heap, layout, channels, spectra.allocation) };
+  } catch (error) {
+    spectra.release();
+    throw error;
+  }
+}
+
+/** Each channel is brought to a peak near 1, so that zeroing its tiny bins only drops what is far below hearing. */
+function* writeSpectra(
   heap: Heap,
   layout: SpectraLayout,
   channels: readonly Float32Array[],

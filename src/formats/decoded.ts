@@ -7,11 +7,11 @@ import {
   MAX_TOTAL_TAPS,
   MIN_SAMPLE_RATE,
 } from '../common/limits.js';
-import type { BiquadType, Convention, Curve, Progress } from '../common/types.js';
+import type { BiquadType, Convention, Curve, Progress, Taps } from '../common/types.js';
 
 /** What a reader found. Some forms state no rate. */
 export interface Decoded {
-  channels: Float32Array[];
+  channels: Taps[];
   sampleRate?: number;
   layout?: Convention;
   /** In place of channels: an equaliser, which can be built at any rate. It has one side, or left and right. */
@@ -106,7 +106,7 @@ export function checkStated(kind: string, sampleRate: number, channels: number):
   }
 }
 
-export function allocateChannels(channels: number, frames: number, limits: Limits): Float32Array[] {
+export function allocateChannels(channels: number, frames: number, limits: Limits): Taps[] {
   checkSize(channels, frames, limits);
   return Array.from({ length: channels }, () => new Float32Array(frames));
 }

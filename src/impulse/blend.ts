@@ -1,6 +1,6 @@
 import { checkChoice, checkOptions, checkRange } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
-import type { Impulse } from '../common/types.js';
+import type { Impulse, Taps } from '../common/types.js';
 import { impulseOf, onsetFrame, withEqualLeadIn } from '../dsp/taps.js';
 import { checkImpulseShape, checkResultSize, checkSameRate } from './checks.js';
 
@@ -24,7 +24,7 @@ const COMPARED_FRAMES = 8192;
  * @example
  * const both = blendImpulses(dynamic, ribbon, { mix: 0.3, align: true });
  */
-export function blendImpulses(first: Impulse, second: Impulse, options?: BlendOptions): Impulse {
+export function blendImpulses(first: Impulse, second: Impulse, options?: BlendOptions): Impulse<Taps> {
   checkSameRate([first, second]);
   const [a, b] = withEqualLeadIn([first, second]);
   const [framesA, framesB] = [a, b].map(checkImpulseShape);

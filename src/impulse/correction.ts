@@ -1,7 +1,7 @@
 import { checkOptions, checkRange } from '../common/checks.js';
 import { ConvolverError, invalidArgument } from '../common/error.js';
 import { runNow } from '../common/steps.js';
-import type { Curve, Impulse } from '../common/types.js';
+import type { Curve, Impulse, Taps } from '../common/types.js';
 import { curveSteps, gainDbAt } from '../dsp/curve.js';
 import { smoothedCurvePowers, smoothedPowers } from '../dsp/smoothing.js';
 import { median, padded, sum } from '../dsp/taps.js';
@@ -50,7 +50,7 @@ export interface CorrectionOptions {
 export function correctionImpulse(
   measurements: readonly Impulse[] | readonly Curve[],
   options?: CorrectionOptions,
-): Impulse {
+): Impulse<Taps> {
   const given = checkOptions(options, [
     'sampleRate',
     'target',

@@ -2,7 +2,7 @@ import { checkChoice, checkInteger, checkOptions, checkRange, PROGRESS } from '.
 import { ConvolverError, invalidArgument } from '../common/error.js';
 import { runNow } from '../common/steps.js';
 import { abortable, progressPart, runInTurns } from '../common/turns.js';
-import type { Curve, Impulse, Progress } from '../common/types.js';
+import type { Curve, Impulse, Progress, Taps } from '../common/types.js';
 import { curveSteps, type Phase } from '../dsp/curve.js';
 import { impulseOf } from '../dsp/taps.js';
 import { checkSampleRate } from './checks.js';
@@ -44,7 +44,7 @@ export async function loadCurve(source: ImpulseSource, progress?: Progress): Pro
  * @example
  * const tilt = impulseFromCurve([{ frequencyHz: 100, gainDb: 0 }, { frequencyHz: 10000, gainDb: -6 }], { sampleRate: 48000 });
  */
-export function impulseFromCurve(curve: Curve, options: CurveOptions): Impulse {
+export function impulseFromCurve(curve: Curve, options: CurveOptions): Impulse<Taps> {
   checkCurve('curve', curve);
   const { sampleRate = Number.NaN, taps, phase = 'minimum' } = checkOptions(options, ['sampleRate', 'taps', 'phase']);
   checkSampleRate('sampleRate', sampleRate);

@@ -1,6 +1,7 @@
 import { ConvolverError } from '../common/error.js';
 import { MAX_TAPS } from '../common/limits.js';
 import { asPart, mapSteps, type Steps } from '../common/steps.js';
+import type { Taps } from '../common/types.js';
 import {
   type Biquad,
   designBiquad,
@@ -19,7 +20,7 @@ const BLOCK_FRAMES = 256;
 const LOST_SHARE = 1e-7;
 
 /** The taps of an equaliser at a rate, for as long as it rings. */
-export function* equaliserTapSteps(sides: readonly EqualiserSide[], sampleRate: number): Steps<Float32Array[]> {
+export function* equaliserTapSteps(sides: readonly EqualiserSide[], sampleRate: number): Steps<Taps[]> {
   const channels = yield* mapSteps(sides, (side) => sideSteps(side, sampleRate));
   return channels.map((taps) => padded(taps, Math.max(1, soundingSpan(channels).to)));
 }

@@ -1,6 +1,6 @@
 import { checkChoice, checkOptions } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
-import { CONVENTIONS, type Convention, type Impulse, type Route } from '../common/types.js';
+import { CONVENTIONS, type Convention, type Impulse, type Route, type Taps } from '../common/types.js';
 import { impulseOf, padded, withEqualLeadIn } from '../dsp/taps.js';
 import { checkImpulse, checkImpulseShape, checkResult, checkResultSize, checkSameRate } from './checks.js';
 
@@ -11,7 +11,7 @@ import { checkImpulse, checkImpulseShape, checkResult, checkResultSize, checkSam
  * @example
  * const correction = joinImpulses([await loadImpulse('/left.wav'), await loadImpulse('/right.wav')]);
  */
-export function joinImpulses(impulses: readonly Impulse[]): Impulse {
+export function joinImpulses(impulses: readonly Impulse[]): Impulse<Taps> {
   checkSameRate(impulses);
   const aligned = withEqualLeadIn(impulses);
   const frames = Math.max(...aligned.map(checkImpulseShape));
@@ -30,7 +30,7 @@ export function joinImpulses(impulses: readonly Impulse[]): Impulse {
  * @example
  * const hall = trueStereoPair(await loadImpulse('/hall L.wav'), await loadImpulse('/hall R.wav'));
  */
-export function trueStereoPair(left: Impulse, right: Impulse): Impulse {
+export function trueStereoPair(left: Impulse, right: Impulse): Impulse<Taps> {
   const joined = joinImpulses([left, right]);
   if (left.channels.length === 2 && right.channels.length === 2) return joined;
   const counts = `${left.channels.length} and ${right.channels.length}`;
@@ -51,7 +51,10 @@ export interface AmbisonicOptions {
  * @example
  * const room = ambisonicToStereo(await loadImpulse('/room.amb'), { convention: 'fuma' });
  */
-export function ambisonicToStereo(impulse: Impulse & { layout?: Convention }, options?: AmbisonicOptions): Impulse {
+export function ambisonicToStereo(
+  impulse: Impulse & { layout?: Convention },
+  options?: AmbisonicOptions,
+): Impulse<Taps> {
   const frames = checkImpulse(impulse);
   const { convention = impulse.layout ?? 'ambix' } = checkOptions(options, ['convention']);
   const isFuma = checkChoice('convention', convention, CONVENTIONS) === 'fuma';

@@ -1,6 +1,6 @@
 import { checkChoice, checkOptions } from '../common/checks.js';
 import { asPart, inSlices, mapSteps, runNow, type Steps } from '../common/steps.js';
-import { type Impulse, LEVELS, type Level, type Route } from '../common/types.js';
+import { type Impulse, LEVELS, type Level, type Route, type Taps } from '../common/types.js';
 import { impulseOf, unshared } from '../dsp/taps.js';
 import { checkImpulse, checkResult, checkSampleRate, withLayoutOf } from './checks.js';
 import { excessSteps } from './gain.js';
@@ -24,7 +24,7 @@ export interface Levelled {
  * @example
  * const safe = normalizeImpulse(equaliser, 'peak-response');
  */
-export function normalizeImpulse(impulse: Impulse, level: Level, options?: LevelOptions): Impulse {
+export function normalizeImpulse(impulse: Impulse, level: Level, options?: LevelOptions): Impulse<Taps> {
   const { routes } = checkOptions(options, ['routes']);
   checkChoice('The level', level, LEVELS);
   checkImpulse(impulse);
@@ -47,8 +47,11 @@ export function* levelSteps(given: Impulse, level: Level, routes?: readonly Rout
   };
 }
 
-export function dividedSteps(channels: Float32Array[], divisor: number): Steps<Float32Array[]> {
-  return mapSteps(channels, function* (taps): Steps<Float32Array> {
+export function dividedSteps<Channel extends Float32Array>(
+  channels: Channel[],
+  divisor: number,
+): Steps<(Channel | Taps)[]> {
+  return mapSteps(channels, function* (taps): Steps<Channel | Taps> {
     if (divisor === 1) return taps;
     const scaled = new Float32Array(taps.length);
     yield* inSlices(taps.length, (from, to) => scale(taps, 1 / divisor, scaled, from, to));

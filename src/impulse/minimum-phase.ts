@@ -1,6 +1,6 @@
 import { ConvolverError } from '../common/error.js';
 import { runNow } from '../common/steps.js';
-import type { Impulse } from '../common/types.js';
+import type { Impulse, Taps } from '../common/types.js';
 import { spectrumSteps } from '../dsp/fft.js';
 import { magnitudeErrorDb, minimumPhaseSteps } from '../dsp/minimum-phase.js';
 import { padded, soundingSpan } from '../dsp/taps.js';
@@ -17,7 +17,7 @@ const TOLERANCE_DB = 0.02;
  * @example
  * const live = minimumPhase(await loadImpulse('/linear-phase.wav'));
  */
-export function minimumPhase(impulse: Impulse): Impulse {
+export function minimumPhase(impulse: Impulse): Impulse<Taps> {
   checkImpulse(impulse);
   const spans = impulse.channels.map((taps) => soundingSpan([taps]));
   const longest = Math.max(...spans.map(({ from, to }) => to - from));

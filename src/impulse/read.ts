@@ -2,7 +2,7 @@
 import { checkChoice, checkOptions, checkTapsFinite, PROGRESS } from '../common/checks.js';
 import { ConvolverError } from '../common/error.js';
 import { abortable, progressPart, runInTurns } from '../common/turns.js';
-import type { Convention, Impulse, Progress } from '../common/types.js';
+import type { Convention, Impulse, Progress, Taps } from '../common/types.js';
 import { pcmSteps, RAW_FORMATS, type RawFormat } from '../formats/audio/pcm.js';
 import { isWav, parseWav } from '../formats/audio/wav.js';
 import { readerOf } from '../formats/bytes.js';
@@ -19,7 +19,7 @@ export interface LoadOptions extends Progress {
 }
 
 /** What `loadImpulse` gives. */
-export interface LoadedImpulse extends Impulse {
+export interface LoadedImpulse extends Impulse<Taps> {
   /** Set where the file says that it is B-format, as an `.amb` file and ambisonic Opus do. */
   layout?: Convention;
 }

@@ -1,14 +1,14 @@
 import { checkOptions, checkTapsFinite, PROGRESS } from '../common/checks.js';
 import { asPart, mapSteps, type Steps } from '../common/steps.js';
 import { runInTurns } from '../common/turns.js';
-import type { Impulse, Progress } from '../common/types.js';
+import type { Impulse, Progress, Taps } from '../common/types.js';
 import { leadInSteps } from '../dsp/lead-in.js';
 import { designSteps, filterSteps, reachFrames } from '../dsp/polyphase.js';
 import { soundingSpan, unshared } from '../dsp/taps.js';
 import { checkImpulseShape, checkResult, checkResultSize, checkSampleRate, withLayoutOf } from './checks.js';
 
 /** An impulse at a new sample rate. */
-export interface ResampledImpulse extends Impulse {
+export interface ResampledImpulse extends Impulse<Taps> {
   /** Frames, at the new rate, that come before time zero in every channel. Zero unless the impulse starts near its peak. */
   leadInFrames: number;
 }
@@ -36,7 +36,11 @@ export async function resampleImpulse(
  * {@link resampleImpulse} as a job. At equal rates the result shares the impulse's arrays, and no tap is looked at.
  * Only the first `judgedChannels` decide the lead-in.
  */
-export function* resampleSteps(impulse: Impulse, sampleRate: number, judgedChannels?: number): Steps<ResampledImpulse> {
+export function* resampleSteps(
+  impulse: Impulse,
+  sampleRate: number,
+  judgedChannels?: number,
+): Steps<Impulse & { leadInFrames: number }> {
   const inputFrames = checkImpulseShape(impulse);
   checkSampleRate('sampleRate', sampleRate);
   const { channels, sampleRate: fromRate, leadInFrames: origin = 0 } = impulse;

@@ -1,6 +1,6 @@
 import { shown } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
-import type { Impulse } from '../common/types.js';
+import type { Impulse, Taps } from '../common/types.js';
 import { magnitude } from '../dsp/fft.js';
 import { paddedForResponse, responseAt } from '../dsp/goertzel.js';
 import { checkImpulse } from './checks.js';
@@ -8,9 +8,9 @@ import { checkImpulse } from './checks.js';
 /** One channel's response, with a value for each frequency asked for. */
 export interface ChannelResponse {
   /** -Infinity where the response is zero. */
-  magnitudeDb: Float32Array;
+  magnitudeDb: Taps;
   /** From -pi to pi. A delay makes it fall with frequency. */
-  phaseRadians: Float32Array;
+  phaseRadians: Taps;
 }
 
 /**

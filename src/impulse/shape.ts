@@ -1,6 +1,6 @@
 import { checkChoice, checkOptions, checkRange, checkSeconds } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
-import type { Impulse } from '../common/types.js';
+import type { Impulse, Taps } from '../common/types.js';
 import { stretched, withDecay } from '../dsp/reverb.js';
 import { impulseOf, onsetFrame, padded } from '../dsp/taps.js';
 import { fadeOut } from '../dsp/windows.js';
@@ -33,7 +33,7 @@ export interface ShapeOptions {
  * @example
  * const gated = shapeImpulse(hall, { trimOnset: true, lengthSeconds: 0.4, fadeOutSeconds: 0.05 });
  */
-export function shapeImpulse(impulse: Impulse, options?: ShapeOptions): Impulse {
+export function shapeImpulse(impulse: Impulse, options?: ShapeOptions): Impulse<Taps> {
   checkImpulse(impulse);
   const { sampleRate } = impulse;
   const {

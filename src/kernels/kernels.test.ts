@@ -3,12 +3,12 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { errorDb, noise } from '../../test/signals.js';
 import { runNow } from '../common/steps.js';
+import { Heap } from '../memory/heap.js';
+import { simdBinary } from '../memory/simd-heap.js';
 import { hexToBytes } from './binary-text.js';
 import { passCount, twiddleFloats } from './geometry.js';
-import { Heap } from './heap.js';
 import { ScalarKernels } from './scalar/index.js';
 import { RELAXED_SIMD_HEX, SIMD_HEX } from './simd-binary.js';
-import { simdBinary } from './simd-heap.js';
 import { writeTwiddles } from './twiddles.js';
 
 const [PLAIN, RELAXED] = [SIMD_HEX, RELAXED_SIMD_HEX].map(hexToBytes);

@@ -83,3 +83,11 @@ export interface Kernels {
 
 /** Which set of kernels runs. */
 export type Backend = 'simd' | 'scalar';
+
+/** One memory, and the kernels that work in it. Its arrays are replaced when it grows, so never keep them. */
+export interface Memory {
+  readonly backend: Backend;
+  readonly kernels: Kernels;
+  readonly floats: Float32Array;
+  readonly words: Int32Array;
+}

@@ -1,6 +1,6 @@
 import type { Steps } from '../common/steps.js';
 import { GROUP_FLOATS, log2, TILE_BINS, TILE_FLOATS } from './geometry.js';
-import type { Memory } from './heap.js';
+import type { Memory } from './kernels.js';
 
 const TILES_PER_STEP = 2048;
 

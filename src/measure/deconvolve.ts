@@ -2,7 +2,7 @@ import { checkOptions, checkSeconds, checkTapsFinite, PROGRESS } from '../common
 import { invalidArgument } from '../common/error.js';
 import { asPart, inSlices, mapSteps, type Steps } from '../common/steps.js';
 import { runInTurns } from '../common/turns.js';
-import type { Impulse, Progress } from '../common/types.js';
+import type { Impulse, Progress, Taps } from '../common/types.js';
 import { powerAt, signalSteps, spectrumSteps } from '../dsp/fft.js';
 import { energyOf, padded, peakFrame } from '../dsp/taps.js';
 import { fadeIn, fadeOut } from '../dsp/windows.js';
@@ -35,7 +35,7 @@ export interface DeconvolveOptions extends Progress {
 }
 
 /** A measured impulse response, at its true gain. */
-export interface MeasuredImpulse extends Impulse {
+export interface MeasuredImpulse extends Impulse<Taps> {
   /** How much later than the sweep it starts. That is 5 ms before the first arrival, so with no delay at all it is negative. */
   delayFrames: number;
   /** How far its highest tap is above the noise. Under 50 dB, measure again: louder, longer or in more quiet. */

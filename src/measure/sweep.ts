@@ -1,5 +1,5 @@
 import { checkOptions, checkRange } from '../common/checks.js';
-import type { Impulse } from '../common/types.js';
+import type { Impulse, Taps } from '../common/types.js';
 import { fadeOut } from '../dsp/windows.js';
 import { checkResultSize, checkSampleRate } from '../impulse/checks.js';
 
@@ -23,7 +23,7 @@ export interface SweepOptions {
  * @example
  * const file = encodeWav(makeSweep({ sampleRate: 48000 }));
  */
-export function makeSweep(options: SweepOptions): Impulse {
+export function makeSweep(options: SweepOptions): Impulse<Taps> {
   const {
     sampleRate = Number.NaN,
     seconds = 5,

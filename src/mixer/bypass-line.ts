@@ -1,7 +1,7 @@
 import { type BlockShape, History, historyFloats } from '../engine/history.js';
-import type { Heap } from '../kernels/heap.js';
+import type { Bus, ScratchBuffers } from '../engine/scratch-buffers.js';
+import type { Heap } from '../memory/heap.js';
 import { ringSize } from '../plan/layout.js';
-import type { Bus, ScratchBuffers } from './scratch-buffers.js';
 
 /**
  * The input, delayed by the latency, for the bypass. Unlike a voice's history, it knows no fades and no resets.

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { makeEngine, makeMixer, run } from '../../test/engines.js';
 import { direct, directAt, errorDb, largestStep, noise, peak, sampledFrames, unitImpulse } from '../../test/signals.js';
-import { CatchUpBudget } from './catch-up-budget.js';
+import { CatchUpBudget } from '../changes/catch-up-budget.js';
 
 const Q = 128;
 const WET = Float32Array.of(1);
@@ -47,7 +47,7 @@ describe.each(['ring-out', 'crossfade'])('a %s', (transition) => {
     const mode = 'single-fft';
     const x = new Float32Array(500 * Q).map((_, frame) => Math.min(1, frame / 2000) * Math.sin(frame / 500));
     const events = { [200 * Q]: changeTo(unitImpulse(0, after, 0.5), { transition }) };
-    const y = render(unitImpulse(0, before), x, events, { mode, dry: Float32Array.of(1) });
+    const y = render(unitImpulse(0, before), x, events, { mode, dry: Float32Array.of(1), historyFrames: after });
     const { latencyFrames } = makeEngine([unitImpulse(0, after)], { mode });
     expect(largestStep(y)).toBeLessThan(0.012);
     expect(
@@ -94,9 +94,8 @@ describe('a fourth ringing impulse', () => {
     expect(echoes('zero-latency', [10, 30, 50, 70])).toEqual([1, 2, 4, 4]);
   });
 
-  test('in single-fft waits until the oldest is only a tail, and fades that out', () => {
-    const late = makeEngine([echo(1)], { mode: 'single-fft' }).latencyFrames / Q;
-    expect(echoes('single-fft', [10, 30, 50, 70, late, late + 30])).toEqual([0, 2, 3, 3, 3, 4]);
+  test('in single-fft is a crossfade, as every change is', () => {
+    expect(echoes('single-fft', [10, 30, 50, 70])).toEqual([4, 4, 4, 4]);
   });
 });
 

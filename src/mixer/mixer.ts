@@ -1,22 +1,20 @@
+import { CatchUpBudget } from '../changes/catch-up-budget.js';
+import type { Change, Reporter } from '../changes/change.js';
+import { Changes } from '../changes/changes.js';
+import { Ramp } from '../changes/ramp.js';
+import type { Voice } from '../changes/voice.js';
 import { type Timed, Timeline } from '../common/timeline.js';
+import { DirectFilter, passThrough, type SparseTap } from '../engine/direct-filter.js';
 import { PartitionedFilter } from '../engine/filter.js';
 import type { BlockShape } from '../engine/history.js';
+import { type Bus, ScratchBuffers } from '../engine/scratch-buffers.js';
 import type { Spectra } from '../engine/spectra.js';
 import { RAMP_UNIT } from '../kernels/geometry.js';
-import type { Heap } from '../kernels/heap.js';
+import type { Heap } from '../memory/heap.js';
 import type { CompiledPlan } from '../plan/encode.js';
 import type { RingSize } from '../plan/layout.js';
 import type { Timing } from '../plan/timing.js';
 import { BypassLine } from './bypass-line.js';
-import { CatchUpBudget } from './catch-up-budget.js';
-import type { Change } from './change.js';
-import { DirectFilter, dryInput, passThrough, type SparseTap } from './direct-filter.js';
-import { Ramp } from './ramp.js';
-import { type Bus, ScratchBuffers } from './scratch-buffers.js';
-import { SingleFftVoices } from './single-fft-voices.js';
-import type { Voice } from './voice.js';
-import type { Voices } from './voices.js';
-import { ZeroLatencyVoices } from './zero-latency-voices.js';
 
 /** The fixed shape of a mixer. */
 export interface MixerShape extends BlockShape, Timing {
@@ -25,7 +23,7 @@ export interface MixerShape extends BlockShape, Timing {
   leastRing?: RingSize;
   /** What plays until the first change. Default: the input, unchanged. */
   sparseTaps?: SparseTap[];
-  /** Then it is silent until the first change, and adds no dry signal. */
+  /** Then it is silent with no impulse. Its dry gain must be 0, and it must not be bypassed. */
   lacksDry?: boolean;
 }
 
@@ -37,7 +35,10 @@ export interface MixerShape extends BlockShape, Timing {
  */
 export class Mixer {
   private readonly scratch: ScratchBuffers;
-  private readonly voices: Voices;
+  private readonly changes: Changes;
+  /** Makes what plays where there is no impulse. */
+  private readonly noImpulse: () => DirectFilter;
+  private readonly heap: Heap;
   /** The shares of the output that are bypassed and not. They sum to 1. */
   private readonly bypassed: Ramp;
   private readonly engaged: Ramp;
@@ -65,23 +66,15 @@ export class Mixer {
   private readonly gains: Bus;
   private readonly product: Bus;
 
-  constructor(shape: MixerShape, heap: Heap, budget = new CatchUpBudget()) {
-    const {
-      inputs,
-      outputs,
-      blockFrames,
-      latencyFrames,
-      sparseTaps = shape.lacksDry ? [] : passThrough(inputs, outputs),
-    } = shape;
+  constructor(shape: MixerShape, heap: Heap, budget = new CatchUpBudget(), report: Reporter = () => {}) {
+    const { inputs, outputs, blockFrames, latencyFrames, mode, leastRing = { frames: 0, unitFrames: 0 } } = shape;
+    const sparseTaps = shape.sparseTaps ?? (shape.lacksDry ? [] : passThrough(inputs, outputs));
     const scratch = new ScratchBuffers(heap, blockFrames, 3 * inputs + 2 * outputs + 8);
     this.scratch = scratch;
-    const { leastRing = { frames: 0, unitFrames: 0 } } = shape;
-    const supplies = { inputs, blockFrames, latencyFrames, heap, scratch, leastRing };
-    const first = new DirectFilter(heap, shape, outputs, sparseTaps);
-    this.voices =
-      shape.mode === 'single-fft'
-        ? new SingleFftVoices(first, supplies)
-        : new ZeroLatencyVoices(first, supplies, budget);
+    this.heap = heap;
+    this.noImpulse = () => new DirectFilter(heap, shape, outputs, sparseTaps);
+    const supplies = { inputs, blockFrames, latencyFrames, mode, heap, scratch, budget, leastRing, report };
+    this.changes = new Changes(this.noImpulse(), supplies);
     this.bypassed = new Ramp(scratch);
     this.bypassed.moveTo(0, 0);
     this.engaged = new Ramp(scratch);
@@ -109,47 +102,38 @@ export class Mixer {
 
   /** Whether `process` needs to be told the time. */
   get needsTime(): boolean {
-    return this.steady === undefined && (this.voices.queue.first !== undefined || this.resets.first !== undefined);
+    return this.steady === undefined && (this.changes.areWaiting || this.resets.first !== undefined);
   }
 
-  /** Whether any frame has been rendered. */
-  get started(): boolean {
-    return this.voices.started;
-  }
-
-  /** The `order` of the change that started last. */
-  get startedOrder(): number {
-    return this.voices.queue.started.order;
+  /** How long the output can outlast the input, with every tail that rings and every change that waits. */
+  get tailFrames(): number {
+    return this.changes.tailFrames;
   }
 
   /** About how many floats `change` would allocate. */
   floatsToChange(compiled: CompiledPlan, change: Change): number {
-    return this.voices.floatsToRequest(compiled, change);
+    return compiled.program.length + this.changes.floatsToRequest(compiled, change);
   }
 
   /**
-   * Makes a filter, and brings it in as `change` says. `now` is the next frame to be rendered.
+   * Makes a filter, or with null goes back to no impulse, as `change` says. `now` is the next frame to be rendered.
    * Returns the frame that the change has on the timeline. If it throws, nothing changes.
    */
-  change(compiled: CompiledPlan, spectra: Spectra, change: Change, now: number): number {
-    const { blockFrames } = this.scratch;
-    const onBlock = Math.ceil(change.frame / blockFrames) * blockFrames;
-    // A scheduled change that is late keeps its place among the others.
-    const frame = change.origin === 'scheduled' ? onBlock : Math.max(onBlock, now);
+  change(impulse: { compiled: CompiledPlan; spectra: Spectra } | null, change: Change, now: number): number {
     this.steady = undefined;
-    this.voices.request(compiled, spectra, { ...change, frame }, now);
-    return frame;
+    const filter = impulse ? new PartitionedFilter(this.heap, impulse.compiled, impulse.spectra) : this.noImpulse();
+    return this.changes.request(filter, change, now);
   }
 
-  /** Drops the scheduled changes of these calls. Returns those of them that play, or have begun and so go on. */
-  cancel(orders: readonly number[], now: number): number[] {
-    return this.voices.cancel(orders, now);
+  /** Drops those of these changes that have not started. */
+  cancel(orders: readonly number[], now: number): void {
+    this.changes.cancel(orders, now);
   }
 
   /** The filters go on running while bypassed, so coming back is seamless too. */
   setBypass(bypass: boolean, fadeFrames: number): void {
     if (this.bypassed.headsFor(bypass ? 1 : 0)) return;
-    const frames = this.started ? fadeFrames : 0;
+    const frames = this.changes.started ? fadeFrames : 0;
     this.bypassed.moveTo(bypass ? 1 : 0, frames);
     this.engaged.moveTo(bypass ? 0 : 1, frames);
     this.steady = undefined;
@@ -163,7 +147,7 @@ export class Mixer {
 
   /** Forgets all earlier input at once, with no fade. */
   resetNow(): void {
-    this.voices.reset();
+    this.changes.reset();
   }
 
   /** `wet` and `dry` hold one gain, or one for each frame. Inputs that are missing count as silence. */
@@ -186,7 +170,7 @@ export class Mixer {
       floats[this.steadyGains] = wet[0];
       floats[this.steadyGains + 1] = dry[0];
       this.bypassLine?.skip();
-      sounds = filter.process(this.voices.slots[0].history, this.input.at, this.sum.at, this.steadyGains);
+      sounds = filter.process(this.changes.voices.slots[0].history, this.input.at, this.sum.at, this.steadyGains);
     } else this.mix(wet, dry);
     for (let output = 0; output < outputs.length; output++) {
       if (sounds) outputs[output].set(this.sum.views[output]);
@@ -195,26 +179,24 @@ export class Mixer {
   }
 
   dispose(): void {
-    this.voices.dispose();
+    this.changes.dispose();
     this.bypassLine?.dispose();
     this.scratch.dispose();
   }
 
   /** Starts whatever is due. Returns the one filter that plays in this block, if there is nothing to fade. */
   private prepare(frame: number): PartitionedFilter | undefined {
-    const { voices } = this;
-    voices.prepare(frame);
-    voices.started = true;
+    this.changes.prepare(frame);
     while (this.resets.takeDue(frame)) this.resetting = true;
-    const { filter } = voices.slots[0].layers[0];
-    if (!voices.settled || this.resetting || !this.engaged.restsAt(1) || !(filter instanceof PartitionedFilter))
-      return undefined;
+    const filter = this.changes.onlyFilter;
+    if (this.resetting || !this.engaged.restsAt(1) || !(filter instanceof PartitionedFilter)) return undefined;
     if (!this.needsTime) this.steady = filter;
     return filter;
   }
 
   private mix(wet: Float32Array, dry: Float32Array): void {
-    const { scratch, voices, input, level, sum } = this;
+    const { scratch, changes, input, level, sum } = this;
+    const { voices } = changes;
     const { kernels } = scratch.memory;
     const hasDry = dry.length > 1 || dry[0] !== 0;
     this.spread(this.wet, wet);
@@ -231,14 +213,13 @@ export class Mixer {
       scratch.scale(level, this.engaged.read(level), this.falling);
       for (let index = 0; index < voices.heardCount; index++)
         this.addVoice(voices.heard(index), cutsSound ? input : this.silence, hasDry);
-      voices.reset();
+      changes.reset();
       if (cutsSound) scratch.scale(input, input, this.rising);
       this.resetting = false;
     }
     this.engaged.read(level);
     for (let index = 0; index < voices.heardCount; index++) this.addVoice(voices.heard(index), input, hasDry);
-    voices.prime(input.at, this.layerOutput.at, this.wetOnly);
-    voices.advance();
+    changes.advance(this.layerOutput.at, this.wetOnly);
     this.bypassed.advance(scratch.blockFrames);
     this.engaged.advance(scratch.blockFrames);
   }
@@ -248,12 +229,8 @@ export class Mixer {
     const { scratch, input, layerOutput, bypassLine } = this;
     scratch.clear(layerOutput);
     bypassLine?.addTo(layerOutput, this.wetOnly);
-    for (
-      let output = 0;
-      !bypassLine && output < layerOutput.channels && dryInput(output, input.channels) >= 0;
-      output++
-    ) {
-      const source = input.at + dryInput(output, input.channels) * scratch.stride;
+    for (let output = 0; !bypassLine && output < layerOutput.channels; output++) {
+      const source = input.at + (output % input.channels) * scratch.stride;
       scratch.memory.kernels.copy(layerOutput.at + output * scratch.stride, source, scratch.stride);
     }
     scratch.addScaled(this.sum, layerOutput, this.bypassed.read(this.level));

@@ -1,7 +1,7 @@
 // Any run of calls, against test/timeline-model.ts. e2e/checks/timeline.ts does the same with the node.
 import { describe, expect, test } from 'vitest';
 import { makeMixer } from '../../test/engines.js';
-import { errorDb, noise, unitImpulse } from '../../test/signals.js';
+import { noise, unitImpulse } from '../../test/signals.js';
 import {
   EVERY_KIND,
   firstFlaw,
@@ -15,12 +15,14 @@ import {
 } from '../../test/stories.js';
 import { BYPASS_FRAMES, modelOutput } from '../../test/timeline-model.js';
 import { Convolver, planConvolution } from '../core.js';
-import { Heap } from '../kernels/heap.js';
-import { simdBinary } from '../kernels/simd-heap.js';
+import { Heap } from '../memory/heap.js';
+import { simdBinary } from '../memory/simd-heap.js';
 
 const seeds = (count) => Array.from({ length: count }, (_, seed) => seed);
 const dc = (frames) => new Float32Array(frames).fill(1);
-const latencyIn = (mode) => (taps) => planConvolution(taps, { mode }).latencyFrames;
+/** A change with a time may go back to the silence before the start or a reset, by as much as the longest latency. */
+const latencyIn = (mode, blockSize) => (taps) =>
+  planConvolution(Math.max(taps, LONGEST_TAPS), { mode, blockSize }).latencyFrames;
 
 function throughMixer(first, x, calls, { wet = 1, dry = 0, ...options } = {}) {
   const { blockSize = 128 } = options;
@@ -177,9 +179,7 @@ describe.each(['zero-latency', 'single-fft'])('DC through unit impulses in %s', 
     expect(settled).toBeCloseTo(expected, 3);
     const unreset = calls.filter(({ kind }) => kind !== 'reset');
     const y = throughMixer(first, dc(3 * STORY_FRAMES), unreset, { mode, blockSize });
-    expect(
-      firstFlaw(y, first, unreset, (taps) => planConvolution(taps, { mode, blockSize }).latencyFrames + 1024),
-    ).toBe(-1);
+    expect(firstFlaw(y, first, unreset, (taps) => latencyIn(mode, blockSize)(taps) + 1024)).toBe(-1);
   });
 
   test.each(seeds(20))('stays 1 in a Convolver, under any run of changes and resets (seed %i)', (seed) => {
@@ -193,32 +193,5 @@ describe.each(['zero-latency', 'single-fft'])('DC through unit impulses in %s', 
     const h = unitImpulse(0, 48_000);
     const calls = [0, 1, 2].map((turn) => ({ at: 128 * (2000 + 188 * turn), kind: 'set', h }));
     expect(firstFlaw(throughConvolver(h, dc(128 * 6500), calls, { mode }), h, calls, latencyIn(mode))).toBe(-1);
-  });
-});
-
-describe.each(['ring-out', 'crossfade'])('in single-fft, a %s to a new latency', (transition) => {
-  const mode = 'single-fft';
-  const set = (at, taps, level) => ({ at, kind: 'set', h: unitImpulse(0, taps, level), transition, fadeFrames: 500 });
-
-  test.each([
-    [100, 3000],
-    [3000, 100],
-  ])('from %i to %i taps feeds it for that long while the old one plays, and then fades across', (before, after) => {
-    const [x, at] = [noise(500 * 128, 1), 200 * 128];
-    const y = throughConvolver(unitImpulse(0, before), x, [set(at, after, 2)], { mode });
-    const [oldLatency, newLatency] = [before, after].map(latencyIn(mode));
-    const expected = y.map((_, frame) => {
-      const g = Math.max(0, Math.min(1, (frame - at - newLatency) / 500));
-      return (1 - g) * (x[frame - oldLatency] ?? 0) + g * 2 * (x[frame - newLatency] ?? 0);
-    });
-    expect(errorDb(y, expected)).toBeLessThan(-120);
-  });
-
-  test('finishes, and only the newest of those behind it follows', () => {
-    const calls = [set(1280, 3000, 2), set(2560, 100, 3), set(3840, 1000, 4)];
-    const y = throughConvolver(unitImpulse(0), dc(400 * 128), calls, { mode });
-    const heard = 1280 + latencyIn(mode)(3000);
-    const next = heard + latencyIn(mode)(1000);
-    expect(errorDb([y[heard], y[heard + 500], y[next], y[next + 500]], [1, 2, 2, 4])).toBeLessThan(-120);
   });
 });

@@ -1,8 +1,8 @@
 import { runNow } from '../common/steps.js';
 import { GROUP_FLOATS, passCount, TILE_BINS, twiddleFloats } from '../kernels/geometry.js';
-import type { Allocation } from '../kernels/heap.js';
-import { sharedHeap } from '../kernels/shared-heap.js';
 import { writeTwiddles } from '../kernels/twiddles.js';
+import type { Allocation } from '../memory/heap.js';
+import { sharedHeap } from '../memory/shared-heap.js';
 import type { Samples, Signal } from './signal.js';
 
 /** The kernels' least transform is one tile. A smaller window is padded to it. */

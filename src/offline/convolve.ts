@@ -1,6 +1,7 @@
 import { checkChoice, checkInteger, checkOptions } from '../common/checks.js';
 import { ConvolverError } from '../common/error.js';
 import { MAX_FFT_SIZE } from '../common/limits.js';
+import type { Taps } from '../common/types.js';
 import { ceilPowerOfTwo } from '../kernels/geometry.js';
 import { checkFftSize, optimalFftSize } from '../plan/operation-count.js';
 import { chooseMethod } from './choose.js';
@@ -27,7 +28,7 @@ export interface ConvolveOptions {
  * The linear convolution of two whole signals.
  * @example convolve([1, 2, 3], [0, 1, 0.5]); // 0, 1, 2.5, 4, 1.5
  */
-export function convolve(x: ArrayLike<number>, h: ArrayLike<number>, options?: ConvolveOptions): Float32Array {
+export function convolve(x: ArrayLike<number>, h: ArrayLike<number>, options?: ConvolveOptions): Taps {
   checkOptions(options, ['method', 'size']);
   const method = checkChoice('method', options?.method ?? 'auto', [
     'auto',
@@ -58,7 +59,7 @@ export function convolve(x: ArrayLike<number>, h: ArrayLike<number>, options?: C
  * The circular convolution of any `length` (default: the longer input's), in N log N time. A longer input wraps round.
  * @example circularConvolve([1, 2, 3], [0, 1, 0.5]); // 4, 2.5, 2.5
  */
-export function circularConvolve(x: ArrayLike<number>, h: ArrayLike<number>, length?: number): Float32Array {
+export function circularConvolve(x: ArrayLike<number>, h: ArrayLike<number>, length?: number): Taps {
   const signals = [checkSignal('x', x), checkSignal('h', h)];
   const frames = checkInteger('length', length ?? Math.max(x.length, h.length), 1, MAX_CIRCULAR_FRAMES);
   const [first, second] = signals.map((signal, index) =>
@@ -75,7 +76,7 @@ export function overlapSave(
   x: ArrayLike<number>,
   h: ArrayLike<number>,
   options?: { fftSize?: number | undefined },
-): Float32Array {
+): Taps {
   return inBlocks(methods.overlapSave, x, h, checkOptions(options, ['fftSize']).fftSize);
 }
 
@@ -84,7 +85,7 @@ export function overlapAdd(
   x: ArrayLike<number>,
   h: ArrayLike<number>,
   options?: { fftSize?: number | undefined },
-): Float32Array {
+): Taps {
   return inBlocks(methods.overlapAdd, x, h, checkOptions(options, ['fftSize']).fftSize);
 }
 
@@ -93,7 +94,7 @@ function inBlocks(
   x: ArrayLike<number>,
   h: ArrayLike<number>,
   chosenSize?: number,
-): Float32Array {
+): Taps {
   const signals = [checkSignal('x', x), checkSignal('h', h)] as const;
   const fftSize = checkFits(checkFftSize(chosenSize ?? optimalFftSize(h.length), h.length, `${h.length} taps`));
   const frames = x.length + h.length - 1;

@@ -19,8 +19,6 @@ const sliceAt = recordsIn(program, SliceRecord);
 export interface CompiledPlan {
   program: Int32Array;
   floatCount: number;
-  /** How late the first tap comes out. */
-  latencyFrames: number;
   ring: RingSize;
 }
 
@@ -42,7 +40,7 @@ export function compilePlan(planned: FilterPlan, levels: readonly number[]): Com
   program.floats[filter.unity] = 1;
   let next = filter.unity + 1;
   for (const index of stages.keys()) next = encodeStage(planned, index, levels, next);
-  return { program: program.words, floatCount: layout.floatCount, latencyFrames: planned.delayFrames, ring };
+  return { program: program.words, floatCount: layout.floatCount, ring };
 }
 
 function bitsOf(routes: readonly Route[], port: 'input' | 'output'): number {

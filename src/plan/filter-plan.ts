@@ -22,6 +22,7 @@ import {
   ringSizeFor,
   type SpectraLayout,
 } from './layout.js';
+import { optimalFftSize } from './operation-count.js';
 import { channelsOf, denseOutline, extent, type Outline } from './outline.js';
 import { type Routing, resolveRouting, used } from './routes.js';
 import { checkTiming, fittingFrames, type PlanOptions, type Timing } from './timing.js';
@@ -38,9 +39,7 @@ export interface FilterPlan extends Routing {
   stages: FilterStage[];
   layout: FilterLayout;
   ring: RingSize;
-  /** How late the first tap comes out. */
-  delayFrames: number;
-  /** The part of that which the stages do not give, as it is not whole ticks. */
+  /** The part of the delay that the stages do not give, as it is not whole ticks. */
   queueFrames: number;
   /** The part of the impulse's lead-in that does not fit in the latency. */
   leadInFrames: number;
@@ -96,23 +95,26 @@ export function planSharedSpectra(
   return layout;
 }
 
-/** The least size of a history that has to remember `frames` frames. Only `zero-latency` has a use for that. */
+/** The least size of a history on which any impulse of up to `frames` frames can catch up. */
 export function leastRingFor(
   frames: number,
   inputs: number,
-  { mode, blockFrames, tickFrames, latencyFrames }: Timing,
+  { mode, fftSize, blockFrames, tickFrames, latencyFrames }: Timing,
 ): RingSize | undefined {
-  if (frames === 0 || mode !== 'zero-latency') return undefined;
+  if (frames === 0) return undefined;
   if (frames > MAX_TAPS) {
     throw new ConvolverError(
       'too-large',
       `The history would have ${frames} frames, and the limit is 2^23. Ask for less.`,
     );
   }
-  checkMemory(inputs * frames, mode);
   // Resampling makes an impulse a little longer than its seconds.
-  const reach = frames + RESAMPLING_MARGIN_FRAMES + latencyFrames;
-  return ringSize(reach + blockFrames + 2 * tickFrames, largestHop(reach, tickFrames));
+  const taps = frames + RESAMPLING_MARGIN_FRAMES;
+  const isSingle = mode === 'single-fft';
+  // One large transform reads its whole window, and spreads its work over at most a quarter of that.
+  const reach = isSingle ? 1.25 * (fftSize ?? optimalFftSize(taps)) + tickFrames : taps + latencyFrames;
+  checkMemory(inputs * reach, mode);
+  return ringSize(reach + blockFrames + 2 * tickFrames, isSingle ? tickFrames : largestHop(reach, tickFrames));
 }
 
 /** The impulse's lead-in and the fitting of blocks come out of the latency that was asked for, as far as they can. */
@@ -142,7 +144,7 @@ export function planFilter(spectra: SpectraLayout, routing: Routing, timing: Tim
     bytes: 4 * (spectra.floatCount + layout.floatCount + routing.inputs * ring.frames),
     stages: stages.map(({ fftSize, hop, partitions, offset }) => ({ fftSize, hop, partitions, offset })),
   };
-  const frames = { delayFrames, queueFrames, tailFrames, leadInFrames: delayFrames + leadInFrames - latencyFrames };
+  const frames = { queueFrames, tailFrames, leadInFrames: delayFrames + leadInFrames - latencyFrames };
   return { ...routing, ...frames, plan, spectra, stages, layout, ring };
 }
 

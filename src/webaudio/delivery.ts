@@ -1,44 +1,39 @@
-import type { Reply } from '../../worklet/messages.js';
+import type { Request } from '../../worklet/messages.js';
 import { checkChannels } from '../common/checks.js';
 import { abortable, progressPart, runInTurns } from '../common/turns.js';
 import type { Impulse, Progress } from '../common/types.js';
+import { buildSteps, type Compiled, compileOn } from '../engine/build.js';
 import type { Backend } from '../kernels/kernels.js';
-import { compilePlan } from '../plan/encode.js';
-import { type FilterPlan, planFittingFilter, planSpectra } from '../plan/filter-plan.js';
-import { outlineOf } from '../plan/outline.js';
-import { ChangeLog } from './change-log.js';
+import { type Description, HeldChanges } from './held-changes.js';
 import { condition } from './impulse-input.js';
 import { type Load, type NodeSettings, routingFor } from './load-request.js';
 import type { ProcessorPort } from './processor-port.js';
-import { newSpectraId, releaseSpectra, sendSpectra } from './send.js';
+import { newSpectraId, pageHeap, releaseSpectra, sendSpectra } from './send.js';
 
 /** Spectra on the audio thread, and the filter that is to be made of them. */
-interface Sent {
+interface Sent extends Compiled {
   id: number;
-  planned: FilterPlan;
-  levels: number[];
   gainDb: number;
 }
 
-/** Takes impulses to one processor, and keeps track of those that it has taken. */
+type Signals = (AbortSignal | undefined)[];
+
+/** Takes impulses to one processor. */
 export class Delivery {
   readonly port: ProcessorPort;
   readonly settings: NodeSettings;
-  readonly log: ChangeLog;
+  readonly held: HeldChanges;
   backend: Backend = 'scalar';
-  #calls = 0;
+  readonly #noImpulse: Description;
 
   constructor(port: ProcessorPort, settings: NodeSettings) {
     this.port = port;
     this.settings = settings;
     const { mode, latencyFrames } = settings;
     const plan = { mode, latencyFrames, bytes: 0, stages: [] };
-    this.log = new ChangeLog(settings.context, { plan, tailFrames: latencyFrames, leadInFrames: 0, gainDb: 0 });
-  }
-
-  /** The `order` of a change that is being asked for. */
-  nextOrder(): number {
-    return this.#calls++;
+    this.#noImpulse = { plan, tailFrames: latencyFrames, leadInFrames: 0, gainDb: 0 };
+    this.held = new HeldChanges(settings.context, this.#noImpulse);
+    port.onReport = (report) => this.held.follow(report);
   }
 
   /** Resolves once the processor is there. */
@@ -47,34 +42,27 @@ export class Delivery {
   }
 
   /** Resolves once the processor holds the change. `signals` stop it until the processor may have taken it. */
-  async deliver(impulse: Impulse, load: Load, signals: (AbortSignal | undefined)[]): Promise<void> {
+  async deliver(impulse: Impulse | null, load: Load, signals: Signals): Promise<void> {
     const { port, settings } = this;
+    if (!impulse) return this.#commit(null, load, signals);
     const routing = routingFor(settings, impulse, load.routes);
-    if (load.shared && settings.mode === 'zero-latency') {
-      const { id, layout, levels, gainDb } = load.shared;
-      const planned = planFittingFilter(layout, routing, settings, impulse.leadInFrames);
-      return this.#commit({ id, planned, levels, gainDb }, load, signals);
+    const { shared, level, onProgress } = load;
+    if (shared && settings.mode === 'zero-latency') {
+      const { id, layout, levels, gainDb } = shared;
+      const filter = compileOn(layout, levels, { routing, timing: settings, leadInFrames: impulse.leadInFrames });
+      return this.#commit({ id, gainDb, ...filter }, load, signals);
     }
     const id = newSpectraId();
     try {
       const sent = await abortable(signals, async (signal) => {
-        const part = (from: number, to: number): Progress =>
-          progressPart({ signal, onProgress: load.onProgress }, from, to);
-        const { sampleRate } = settings.context;
-        const {
-          impulse: { channels, leadInFrames = 0 },
-          gainDb,
-        } = await condition(impulse, load.level, routing.routes, sampleRate, part(0.3, 0.6));
+        const part = (from: number, to: number): Progress => progressPart({ signal, onProgress }, from, to);
+        const ready = await condition(impulse, level, routing.routes, settings.context.sampleRate, part(0.3, 0.6));
+        const { channels, leadInFrames } = ready.impulse;
         checkChannels(channels);
-        const outline = await runInTurns(outlineOf(channels), { signal });
-        const layout = planSpectra(outline, routing.routes, settings, leadInFrames);
-        const planned = planFittingFilter(layout, routing, settings, leadInFrames);
-        return {
-          id,
-          planned,
-          gainDb: load.shared?.gainDb ?? gainDb,
-          levels: await sendSpectra(port, id, layout, channels, part(0.6, 1)),
-        };
+        const building = buildSteps(await pageHeap(), channels, { routing, timing: settings, leadInFrames });
+        const { spectra, planned, compiled } = await runInTurns(building, part(0.6, 0.8));
+        await sendSpectra(port, id, spectra, part(0.8, 1));
+        return { id, planned, compiled, gainDb: shared?.gainDb ?? ready.gainDb };
       });
       await this.#commit(sent, load, signals);
     } finally {
@@ -82,18 +70,33 @@ export class Delivery {
     }
   }
 
-  async #commit(sent: Sent, { change, when }: Load, signals: (AbortSignal | undefined)[]): Promise<void> {
-    const { id, planned, levels } = sent;
-    const compiled = compilePlan(planned, levels);
-    let reply: Reply;
-    do reply = await this.port.askInTurn({ type: 'commit', id, compiled, change }, [], signals);
-    while (!reply.placed);
-    const { plan, tailFrames, leadInFrames } = planned;
-    this.log.add(
-      { plan, tailFrames, leadInFrames, gainDb: sent.gainDb },
-      { ...change, when, frame: reply.placed.frame },
-      reply.placed.startedOrder,
-    );
-    this.backend = reply.backend ?? this.backend;
+  async #commit(sent: Sent | null, { change, when }: Load, signals: Signals): Promise<void> {
+    const { held } = this;
+    const { order } = change;
+    const { plan, tailFrames, leadInFrames } = sent?.planned ?? this.#noImpulse;
+    // A report on it can come before the reply.
+    const entry = {
+      plan,
+      tailFrames,
+      leadInFrames,
+      gainDb: sent?.gainDb ?? 0,
+      order,
+      when,
+      frame: Math.max(change.frame, held.now),
+    };
+    held.add(entry);
+    const request: Request = { type: 'commit', impulse: sent && { id: sent.id, compiled: sent.compiled }, change };
+    try {
+      for (;;) {
+        const { frame, backend } = await this.port.askInTurn(request, [], signals);
+        this.backend = backend ?? this.backend;
+        if (frame === undefined) continue;
+        entry.frame = frame;
+        return;
+      }
+    } catch (error) {
+      held.follow({ order, state: 'ended' });
+      throw error;
+    }
   }
 }

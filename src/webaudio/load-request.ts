@@ -1,18 +1,19 @@
 // Checks a call that changes a node's impulse, before any work is done on it.
+
+import { type Change, TRANSITIONS } from '../changes/change.js';
 import { checkChoice, checkOptions, checkRoutes, checkSeconds, PROGRESS } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import { MAX_PORTS } from '../common/limits.js';
 import { progressPart } from '../common/turns.js';
 import { type Impulse, LEVELS, type Level, type Progress, type Route } from '../common/types.js';
 import type { ImpulseSource } from '../impulse/source.js';
-import { type Change, TRANSITIONS } from '../mixer/change.js';
 import { checkFeasible } from '../plan/filter-plan.js';
 import { FOREVER } from '../plan/records.js';
 import { type Routing, resolveRouting } from '../plan/routes.js';
 import { checkMadeFor, type Timing } from '../plan/timing.js';
 import { asDecodedImpulse, type FileReader, snapshotOf, tapsAt } from './impulse-input.js';
 import { borrowSpectra, type SharedSpectra } from './shared-spectra.js';
-import type { ImpulseInput, PreparedImpulse, SetImpulseOptions } from './types.js';
+import type { ImpulseInput, NodeImpulse, SetImpulseOptions } from './types.js';
 
 const DEFAULT_FADE_SECONDS = 0.03;
 const CHANGE_OPTIONS = ['routes', 'normalize', 'transition', 'fadeSeconds', ...PROGRESS] as const;
@@ -37,8 +38,11 @@ export interface Load extends Progress {
   routes: Route[] | undefined;
   shared: SharedSpectra | undefined;
   /** The taps as they were at the call, or those of the file. */
-  read(signal: AbortSignal): Impulse | Promise<Impulse>;
+  read(signal: AbortSignal): Impulse | null | Promise<Impulse>;
 }
+
+/** When a change is to come, and whether it is the node's first. */
+export type Place = Pick<Change, 'origin' | 'frame' | 'order'> & Partial<Change>;
 
 /** The first frame at or after a context time. The margin forgives the rounding in `frame / sampleRate`. */
 export function frameAt(when: number, sampleRate: number): number {
@@ -53,12 +57,11 @@ export function checkEarlyRoutes(
   return routes === undefined ? undefined : checkRoutes(routes, MAX_PORTS ** 2, inputs, outputs);
 }
 
-/** `place` says when the change is to come, and whether it is the node's first. */
 export function checkLoad(
   settings: NodeSettings,
-  input: ImpulseInput | PreparedImpulse,
+  input: NodeImpulse,
   given: SetImpulseOptions | undefined,
-  place: Pick<Change, 'origin' | 'frame' | 'order'> & Partial<Change>,
+  place: Place,
 ): Load {
   const { context } = settings;
   const options = checkOptions(given, [
@@ -74,6 +77,7 @@ export function checkLoad(
   };
   const level = checkChoice('normalize', options.normalize ?? settings.normalize, LEVELS);
   const routes = checkEarlyRoutes(options.routes, settings) ?? settings.routes;
+  if (input === null) return { change, level, routes, shared: undefined, read: () => null, signal, onProgress };
   const shared = borrowSpectra(input, context);
   try {
     if (shared && options.normalize !== undefined)

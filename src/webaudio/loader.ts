@@ -1,63 +1,135 @@
+import { checkSeconds } from '../common/checks.js';
+import { ConvolverError } from '../common/error.js';
+import { MAX_WAITING_CHANGES } from '../common/limits.js';
+import { type Timed, Timeline } from '../common/timeline.js';
 import { abortable, nextTask } from '../common/turns.js';
 import type { Delivery } from './delivery.js';
-import { checkLoad, frameAt } from './load-request.js';
-import type { ImpulseInput, PreparedImpulse, SetImpulseOptions } from './types.js';
+import { checkLoad, frameAt, type Load, type Place } from './load-request.js';
+import { holdRender } from './render-hold.js';
+import type { NodeImpulse, ScheduleImpulseOptions, SetImpulseOptions } from './types.js';
 
-const SUPERSEDED = Symbol();
+/** Why a load stops that has been superseded or cancelled. */
+const WITHDRAWN = Symbol();
+
+/** A load that has its taps, and waits to be delivered. */
+interface Turn extends Timed {
+  signal: AbortSignal;
+  begin(): void;
+}
 
 /**
- * A node's `setImpulse`. One load works at a time and is let finish, so that a stream of them is heard.
- * Behind it only the newest waits. Every promise settles.
+ * A node's one queue of loads. Files are read side by side, and the rest is done for one change at a time, soonest first.
+ * A `setImpulse` supersedes an earlier one, but lets it finish once it has its turn, so that a stream of them is heard.
+ * Every promise settles.
  */
 export class Loader {
   readonly #delivery: Delivery;
-  #working: Promise<unknown> | undefined;
-  #waiting: AbortController | undefined;
+  /** The changes that the processor does not hold yet, by their `order`. Only scheduled ones have a `when`. */
+  readonly #loads = new Map<number, { when: number | undefined; stop: AbortController }>();
+  readonly #turns = new Timeline<Turn>();
+  #working: Turn | undefined;
+  #calls = 0;
 
   constructor(delivery: Delivery) {
     this.#delivery = delivery;
+    const { closed } = delivery.port;
+    closed.addEventListener('abort', () => {
+      for (const { stop } of this.#loads.values()) stop.abort(closed.reason);
+    });
   }
 
-  async load(
-    input: ImpulseInput | PreparedImpulse,
-    options: SetImpulseOptions | undefined,
-    isFirst = false,
-  ): Promise<'applied' | 'superseded'> {
-    const delivery = this.#delivery;
-    const { port, settings } = delivery;
-    port.closed.throwIfAborted();
-    // An invalid request fails here, and leaves the one before it going.
+  /** A node's first impulse. */
+  async open(input: NodeImpulse, options: SetImpulseOptions): Promise<void> {
+    await this.#run(this.#check(input, options, { origin: 'now', frame: 0, transition: 'cut' }));
+  }
+
+  async set(input: NodeImpulse, options: SetImpulseOptions | undefined): Promise<'applied' | 'superseded'> {
+    const { context } = this.#delivery.settings;
     const when = options?.when;
-    const load = checkLoad(settings, input, options, {
-      origin: when === undefined ? 'now' : 'timed',
-      frame: when === undefined ? 0 : frameAt(when, settings.context.sampleRate),
-      order: delivery.nextOrder(),
-      ...(isFirst && { transition: 'cut' }),
-    });
+    // An invalid request fails here, and leaves the one before it going.
+    const load = this.#check(
+      input,
+      options,
+      when === undefined ? { origin: 'now', frame: 0 } : { origin: 'timed', frame: frameAt(when, context.sampleRate) },
+    );
+    for (const [order, old] of this.#loads)
+      if (old.when === undefined && order !== this.#working?.order) old.stop.abort(WITHDRAWN);
+    return (await holdRender(context, this.#run(load))) ? 'applied' : 'superseded';
+  }
+
+  async schedule(input: NodeImpulse, when: number, options: ScheduleImpulseOptions | undefined): Promise<void> {
+    const { held, settings } = this.#delivery;
+    const frame = frameAt(when, settings.context.sampleRate);
+    if (this.#loads.size + held.size > MAX_WAITING_CHANGES && this.#scheduledFrom(0).size >= MAX_WAITING_CHANGES) {
+      throw new ConvolverError(
+        'too-large',
+        `${MAX_WAITING_CHANGES} changes are waiting, which is the limit. Schedule more once some have played, or cancel some.`,
+      );
+    }
+    const load = this.#check(input, options, { origin: 'scheduled', frame, calledFrame: held.now });
+    await holdRender(settings.context, this.#run({ ...load, when }));
+  }
+
+  cancel(when: number): void {
+    const { port, held, settings } = this.#delivery;
+    // A load may be on its way to the processor, which then has the cancel after it.
+    const orders = this.#scheduledFrom(checkSeconds('when', when));
+    for (const order of orders) {
+      this.#loads.get(order)?.stop.abort(WITHDRAWN);
+      this.#loads.delete(order);
+    }
+    for (const change of held.scheduled)
+      if (orders.has(change.order) && change.frame >= held.now) change.isCancelled = true;
+    if (orders.size > 0) holdRender(settings.context, port.ask({ type: 'cancel', orders: [...orders] }));
+  }
+
+  /** The `order` of each scheduled change at or after a time, loading or held. */
+  #scheduledFrom(seconds: number): Set<number> {
+    const orders = new Set<number>();
+    for (const { order, when = -1 } of this.#delivery.held.scheduled) if (when >= seconds) orders.add(order);
+    for (const [order, { when = -1 }] of this.#loads) if (when >= seconds) orders.add(order);
+    return orders;
+  }
+
+  #check(input: NodeImpulse, options: SetImpulseOptions | undefined, place: Omit<Place, 'order'>): Load {
+    const { port, settings } = this.#delivery;
+    port.closed.throwIfAborted();
+    return checkLoad(settings, input, options, { ...place, order: this.#calls++ });
+  }
+
+  /** Resolves false if the load was withdrawn. */
+  async #run(load: Load): Promise<boolean> {
+    const { frame, order, origin, transition } = load.change;
+    const stop = new AbortController();
+    const signals = [stop.signal, load.signal];
+    this.#loads.set(order, { when: load.when, stop });
     try {
-      this.#waiting?.abort(SUPERSEDED);
-      const waiting = new AbortController();
-      this.#waiting = waiting;
-      const signals = [port.closed, load.signal];
-      const impulse = await abortable([...signals, waiting.signal], async (signal) => {
+      const impulse = await abortable(signals, async (signal) => {
         const read = await load.read(signal);
-        // Of several calls in one task, only the last is worth any work.
-        if (!isFirst) await nextTask();
-        await this.#working;
+        // Of several calls of setImpulse in one task, only the last is worth any work.
+        if (origin !== 'scheduled' && transition !== 'cut') await nextTask();
+        await new Promise<void>((begin) => {
+          this.#turns.add({ frame, order, signal, begin });
+          if (!this.#working) this.#passTurn();
+        });
         return read;
       });
-      waiting.signal.throwIfAborted();
-      this.#waiting = undefined;
-      const work = delivery.deliver(impulse, load, signals);
-      this.#working = work.catch(() => {});
-      await work;
+      await this.#delivery.deliver(impulse, load, signals);
+      load.onProgress?.(1);
+      return true;
     } catch (error) {
-      if (error === SUPERSEDED) return 'superseded';
-      throw error;
+      if (error !== WITHDRAWN) throw error;
+      return false;
     } finally {
+      if (this.#working?.order === order) this.#passTurn();
+      this.#loads.delete(order);
       load.shared?.giveBack();
     }
-    load.onProgress?.(1);
-    return 'applied';
+  }
+
+  #passTurn(): void {
+    do this.#working = this.#turns.take();
+    while (this.#working?.signal.aborted);
+    this.#working?.begin();
   }
 }

@@ -3,7 +3,7 @@ import { checkChoice, checkGain, checkOptions, checkSeconds, PROGRESS } from '..
 import { ConvolverError, invalidArgument } from '../common/error.js';
 import { abortable } from '../common/turns.js';
 import { ENGINE_OPTIONS, LEVELS } from '../common/types.js';
-import type { SparseTap } from '../mixer/direct-filter.js';
+import type { SparseTap } from '../engine/direct-filter.js';
 import { checkFeasible, leastRingFor } from '../plan/filter-plan.js';
 import { checkPorts, hasDryPath } from '../plan/routes.js';
 import { Delivery } from './delivery.js';
@@ -13,7 +13,6 @@ import { checkEarlyRoutes, frameAt } from './load-request.js';
 import { Loader } from './loader.js';
 import { openProcessor, quantumOf, timingOf } from './open-processor.js';
 import { holdRender } from './render-hold.js';
-import { Scheduler } from './scheduler.js';
 import type { ConvolverWorkletNode, CreateConvolverOptions, WrappedContext } from './types.js';
 
 /** What only the ConvolverNode stand-in asks for. */
@@ -71,7 +70,7 @@ export async function openNode(
     const delivery = new Delivery(port, { ...ports, ...timing, context, routes, normalize, hasDry, readFile });
     const loader = new Loader(delivery);
     if (impulse == null) await abortable([signal], () => delivery.greet());
-    else await loader.load(impulse, { signal, onProgress }, true);
+    else await loader.open(impulse, { signal, onProgress });
     return addControls(host.present?.(worklet, port.closed) ?? worklet, worklet, delivery, loader);
   } catch (error) {
     port.close(new ConvolverError('disposed', 'The node could not be made.'));
@@ -94,14 +93,14 @@ function addControls(
   delivery: Delivery,
   loader: Loader,
 ): ConvolverWorkletNode {
-  const { port, log } = delivery;
-  const scheduler = new Scheduler(delivery);
+  const { port, held } = delivery;
+  held.onHeard = () => node.dispatchEvent(new Event('impulsechange'));
   const parameter = (name: string): AudioParam => worklet.parameters.get(name) as AudioParam;
   const { context, blockFrames } = delivery.settings;
   const reblockingFrames = (): number => (quantumOf(context) % blockFrames === 0 ? 0 : blockFrames);
   let bypass = false;
   // Asking fails only once the node is disposed, and then there is nothing left to control.
-  const tell = (request: Request): void => holdRender(context, port.ask(request));
+  const tell = (request: Request): void => void holdRender(context, port.ask(request));
 
   const controls: Controls = {
     wet: parameter('wet'),
@@ -115,26 +114,26 @@ function addControls(
       tell({ type: 'bypass', bypass });
     },
     get latencyFrames() {
-      return log.latest.plan.latencyFrames + reblockingFrames();
+      return held.latest.plan.latencyFrames + reblockingFrames();
     },
     get leadInFrames() {
-      return log.latest.leadInFrames;
+      return held.latest.leadInFrames;
     },
     get tailFrames() {
-      return log.tailFrames + reblockingFrames();
+      return held.tailFrames + reblockingFrames();
     },
     get gainDb() {
-      return log.latest.gainDb;
+      return held.latest.gainDb;
     },
     get plan() {
-      return log.latest.plan;
+      return held.latest.plan;
     },
     get backend() {
       return delivery.backend;
     },
-    setImpulse: (impulse, options) => loader.load(impulse, options),
-    scheduleImpulse: (impulse, when, options) => scheduler.schedule(impulse, when, options),
-    cancelScheduledImpulses: (when = 0) => scheduler.cancel(when),
+    setImpulse: (impulse, options) => loader.set(impulse, options),
+    scheduleImpulse: (impulse, when, options) => loader.schedule(impulse, when, options),
+    cancelScheduledImpulses: (when = 0) => loader.cancel(when),
     reset: (when = 0) => tell({ type: 'reset', frame: frameAt(when, context.sampleRate) }),
     dispose() {
       port.close(new ConvolverError('disposed', 'This node was disposed. Make a new one with createConvolver.'));

@@ -1,5 +1,5 @@
 import type { ProcessorOptions } from '../../worklet/messages.js';
-import { simdBinary } from '../kernels/simd-heap.js';
+import { simdBinary } from '../memory/simd-heap.js';
 import type { MixerShape } from '../mixer/mixer.js';
 import { checkTiming, type PlanOptions, type Timing } from '../plan/timing.js';
 import { withOpenContext } from './context-end.js';

@@ -2,6 +2,7 @@ import { checkChannels, checkChoice, checkOptions, checkRoutes, PROGRESS } from 
 import { ConvolverError, invalidArgument } from '../common/error.js';
 import { abortable, progressPart, runInTurns } from '../common/turns.js';
 import { LEVELS, type Progress } from '../common/types.js';
+import { spectraSteps } from '../engine/spectra.js';
 import type { ImpulseSource } from '../impulse/source.js';
 import { planSharedSpectra } from '../plan/filter-plan.js';
 import { outlineOf } from '../plan/outline.js';
@@ -10,7 +11,7 @@ import { hostOf } from './host.js';
 import { asDecodedImpulse, condition, type FileReader, snapshotOf, tapsAt } from './impulse-input.js';
 import { nativeHost } from './native-host.js';
 import { type OpenProcessor, openProcessor, timingOf } from './open-processor.js';
-import { newSpectraId, releaseSpectra, sendSpectra } from './send.js';
+import { newSpectraId, pageHeap, releaseSpectra, sendSpectra } from './send.js';
 import { lenders, type SharedSpectra } from './shared-spectra.js';
 import type { ImpulseInput, PreparedImpulse, PrepareImpulseOptions, WrappedContext } from './types.js';
 
@@ -71,7 +72,11 @@ export async function prepareWith(
       checkChannels(impulse.channels);
       const outline = await runInTurns(outlineOf(impulse.channels), { signal });
       const layout = planSharedSpectra(outline, channelCount, timing, impulse.leadInFrames);
-      const levels = await sendSpectra(port, id, layout, impulse.channels, part(0.6, 1));
+      const { spectra, levels } = await runInTurns(
+        spectraSteps(await pageHeap(), layout, impulse.channels),
+        part(0.6, 0.8),
+      );
+      await sendSpectra(port, id, spectra, part(0.8, 1));
       return { id, layout, impulse, gainDb, levels, latencyFrames: timing.latencyFrames };
     });
     onProgress?.(1);

@@ -1,4 +1,4 @@
-import type { Dispose, Reply, Request } from '../../worklet/messages.js';
+import type { ChangeReport, Dispose, Reply, Report, Request } from '../../worklet/messages.js';
 import { ConvolverError } from '../common/error.js';
 import { contextClosedError, onContextEnd } from './context-end.js';
 
@@ -14,7 +14,8 @@ interface Traffic {
 const traffic = new WeakMap<BaseAudioContext, Traffic>();
 
 /** The main thread's end of a processor's port: requests in, replies out, and no promise left hanging. */
-export class ProcessorPort<Asked = Request> {
+export class ProcessorPort<Asked = Request, Reported = ChangeReport> {
+  onReport: ((report: Reported) => void) | undefined;
   readonly #port: MessagePort;
   readonly #traffic: Traffic;
   readonly #waiting: { resolve: (reply: Reply) => void; reject: (error: unknown) => void }[] = [];
@@ -28,7 +29,8 @@ export class ProcessorPort<Asked = Request> {
     this.#port = port;
     this.#traffic = traffic.get(context) ?? { inFlight: 0, waiting: [] };
     traffic.set(context, this.#traffic);
-    port.addEventListener('message', ({ data }: MessageEvent<Reply>) => {
+    port.addEventListener('message', ({ data }: MessageEvent<Reply | Report<Reported>>) => {
+      if ('report' in data) return this.onReport?.(data.report);
       const asker = this.#waiting.shift();
       if (data.error) asker?.reject(new ConvolverError(data.error.code, data.error.message));
       else asker?.resolve(data);
@@ -36,7 +38,8 @@ export class ProcessorPort<Asked = Request> {
     port.start();
     this.closed.addEventListener(
       'abort',
-      onContextEnd(context, () => this.close(contextClosedError())),
+      // An offline render can end before its last reports arrive, so then the processor closes the port.
+      onContextEnd(context, () => this.end(contextClosedError())),
     );
     // Chromium names this event 'error'.
     for (const type of ['processorerror', 'error']) {
@@ -79,9 +82,13 @@ export class ProcessorPort<Asked = Request> {
   }
 
   close(reason: ConvolverError): void {
+    this.end(reason);
+    this.#port.close();
+  }
+
+  private end(reason: ConvolverError): void {
     if (this.closed.aborted) return;
     this.#port.postMessage({ type: 'dispose' } satisfies Dispose);
-    this.#port.close();
     this.#ending.abort(reason);
     for (const asker of this.#waiting.splice(0)) asker.reject(reason);
   }

@@ -9,8 +9,8 @@ export function isOffline(context: BaseAudioContext): context is OfflineAudioCon
   return 'startRendering' in context;
 }
 
-/** Makes an offline context's next render wait until `work` settles. The context is as it was afterwards. */
-export function holdRender(context: BaseAudioContext, work: Promise<unknown>): void {
+/** Makes an offline context's next render wait until `work` settles. The context is as it was afterwards. Returns `work`. */
+export function holdRender<Result>(context: BaseAudioContext, work: Promise<Result>): Promise<Result> {
   const pending = holds.get(context) ?? new Set();
   holds.set(context, pending);
   if (pending.size === 0 && isOffline(context)) {
@@ -29,6 +29,7 @@ export function holdRender(context: BaseAudioContext, work: Promise<unknown>): v
   }
   const settled: Promise<unknown> = Promise.allSettled([work]).then(() => pending.delete(settled));
   pending.add(settled);
+  return work;
 }
 
 /** Calls a method on a context once nothing holds it, and at once if nothing does. */

@@ -1,9 +1,12 @@
+import type { Transition } from '../changes/change.js';
 import type { EngineOptions, Impulse, Level, Plan, Progress, Route } from '../common/types.js';
 import type { Backend } from '../kernels/kernels.js';
-import type { Transition } from '../mixer/change.js';
 
 /** Taps, or a file of them that states its own sample rate: its address, or its contents. */
 export type ImpulseInput = Impulse | AudioBuffer | URL | string | Blob | ArrayBuffer | Uint8Array;
+
+/** What a node can change to. `null` is no impulse. */
+export type NodeImpulse = ImpulseInput | PreparedImpulse | null;
 
 /** A context that wraps the browser's own, as Tone.js's does. */
 export interface WrappedContext {
@@ -15,7 +18,7 @@ export interface WrappedContext {
 /** The options of `createConvolver`. `inputs` and `outputs` default to 2. */
 export interface CreateConvolverOptions extends EngineOptions, Progress {
   /** With none, the dry path passes the input unchanged. It is levelled first, then resampled to the context's rate. */
-  impulse?: ImpulseInput | PreparedImpulse | undefined;
+  impulse?: NodeImpulse | undefined;
   /** Default `'auto'`: a loud impulse is brought to the input's loudness, and one of up to +6 dB stays exact. */
   normalize?: Level | undefined;
   /** How Web Audio fits a source of another width to `inputs`. Default `'speakers'`. */
@@ -24,8 +27,8 @@ export interface CreateConvolverOptions extends EngineOptions, Progress {
   wet?: number | undefined;
   dry?: number | undefined;
   /**
-   * The least input that a `zero-latency` node remembers, so that a crossfade to an impulse of up to that length need
-   * not wait. Default: as much as its impulse needs.
+   * The node remembers enough input that a crossfade to an impulse of up to this length need not wait.
+   * Default: as much as its impulse needs.
    */
   historySeconds?: number | undefined;
   /** Where your site serves its copy of `worklet-convolver/processor.js`. */
@@ -59,7 +62,7 @@ export interface ScheduleImpulseOptions extends Progress {
   routes?: Route[] | undefined;
   /** Default: the level that the node was made with. A prepared impulse has its own, and refuses this. */
   normalize?: Level | undefined;
-  /** Default `'ring-out'`, which lets the old tail decay. A `'crossfade'` changes the tail too. */
+  /** Default `'ring-out'`, which lets the old tail decay. A `'crossfade'` changes the tail too, and is all that `single-fft` has. */
   transition?: Transition | undefined;
   /** Default 0.03. */
   fadeSeconds?: number | undefined;
@@ -71,7 +74,7 @@ export interface SetImpulseOptions extends ScheduleImpulseOptions {
   when?: number | undefined;
 }
 
-/** The node that `createConvolver` makes. */
+/** The node that `createConvolver` makes. It fires `'impulsechange'` when a change begins to be heard. */
 export interface ConvolverWorkletNode extends AudioWorkletNode {
   /** The gain of the filtered signal. Default 1. */
   readonly wet: AudioParam;
@@ -85,7 +88,7 @@ export interface ConvolverWorkletNode extends AudioWorkletNode {
   readonly latencyFrames: number;
   /** What resampling put before the impulse that is latest in time, as far as that does not fit in the latency. */
   readonly leadInFrames: number;
-  /** How long the output can go on after the input stops. While scheduled changes wait, it covers them all. */
+  /** How long the output can go on after the input stops, with every tail that rings and every change that waits. */
   readonly tailFrames: number;
   /** How the impulse that is latest in time is cut up. It has no stages while there is no impulse. */
   readonly plan: Plan;
@@ -95,16 +98,12 @@ export interface ConvolverWorkletNode extends AudioWorkletNode {
    * Changes the impulse without a click. If it fails, the old impulse plays on.
    * Resolves `'applied'` once the processor holds it, even if its fade is still to come, or `'superseded'`.
    */
-  setImpulse(impulse: ImpulseInput | PreparedImpulse, options?: SetImpulseOptions): Promise<'applied' | 'superseded'>;
+  setImpulse(impulse: NodeImpulse, options?: SetImpulseOptions): Promise<'applied' | 'superseded'>;
   /**
    * Adds a change for the context time `when`, and keeps those that are there. They may be added in any order.
    * Resolves once the processor holds it, or it has been cancelled.
    */
-  scheduleImpulse(
-    impulse: ImpulseInput | PreparedImpulse,
-    when: number,
-    options?: ScheduleImpulseOptions,
-  ): Promise<void>;
+  scheduleImpulse(impulse: NodeImpulse, when: number, options?: ScheduleImpulseOptions): Promise<void>;
   /** Cancels the scheduled changes at or after `when` (default: all) that have not started, loaded or not. */
   cancelScheduledImpulses(when?: number): void;
   /** Ramps the tail to zero over one quantum at context time `when` (default: now), and forgets earlier input. */

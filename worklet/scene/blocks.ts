@@ -1,8 +1,7 @@
 // Overlap-save on blocks of 128 frames, in terms of the kernels.
 import { runNow } from '../../src/common/steps.js';
 import { GROUP_FLOATS, passCount, TILE_BINS, twiddleFloats } from '../../src/kernels/geometry.js';
-import type { Memory } from '../../src/kernels/heap.js';
-import type { Kernels } from '../../src/kernels/kernels.js';
+import type { Kernels, Memory } from '../../src/kernels/kernels.js';
 import { writeTwiddles } from '../../src/kernels/twiddles.js';
 
 export const BLOCK = 128;

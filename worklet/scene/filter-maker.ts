@@ -1,5 +1,5 @@
 import { Neighbours } from '../../src/dsp/mesh.js';
-import type { Memory } from '../../src/kernels/heap.js';
+import type { Memory } from '../../src/kernels/kernels.js';
 import { BLOCK, type BlockTransforms, SPECTRUM } from './blocks.js';
 import type { Listener } from './listener.js';
 import { PHASES, type TableShape } from './messages.js';

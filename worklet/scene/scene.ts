@@ -2,7 +2,7 @@
 //
 // Each source is transformed once, and its products go into sums that all sources share, so that each ear is transformed
 // back once. A source that glides is filtered twice, into the two sums of its block of the glide, which are crossfaded.
-import type { Allocation, Heap } from '../../src/kernels/heap.js';
+import type { Allocation, Heap } from '../../src/memory/heap.js';
 import { BLOCK, BlockTransforms, SPECTRUM } from './blocks.js';
 import { FilterMaker } from './filter-maker.js';
 import type { SceneKernels } from './kernels.js';

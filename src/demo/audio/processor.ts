@@ -26,26 +26,19 @@ function wetOf(id: string): number {
 export class Processor {
   /** False while a take rings out. A change then could drop sound that is still on its way through the node. */
   readonly mayChange = new Cell(true);
-  /** The context time from which the newest impulse is heard. In `single-fft` the one before it plays until then. */
-  readonly heardFromSeconds = new Cell(0);
+  /** True until the newest impulse is heard. The one before it plays until then. */
+  readonly isWaiting = new Cell(false);
   private readonly graph: Graph;
   /** Carries the sound until there is a node, in case the first impulse is slow or fails. */
   private readonly direct: GainNode;
   private slot: Slot | undefined;
   /** A node that is fed, unheard, until its delay has passed. */
   private next: Slot | undefined;
-  // Context times: when the newest change starts, when the input last had sound, and when earlier tails have ended.
-  private changeSeconds = 0;
-  private soundSeconds = -Infinity;
-  private oldTailsEndSeconds = 0;
 
   constructor(graph: Graph) {
     this.graph = graph;
     this.direct = new GainNode(graph.context);
     graph.input.connect(this.direct).connect(graph.output);
-    graph.levels.onChange(({ inputPeak }) => {
-      if (inputPeak > 0) this.soundSeconds = graph.context.currentTime;
-    });
     watch(
       [settings.gainDb, this.mayChange],
       () => this.mayChange.value && glide(graph.context, graph.output.gain, outputGain()),
@@ -55,8 +48,7 @@ export class Processor {
 
   /** How long the output can go on if the input stops now. */
   get tailFrames(): number {
-    const { currentTime, sampleRate } = this.graph.context;
-    return Math.max(this.slot?.node.tailFrames ?? 0, Math.ceil((this.oldTailsEndSeconds - currentTime) * sampleRate));
+    return this.slot?.node.tailFrames ?? 0;
   }
 
   /**
@@ -67,12 +59,9 @@ export class Processor {
     const { context } = this.graph;
     await whenTrue(this.mayChange);
     const { slot } = this;
-    const node = slot?.node;
-    // A node has one mix. Under that of another impulse, the old tail could leap in level.
-    const isCut = transition === 'cut' || slot?.wet !== wetOf(id);
-    const isSingle = mode === 'single-fft';
-    // With nothing to play on, there is no reason to wait for the delay of a change.
-    if (!slot || node?.plan.mode !== mode || isCut || (isSingle && (this.isSilent || this.next))) {
+    // A node has one mix. Under that of another impulse, a tail that rings out could leap in level.
+    const isCut = mode === 'zero-latency' && (transition === 'cut' || slot?.wet !== wetOf(id));
+    if (slot?.node.plan.mode !== mode || isCut) {
       const next = await createConvolver(context, {
         impulse,
         normalize: 'none',
@@ -82,16 +71,17 @@ export class Processor {
       await whenTrue(this.mayChange);
       return this.bringIn(id, next);
     }
-    const oldTailSeconds = this.tailFrames / context.sampleRate;
-    // In single-fft a crossfade would wait for the whole of the new impulse. Taking changes in turn makes their times known.
-    await node.setImpulse(impulse, isSingle ? { transition: 'ring-out', when: this.turnSeconds } : { transition });
+    this.dropNext();
+    this.isWaiting.value = true;
+    await slot.node
+      .setImpulse(impulse, { transition: transition === 'ring-out' ? transition : 'crossfade' })
+      .catch((error) => {
+        this.isWaiting.value = false;
+        throw error;
+      });
     slot.id = id;
     this.followMix();
-    this.dropNext();
-    this.changeSeconds = isSingle ? this.turnSeconds : context.currentTime;
-    this.heardFromSeconds.value = this.changeSeconds + node.latencyFrames / context.sampleRate;
-    this.oldTailsEndSeconds = this.changeSeconds + GLIDE_SECONDS + oldTailSeconds;
-    return node.plan;
+    return slot.node.plan;
   }
 
   private followMix(): void {
@@ -105,21 +95,10 @@ export class Processor {
     }
   }
 
-  private get isSilent(): boolean {
-    const { currentTime, sampleRate } = this.graph.context;
-    return currentTime > this.soundSeconds + this.tailFrames / sampleRate + GLIDE_SECONDS;
-  }
-
-  /** When another change can start: in place of one that has not, or else once the last is heard. */
-  private get turnSeconds(): number {
-    const { currentTime } = this.graph.context;
-    return currentTime < this.changeSeconds ? this.changeSeconds : Math.max(currentTime, this.heardFromSeconds.value);
-  }
-
   /** A node's mode is fixed. The new node fades in at its input, and takes over once that has come out. */
   private bringIn(id: string, node: ConvolverWorkletNode): Plan {
     const { context, input, output } = this.graph;
-    const waits = node.latencyFrames > 0 && this.slot !== undefined && !this.isSilent;
+    const waits = node.latencyFrames > 0 && this.slot !== undefined && this.graph.levels.value.inputPeak > 0;
     const seconds = waits ? node.latencyFrames / context.sampleRate + GLIDE_SECONDS : 0;
     const next = {
       id,
@@ -135,8 +114,10 @@ export class Processor {
     glide(context, next.entry.gain, 1);
     this.dropNext();
     this.next = next;
-    this.changeSeconds = context.currentTime;
-    this.heardFromSeconds.value = context.currentTime + seconds;
+    this.isWaiting.value = waits;
+    node.addEventListener('impulsechange', () => {
+      if (!this.next) this.isWaiting.value = false;
+    });
     if (waits) afterSeconds(context, seconds, () => whenTrue(this.mayChange).then(() => this.takeOver(next)));
     else this.takeOver(next);
     return node.plan;
@@ -148,7 +129,7 @@ export class Processor {
     const old = this.slot;
     this.slot = next;
     this.next = undefined;
-    this.oldTailsEndSeconds = 0;
+    this.isWaiting.value = false;
     glide(context, next.exit.gain, 1);
     if (old) fadeOut(old.exit, () => this.remove(old));
     else fadeOut(this.direct, () => input.disconnect(this.direct));

@@ -61,16 +61,13 @@ export function showProcessorPanel(context: AudioContext, processor: Processor, 
   watch([player.playing], showDeviceDelay);
   setInterval(showDeviceDelay, POLL_MILLISECONDS);
 
-  const showWait = (): void => {
-    const seconds = processor.heardFromSeconds.value - context.currentTime;
-    const isToCome = seconds > (element('to-come').hidden ? LONG_WAIT_SECONDS : 0);
-    setShown('to-come', isToCome);
-    if (!isToCome) return;
-    setText('to-come-name', `${filter.value?.name} is still to come.`);
-    setText('to-come-time', `You hear the one before it for ${Math.ceil(seconds)} s more.`);
-  };
-  watch([filter], showWait);
-  setInterval(showWait, POLL_MILLISECONDS);
+  let showing: ReturnType<typeof setTimeout> | undefined;
+  watch([processor.isWaiting], () => {
+    clearTimeout(showing);
+    setShown('to-come', false);
+    if (processor.isWaiting.value) showing = setTimeout(() => setShown('to-come', true), 1000 * LONG_WAIT_SECONDS);
+  });
+  watch([filter], () => setText('to-come-name', `${filter.value?.name} is still to come.`));
 }
 
 function showPlan({ plan: { mode, stages, latencyFrames }, live }: Filter): void {

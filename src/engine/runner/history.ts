@@ -36,9 +36,8 @@ export function writeHistory(history: HistoryRecord, inlet: Int): void {
 }
 
 export function mixDry(history: HistoryRecord, delayFrames: Int, outlet: Int, outputs: Int, gain: Int): void {
-  const inputs = history.inputs;
-  for (let output = 0; output < outputs && (inputs === 1 || output < inputs); output++) {
-    mixDelayed(history, inputs === 1 ? 0 : output, delayFrames, outlet + output * history.blockStride, gain);
+  for (let output = 0; output < outputs; output++) {
+    mixDelayed(history, output % history.inputs, delayFrames, outlet + output * history.blockStride, gain);
   }
 }
 

@@ -30,7 +30,7 @@ export function filterBlock(filter: Int, history: Int, outlet: Int, gains: Int):
   return runFilter(filterAt(filter), historyAt(history), outlet, gains);
 }
 
-/** Adds the delayed input to each output that has one: its own, or a single input. */
+/** Adds the delayed input to each output: its own, or a single input. */
 export function addDry(history: Int, delayFrames: Int, outlet: Int, outputs: Int, gain: Int): void {
   mixDry(historyAt(history), delayFrames, outlet, outputs, gain);
 }

@@ -1,4 +1,5 @@
 import { asPart, type Steps } from '../../common/steps.js';
+import type { Taps } from '../../common/types.js';
 import { tagAt, viewOf } from '../bytes.js';
 import { checkSize, cutOff, type Decoded, damaged, type Limits, unsupported } from '../decoded.js';
 import { checkDataFits } from './chunks.js';
@@ -38,7 +39,7 @@ export function* npySteps(bytes: Uint8Array, limits: Limits): Steps<Decoded> {
   if (channelsAreRows === (order === 'True')) {
     return yield* pcmSteps(bytes, { channels: channelCount, frames, dataOffset, encoding }, limits);
   }
-  const channels: Float32Array[] = [];
+  const channels: Taps[] = [];
   for (let index = 0; index < channelCount; index++) {
     const layout = { channels: 1, frames, dataOffset: dataOffset + index * channelBytes, encoding };
     const plane = yield* asPart(pcmSteps(bytes, layout, limits), index / channelCount, (index + 1) / channelCount);

@@ -14,7 +14,7 @@ export interface Variable {
   attribute(name: string): string;
   values(): Float64Array;
   /** By the first two dimensions, all that the later ones hold. It is read a chunk at a time. */
-  rowSteps(): Steps<Float32Array[][]>;
+  rowSteps(): Steps<Float32Array<ArrayBuffer>[][]>;
 }
 
 export interface Hdf5File {
@@ -92,7 +92,7 @@ function variableOf(dataset: Dataset): Variable {
       // A compressed chunk is unpacked whole, however little of it is wanted.
       const [chunkRows, columns] = chunks ?? [1, width];
       const step = chunkRows * Math.ceil(VALUES_PER_STEP / (chunkRows * columns * length));
-      const rows = Array.from({ length: count }, (): Float32Array[] => []);
+      const rows = Array.from({ length: count }, (): Float32Array<ArrayBuffer>[] => []);
       for (let from = 0; from < count; from += step) {
         const to = Math.min(count, from + step);
         for (let first = 0; first < width; first += columns) {

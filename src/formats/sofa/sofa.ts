@@ -1,8 +1,9 @@
 // SOFA (AES69): impulse responses for two ears, from many directions.
+
 import { ConvolverError } from '../../common/error.js';
 import { isSampleRate, MAX_DIRECTIONS, MAX_HRTF_TAPS } from '../../common/limits.js';
 import type { Steps } from '../../common/steps.js';
-import type { Direction } from '../../common/types.js';
+import type { Direction, Taps } from '../../common/types.js';
 import type { Hdf5File, Variable } from './hdf5.js';
 import { oneForEachDirection, positionsOf } from './positions.js';
 import { damaged, numbersOf, rowsOf, unsupported } from './variables.js';
@@ -10,11 +11,11 @@ import { damaged, numbersOf, rowsOf, unsupported } from './variables.js';
 export interface SofaSet {
   sampleRate: number;
   /** `delays` are frames to be put before each ear's taps. */
-  measurements: (Direction & { channels: Float32Array[]; delays: number[] })[];
+  measurements: (Direction & { channels: Taps[]; delays: number[] })[];
 }
 
 /** Data.IR, and how its taps lie. */
-interface Taps {
+interface Responses {
   variable: Variable;
   count: number;
   emitters: number;
@@ -48,7 +49,7 @@ export function* sofaSteps(file: Hdf5File): Steps<SofaSet> {
   return { sampleRate, measurements };
 }
 
-function tapsOf(file: Hdf5File): Taps {
+function tapsOf(file: Hdf5File): Responses {
   if (/Headphone/i.test(file.attribute('SOFAConventions')))
     throw unsupported('measures headphones, and has no directions');
   const variable = file.variable('Data.IR');
@@ -74,14 +75,17 @@ function tapsOf(file: Hdf5File): Taps {
   return { variable, count, emitters, length, areEmittersLast };
 }
 
-function responseOf(all: Float32Array, emitter: number, { emitters, length, areEmittersLast }: Taps): Float32Array {
+function responseOf(all: Taps, emitter: number, { emitters, length, areEmittersLast }: Responses): Taps {
   if (emitters === 1) return all;
   if (!areEmittersLast) return all.slice(emitter * length, (emitter + 1) * length);
   return new Float32Array(length).map((_, tap) => all[tap * emitters + emitter]);
 }
 
 /** Data.Delay is by measurement, ear and emitter. A dimension of 1, or one that is missing, stands for all. */
-function delaysOf(file: Hdf5File, { count, emitters }: Taps): (row: number, ear: number, emitter: number) => number {
+function delaysOf(
+  file: Hdf5File,
+  { count, emitters }: Responses,
+): (row: number, ear: number, emitter: number) => number {
   const shape = file.variable('Data.Delay')?.shape;
   if (!shape) return () => 0;
   const sizes = [...(shape.length === 1 && shape[0] === 2 ? [1, 2] : shape), 1, 1, 1];

@@ -10,8 +10,7 @@ import {
   SMALLEST_SAMPLE,
   TILE_BINS,
 } from '../geometry.js';
-import type { Memory } from '../heap.js';
-import type { Kernels } from '../kernels.js';
+import type { Kernels, Memory } from '../kernels.js';
 import { recordsIn } from '../record-view.js';
 import { RowsRecord } from '../rows.js';
 import { forward, inverse } from './transform.js';

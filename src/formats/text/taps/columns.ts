@@ -1,4 +1,5 @@
 import { asPart, inSlices, type Steps } from '../../../common/steps.js';
+import type { Taps } from '../../../common/types.js';
 import { allocateChannels, type Limits } from '../../decoded.js';
 
 /** Every `stride`th number of a text file, from the start of `values`: a channel, or an axis. */
@@ -52,7 +53,7 @@ export function inNamedOrder(columns: Column[]): Column[] {
   return columns.length === order.length && !places.includes(-1) ? places.map((place) => columns[place]) : columns;
 }
 
-export function* channelSteps(columns: Column[], limits: Limits, gain = 1): Steps<Float32Array[]> {
+export function* channelSteps(columns: Column[], limits: Limits, gain = 1): Steps<Taps[]> {
   const channels = allocateChannels(columns.length, columns[0].frames, limits);
   for (const [index, taps] of channels.entries()) {
     yield* asPart(

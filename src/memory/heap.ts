@@ -1,6 +1,6 @@
 import { ConvolverError } from '../common/error.js';
-import { TILE_FLOATS } from './geometry.js';
-import type { Backend, Kernels } from './kernels.js';
+import { TILE_FLOATS } from '../kernels/geometry.js';
+import type { Backend, Kernels, Memory } from '../kernels/kernels.js';
 
 const PAGE_FLOATS = 2 ** 14;
 
@@ -9,14 +9,6 @@ const GROWTH_FLOATS = 2 ** 20;
 
 /** 256 KiB: the system takes about 0.1 ms to hand over that much fresh memory. */
 const TOUCH_FLOATS = 2 ** 16;
-
-/** One memory, and the kernels that work in it. Its arrays are replaced when it grows, so never keep them. */
-export interface Memory {
-  readonly backend: Backend;
-  readonly kernels: Kernels;
-  readonly floats: Float32Array;
-  readonly words: Int32Array;
-}
 
 type FallbackKernels = new (memory: Memory) => Kernels;
 

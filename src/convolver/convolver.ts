@@ -1,18 +1,18 @@
-import { checkChannels, checkChoice, checkInteger, checkOptions } from '../common/checks.js';
+import { type Change, FIRST_CHANGE, TRANSITIONS, type Transition } from '../changes/change.js';
+import { checkChannels, checkChoice, checkInteger, checkOptions, checkTapsFinite } from '../common/checks.js';
 import { ConvolverError, invalidArgument } from '../common/error.js';
 import { runNow } from '../common/steps.js';
 import { ENGINE_OPTIONS, type EngineOptions, type Plan, type Route } from '../common/types.js';
+import { buildSteps, type Compiled, compileOn } from '../engine/build.js';
+import type { HeldSpectra } from '../engine/spectra.js';
 import type { Backend } from '../kernels/kernels.js';
-import { sharedHeap } from '../kernels/shared-heap.js';
-import { compilePlan } from '../plan/encode.js';
-import { leastRingFor, planFittingFilter, planSpectra } from '../plan/filter-plan.js';
-import { outlineOf } from '../plan/outline.js';
+import { sharedHeap } from '../memory/shared-heap.js';
+import { Mixer } from '../mixer/mixer.js';
+import { leastRingFor } from '../plan/filter-plan.js';
 import { FOREVER } from '../plan/records.js';
-import { checkPorts, resolveRouting } from '../plan/routes.js';
+import { checkPorts, type Routing, resolveRouting } from '../plan/routes.js';
 import { checkTiming, type Timing } from '../plan/timing.js';
-import { type Change, FIRST_CHANGE, TRANSITIONS, type Transition } from './change.js';
-import { Mixer } from './mixer.js';
-import { checkSpectra, holdSpectra, type ImpulseSpectra, transformHere } from './transform-impulse.js';
+import { checkSpectra, holdSpectra, type ImpulseSpectra } from './transform-impulse.js';
 
 /** The options of {@link Convolver}. `inputs` and `outputs` default to 1 for an impulse of one channel, else to 2. */
 export interface ConvolverOptions extends EngineOptions {
@@ -30,7 +30,7 @@ export interface ConvolverOptions extends EngineOptions {
 export interface ConvolverChange {
   /** Default: the routes that the convolver was made with, if any, else the default routes for this impulse. */
   routes?: Route[] | undefined;
-  /** Default `'ring-out'`, which lets the old tail decay. */
+  /** Default `'ring-out'`, which lets the old tail decay. In `single-fft` every change is a crossfade. */
   transition?: Transition | undefined;
   /** Default 1440, which is 30 ms at 48 kHz. */
   fadeFrames?: number | undefined;
@@ -61,8 +61,6 @@ export class Convolver {
   readonly plan!: Plan;
   /** The delay that the engine adds. */
   readonly latencyFrames!: number;
-  /** How long the output can go on after the input stops. */
-  readonly tailFrames!: number;
   /** `'scalar'` where WebAssembly SIMD is blocked or missing. */
   readonly backend!: Backend;
 
@@ -94,6 +92,11 @@ export class Convolver {
     }
     this.#routes = options.routes?.map((route) => ({ ...route }));
     forgotten.register(this, this.#mixer, this);
+  }
+
+  /** How long the output can go on after the input stops, with every tail that rings and every change that waits. */
+  get tailFrames(): number {
+    return this.#mixer?.tailFrames ?? 0;
   }
 
   /**
@@ -145,26 +148,27 @@ export class Convolver {
   #change(impulse: Float32Array[] | ImpulseSpectra, routes: Route[] | undefined, change: Change): void {
     const mixer = this.#liveMixer();
     const timing = this.#timing;
-    const hasTaps = Array.isArray(impulse);
-    const shared = hasTaps ? undefined : checkSpectra(impulse, timing);
-    if (hasTaps) checkChannels(impulse);
-    const routing = resolveRouting(
-      hasTaps ? impulse.length : impulse.channelCount,
-      this.#inputs,
-      this.#outputs,
-      routes,
-    );
-    const layout = shared ?? planSpectra(runNow(outlineOf(impulse as Float32Array[])), routing.routes, timing);
-    const planned = planFittingFilter(layout, routing, timing);
-    const { spectra, levels } = hasTaps ? transformHere(impulse, planned.spectra) : holdSpectra(impulse);
+    const routingFor = (channels: number): Routing => resolveRouting(channels, this.#inputs, this.#outputs, routes);
+    let built: Compiled & HeldSpectra;
+    if (Array.isArray(impulse)) {
+      checkChannels(impulse);
+      runNow(checkTapsFinite(impulse));
+      built = runNow(buildSteps(sharedHeap(), impulse, { routing: routingFor(impulse.length), timing }));
+    } else {
+      const layout = checkSpectra(impulse, timing);
+      built = {
+        ...compileOn(layout, impulse.levels, { routing: routingFor(impulse.channelCount), timing }),
+        ...holdSpectra(impulse),
+      };
+    }
     try {
-      mixer.change(compilePlan(planned, levels), spectra, change, this.#clock);
+      mixer.change(built, change, this.#clock);
     } finally {
-      spectra.release();
+      built.spectra.release();
     }
     // These are read-only to callers.
-    const { plan, tailFrames } = planned;
-    Object.assign(this, { plan, latencyFrames: plan.latencyFrames, tailFrames, backend: sharedHeap().backend });
+    const { plan } = built.planned;
+    Object.assign(this, { plan, latencyFrames: plan.latencyFrames, backend: sharedHeap().backend });
   }
 }
 

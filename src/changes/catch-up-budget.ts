@@ -1,4 +1,4 @@
-import type { PartitionedFilter } from '../engine/filter.js';
+import type { Filter } from '../engine/filter.js';
 import type { History } from '../engine/history.js';
 import { FOREVER } from '../plan/records.js';
 
@@ -30,7 +30,7 @@ export class CatchUpBudget {
   }
 
   /** Lets a filter catch up for as long as its ticket allows in the block at `frame`. Returns whether it is done. */
-  spend(ticket: number, frame: number, blockFrames: number, filter: PartitionedFilter, history: History): boolean {
+  spend(ticket: number, frame: number, blockFrames: number, filter: Filter, history: History): boolean {
     if (this.isUnlimited) {
       while (filter.catchUp(history, FOREVER) < 0);
       return true;

@@ -1,5 +1,5 @@
+import type { Bus, ScratchBuffers } from '../engine/scratch-buffers.js';
 import { RAMP_UNIT } from '../kernels/geometry.js';
-import type { Bus, ScratchBuffers } from './scratch-buffers.js';
 
 /** A gain that starts at 1 and moves in straight lines. Equal-power curves would lift two similar impulses by 3 dB. */
 export class Ramp {

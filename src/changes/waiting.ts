@@ -1,8 +1,9 @@
-import type { PartitionedFilter } from '../engine/filter.js';
-import type { Pool } from '../kernels/pool.js';
+import type { Filter } from '../engine/filter.js';
+import type { Pool } from '../memory/pool.js';
 import type { RingSize } from '../plan/layout.js';
 import type { Change } from './change.js';
-import type { Layer, Voice } from './voice.js';
+import type { Layer } from './layer.js';
+import type { Voice } from './voice.js';
 
 /**
  * How far a change has come. docs/maintainers/architecture.md draws the ways between these.
@@ -14,7 +15,7 @@ import type { Layer, Voice } from './voice.js';
  */
 export type ChangeState = 'queued' | 'catching-up' | 'priming' | 'ready';
 
-/** The voice that a change may open, and where its history is to come from. */
+/** The voice that a ring-out may open, and where its history is to come from. */
 export interface Opening {
   voice: Voice;
   rings: Pool;
@@ -27,11 +28,10 @@ export class Waiting implements Change {
   readonly transition: Change['transition'];
   readonly fadeFrames: number;
   readonly origin: Change['origin'];
-  readonly filter: PartitionedFilter;
+  readonly filter: Filter;
   readonly layer: Layer;
   readonly opening: Opening | undefined;
   private readonly filters: Pool;
-
   state: ChangeState = 'queued';
   /** Unless it is queued: the voice whose history its filter reads. */
   host: Voice | undefined;
@@ -39,11 +39,9 @@ export class Waiting implements Change {
   primedFrames = 0;
   /** Its place in line for the time to catch up in. */
   ticket = 0;
-  /** Whether it is past the point where it can be cancelled, though it is not heard yet. */
-  hasBegun = false;
   next: Waiting | undefined;
 
-  constructor(change: Change, layer: Layer & { filter: PartitionedFilter }, filters: Pool, opening?: Opening) {
+  constructor(change: Change, layer: Layer, filters: Pool, opening: Opening | undefined) {
     this.frame = change.frame;
     this.order = change.order;
     this.transition = change.transition;
@@ -60,27 +58,31 @@ export class Waiting implements Change {
     return this.next?.frame === this.frame;
   }
 
-  /** Gives its filter memory, and starts that afresh on a voice's history. */
-  runOn(host: Voice, state: ChangeState): void {
-    if (!this.filter.isPlaced) this.filter.place(this.filters.take());
+  /** Starts its filter afresh on a voice's history. False if there is no memory for that yet, and it stays queued. */
+  runOn(host: Voice): boolean {
+    if (!this.filter.place(this.filters)) return false;
     this.filter.attach(host.history);
     this.host = host;
-    this.state = state;
+    // On a silent history there is nothing to catch up on.
+    this.state = host.history.silentFrames >= this.filter.tailFrames ? 'ready' : 'catching-up';
     this.primedFrames = 0;
+    return true;
   }
 
-  /** Gives its own voice an empty history, and runs on that. It must have an `opening`. */
-  open(ring: RingSize): Voice {
-    const { voice, rings } = this.opening as Opening;
-    voice.history.place(rings.take(), ring);
-    this.runOn(voice, 'priming');
-    return voice;
+  /** Gives its own voice an empty history, and runs on that. Undefined if there is no memory for that yet. */
+  open(ring: RingSize): Voice | undefined {
+    const { opening } = this;
+    const room = opening?.rings.take();
+    if (!opening || !room) return undefined;
+    opening.voice.history.place(room, ring);
+    if (this.runOn(opening.voice)) return opening.voice;
+    opening.voice.history.vacate();
+    return undefined;
   }
 
   /** Stops its work, and gives back the memory for that. */
   requeue(): void {
     this.filter.vacate();
-    this.opening?.voice.history.vacate();
     this.host = undefined;
     this.state = 'queued';
   }
@@ -92,8 +94,7 @@ export class Waiting implements Change {
   }
 
   drop(): void {
-    this.requeue();
-    this.filter.dispose();
+    this.layer.dispose();
     this.releaseClaims();
   }
 }

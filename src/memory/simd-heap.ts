@@ -1,6 +1,6 @@
-import { chooseBinary } from './binary-text.js';
+import { chooseBinary } from '../kernels/binary-text.js';
+import { RELAXED_SIMD_HEX, SIMD_HEX } from '../kernels/simd-binary.js';
 import { Heap } from './heap.js';
-import { RELAXED_SIMD_HEX, SIMD_HEX } from './simd-binary.js';
 
 let binary: Uint8Array<ArrayBuffer> | undefined;
 let heap: Heap | undefined;

@@ -1,7 +1,7 @@
-import type { Filter } from '../engine/filter.js';
 import type { History } from '../engine/history.js';
+import type { ScratchBuffers } from '../engine/scratch-buffers.js';
+import type { Layer } from './layer.js';
 import { Ramp } from './ramp.js';
-import type { ScratchBuffers } from './scratch-buffers.js';
 
 /** The most voices that sound at once, and the most filters in one voice. */
 export const MAX_SOUNDING = 3;
@@ -12,12 +12,6 @@ export const MAX_SOUNDING = 3;
  */
 export function leavingRoom(latencyFrames: number): number {
   return latencyFrames && 8 + Math.ceil(latencyFrames / 2048);
-}
-
-/** A filter, and the gain after it. */
-export interface Layer {
-  readonly filter: Filter;
-  readonly gain: Ramp;
 }
 
 /** A history behind a gain, and the filters that read it. A ring-out moves `inputGain`, and a crossfade the layers' gains. */
@@ -55,7 +49,14 @@ export class Voice {
 
   /** Whether one filter has all of the input, at full gain. */
   get isSettled(): boolean {
-    return this.heardCount === 1 && this.inputGain.restsAt(1) && this.layers[0].gain.isHeardAt(1);
+    return this.heardCount === 1 && this.inputGain.restsAt(1) && this.layers[0].isSettled;
+  }
+
+  /** For a voice of one layer. */
+  replaceLayer(layer: Layer): void {
+    this.layers[0].dispose();
+    this.layers.fill(layer);
+    this.leaving.fill(layer);
   }
 
   /** Attaches every filter afresh, to a history that has forgotten its input. */
@@ -68,7 +69,7 @@ export class Voice {
   advance(frames: number): void {
     const { layers, leaving } = this;
     this.inputGain.advance(frames);
-    for (let index = 0; index < this.heardCount; index++) this.heard(index).gain.advance(frames);
+    for (let index = 0; index < this.heardCount; index++) this.heard(index).advance(frames);
 
     let kept = 0;
     for (let index = 0; index < this.count; index++) {
@@ -82,7 +83,7 @@ export class Voice {
     kept = 0;
     for (let index = 0; index < this.leavingCount; index++) {
       const layer = leaving[index];
-      if (layer.gain.isHeardAt(0) || this.ringsOutWithin(layer, 0)) layer.filter.dispose();
+      if (layer.gain.isHeardAt(0) || this.ringsOutWithin(layer, 0)) layer.dispose();
       else leaving[kept++] = layer;
     }
     leaving.fill(layers[0], kept, this.leavingCount);
@@ -90,7 +91,7 @@ export class Voice {
   }
 
   dispose(): void {
-    for (let index = 0; index < this.heardCount; index++) this.heard(index).filter.dispose();
+    for (let index = 0; index < this.heardCount; index++) this.heard(index).dispose();
     this.history.vacate();
   }
 

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { run } from '../../test/engines.js';
 import { direct, errorDb, noise, unitImpulse } from '../../test/signals.js';
 import { Convolver, transformImpulse } from '../core.js';
-import { sharedHeap } from '../kernels/shared-heap.js';
+import { sharedHeap } from '../memory/shared-heap.js';
 
 const taps = (...values) => values.map((value) => Float32Array.of(value));
 const one = taps(1);

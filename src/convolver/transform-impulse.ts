@@ -1,8 +1,8 @@
 import { checkChannels, checkOptions, checkTapsFinite } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import { runNow } from '../common/steps.js';
-import { Spectra, writeSpectra } from '../engine/spectra.js';
-import { sharedHeap } from '../kernels/shared-heap.js';
+import { type HeldSpectra, Spectra, spectraSteps } from '../engine/spectra.js';
+import { sharedHeap } from '../memory/shared-heap.js';
 import { planSharedSpectra } from '../plan/filter-plan.js';
 import type { SpectraLayout } from '../plan/layout.js';
 import { outlineOf, type Span } from '../plan/outline.js';
@@ -13,17 +13,14 @@ export interface ImpulseSpectra {
   /** The impulse's length. */
   readonly frames: number;
   readonly channelCount: number;
-  /** The block size that it was made for. */
+  /** What it was made for. */
   readonly blockSize: number;
+  readonly latencyFrames: number;
+  /** Where the impulse is not zero, and the factor that was taken out of each channel. */
+  readonly spans: Span[];
   readonly levels: number[];
   /** Its buffer may be transferred. */
-  readonly floats: Float32Array;
-}
-
-/** Spectra in this thread's heap. Whoever is given them releases them. */
-export interface HeldSpectra {
-  spectra: Spectra;
-  levels: number[];
+  readonly floats: Float32Array<ArrayBuffer>;
 }
 
 /**
@@ -38,55 +35,20 @@ export function transformImpulse(
   const frames = checkChannels(channels);
   const { blockSize, latencyFrames } = checkOptions(options, ['blockSize', 'latencyFrames']);
   const timing = withShortTick(checkTiming({ blockSize, latencyFrames }));
+  runNow(checkTapsFinite(channels));
   const outline = runNow(outlineOf(channels));
-  const layout = planSharedSpectra(outline, channels.length, timing);
-  const { spectra, levels } = transformHere(channels, layout);
-  const trailer = writeTrailer({ spans: outline.spans, latencyFrames: timing.latencyFrames });
-  const floats = new Float32Array(layout.floatCount + trailer.length);
-  floats.set(spectra.allocation.floats.subarray(0, layout.floatCount));
-  floats.set(trailer, layout.floatCount);
+  const { spectra, levels } = runNow(
+    spectraSteps(sharedHeap(), planSharedSpectra(outline, channels.length, timing), channels),
+  );
+  const floats = spectra.allocation.floats.slice();
   spectra.release();
-  return { frames, channelCount: channels.length, blockSize: timing.blockFrames, levels, floats };
+  const madeFor = { blockSize: timing.blockFrames, latencyFrames: timing.latencyFrames };
+  return { frames, channelCount: channels.length, ...madeFor, spans: outline.spans, levels, floats };
 }
 
 /** Spectra with a tick of 128 play at every multiple of that. */
 function withShortTick(timing: Timing): Timing {
   return { ...timing, tickFrames: Math.min(timing.tickFrames, SHORT_TICK_FRAMES) };
-}
-
-/** What else the spectra were planned from. It follows them in `floats`: the spans, their count, and the latency. */
-interface Trailer {
-  spans: Span[];
-  latencyFrames: number;
-}
-
-function writeTrailer({ spans, latencyFrames }: Trailer): number[] {
-  return [...spans.flatMap(({ channel, from, to }) => [channel, from, to]), spans.length, latencyFrames];
-}
-
-/** Undefined if the floats do not end in one. */
-function readTrailer({ floats, frames }: ImpulseSpectra): Trailer | undefined {
-  const [count, latencyFrames] = floats.subarray(-2);
-  const numbers = floats.subarray(-2 - 3 * count, -2);
-  const isCount = (value: number): boolean => Number.isInteger(value) && value >= 0;
-  if (![count, latencyFrames].every(isCount) || numbers.length !== 3 * count) return undefined;
-  if (!numbers.every((value, index) => isCount(value) && (index % 3 === 0 || value <= frames))) return undefined;
-  const spans = Array.from({ length: count }, (_, index) => {
-    const [channel, from, to] = numbers.subarray(3 * index);
-    return { channel, from, to };
-  });
-  return { spans, latencyFrames };
-}
-
-export function transformHere(channels: readonly Float32Array[], layout: SpectraLayout): HeldSpectra {
-  runNow(checkTapsFinite(channels));
-  const spectra = new Spectra(sharedHeap().allocate(layout.floatCount));
-  try {
-    return { spectra, levels: runNow(writeSpectra(sharedHeap(), layout, channels, spectra.allocation)) };
-  } catch (error) {
-    spectra.release();
-    throw error;
-  }
 }
 
 /** The layout of spectra that came from a caller, if they suit a convolver. */
@@ -95,25 +57,23 @@ export function checkSpectra(given: ImpulseSpectra, timing: Timing): SpectraLayo
   if (
     given?.floats?.[Symbol.toStringTag] !== 'Float32Array' ||
     !Array.isArray(given.levels) ||
+    !Array.isArray(given.spans) ||
     given.levels.length !== given.channelCount
   ) {
     throw invalidArgument(`The impulse is neither an array of Float32Array nor spectra. ${remedy}`);
   }
   if (timing.mode !== 'zero-latency')
     throw invalidArgument("Spectra are only for mode 'zero-latency'. Pass the channels.");
-  const made = withShortTick(checkTiming({ blockSize: given.blockSize }));
+  const made = withShortTick(checkTiming({ blockSize: given.blockSize, latencyFrames: given.latencyFrames }));
   if (made.tickFrames !== withShortTick(timing).tickFrames) {
     throw invalidArgument(
       `The spectra were made for a blockSize of ${given.blockSize}. Make them for ${timing.blockFrames}.`,
     );
   }
-  const incomplete = (): Error => invalidArgument(`The spectra are incomplete, or were transferred away. ${remedy}`);
-  const trailer = readTrailer(given);
-  if (!trailer) throw incomplete();
-  const { spans, latencyFrames } = trailer;
-  const layout = planSharedSpectra({ taps: given.frames, spans }, given.channelCount, { ...made, latencyFrames });
-  if (layout.floatCount + writeTrailer(trailer).length !== given.floats.length) throw incomplete();
-  checkMadeFor(latencyFrames, timing, 'The spectra were made', 'Make them');
+  const layout = planSharedSpectra({ taps: given.frames, spans: given.spans }, given.channelCount, made);
+  if (layout.floatCount !== given.floats.length)
+    throw invalidArgument(`The spectra are incomplete, or were transferred away. ${remedy}`);
+  checkMadeFor(made.latencyFrames, timing, 'The spectra were made', 'Make them');
   return layout;
 }
 

@@ -67,9 +67,10 @@ export class Pool {
     if (--this.claims === 0) this.empty();
   }
 
-  /** A slot for one of the claims. There is one, unless `mostSlots` are out. */
-  take(): Room {
-    const slot = this.spare as Slot;
+  /** A slot for one of the claims, or undefined until one comes back. */
+  take(): Room | undefined {
+    const slot = this.spare;
+    if (!slot) return undefined;
     this.spare = slot.nextSpare;
     this.spareCount--;
     this.lentCount++;
@@ -87,7 +88,7 @@ export class Pool {
 
   /** A spare slot for each claim, until there are as many as can be in use. */
   private slotsToAdd(floatCount: number, claims: number): number {
-    const wanted = Math.min(this.claims + claims, this.mostSlots);
+    const wanted = floatCount + this.slotFloats === 0 ? 0 : Math.min(this.claims + claims, this.mostSlots);
     if (floatCount > this.slotFloats) return wanted;
     return Math.max(0, Math.min(wanted, this.mostSlots - this.lentCount) - this.spareCount);
   }

@@ -1,6 +1,6 @@
+import type { Bus, ScratchBuffers } from '../engine/scratch-buffers.js';
 import { RAMP_UNIT } from '../kernels/geometry.js';
 import { Ramp } from './ramp.js';
-import type { Bus, ScratchBuffers } from './scratch-buffers.js';
 
 /** A filter's gain fades in once and out twice at most, and each fade may be hurried. This leaves room to spare. */
 const MOST_MOVES = 12;

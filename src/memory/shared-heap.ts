@@ -1,5 +1,5 @@
+import { ScalarKernels } from '../kernels/scalar/index.js';
 import type { Heap } from './heap.js';
-import { ScalarKernels } from './scalar/index.js';
 import { simdHeap } from './simd-heap.js';
 
 /** The shared heap with its scalar fallback. It is a module apart, so that a page with SIMD need not download it. */

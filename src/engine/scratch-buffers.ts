@@ -1,5 +1,6 @@
-import { blockStride } from '../engine/history.js';
-import type { Allocation, Heap, Memory } from '../kernels/heap.js';
+import type { Memory } from '../kernels/kernels.js';
+import type { Allocation, Heap } from '../memory/heap.js';
+import { blockStride } from './history.js';
 
 /** One block for each of several channels, end to end. `views` keeps up as the memory moves. */
 export interface Bus {

@@ -12,6 +12,14 @@ export interface Change extends Timed {
   fadeFrames: number;
   /** `now` and `timed` come from `setImpulse`, without and with a time, and each replaces the last that is not due. */
   origin: 'now' | 'timed' | 'scheduled';
+  /** For a scheduled change: the frame at which it was asked for. */
+  calledFrame?: number;
 }
+
+/**
+ * Told what becomes of each change, by its `order`. One that starts is `heard`, and every one has `ended` at last: it was
+ * dropped, or it can no longer be heard. What plays before the first change has the order -1.
+ */
+export type Reporter = (order: number, state: 'heard' | 'ended') => void;
 
 export const FIRST_CHANGE: Change = { transition: 'cut', fadeFrames: 0, origin: 'now', frame: 0, order: 0 };

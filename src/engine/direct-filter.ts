@@ -1,8 +1,8 @@
-import type { Filter } from '../engine/filter.js';
-import { blockStride, type History } from '../engine/history.js';
-import type { Allocation, Heap } from '../kernels/heap.js';
+import type { Allocation, Heap } from '../memory/heap.js';
 import { type RingSize, ringSize } from '../plan/layout.js';
 import { SHORT_TICK_FRAMES, type Timing } from '../plan/timing.js';
+import type { Filter } from './filter.js';
+import { blockStride, type History } from './history.js';
 
 /** One tap of one route. */
 export interface SparseTap {
@@ -12,25 +12,15 @@ export interface SparseTap {
   gain: number;
 }
 
-/** The input that an output carries unfiltered: its own, or a single input. -1 if there is none. */
-export function dryInput(output: number, inputs: number): number {
-  return inputs === 1 ? 0 : output < inputs ? output : -1;
-}
-
-/** The taps that pass each input through unchanged. */
+/** The taps that pass the input through unchanged: each to the output of its number, or a single one to all. */
 export function passThrough(inputs: number, outputs: number): SparseTap[] {
-  const taps = Array.from({ length: outputs }, (_, output) => ({
-    input: dryInput(output, inputs),
-    output,
-    delayFrames: 0,
-    gain: 1,
-  }));
-  return taps.filter(({ input }) => input >= 0);
+  return Array.from({ length: outputs }, (_, output) => ({ input: output % inputs, output, delayFrames: 0, gain: 1 }));
 }
 
 /** Sums a few taps with no transform, and so with none of a transform's rounding. It gives the wet signal alone. */
 export class DirectFilter implements Filter {
-  readonly latencyFrames: number;
+  readonly queueFrames = 0;
+  readonly floatCount = 0;
   readonly dryDelayFrames: number;
   readonly tailFrames: number;
   readonly ring: RingSize;
@@ -43,8 +33,7 @@ export class DirectFilter implements Filter {
     this.taps = taps;
     this.blockFrames = blockFrames | 0;
     this.outputs = outputs | 0;
-    this.latencyFrames = latencyFrames | 0;
-    this.dryDelayFrames = this.latencyFrames;
+    this.dryDelayFrames = latencyFrames | 0;
     this.tailFrames = (latencyFrames + Math.max(0, ...taps.map((tap) => tap.delayFrames))) | 0;
     // The filter that follows it finds its ticks by their places in these rings.
     this.ring = ringSize(this.tailFrames + blockFrames, Math.max(SHORT_TICK_FRAMES, tickFrames));
@@ -52,7 +41,17 @@ export class DirectFilter implements Filter {
     this.gains.floats.set(taps.map((tap) => tap.gain));
   }
 
+  place(): boolean {
+    return true;
+  }
+
+  vacate(): void {}
+
   attach(): void {}
+
+  catchUp(_: History, budget: number): number {
+    return budget;
+  }
 
   run(history: History, outlet: number): boolean {
     if (history.silentFrames >= this.tailFrames + this.blockFrames) return false;
@@ -64,7 +63,7 @@ export class DirectFilter implements Filter {
       history.runner.addDelayed(
         history.address,
         input,
-        this.latencyFrames + delayFrames,
+        this.dryDelayFrames + delayFrames,
         target,
         this.gains.base + index,
       );

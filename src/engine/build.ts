@@ -1,0 +1,44 @@
+// From taps to a compiled filter: the same steps for the node, `Convolver` and the command line.
+import { asPart, type Steps } from '../common/steps.js';
+import type { Heap } from '../memory/heap.js';
+import { type CompiledPlan, compilePlan } from '../plan/encode.js';
+import { type FilterPlan, planFittingFilter, planSpectra } from '../plan/filter-plan.js';
+import type { SpectraLayout } from '../plan/layout.js';
+import { outlineOf } from '../plan/outline.js';
+import type { Routing } from '../plan/routes.js';
+import type { Timing } from '../plan/timing.js';
+import { type HeldSpectra, spectraSteps } from './spectra.js';
+
+export interface Compiled {
+  planned: FilterPlan;
+  compiled: CompiledPlan;
+}
+
+/** What a filter is for, and what it is told of its impulse. */
+export interface Purpose {
+  routing: Routing;
+  timing: Timing;
+  leadInFrames?: number | undefined;
+}
+
+/** The taps must be finite. A plan that is too large is refused before anything is transformed. */
+export function* buildSteps(
+  heap: Heap,
+  channels: readonly Float32Array[],
+  { routing, timing, leadInFrames }: Purpose,
+): Steps<Compiled & HeldSpectra> {
+  const layout = planSpectra(yield* asPart(outlineOf(channels), 0, 0), routing.routes, timing, leadInFrames);
+  const planned = planFittingFilter(layout, routing, timing, leadInFrames);
+  const held = yield* spectraSteps(heap, layout, channels);
+  return { ...held, planned, compiled: compilePlan(planned, held.levels) };
+}
+
+/** The same, for spectra that were made beforehand. */
+export function compileOn(
+  layout: SpectraLayout,
+  levels: readonly number[],
+  { routing, timing, leadInFrames }: Purpose,
+): Compiled {
+  const planned = planFittingFilter(layout, routing, timing, leadInFrames);
+  return { planned, compiled: compilePlan(planned, levels) };
+}
