@@ -102,7 +102,11 @@ export async function noiseNeverDips(
   seed: number,
   room: Float32Array,
 ): Promise<void> {
-  const padded = (taps: number): Float32Array => Float32Array.from({ length: taps }, (_, tap) => room[tap] ?? 0);
+  // Padding in front is the hard kind: a filter that is started afresh is then silent for a while.
+  const padded = (taps: number, _: number, random: () => number): Float32Array => {
+    const start = random() < 0.5 ? 0 : taps - room.length;
+    return Float32Array.from({ length: taps }, (_, tap) => room[tap - start] ?? 0);
+  };
   const lengths = [1, 1, 1.3, 2.1].map((factor) => Math.round(factor * room.length));
   const run = randomRun(seed, mode, lengths, latencyOf, padded, (frames) => noise(frames, seed));
   const y = await playAndCheckEnd(play, run, latencyOf);

@@ -31,7 +31,7 @@ describe.each(['zero-latency', 'single-fft'])('under any run of crossfades in %s
   );
 
   test.skipIf(!hasCorpus).each(seeds(8))('noise through a real room never dips (corpus, seed %i)', async (seed) => {
-    const [room] = (await loadImpulse(corpusPath('ir/church-st-margarets.wav'))).channels;
+    const [room] = (await loadImpulse(corpusPath('ir/room-seminar-clap.wav'))).channels;
     await noiseNeverDips(play, latencyOf, mode, seed, room);
   });
 });
