@@ -27,7 +27,10 @@ export default defineConfig({
     // The page imports the package by name, as any other app would.
     alias: [
       { find: /^worklet-convolver$/, replacement: source('index.ts') },
-      { find: /^worklet-convolver\/(lean|core|impulse|measure|binaural|compat)$/, replacement: source('$1.ts') },
+      {
+        find: /^worklet-convolver\/(lean|core|impulse|measure|binaural|compat|microphone)$/,
+        replacement: source('$1.ts'),
+      },
     ],
   },
   // A worker of ES modules can load parts of itself on demand.

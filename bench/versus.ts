@@ -3,6 +3,7 @@ import { BROWSERS } from '../test/drivers.js';
 import { TITLES, withBrowser } from './browser.js';
 import { SAVINGS } from './latency.js';
 import type { Workload } from './page/workloads.js';
+import { canPlayLive, liveTimes } from './playing.js';
 import { lengthName, type Settings, table } from './report.js';
 
 type Job = [title: string, name: string, ...args: unknown[]];
@@ -23,6 +24,9 @@ export async function versus(settings: Required<Settings>): Promise<string> {
   const jobs = {
     chromium: [
       ...[128, 2048, 48_000, 144_000, 480_000].map(dense),
+      engine('8 by 2 of 4800 taps', { taps: 4800, matrix: [8, 2] }),
+      engine('16 by 2 of 256 taps', { taps: 256, matrix: [16, 2] }),
+      ['Levelling ten seconds of stereo for loudness, ms', 'levellingTimes', rounds / 5],
       ...SAVINGS.map(([title, workload]) => engine(title, workload)),
       engine('Stereo 1 s without WebAssembly', { taps: 48_000 }, true),
       ['Resampling ten seconds of stereo from 44.1 to 48 kHz, ms', 'resamplingTimes', rounds / 5],
@@ -39,6 +43,10 @@ export async function versus(settings: Required<Settings>): Promise<string> {
         rows.push([TITLES[browser], title, ours, other, other / ours]);
       }
     });
+  }
+  for (const taps of canPlayLive ? [48_000, 144_000] : []) {
+    const [[ours, other]] = await liveTimes('chromium', settings, ['ours', 'other'], [[16, taps]]);
+    rows.push([TITLES.chromium, `Sixteen live nodes of ${lengthName(taps)}, µs`, ours, other, other / ours]);
   }
   return table(['', '', 'Ours', settings.against, 'Times faster'], rows);
 }

@@ -291,7 +291,7 @@ test('runs in Node, where no entry point touches an audio global', () => {
     for (const name of ['AudioNode', 'GainNode', 'ConvolverNode', 'AudioWorkletNode', 'BaseAudioContext', 'AudioContext', 'OfflineAudioContext', 'AudioBuffer', 'window', 'document']) {
       Object.defineProperty(globalThis, name, { get() { throw new Error('Touched ' + name); } });
     }
-    for (const entry of ['', '/lean', '/core', '/impulse', '/compat', '/measure', '/binaural']) console.log(Object.keys(await import('worklet-convolver' + entry)).join(' '));`;
+    for (const entry of ['', '/lean', '/core', '/impulse', '/compat', '/measure', '/binaural', '/microphone']) console.log(Object.keys(await import('worklet-convolver' + entry)).join(' '));`;
   // These names are a promise to users: add to the list, and never take from it.
   expect(exec(folder, process.execPath, '--input-type=module', '-e', script).trim().split('\n')).toEqual([
     'ConvolverError createConvolver prepareImpulse',
@@ -301,6 +301,7 @@ test('runs in Node, where no entry point touches an audio global', () => {
     'ConvolverError WorkletConvolverNode install',
     'ConvolverError deconvolveSweep makeSweep measureImpulse',
     'ConvolverError ambisonicHeadphones browserHrtf createBinaural hrtfImpulse loadHrtf virtualSpeakers',
+    'ConvolverError createOutputGuard openMicrophone',
   ]);
 });
 

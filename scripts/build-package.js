@@ -21,6 +21,7 @@ await build({
     compat: 'src/compat.ts',
     measure: 'src/measure.ts',
     binaural: 'src/binaural.ts',
+    microphone: 'src/microphone.ts',
     cli: 'src/cli/main.ts',
   },
   plugins: [notices.collect],

@@ -8,6 +8,7 @@ import { kernelsOf } from './kernel-cache.js';
 export const PROCESSORS = {
   'worklet/processor.ts': 'src/webaudio/processor',
   'worklet/recorder.ts': 'src/measure/measure-processor',
+  'worklet/guard.ts': 'src/microphone/guard-processor',
   'worklet/binaural.ts': 'src/binaural/binaural-processor',
 };
 

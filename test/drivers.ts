@@ -42,8 +42,13 @@ export async function callInPage<Result>(
   return value;
 }
 
-async function openChromium(): Promise<Driver> {
-  const browser = await chromium.launch({ executablePath: findChromium(), args: CHROMIUM_FLAGS });
+async function openChromium(env?: NodeJS.ProcessEnv): Promise<Driver> {
+  // With a sound server, it plays to that and may hear its microphone.
+  const browser = await chromium.launch({
+    executablePath: findChromium(),
+    args: [...CHROMIUM_FLAGS, ...(env ? ['--use-fake-ui-for-media-stream'] : [])],
+    ...(env && { env, ignoreDefaultArgs: ['--mute-audio'] }),
+  });
   const page = await browser.newPage();
   return {
     version: browser.version(),
@@ -62,6 +67,7 @@ async function openFirefox(env = process.env): Promise<Driver> {
     extraPrefsFirefox: {
       'privacy.reduceTimerPrecision': false,
       'media.autoplay.default': 0,
+      'media.navigator.permission.disabled': true,
       'media.autoplay.block-webaudio': false,
     },
   });
@@ -82,12 +88,12 @@ async function freePort(): Promise<number> {
   return port;
 }
 
-async function openWebKit(): Promise<Driver> {
+async function openWebKit(given = process.env): Promise<Driver> {
   // Xvfb picks a free display and prints its number.
   const screen = spawn('Xvfb', ['-displayfd', '1', '-nolisten', 'tcp'], { stdio: ['ignore', 'pipe', 'ignore'] });
   const [display] = await once(screen.stdout, 'data');
   const port = await freePort();
-  const env = { ...process.env, DISPLAY: `:${String(display).trim()}` };
+  const env = { ...given, DISPLAY: `:${String(display).trim()}` };
   const server = spawn('WebKitWebDriver', [`--port=${port}`], { stdio: 'ignore', env });
   const stop = (): void => {
     server.kill();
@@ -106,7 +112,16 @@ async function openWebKit(): Promise<Driver> {
     const base = `/session/${sessionId}`;
     return {
       version: capabilities.browserVersion,
-      goto: (url) => send('POST', `${base}/url`, { url }),
+      async goto(url) {
+        await send('POST', `${base}/url`, { url });
+        // A live context starts only after a click.
+        const actions = [
+          { type: 'pointerMove', x: 5, y: 5 },
+          { type: 'pointerDown', button: 0 },
+          { type: 'pointerUp', button: 0 },
+        ];
+        await send('POST', `${base}/actions`, { actions: [{ type: 'pointer', id: 'mouse', actions }] });
+      },
       evaluate: (expression) =>
         send('POST', `${base}/execute/async`, {
           script: `Promise.resolve(${expression}).then(arguments[0])`,

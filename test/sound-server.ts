@@ -1,12 +1,12 @@
 // A PulseAudio server of a test's own, whose one output is looped to its one microphone.
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { onPath } from '../scripts/browsers.js';
 
-export const hasSoundServer = Boolean(onPath('pulseaudio'));
+export const hasSoundServer = Boolean(onPath('pulseaudio') && onPath('pactl'));
 
 /** `env` is for the browser that is to use it. */
 export async function startSoundServer() {
@@ -37,5 +37,22 @@ export async function startSoundServer() {
     server.kill();
     rmSync(folder, { recursive: true, force: true });
   };
-  return { env, close };
+  const pactl = (...args: string[]) => execFileSync('pactl', args, { env, encoding: 'utf8' }).trim();
+  /** Adds a device, and returns the function that removes it. */
+  const plugIn = (kind: 'output' | 'microphone', name: string) => {
+    const module =
+      kind === 'output'
+        ? pactl('load-module', 'module-null-sink', `sink_name=${name}`, `sink_properties=device.description=${name}`)
+        : pactl(
+            'load-module',
+            'module-remap-source',
+            'master=loop.monitor',
+            `source_name=${name}`,
+            `source_properties=device.description=${name}`,
+          );
+    pactl('set-default-sink', 'loop');
+    pactl('set-default-source', 'microphone');
+    return () => pactl('unload-module', module);
+  };
+  return { env, plugIn, close };
 }

@@ -29,6 +29,14 @@ export type Request =
   | { type: 'bypass'; bypass: boolean }
   | { type: 'reset'; frame: number };
 
+export interface GuardRequest {
+  type: 'reset';
+}
+
+export interface FeedbackReport {
+  gainDb: number;
+}
+
 /** Ends any processor. */
 export interface Dispose {
   type: 'dispose';
@@ -38,6 +46,8 @@ export interface Reply {
   backend?: Backend;
   /** The size of the scope's memory. */
   heapBytes?: number;
+  /** How long the input has had no source. */
+  idleFrames?: number;
   /** These are transferred: a recording, or the array of a `fill`, handed back so that the audio thread is left no garbage. */
   arrays?: Float32Array<ArrayBuffer>[];
   /** For a `commit`: the change's frame on the timeline. Without this, it only made some memory ready, and is to be sent again. */

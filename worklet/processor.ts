@@ -22,6 +22,7 @@ class ConvolverProcessor extends BaseProcessor<Request> implements AudioWorkletP
 
   private mixer: Mixer | undefined;
   private receiver: Receiver | undefined;
+  private idleFrames = 0;
   private readonly blockFrames: number;
   /** Where a mono input feeds both sides: room to list it twice. */
   private readonly doubled: Float32Array[] | undefined;
@@ -50,6 +51,7 @@ class ConvolverProcessor extends BaseProcessor<Request> implements AudioWorkletP
     const frame = mixer.needsTime ? this.beginQuantum(outputs[0][0].length) : 0;
     // An input with no active source has no channels. It counts as silence, so the tail rings on.
     const input = this.doubled && inputs[0].length === 1 ? this.doubled.fill(inputs[0][0]) : inputs[0];
+    this.idleFrames = inputs[0].length > 0 ? 0 : Math.min(2 ** 29, this.idleFrames + this.blockFrames);
     const { wet } = parameters;
     const dry = this.noDry ?? parameters.dry;
     if (this.reblocker && outputs[0][0].length !== this.blockFrames)
@@ -59,7 +61,7 @@ class ConvolverProcessor extends BaseProcessor<Request> implements AudioWorkletP
   }
 
   protected answer(request: Request): Reply {
-    return this.receiver?.answer(request, this.nextFrame) ?? {};
+    return { ...this.receiver?.answer(request, this.nextFrame), idleFrames: this.idleFrames };
   }
 
   protected release(): void {

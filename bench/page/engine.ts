@@ -64,6 +64,21 @@ export async function resamplingTimes(rounds: number): Promise<number[]> {
   return race(jobs, rounds);
 }
 
+/** The same for levelling. */
+export async function levellingTimes(rounds: number): Promise<number[]> {
+  const impulse = { channels: [noise(10 * RATE, 1), noise(10 * RATE, 2)], sampleRate: RATE };
+  const entries = await Promise.all(VERSIONS.map((version) => entryOf(version, 'impulse')));
+  const jobs = entries.map(
+    ({ normalizeImpulse }) =>
+      async () =>
+        normalizeImpulse(impulse, 'loudness'),
+  );
+  const [ours, other] = [await jobs[0](), await jobs[1]()];
+  const differenceDb = 20 * Math.log10(ours.channels[0][0] / other.channels[0][0]);
+  if (!(Math.abs(differenceDb) < 1)) throw new Error(`The two levels differ by ${differenceDb} dB.`);
+  return race(jobs, rounds);
+}
+
 /** The median milliseconds until one more node is ready, in a running context, for each version. */
 export async function readyTimes(taps: number, rounds: number): Promise<number[]> {
   const context = new AudioContext({ sampleRate: RATE });

@@ -1,3 +1,4 @@
+import { prepareImpulse } from 'worklet-convolver';
 import { install, WorkletConvolverNode } from 'worklet-convolver/compat';
 import { convolve } from 'worklet-convolver/core';
 import { direct, noise, peak } from '../../test/signals.js';
@@ -10,6 +11,7 @@ import {
   energyMeter,
   equal,
   fails,
+  impulseOf,
   play,
   RATE,
   rendered,
@@ -77,7 +79,7 @@ async function countingEngines(action) {
 }
 
 async function whileInstalled(action, options) {
-  const uninstall = install(options);
+  const uninstall = install({ always: true, ...options });
   await action(uninstall).finally(uninstall);
 }
 
@@ -231,6 +233,94 @@ export const checks = {
   },
 };
 
+/** Only Chromium has `gc`. The others collect when enough has been allocated. */
+async function collect() {
+  if (window.gc) gc();
+  else
+    for (let round = 0; round < 20; round++, await sleep(0))
+      window.garbage = Array.from({ length: 20 }, () => new ArrayBuffer(2 ** 20));
+  await sleep(20);
+}
+
+/** These need a context that runs. */
+export const liveChecks = {
+  'collects forgotten nodes, and cuts no note: not a later one, nor one behind a delay': () =>
+    countingEngines(async (engines) => {
+      const context = new AudioContext({ sampleRate: RATE });
+      await context.resume();
+      const meter = await energyMeter(context);
+      // Half of the sound comes at the very end of the tail.
+      const [note, h] = [noise(4800, 1), new Float32Array(RATE).fill(0.5, 0, 1).fill(0.5, -1)];
+      const expected = 0.5 * note.reduce((total, sample) => total + sample ** 2, 0);
+      const finalised = new FinalizationRegistry(() => finalised.count++);
+      finalised.count = 0;
+      const forget = async (upstream, channels) => {
+        const node = new WorkletConvolverNode(context, {
+          buffer: bufferOf(context, channels),
+          disableNormalization: true,
+        });
+        upstream.connect(node).connect(meter.node);
+        finalised.register(node, 0);
+        await node.ready;
+      };
+      const bus = new GainNode(context);
+      await forget(bus, [h, h]);
+      // Chromium and WebKit drop a forgotten DelayNode with its sound, whatever comes after it.
+      const delays = [];
+      const playBehind = async (delayTime, channels) => {
+        const upstream = delayTime > 0 ? new DelayNode(context, { maxDelayTime: 4, delayTime }) : new GainNode(context);
+        if (delayTime > 0 && !navigator.userAgent.includes('Firefox')) delays.push(upstream);
+        await forget(upstream, channels);
+        play(context, [note], upstream);
+      };
+      await playBehind(2, [h, h]);
+      await playBehind(0, [h]);
+      for (const end = context.currentTime + 3.3; context.currentTime < end; ) await collect();
+      delays.length = 0;
+      below(
+        Math.abs(10 * Math.log10((await meter.takeAfter(0.3)) / (2 * expected))),
+        0.3,
+        'two notes with their tails',
+      );
+      // What stays is the meter, and at most the engine behind the bus.
+      for (let tries = 0; tries < 600 && (finalised.count < 2 || engines.live > 2); tries++) await collect();
+      below(engines.live, 2.5, `the processors after ${finalised.count} nodes were finalised`);
+      play(context, [note], bus);
+      below(Math.abs(10 * Math.log10((await meter.takeAfter(1.5)) / expected)), 0.3, 'the later note');
+      await context.close();
+    }),
+
+  "once installed, leaves short responses and offline renders to the browser's node": () =>
+    countingEngines((engines) =>
+      whileInstalled(
+        async () => {
+          const [live, offline] = [new AudioContext({ sampleRate: RATE }), new OfflineAudioContext(1, 128, RATE)];
+          const make = async (Node, context, taps) => {
+            const before = engines.live;
+            const node = new Node(context, {
+              buffer: bufferOf(context, [constant(taps, 0.5)]),
+              disableNormalization: true,
+            });
+            nodes.push(node);
+            await node.ready;
+            return engines.live - before;
+          };
+          const nodes = [];
+          class Own extends ConvolverNode {}
+          equal([await make(ConvolverNode, offline, 9000), await make(Own, live, 128)], [0, 0]);
+          equal([await make(ConvolverNode, live, 9000), await make(WorkletConvolverNode, live, 128)], [1, 1]);
+          play(offline, [[1]], nodes[0]);
+          nodes[0].connect(offline.destination);
+          // WebKitGTK's own node is wrong at the Nyquist frequency, which cancels in two neighbouring frames.
+          const [output] = await rendered(offline);
+          close([output[64] + output[65]], [1], -80);
+          await live.close();
+        },
+        { always: false },
+      ),
+    ),
+};
+
 /** These lean on Chromium's own convolver, or on a suspended render. */
 export const chromiumChecks = {
   // The input lasts to the end, because Chromium drops the right side of a mono response's tail.
@@ -271,17 +361,13 @@ export const chromiumChecks = {
       }
     }),
 
-  'frees the engine of a node that can be neither reached nor heard, and of no other': () =>
+  'lets a forgotten prepared impulse go': () =>
     countingEngines(async (engines) => {
       const context = new AudioContext({ sampleRate: RATE });
-      const make = async (isConnected) => {
-        const node = new WorkletConvolverNode(context, { buffer: bufferOf(context, responseOf(2)) });
-        if (isConnected) node.connect(context.destination);
-        await node.ready;
-      };
-      await Promise.all([false, false, true].map(make));
-      for (let tries = 0; tries < 200 && (tries < 5 || engines.live > 1); tries++, await sleep(20)) gc();
+      await (async () => void (await prepareImpulse(context, impulseOf(noise(9000, 1)))))();
       equal(engines.live, 1);
+      for (let tries = 0; tries < 200 && engines.live > 0; tries++) await collect();
+      equal(engines.live, 0);
       await context.close();
     }),
 

@@ -66,7 +66,6 @@ export async function journey(sampleRate) {
   const { saved, hear } = await openPage(sampleRate);
   const wav = (name, taps, rate) => new File([encodeWav({ channels: [taps], sampleRate: rate })], name);
   const cabinet = (number) => wav(`cab ${number}.wav`, new Float32Array(400).fill(number / 200, 200, 201), 44_100);
-  byId('match-loudness').click();
   drop(
     'library',
     Array.from({ length: 120 }, (_, index) => cabinet(100 + index)),

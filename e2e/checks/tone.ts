@@ -93,7 +93,7 @@ export const checks = {
         if (message?.type === 'commit') commits++;
         postMessage.call(this, message, ...rest);
       };
-      const uninstall = install();
+      const uninstall = install({ always: true });
       const ours = await responseOf(make, 0.5).finally(uninstall);
       MessagePort.prototype.postMessage = postMessage;
       equal(commits > 0, true, 'whether our processor took an impulse');

@@ -81,7 +81,6 @@ test('of the real sets, only the one that is mirrored is said to be (corpus)', a
 
 test('the first page takes a SOFA file as two speakers', async ({ visitor, page }) => {
   await visitor.open();
-  await page.getByLabel('Match loudness').uncheck();
   await visitor.addImpulses(upload('head.sofa', await sofaFile(headAt(rings([0])))));
   await visitor.expectImpulse('head.sofa');
   await page.locator('#fold summary').click();

@@ -48,6 +48,7 @@ test('a preset that fails to load leaves the last one playing, and can be tried 
   await expect(page.getByRole('radio', { name: 'half.wav' })).toBeChecked();
   await visitor.speakers.expectSteady(0.25);
   await visitor.choose('Low-pass');
+  await page.getByLabel('Match loudness').uncheck();
   await visitor.speakers.expectSteady(0.5, 0.5, 3);
   expect(visitor.faults.splice(0)).toEqual([expect.stringContaining('503')]);
 });

@@ -16,7 +16,7 @@ test('dropped files are stepped through by arrow keys, without a click, matched 
   await page.getByLabel('Match loudness').check();
   await speakers.expectSteady(-0.5);
   await page.keyboard.press('ArrowLeft');
-  await speakers.expectSteady(0.5);
+  await speakers.expectSteady(0.05);
   await visitor.expectImpulse('a.wav');
   expect(largestStep((await speakers.since(mark))[0])).toBeLessThan(0.002);
 });

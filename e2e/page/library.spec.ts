@@ -51,7 +51,7 @@ test('a double click removes one, a folder goes whole, and Undo brings it back f
   await expect(ownRows(visitor)).toHaveCount(99);
   await visitor.press('Remove folder');
   await expect(ownRows(visitor)).toHaveCount(90);
-  await visitor.press('Undo');
+  await visitor.press(/^Undo/);
   await visitor.expectImpulse('Pack/Cab 0/mic 0.wav');
   await visitor.speakers.expectSilence();
   await visitor.open('Pack/Cab 0/mic 0.wav');
@@ -84,6 +84,7 @@ test('two tabs see each other’s impulses, and keep each other’s settings', a
   await expect(second.page.locator('#gain')).toHaveValue('-7');
   await page.reload();
   await expect(page.locator('#gain')).toHaveValue('-7');
+  await visitor.choose('Hall');
   await expect(page.locator('#mix')).toHaveValue('40');
 });
 
@@ -211,10 +212,10 @@ test('removing from a search keeps the search, goes on to the next match, and ea
     await visitor.expectImpulse(name);
     await visitor.press('Remove');
   }
-  await expect(page.locator('#remove-impulse')).toBeHidden();
+  await expect(page.locator('#remove-impulse')).toBeDisabled();
   await expect(search).toHaveValue('cab.wav');
   for (const name of ['c cab.wav', 'a cab.wav']) {
-    await visitor.press('Undo');
+    await visitor.press(/^Undo/);
     await visitor.expectImpulse(name);
   }
   await search.fill('hall.wav');

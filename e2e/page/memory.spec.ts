@@ -4,6 +4,8 @@ import { expect, test, type Visitor } from './visitor.js';
 const FORMAT_1 = JSON.parse(readFileSync(new URL('format-1.json', import.meta.url), 'utf8'));
 const FROM_0_2_0 = JSON.parse(readFileSync(new URL('format-1-by-0.2.0.json', import.meta.url), 'utf8'));
 
+const FROM_0_3_0 = JSON.parse(readFileSync(new URL('format-1-by-0.3.0.json', import.meta.url), 'utf8'));
+
 interface Stored {
   version?: number;
   hasStores?: boolean;
@@ -74,7 +76,7 @@ test('every setting and file survives a reload, and can be removed', async ({ vi
   await visitor.speakers.expectSteady(0.0315, 0.0355);
 
   await visitor.press('Remove');
-  await visitor.speakers.expectSteady(0.0375);
+  await visitor.speakers.expectSteady(0.025);
   await visitor.open('half.wav');
   await expect(page.getByRole('radio', { name: 'four.wav' })).toHaveCount(0);
   page.once('dialog', (dialog) => dialog.accept());
@@ -124,6 +126,28 @@ test('what 0.2.0 stored opens whole: its settings go to the chosen impulse, and 
   await visitor.choose(/cab.wav/);
   await expect(page.locator('#pre-delay')).toHaveValue('20');
   await expect(page.locator('#mix')).toHaveValue('40');
+});
+
+test('what 0.3.0 stored opens whole, and its shared Match loudness no longer acts', async ({ visitor, page }) => {
+  const hear = async (name: RegExp, left: number, right = left) => {
+    await visitor.choose(name);
+    await visitor.speakers.expectSteady(0.1 * left, 0.1 * right, 3);
+  };
+  await store(visitor, FROM_0_3_0);
+  await visitor.open('Bookshelf');
+  for (const _ of ['as it was stored', 'after a reload']) {
+    await expect(page.locator('#impulses input[value^=own]')).toHaveCount(FROM_0_3_0.impulses.length);
+    await visitor.playSteady(0.1);
+    await hear(/^Bookshelf/, 0.8 * 0.25 + 0.2, 0.8 * 0.75 + 0.2);
+    await hear(/^corr_left/, 0.8 * 0.25 + 0.2, 0.8 * 0.75 + 0.2);
+    await hear(/^two/, 0.6, 0.55);
+    await hear(/^own/, 1);
+    await expect(page.locator('#pre-delay')).toHaveValue('20');
+    await hear(/^quiet/, 0.5);
+    await hear(/^loud/, 0.2 - 0.8);
+    await expect(page.locator('#notice')).toBeHidden();
+    await visitor.open('loud.wav');
+  }
 });
 
 const DAMAGED: [string, Stored, RegExp][] = [

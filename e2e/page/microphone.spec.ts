@@ -1,5 +1,5 @@
 import { amplitudeAt } from './speakers.js';
-import { expect, test, useMicrophone, type Visitor } from './visitor.js';
+import { expect, test, upload, useMicrophone, type Visitor } from './visitor.js';
 
 const TONES_HZ = [300, 6000];
 useMicrophone(
@@ -16,8 +16,8 @@ function expectTones({ speakers, sampleRate }: Visitor, ...amplitudes: number[])
 
 async function hearMicrophone(visitor: Visitor) {
   await visitor.open();
-  await visitor.page.getByLabel('Match loudness').uncheck();
   await visitor.choose('Low-pass');
+  await visitor.page.getByLabel('Match loudness').uncheck();
   await visitor.startMicrophone();
   await visitor.press('I have headphones on');
   await expectTones(visitor, 0.25, 0);
@@ -82,6 +82,21 @@ test('changing device or stopping releases the microphone, and a reload does not
   await expect(page.getByRole('button', { name: 'Start microphone' })).toBeVisible();
   await visitor.speakers.expectSilence();
   expect(await trackStates(visitor)).toEqual([]);
+});
+
+test('a busy device, or a PDF on Source, leaves the microphone live and named', async ({ visitor, page }) => {
+  await hearMicrophone(visitor);
+  await visitor.dropOn('#source-panel', upload('notes.pdf', '%PDF-1.4'));
+  await expect(visitor.alert).toContainText('notes.pdf is not audio');
+  await expectTones(visitor, 0.25, 0);
+  await page.evaluate(() => {
+    navigator.mediaDevices.getUserMedia = () => Promise.reject(new DOMException('', 'NotReadableError'));
+  });
+  await page.getByLabel('Device').selectOption({ label: 'Fake Audio Input 2' });
+  await expect(visitor.alert).toContainText('busy');
+  await expect(page.getByLabel('Device')).toHaveValue('');
+  await expect(page.locator('#confirm-headphones')).toBeFocused();
+  expect(await trackStates(visitor)).toEqual(['live']);
 });
 
 test('an unplugged microphone says what to do, and can be started again', async ({ visitor, page }) => {

@@ -24,7 +24,7 @@ test('an equaliser plays as it is written, whatever was set before, and a second
   await expect(page.locator('#pre-delay')).toHaveValue('0');
   await visitor.slide('Mix', 80);
 
-  await visitor.addImpulses(visitor.wav('room.wav', [[-0.1]]));
+  await visitor.addImpulses(visitor.wav('room.wav', [[-10]]));
   await speakers.expectSteady(0.5 * (0.7 - 0.3));
   await visitor.choose('Hall');
   await expect(page.locator('#pre-delay')).toHaveValue('50');
@@ -34,7 +34,7 @@ test('a loud equaliser starts matched, and says so', async ({ visitor }) => {
   await visitor.openPlaying();
   const mark = await visitor.speakers.mark();
   await visitor.pasteEqualiser('Preamp: +24 dB');
-  await expect(visitor.alert).toContainText('peaks at +24 dB');
+  await expect(visitor.alert).toContainText('raises the sound by 24 dB');
   await visitor.speakers.expectSteady(0.5);
   expect(Math.max(...(await visitor.speakers.since(mark))[0].filter((_, n) => n % 16 === 0))).toBeLessThan(0.51);
 });
@@ -42,6 +42,7 @@ test('a loud equaliser starts matched, and says so', async ({ visitor }) => {
 test('a loud impulse at a low mix is never heard at the next one’s', async ({ visitor }) => {
   await visitor.openPlaying();
   await visitor.playSteady(0.01);
+  await visitor.choose('Hall');
   await visitor.slide('Mix', 1);
   await visitor.useTaps('loud.wav', [new Float32Array(24_000).fill(50 / 24_000)]);
   await visitor.speakers.expectSteady(0.0149, 0.0149, 4);

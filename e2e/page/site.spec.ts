@@ -87,6 +87,8 @@ test('the keyboard alone plays, changes the impulse, toggles, and sets the gain'
   await pressOn('summary', 'Enter');
   await pressOn('#pre-delay', 'ArrowRight');
   await pressOn('[name=mode]', 'ArrowRight');
+  await speakers.expectSteady(0.5);
+  await pressOn('#match-loudness', 'Space');
   await speakers.expectSteady(0.25);
   await pressOn('#processor-on', 'Space');
   await pressOn('#gain', 'Home');

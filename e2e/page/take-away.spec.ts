@@ -60,9 +60,9 @@ test("a render is the whole convolution at the file's own rate, with the mix and
   page,
 }) => {
   await visitor.open();
-  await page.getByLabel('Match loudness').uncheck();
   await visitor.addImpulses(visitor.wav('noise.wav', TAPS, 32_000));
   await visitor.expectImpulse('noise.wav');
+  await page.getByLabel('Match loudness').uncheck();
   await visitor.playFile(visitor.wav('burst.wav', [SIGNAL], 32_000));
   await expect(page.locator('#source-name')).toHaveText('burst.wav');
   await visitor.slide('Mix', 75);
@@ -108,7 +108,7 @@ test('leaving during a recording asks first, and a cancelled take can still be s
   const mayLeave = () => page.evaluate(() => dispatchEvent(new Event('beforeunload', { cancelable: true })));
   expect(await mayLeave()).toBe(false);
   await visitor.press('Cancel');
-  expect((await visitor.download('Save again')).channels[0][100]).toBeCloseTo(0.25, 5);
+  expect((await visitor.download(/^Save again/)).channels[0][100]).toBeCloseTo(0.25, 5);
   expect(await mayLeave()).toBe(true);
 });
 
@@ -121,7 +121,6 @@ async function endOf(download: Download) {
 test('@soak half an hour is rendered to its last frame, at the file’s own rate', async ({ visitor, page }) => {
   test.setTimeout(600_000);
   await visitor.open();
-  await page.getByLabel('Match loudness').uncheck();
   await visitor.addImpulses(visitor.wav('half.wav', [[0.5]], 44_100));
   const frames = 1800 * 44_100;
   const path = test.info().outputPath('long.wav');
@@ -163,7 +162,7 @@ test('a cancelled recording leaves the finished take, and Gain leaves its tail',
   await visitor.press('Record');
   await expect(page.locator('#record')).toHaveText(/Finish · [1-9]/);
   await visitor.press('Cancel');
-  expect(errorDb((await visitor.download('Save again')).channels[0], finished.channels[0])).toBe(-Infinity);
+  expect(errorDb((await visitor.download(/^Save again/)).channels[0], finished.channels[0])).toBe(-Infinity);
   expect(peak((await visitor.download('Save the cancelled part')).channels[0])).toBeGreaterThan(0.6);
 });
 

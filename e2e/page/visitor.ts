@@ -101,9 +101,9 @@ export class Visitor {
 
   /** Adds an impulse, and hears it at its exact gain. */
   async useTaps(name: string, channels: Channels) {
-    await this.page.getByLabel('Match loudness').uncheck();
     await this.addImpulses(this.wav(name, channels));
     await this.expectImpulse(name);
+    await this.page.getByLabel('Match loudness').uncheck();
   }
 
   async playFile(file: Upload) {

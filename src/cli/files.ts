@@ -7,7 +7,7 @@ import type { Curve } from '../common/types.js';
 import { RAW_FORMATS, type RawFormat } from '../formats/audio/pcm.js';
 import { isHdf5 } from '../formats/sofa/sofa.js';
 import { checkSampleRate } from '../impulse/checks.js';
-import { loadCurve } from '../impulse/curves.js';
+import { loadCurve, loadTarget } from '../impulse/curves.js';
 import { type LoadedImpulse, type LoadOptions, loadImpulse, loadImpulseFor } from '../impulse/load.js';
 import { numberIn } from './arguments.js';
 
@@ -57,8 +57,8 @@ export function loadFileFor(sampleRate: number, path: string, flags: FileFlags):
   return loadFile(path, 'ir', flags, (source, options) => loadImpulseFor(sampleRate, source, options));
 }
 
-export function loadCurveFile(path: string): Promise<Curve> {
-  return loadNamedFile(path, loadCurve);
+export function loadCurveFile(path: string, isTarget = false): Promise<Curve> {
+  return loadNamedFile(path, isTarget ? loadTarget : loadCurve);
 }
 
 export async function loadNamedFile<Result>(path: string, load: (source: URL) => Promise<Result>): Promise<Result> {

@@ -97,7 +97,9 @@ export async function correct(args: string[]): Promise<void> {
   const output = checkOutput(last, flags, paths);
   const measurements = await Promise.all(paths.map((path) => loadMeasurement(path, flags)));
   const [target, microphone] = await Promise.all(
-    [flags.target, flags.microphone].map((path) => (path === undefined ? undefined : loadCurveFile(path))),
+    [flags.target, flags.microphone].map((path, index) =>
+      path === undefined ? undefined : loadCurveFile(path, index === 0),
+    ),
   );
   await writeImpulse(
     output,

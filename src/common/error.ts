@@ -8,6 +8,7 @@ export type ConvolverErrorCode =
   | 'fetch-failed'
   | 'too-large'
   | 'processor-failed'
+  | 'microphone-failed'
   | 'disposed';
 
 /** Every failure that a caller can cause. Branch on `code`; the message names the cause and what to do. */

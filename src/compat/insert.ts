@@ -1,9 +1,12 @@
+import { simdHeap } from '../memory/simd-heap.js';
 import { readFile } from '../webaudio/create-convolver.js';
 import { openNode } from '../webaudio/open-node.js';
+import { isOffline } from '../webaudio/render-hold.js';
 import { type Response, routesOf, sparseTapsOf } from './response.js';
 
 /** What the nodes need from `install`. It is set while that is in force. */
 export const installed: {
+  always?: boolean;
   processorUrl?: string | URL;
   createBuiltIn?: (this: BaseAudioContext) => ConvolverNode;
 } = {};
@@ -54,8 +57,20 @@ export async function engineInsert(
   };
 }
 
+/** Up to this length, sixteen of the browser's nodes cost no more than ours: see docs/performance.md. */
+const MOST_BUILT_IN_TAPS = 1024;
+
+/** Chromium never frees an offline context that has loaded a worklet, nor the buffer that it rendered. */
+export function isBuiltInBetter(context: BaseAudioContext, { channels }: Response): boolean {
+  return isOffline(context) || channels[0].length <= MOST_BUILT_IN_TAPS || simdHeap().backend === 'scalar';
+}
+
 /** The browser's own convolver with the same response. */
-export function builtInInsert(context: BaseAudioContext, { channels, sampleRate, gain }: Response): Insert {
+export function builtInInsert(
+  context: BaseAudioContext,
+  { channels, sampleRate, gain }: Response,
+  interpretation: ChannelInterpretation,
+): Insert {
   const node = (installed.createBuiltIn ?? BaseAudioContext.prototype.createConvolver).call(context);
   const buffer = context.createBuffer(channels.length, channels[0].length, sampleRate);
   for (const [index, taps] of channels.entries()) {
@@ -63,6 +78,7 @@ export function builtInInsert(context: BaseAudioContext, { channels, sampleRate,
     for (let frame = 0; frame < taps.length; frame++) scaled[frame] = gain * taps[frame];
   }
   node.normalize = false;
+  node.channelInterpretation = interpretation;
   node.buffer = buffer;
   return { node, isEngine: false, seconds: buffer.duration, dispose: () => node.disconnect() };
 }

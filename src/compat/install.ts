@@ -1,21 +1,25 @@
 import { checkOptions } from '../common/checks.js';
 import { afterHolds, RENDER_METHODS } from '../webaudio/render-hold.js';
 import { installed } from './insert.js';
-import { WorkletConvolverNode } from './node.js';
+import { StandIn } from './node.js';
 
 let installs = 0;
 let restorers: (() => void)[] = [];
 
 /**
- * Makes `new ConvolverNode()` and `createConvolver()` give a {@link WorkletConvolverNode}, and makes an offline
- * context's `startRendering()` and `resume()` wait for those that are still loading. Returns a function that undoes it.
- * Where there is no Web Audio, as in a server render, it does nothing.
+ * Makes `new ConvolverNode()` and `createConvolver()` give a `WorkletConvolverNode`. It plays through the browser's own convolver
+ * where that is better: for a short response, without WebAssembly, and offline. With `always` it has the engine in every case.
+ * Returns a function that undoes it. Where there is no Web Audio, as in a server render, it does nothing.
  */
-export function install(options?: { processorUrl?: string | URL | undefined }): () => void {
-  const { processorUrl } = checkOptions(options, ['processorUrl']);
+export function install(options?: {
+  processorUrl?: string | URL | undefined;
+  always?: boolean | undefined;
+}): () => void {
+  const { processorUrl, always } = checkOptions(options, ['processorUrl', 'always']);
   if (typeof BaseAudioContext === 'undefined') return () => {};
   if (installs++ === 0) patch();
   installed.processorUrl = processorUrl ?? installed.processorUrl;
+  installed.always = always ?? installed.always;
   let undone = false;
   return () => {
     if (undone) return;
@@ -24,15 +28,16 @@ export function install(options?: { processorUrl?: string | URL | undefined }): 
     for (const restore of restorers) restore();
     installed.processorUrl = undefined;
     installed.createBuiltIn = undefined;
+    installed.always = undefined;
   };
 }
 
 function patch(): void {
   installed.createBuiltIn = BaseAudioContext.prototype.createConvolver;
   restorers = [
-    replace(globalThis, 'ConvolverNode', WorkletConvolverNode),
+    replace(globalThis, 'ConvolverNode', StandIn),
     replace(BaseAudioContext.prototype, 'createConvolver', function createConvolver(this: BaseAudioContext) {
-      return new WorkletConvolverNode(this);
+      return new StandIn(this);
     }),
   ];
   for (const name of RENDER_METHODS) {

@@ -1,3 +1,4 @@
+import { installed } from './insert.js';
 import { captureResponse, notSupported } from './response.js';
 import { Wiring } from './wiring.js';
 
@@ -28,8 +29,6 @@ export class WorkletConvolverNode extends InputNode implements ConvolverNode {
   readonly #wiring: Wiring;
   #buffer: AudioBuffer | null = null;
   #normalize: boolean;
-  /** Where the output goes. An AudioParam counts as having one input. */
-  #connections: { destination: unknown; input: number }[] = [];
 
   constructor(context: BaseAudioContext, options?: WorkletConvolverOptions) {
     if (options != null && typeof options !== 'object') throw new TypeError("A convolver's options must be an object.");
@@ -37,7 +36,8 @@ export class WorkletConvolverNode extends InputNode implements ConvolverNode {
     super(context, { channelCount, channelCountMode, channelInterpretation });
     checkChannelCount(channelCount);
     checkChannelCountMode(channelCountMode);
-    this.#wiring = new Wiring(this, options?.processorUrl);
+    const isStandIn = new.target === StandIn || Object.prototype.isPrototypeOf.call(StandIn, new.target);
+    this.#wiring = new Wiring(this, options?.processorUrl, isStandIn && !installed.always);
     this.#normalize = !options?.disableNormalization;
     this.buffer = options?.buffer ?? null;
   }
@@ -91,9 +91,8 @@ export class WorkletConvolverNode extends InputNode implements ConvolverNode {
   }
 
   override set channelInterpretation(interpretation: ChannelInterpretation) {
-    const before = this.channelInterpretation;
     Reflect.set(AudioNode.prototype, 'channelInterpretation', interpretation, this);
-    if (this.channelInterpretation !== before) this.#wiring.interpretationChanged();
+    this.#wiring.setInterpretation(this.channelInterpretation);
   }
 
   /** As on any node. */
@@ -101,26 +100,13 @@ export class WorkletConvolverNode extends InputNode implements ConvolverNode {
   override connect(destination: AudioParam, output?: number): void;
   override connect(...args: [AudioNode | AudioParam, number?, number?]): AudioNode | undefined {
     const { output } = this.#wiring;
-    const result = Reflect.apply(output.connect, output, args);
-    const [destination, , input = 0] = args;
-    if (!this.#connections.some((known) => known.destination === destination && known.input === input)) {
-      this.#connections.push({ destination, input });
-    }
-    this.#wiring.heard = this;
-    return result;
+    return Reflect.apply(output.connect, output, args);
   }
 
   /** As on any node. The engine is kept, because wrappers such as Tone.js disconnect a node whenever it is idle. */
   override disconnect(...args: [(AudioNode | AudioParam | number)?, number?, number?]): void {
     const { output } = this.#wiring;
     Reflect.apply(output.disconnect, output, args);
-    const [destination, , input] = args;
-    this.#connections = this.#connections.filter(
-      (known) =>
-        typeof destination === 'object' &&
-        (known.destination !== destination || (input ?? known.input) !== known.input),
-    );
-    if (this.#connections.length === 0) this.#wiring.heard = undefined;
   }
 
   /** The name that the built-in node has. */
@@ -128,6 +114,9 @@ export class WorkletConvolverNode extends InputNode implements ConvolverNode {
     return 'ConvolverNode';
   }
 }
+
+/** The same class, as `install` gives it out. Only its nodes may choose the browser's own convolver. */
+export const StandIn: typeof WorkletConvolverNode = new Proxy(WorkletConvolverNode, {});
 
 function checkChannelCount(count: number): number {
   if (count >>> 0 === 1 || count >>> 0 === 2) return count;

@@ -12,9 +12,11 @@ import { notifyError } from './state/notices.js';
 import { settings } from './state/settings.js';
 import { showNotices, showSuspension } from './ui/alerts.js';
 import { element, onClick } from './ui/dom.js';
+import { showFeedback } from './ui/feedback.js';
 import { acceptImpulseFiles } from './ui/file-drops.js';
 import { showImpulseList } from './ui/impulse-list.js';
 import { showImpulseTools } from './ui/impulse-tools.js';
+import { showLayoutFields } from './ui/layout-fields.js';
 import { showMonitor } from './ui/monitor.js';
 import { showProcessorPanel } from './ui/processor-panel.js';
 import { showRacePanel } from './ui/race-panel.js';
@@ -41,9 +43,11 @@ async function start(): Promise<void> {
 
   showSuspension(graph.context, player);
   showMonitor(graph);
+  showFeedback(graph.guard);
   showSourcePanel(graph, player);
   showImpulseList();
   showImpulseTools();
+  showLayoutFields();
   acceptImpulseFiles(graph.context.sampleRate, player);
   showShapePanel(graph.context.sampleRate);
   showProcessorPanel(graph.context, processor, player);

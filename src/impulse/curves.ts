@@ -29,12 +29,21 @@ export interface CurveOptions {
  * @example
  * const target = await loadCurve('/house-curve.txt');
  */
-export async function loadCurve(source: ImpulseSource, progress?: Progress): Promise<Curve> {
+export function loadCurve(source: ImpulseSource, progress?: Progress): Promise<Curve> {
+  return loadColumn(source, progress, false);
+}
+
+/** The same for a correction's target. AutoEq's CSV has that in a column of its own, beside the measurement. */
+export function loadTarget(source: ImpulseSource): Promise<Curve> {
+  return loadColumn(source, undefined, true);
+}
+
+async function loadColumn(source: ImpulseSource, progress: Progress | undefined, isTarget: boolean): Promise<Curve> {
   const { signal, onProgress } = checkOptions(progress, PROGRESS);
   return abortable([signal], async (signal) => {
     const bytes = await readSource(source, MAX_CURVE_BYTES, progressPart({ signal, onProgress }, 0, 0.5));
     const { curveTextSteps } = await import('../formats/text/curve.js');
-    return runInTurns(curveTextSteps(bytes), progressPart({ signal, onProgress }, 0.5, 1));
+    return runInTurns(curveTextSteps(bytes, isTarget), progressPart({ signal, onProgress }, 0.5, 1));
   });
 }
 

@@ -101,6 +101,9 @@ function disposedError(): ConvolverError {
   return new ConvolverError('disposed', 'This prepared impulse was disposed. Prepare it again.');
 }
 
+/** A node that plays the spectra holds them by itself. */
+const forgotten = new FinalizationRegistry<() => void>((dispose) => dispose());
+
 /** Loads that were asked for before `dispose` still get the spectra. */
 function handleFor(
   context: BaseAudioContext,
@@ -113,16 +116,18 @@ function handleFor(
   const giveBack = (): void => {
     if (--uses === 0) release();
   };
+  const dispose = (): void => {
+    if (spectra) giveBack();
+    spectra = undefined;
+  };
   const handle: PreparedImpulse = Object.freeze({
     frames: given.layout.taps,
     channelCount: given.impulse.channels.length,
     bytes: 4 * given.layout.floatCount,
     gainDb: given.gainDb,
-    dispose() {
-      if (spectra) giveBack();
-      spectra = undefined;
-    },
+    dispose,
   });
+  forgotten.register(handle, dispose);
   lenders.set(handle, (nodeContext) => {
     if (nodeContext !== context)
       throw invalidArgument("The impulse was prepared for another context. Prepare it for this node's.");

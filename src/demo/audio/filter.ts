@@ -1,7 +1,7 @@
 // Keeps the processor in step with the settings.
 import type { Plan } from 'worklet-convolver';
 import { abortable } from '../../common/turns.js';
-import { choiceKey, takeChoice } from '../impulses/choice.js';
+import { choiceKey, matchings, takeChoice } from '../impulses/choice.js';
 import type { Description } from '../impulses/describe.js';
 import { readingOf, titleOf } from '../impulses/library.js';
 import type { Prepared } from '../impulses/prepare.js';
@@ -33,7 +33,7 @@ export const isUpToDate = new Cell(false);
  * drag is heard as it goes. Another choice of impulse overtakes it.
  */
 export function followSettings(processor: Processor, contextRate: number): void {
-  const stateKey = (): string => choiceKey() + JSON.stringify(snapshot(filterSettings));
+  const stateKey = (): string => JSON.stringify([choiceKey(), matchings(), snapshot(filterSettings)]);
   let applied: { state: string; choice: string; values: Record<string, unknown>; ids: string[] } | undefined;
   let running: { choice: string; overtaken: AbortController } | undefined;
   let failedState = '';
@@ -63,7 +63,7 @@ export function followSettings(processor: Processor, contextRate: number): void 
     }
   };
 
-  watch([...Object.values(filterSettings), ownEntries], async () => {
+  watch([...Object.values(filterSettings), settings.byImpulse, ownEntries], async () => {
     isUpToDate.value &&= stateKey() === applied?.state;
     if (running) return running.choice === choiceKey() ? undefined : running.overtaken.abort();
     failedState = '';

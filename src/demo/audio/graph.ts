@@ -1,18 +1,18 @@
-// source -> input -> (the convolver) -> output -> limiter -> mute -> speakers
+// source -> input -> (the convolver) -> output -> guard -> mute -> speakers
 //                                          `-> recorder
 
-import { notFetched } from '../jobs/not-fetched.js';
+import { createOutputGuard, type OutputGuardNode } from 'worklet-convolver/microphone';
 import { Cell, watch } from '../state/cell.js';
 import { settings } from '../state/settings.js';
+import { playWhenSilenced } from './devices.js';
 import { glide } from './glide.js';
-import type { Levels } from './limiter.worklet.js';
-import limiterUrl from './limiter.worklet.js?worker&url';
-import { setAudioSession } from './microphone.js';
+import { followLevels, type Levels } from './levels.js';
 
 export interface Graph {
   context: AudioContext;
   input: GainNode;
   output: GainNode;
+  guard: OutputGuardNode;
   levels: Cell<Levels>;
   /** Keeps the speakers silent, whatever the mute setting says. */
   awaitsHeadphones: Cell<boolean>;
@@ -32,25 +32,15 @@ export async function createGraph(): Promise<Graph> {
       'Browsers allow audio worklets and the microphone only on secure origins. Open this page over HTTPS, or from localhost.',
     );
   }
-  setAudioSession('playback');
+  playWhenSilenced();
   // With no sample rate given, the context takes the device's, and nothing is resampled on the way out.
   const context = new AudioContext({ latencyHint: 'interactive' });
-  await context.audioWorklet.addModule(limiterUrl).catch(notFetched);
+  const guard = await createOutputGuard(context);
   const input = new GainNode(context, ALWAYS_STEREO);
   const output = new GainNode(context, ALWAYS_STEREO);
-  const limiter = new AudioWorkletNode(context, 'limiter', {
-    ...ALWAYS_STEREO,
-    numberOfInputs: 2,
-    outputChannelCount: [2],
-  });
   const mute = new GainNode(context, { gain: 0 });
-  output.connect(limiter).connect(mute).connect(context.destination);
-  input.connect(limiter, 0, 1);
-
-  const levels = new Cell<Levels>({ inputPeak: 0, outputPeak: 0, isLimiting: false });
-  limiter.port.onmessage = ({ data }: MessageEvent<Levels>) => {
-    levels.value = data;
-  };
+  output.connect(guard).connect(mute).connect(context.destination);
+  const levels = followLevels(input, output, guard);
   const awaitsHeadphones = new Cell(false);
   const isMeasuring = new Cell(false);
   watch([settings.muted, awaitsHeadphones, isMeasuring], () => {
@@ -59,5 +49,5 @@ export async function createGraph(): Promise<Graph> {
       mute.gain.cancelScheduledValues(0).setValueAtTime(0, 0);
     else glide(context, mute.gain, 1);
   });
-  return { context, input, output, levels, awaitsHeadphones, isMeasuring };
+  return { context, input, output, guard, levels, awaitsHeadphones, isMeasuring };
 }

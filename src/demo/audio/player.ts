@@ -1,15 +1,18 @@
-import { Cell, watch } from '../state/cell.js';
+import type { MicrophoneNode } from 'worklet-convolver/microphone';
+import { Cell } from '../state/cell.js';
 import { sourceFile } from '../state/memory.js';
 import { clearPassingNotices, notify, notifyError } from '../state/notices.js';
 import { type SourceKind, settings } from '../state/settings.js';
+import { openChosenMicrophone } from './chosen-microphone.js';
 import { builtInFile, decodeClip } from './clips.js';
+import { INPUTS, listDevices, onOutputChange } from './devices.js';
 import { fadeOut } from './glide.js';
 import type { Graph } from './graph.js';
-import { canChooseOutput, type Microphone, onOutputChange, openMicrophone } from './microphone.js';
+import { followOutput } from './output-device.js';
 
 export interface Playing {
   kind: SourceKind;
-  microphone?: Microphone;
+  microphone?: MicrophoneNode;
   clip?: AudioBufferSourceNode;
   stop(): void;
 }
@@ -25,15 +28,28 @@ export class Player {
   private requests = 0;
   /** Counts files, so that a slow one does not replace a later one. */
   private picks = 0;
+  /** The entry of the menu that the open microphone is. */
+  private openId = '';
+  private changesUnderWay = 0;
 
   constructor(graph: Graph) {
     this.graph = graph;
-    settings.input.onChange((choice) => this.playing.value?.microphone?.route(choice));
-    settings.deviceId.onChange(() => this.playing.value?.microphone && this.startMicrophone());
-    onOutputChange(graph.context, () => {
-      if (this.playing.value?.microphone) graph.awaitsHeadphones.value = true;
+    settings.input.onChange((choice) => {
+      const microphone = this.playing.value?.microphone;
+      if (microphone) microphone.input = INPUTS[choice];
     });
-    watch([settings.outputId], () => this.useOutput());
+    settings.deviceId.onChange(() => this.changeMicrophone());
+    // The new device may be a speaker.
+    const askAgain = (): void => {
+      if (this.playing.value?.microphone) graph.awaitsHeadphones.value = true;
+    };
+    onOutputChange(graph.context, askAgain);
+    followOutput(graph.context, askAgain);
+    // A sound server may put another microphone in the place of one that has gone.
+    navigator.mediaDevices.addEventListener('devicechange', async () => {
+      const [id, devices] = [this.openId, await listDevices('audioinput')];
+      if (id && id === this.openId && !devices.some(({ deviceId }) => deviceId === id)) this.loseMicrophone();
+    });
     settings.loop.onChange((loop) => {
       const { kind, clip } = this.playing.value ?? {};
       if (clip && kind === 'file') clip.loop = loop;
@@ -41,25 +57,27 @@ export class Player {
   }
 
   async startMicrophone(): Promise<void> {
-    const { context, input, awaitsHeadphones } = this.graph;
+    const { context, input, guard, awaitsHeadphones } = this.graph;
     const isWanted = this.request();
+    const askedId = settings.deviceId.value;
     this.isAwaitingPermission.value = true;
     try {
-      const microphone = await openMicrophone(context, settings.deviceId.value);
-      if (!isWanted()) return microphone.close();
+      const microphone = await openChosenMicrophone(context, INPUTS[settings.input.value]);
+      if (!isWanted()) return microphone.dispose();
       this.playing.value?.stop();
       awaitsHeadphones.value = true;
-      microphone.route(settings.input.value);
-      microphone.output.connect(input);
-      microphone.track.onended = () => {
-        this.stop();
-        notify('The microphone was unplugged or switched off. Plug it in or choose another, and start it again.');
-      };
+      microphone.input = INPUTS[settings.input.value];
+      microphone.connect(input);
+      guard.microphone = microphone;
+      microphone.addEventListener('ended', () => this.loseMicrophone());
       const stop = (): void => {
-        microphone.close();
-        microphone.output.disconnect();
+        guard.microphone = null;
+        microphone.dispose();
       };
+      this.openId = microphone.deviceId === askedId ? askedId : '';
       this.playing.value = { kind: 'microphone', microphone, stop };
+      // The menu may have changed during the wait.
+      void this.changeMicrophone();
     } catch (error) {
       if (isWanted()) notifyError('The microphone did not start', error);
     } finally {
@@ -88,6 +106,7 @@ export class Player {
       };
       clip.start();
       this.playing.value = { kind: file ? 'file' : 'built-in', clip, stop: () => fadeOut(fader, () => clip.stop()) };
+      if (file) settings.source.value = 'file';
     } catch (error) {
       notifyError('The sound did not start', error);
     } finally {
@@ -108,17 +127,31 @@ export class Player {
     this.playing.value = undefined;
   }
 
-  /** The new device may be a speaker, so a microphone is muted before the sound gets there. */
-  private async useOutput(): Promise<void> {
-    const { context, awaitsHeadphones } = this.graph;
-    const id = settings.outputId.value;
-    if (!canChooseOutput(context) || context.sinkId === id) return;
-    if (this.playing.value?.microphone) awaitsHeadphones.value = true;
-    await context.setSinkId(id).catch(() => {
-      if (id !== settings.outputId.value || id === '') return;
-      notify('The chosen output is not plugged in, so the default one is in use.');
-      settings.outputId.reset();
-    });
+  /** If the chosen one does not open, the menu goes back to the one that is live. */
+  private async changeMicrophone(): Promise<void> {
+    const { playing, graph } = this;
+    const microphone = playing.value?.microphone;
+    const id = settings.deviceId.value;
+    if (!microphone || (id === this.openId && this.changesUnderWay === 0)) return;
+    this.changesUnderWay++;
+    // The new one may be nearer to the speakers.
+    graph.awaitsHeadphones.value = true;
+    const failure = await microphone.useDevice(id).catch((error: Error) => error);
+    this.changesUnderWay--;
+    if (playing.value?.microphone !== microphone) return;
+    if (!failure && (id === '' || microphone.deviceId === id)) {
+      this.openId = id;
+      graph.awaitsHeadphones.value = true;
+      playing.value = { ...playing.value };
+    }
+    if (failure) notifyError('The microphone was not changed', failure);
+    if (this.changesUnderWay === 0) settings.deviceId.value = this.openId;
+  }
+
+  private loseMicrophone(): void {
+    if (!this.playing.value?.microphone) return;
+    this.stop();
+    notify('The microphone was unplugged or switched off. Plug it in or choose another, and start it again.');
   }
 
   private request(): () => boolean {

@@ -16,7 +16,7 @@ export interface Recording {
   cut(): void;
 }
 
-/** Records ahead of the limiter and the mute: a float file cannot clip, and a take needs no speakers. */
+/** Records ahead of the guard and the mute: a take is turned down as a whole, and needs no speakers. */
 export async function startRecording(
   { context, input, output }: Graph,
   processor: Processor,
@@ -50,6 +50,8 @@ export async function startRecording(
     finish() {
       const tailFrames = Math.ceil(GLIDE_SECONDS * context.sampleRate) + processor.tailFrames;
       processor.mayChange.value = false;
+      // A context that stands still would never come to the end of the tail.
+      void context.resume();
       glide(context, input.gain, 0);
       node.port.postMessage(tailFrames);
       return take.frames + tailFrames;

@@ -1,11 +1,17 @@
 // The second page: a few sounds and the microphone around a head.
 import { browserHrtf } from 'worklet-convolver/binaural';
+import {
+  createOutputGuard,
+  type MicrophoneNode,
+  type OutputGuardNode,
+  openMicrophone,
+} from 'worklet-convolver/microphone';
 import { builtInFile, decodeClip } from '../audio/clips.js';
+import { onOutputChange, playWhenSilenced } from '../audio/devices.js';
 import { glide } from '../audio/glide.js';
-import limiterUrl from '../audio/limiter.worklet.js?worker&url';
-import { type Microphone, onOutputChange, openMicrophone, setAudioSession } from '../audio/microphone.js';
 import { Cell, watch } from '../state/cell.js';
-import { bindChoice, onClick, setShown, setText } from '../ui/dom.js';
+import { bindChoice, onClick, setText, showQuestion } from '../ui/dom.js';
+import { showFeedback } from '../ui/feedback.js';
 import { attempt } from './problem.js';
 import { type Renderer, Renderers, type Sound } from './renderers.js';
 import { offerSets } from './sets.js';
@@ -16,7 +22,7 @@ const AZIMUTHS = { Strings: 40, Shaker: -90, Bell: 150, You: -20 };
 
 async function start(): Promise<void> {
   if (!isSecureContext) throw new Error('Open it over HTTPS, or from localhost.');
-  setAudioSession('playback');
+  playWhenSilenced();
   const context = new AudioContext();
   const sounds = Object.values(AZIMUTHS).map((azimuthDegrees) => ({
     input: new GainNode(context),
@@ -28,14 +34,14 @@ async function start(): Promise<void> {
   bindChoice('renderer', renderer);
   const output = new GainNode(context);
   offerLoops(context, sounds);
-  offerMicrophone(context, sounds[3], handles[3]);
+  const guarding = createOutputGuard(context);
+  offerMicrophone(context, sounds[3], handles[3], guarding);
   const renderers = new Renderers(context, sounds, renderer, output);
   const usual = browserHrtf(Math.min(context.sampleRate, 192_000));
   const firstSet = offerSets(renderers, usual);
-  await context.audioWorklet.addModule(limiterUrl);
-  output
-    .connect(new AudioWorkletNode(context, 'limiter', { numberOfInputs: 2, outputChannelCount: [2] }))
-    .connect(context.destination);
+  const guard = await guarding;
+  output.connect(guard).connect(context.destination);
+  showFeedback(guard);
   await firstSet;
 }
 
@@ -66,29 +72,42 @@ function offerLoops(context: AudioContext, sounds: Sound[]): void {
   );
 }
 
-function offerMicrophone(context: AudioContext, { input }: Sound, handle: HTMLElement): void {
-  const opening = new Cell<Promise<Microphone> | undefined>(undefined);
+function offerMicrophone(
+  context: AudioContext,
+  { input }: Sound,
+  handle: HTMLElement,
+  guarding: Promise<OutputGuardNode>,
+): void {
+  const opening = new Cell<Promise<MicrophoneNode> | undefined>(undefined);
   const hasHeadphones = new Cell(false);
   const mute = new GainNode(context, { gain: 0 });
   mute.connect(input);
   watch([opening, hasHeadphones], () => {
     handle.hidden = !opening.value;
     setText('microphone', opening.value ? 'Close the microphone' : 'Add the microphone');
-    setShown('headphones', Boolean(opening.value) && !hasHeadphones.value);
+    showQuestion('headphones', Boolean(opening.value) && !hasHeadphones.value);
     glide(context, mute.gain, Number(Boolean(opening.value) && hasHeadphones.value));
   });
   const toggle = async (): Promise<void> => {
     const closing = opening.value;
-    const opened = closing ? undefined : openMicrophone(context, '');
+    const opened = closing ? undefined : openMicrophone(context);
     opening.value = opened;
     void context.resume();
-    (await closing?.catch(() => undefined))?.close();
+    (await closing?.catch(() => undefined))?.dispose();
     const microphone = await opened?.catch((error) => {
       if (opening.value === opened) opening.value = undefined;
       throw error;
     });
-    microphone?.route('input-1');
-    microphone?.output.connect(mute);
+    const guard = await guarding;
+    if (opening.value !== opened) return;
+    guard.microphone = microphone ?? null;
+    microphone?.connect(mute);
+    microphone?.addEventListener('ended', () =>
+      attempt('The microphone has gone', async () => {
+        await toggle();
+        throw new Error('Plug it in, and add it again.');
+      }),
+    );
   };
   onClick('microphone', () => attempt('The microphone did not open', toggle));
   onClick('confirm-headphones', () => {

@@ -1,10 +1,13 @@
 // What the page shows at one moment, as a value that a job can keep while the visitor goes on.
 import { settings } from '../state/settings.js';
 import { readingOf, takeIngredient, titleOf } from './library.js';
-import type { Recipe } from './prepare.js';
+import { matchingOf } from './own-settings.js';
+import type { Matching, Recipe } from './prepare.js';
 
 export interface Choice {
   title: string;
+  /** The titles of its impulse, and of the one that is blended with it. */
+  titles: string[];
   recipeAt(sampleRate: number): Promise<Recipe>;
 }
 
@@ -14,13 +17,23 @@ export function choiceKey(): string {
   return JSON.stringify(readings.map(({ ids, layout }) => [ids, layout]));
 }
 
+/** How the chosen impulse is levelled, and the one that is blended with it. */
+export function matchings(): Matching[] {
+  return [settings.impulseId.value, settings.blendId.value].filter(Boolean).map(matchingOf);
+}
+
 export function takeChoice(): Choice {
   const [main, blend] = [settings.impulseId.value, settings.blendId.value].filter(Boolean).map(takeIngredient);
-  const blending = { mix: settings.blendPercent.value / 100, align: settings.blendAligned.value };
+  const [matching, blendMatching] = matchings();
+  const blending = {
+    mix: settings.blendPercent.value / 100,
+    align: settings.blendAligned.value,
+    matching: blendMatching,
+  };
   const base = {
     trimOnset: settings.trimOnset.value,
     minimumPhase: settings.minimumPhase.value,
-    isMatched: settings.matchLoudness.value,
+    matching,
   };
   const knobs = {
     stretch: settings.sizePercent.value / 100,
@@ -33,6 +46,7 @@ export function takeChoice(): Choice {
   const key = JSON.stringify([choiceKey(), base, blending]);
   return {
     title: titleOf(settings.impulseId.value) ?? 'The impulse response',
+    titles: [settings.impulseId.value, settings.blendId.value].flatMap((id) => titleOf(id) ?? []),
     recipeAt: async (sampleRate) => ({
       ...base,
       ...knobs,

@@ -28,19 +28,11 @@ export interface OwnEntry extends Pick<StoredImpulse, 'id' | 'name' | 'order' | 
   seconds: number;
   /** A digest of the taps. */
   digest: string;
-  /** For an equaliser or a correction that is too loud to start at its own gain: that gain. */
-  loudGainDb?: number;
+  /** By how much it is too loud to start at its own gain, or 0. */
+  excessDb: number;
 }
 
 export const MEASURED_FOLDER = 'Measured';
-
-/** With a margin for rounding, so that a boost of 6 dB is not over it. */
-const LOUD_DB = 6.05;
-
-/** A filter that is meant to be heard as it was written. */
-export function isExact(kind: Kind | undefined): boolean {
-  return kind === 'equaliser' || kind === 'correction';
-}
 
 export function isStoredImpulse(record: unknown): record is StoredImpulse {
   const { id, name, order, sampleRate, channels } = Object(record) as Partial<StoredImpulse>;
@@ -74,8 +66,8 @@ export async function entryOf(impulse: StoredImpulse): Promise<OwnEntry> {
   );
   const digest = [sampleRate, ...digests.map((bytes) => new BigUint64Array(bytes)[0].toString(36))].join();
   const kind = kindOf(impulse);
-  const gainDb = isExact(kind) ? (await runJob('describe', await tapsOf(impulse, sampleRate))).peakGainDb : 0;
+  // Taps that cannot be judged are refused when they are chosen.
+  const excessDb = await runJob('judge', { impulse: await tapsOf(impulse, sampleRate), layout }).catch(() => Infinity);
   const seconds = channels[0].length / sampleRate;
-  const loudGainDb = gainDb > LOUD_DB ? gainDb : undefined;
-  return { id, name, order, folder, layout, kind, clipped, channelCount: channels.length, seconds, digest, loudGainDb };
+  return { id, name, order, folder, layout, kind, clipped, channelCount: channels.length, seconds, digest, excessDb };
 }

@@ -17,7 +17,6 @@ export type Layout = keyof typeof LAYOUTS;
 /** The layouts that make sense for a file, the default first. `marked` is what the file itself suggests. */
 export function layoutsFor(channelCount: number, canPair: boolean, marked: Layout | undefined): Layout[] {
   const byCount: Record<number, Layout[]> = {
-    // Two mono files that are named for the sides are a pair. Stereo ones may as well be two positions.
     1: canPair ? ['sides', 'plain'] : ['plain'],
     2: canPair ? ['plain', 'pair'] : ['plain'],
     4: ['true-stereo', 'ambix', 'fuma', 'first-two'],

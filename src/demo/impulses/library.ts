@@ -4,7 +4,7 @@ import { notifyError } from '../state/notices.js';
 import { settings } from '../state/settings.js';
 import { type OwnEntry, type StoredImpulse, tapsOf } from './entry.js';
 import { isPaired, type Layout, layoutsFor } from './layouts.js';
-import { findPartner, isLeftOf } from './pairs.js';
+import { inOrder, otherSideOf, playTogether } from './pairs.js';
 import type { Ingredient } from './prepare.js';
 import { ownEntries, readImpulse } from './store.js';
 
@@ -67,8 +67,9 @@ export function findOwn(id: string): OwnEntry | undefined {
 export interface Reading {
   offered: Layout[];
   layout: Layout;
-  /** The files that could be its other side, and the one that is played as that. */
+  /** The files that could be its other side, the one that is offered as that, and the same if it is played so. */
   candidates: OwnEntry[];
+  other?: OwnEntry;
   partner: OwnEntry | undefined;
   /** The files that it is made of, left first. */
   ids: string[];
@@ -80,17 +81,13 @@ export function readingOf(id: string): Reading {
   const candidates = ownEntries.value.filter(
     (entry) => entry !== own && entry.channelCount === own.channelCount && own.channelCount <= 2,
   );
-  const other =
-    candidates.find((entry) => entry.id === settings.partners.value[id]) ??
-    findPartner(
-      own.name,
-      candidates.filter(({ folder }) => folder === own.folder),
-    );
+  const other = otherSideOf(own, candidates);
   const offered = layoutsFor(own.channelCount, other !== undefined, own.layout);
-  const layout = offered.includes(settings.layouts.value[id]) ? settings.layouts.value[id] : offered[0];
-  const partner = isPaired(layout) ? other : undefined;
-  const ids = partner ? (isLeftOf(own.name, partner.name) ? [id, partner.id] : [partner.id, id]) : [id];
-  return { offered, layout, candidates, partner, ids };
+  const partner = other && playTogether(own, other) ? other : undefined;
+  const possible = offered.filter((each) => isPaired(each) === Boolean(partner));
+  const layout = possible.includes(settings.layouts.value[id]) ? settings.layouts.value[id] : possible[0];
+  const ids = partner ? inOrder(own, partner).map((entry) => entry.id) : [id];
+  return { offered, layout, candidates, other, partner, ids };
 }
 
 /** Starts reading an entry as it is now. Whatever happens to the list afterwards, the result gives those taps, at any rate. */

@@ -9,6 +9,7 @@ import {
   shapeImpulse,
 } from 'worklet-convolver/impulse';
 import { responseChangeDb } from './describe.js';
+import { excessDbOf } from './judge.js';
 import { applyLayout, asTrueStereo, type Layout, routesOf } from './layouts.js';
 
 export interface Ingredient {
@@ -16,13 +17,16 @@ export interface Ingredient {
   layout: Layout;
 }
 
+/** Matched, exact unless the library's rule finds it too loud, or exact because the visitor said so. */
+export type Matching = 'loudness' | 'auto' | 'none';
+
 /** What is done before the knobs. It can be slow, so the last result is kept. */
 export interface BaseRecipe {
   main: Ingredient;
-  blend?: Ingredient & { mix: number; align: boolean };
+  blend?: Ingredient & { mix: number; align: boolean; matching: Matching };
   trimOnset: boolean;
   minimumPhase: boolean;
-  isMatched: boolean;
+  matching: Matching;
   /** The same for equal base recipes. */
   baseKey: string;
 }
@@ -58,16 +62,25 @@ export async function prepare(recipe: Recipe): Promise<Prepared> {
   let whole = shapeImpulse(base.impulse, { stretch });
   try {
     whole = shapeImpulse(whole, { decay, highDecay });
+    if (decay > 1) warnings.push('A longer decay keeps the length. Raise Size for a longer tail.');
   } catch {
     warnings.push('This impulse response has no decay to measure, so Decay and High decay do nothing.');
   }
   const lengthSeconds = Math.ceil(lengthFraction * whole.channels[0].length) / whole.sampleRate;
   const fadeOutSeconds = lengthFraction < 1 ? FADE_FRACTION * lengthSeconds : 0;
-  const shaped = levelled(
-    shapeImpulse(whole, { lengthSeconds, fadeOutSeconds, reverse, preDelaySeconds }),
-    recipe.isMatched,
-  );
+  const unlevelled = shapeImpulse(whole, { lengthSeconds, fadeOutSeconds, reverse, preDelaySeconds });
+  const matching = matchingOfWhole(recipe);
+  const excessDb = matching === 'auto' ? excessDbOf(unlevelled) : 0;
+  if (excessDb > 0)
+    warnings.push(`Like this it would raise the sound by ${excessDb.toFixed(0)} dB, so it is turned down.`);
+  const shaped = levelled(unlevelled, excessDb > 0 || matching === 'loudness' ? 'loudness' : 'none');
   return { warnings, shaped, live: await resampleImpulse(shaped, recipe.sampleRate) };
+}
+
+/** Each part of a blend has come in at its own level, which matching the whole would undo. */
+function matchingOfWhole({ matching, blend }: BaseRecipe): Matching {
+  if (!blend || blend.matching === matching) return matching;
+  return [matching, blend.matching].includes('none') ? 'none' : 'auto';
 }
 
 async function prepareBase(recipe: BaseRecipe): Promise<{ impulse: Impulse; warnings: string[] }> {
@@ -79,11 +92,11 @@ async function prepareBase(recipe: BaseRecipe): Promise<{ impulse: Impulse; warn
   return { impulse, warnings: changeDb > 1 ? [warning] : [] };
 }
 
-async function combine({ main, blend, isMatched }: BaseRecipe): Promise<Impulse> {
+async function combine({ main, blend, matching }: BaseRecipe): Promise<Impulse> {
   const { sampleRate } = main.files[0];
   const first = await laidOut(main, sampleRate);
   if (!blend) return first;
-  const both = [first, await laidOut(blend, sampleRate)].map((impulse) => levelled(impulse, isMatched));
+  const both = [levelled(first, matching), levelled(await laidOut(blend, sampleRate), blend.matching)];
   const [a, b] = both.some(({ channels }) => channels.length === 4) ? both.map(asTrueStereo) : both;
   return blendImpulses(a, b, { mix: blend.mix, align: blend.align });
 }
@@ -92,6 +105,9 @@ export async function laidOut({ files, layout }: Ingredient, sampleRate: number)
   return applyLayout(await Promise.all(files.map((file) => resampleImpulse(file, sampleRate))), layout);
 }
 
-function levelled(impulse: Impulse, isMatched: boolean): Impulse {
-  return isMatched ? normalizeImpulse(impulse, 'loudness', { routes: routesOf(impulse) }) : impulse;
+function levelled(impulse: Impulse, matching: Matching): Impulse {
+  if (matching === 'none') return impulse;
+  // Without the mark that it is levelled, because shaping may change that.
+  const { levelled: _, ...taps } = normalizeImpulse(impulse, matching, { routes: routesOf(impulse) });
+  return taps;
 }

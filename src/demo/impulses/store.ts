@@ -29,15 +29,17 @@ export async function recallImpulses(database: IDBPDatabase, first: unknown[]): 
   const unlisted = await readEntries(database);
   const list = async (ids: IDBValidKey[]): Promise<void> => {
     const found: OwnEntry[] = [];
-    for (const [index, id] of ids.entries()) {
-      const impulse: unknown = await database.get('impulses', id).catch(() => undefined);
+    for (const id of ids) {
+      const impulse: unknown = await readDatabase((opened) => opened.get('impulses', id)).catch(() => undefined);
+      // It may have been removed while it waited.
+      if (impulse === undefined && !ownEntries.value.some((entry) => entry.id === id)) continue;
       const entry = isStoredImpulse(impulse) ? await entryOf(impulse).catch(notifyDamage) : notifyDamage();
       if (entry) found.push(entry);
       // If this fails, the entry is only made again at the next start.
       if (entry) await database.put('state', entry, ['entry', id]).catch(() => {});
-      if (index === ids.length - 1 || found.length === PUBLISH_EVERY)
-        publish([...ownEntries.value, ...found.splice(0)]);
+      if (found.length === PUBLISH_EVERY) publish([...ownEntries.value, ...found.splice(0)]);
     }
+    if (found.length > 0) publish([...ownEntries.value, ...found]);
   };
   const isFirst = (id: IDBValidKey): boolean => unlisted.length <= 10 || first.includes(id);
   await list(unlisted.filter(isFirst));
@@ -55,7 +57,7 @@ async function readEntries(database: IDBPDatabase): Promise<IDBValidKey[]> {
   const unlisted = new Set(ids);
   const entries = (read as OwnEntry[]).filter((entry) => typeof entry?.name === 'string' && unlisted.delete(entry.id));
   publish([...entries, ...[...unstored.values()].map(({ entry }) => entry)]);
-  return [...unlisted, ...entries.filter(({ kind }) => !kind).map(({ id }) => id)];
+  return [...unlisted, ...entries.filter(({ excessDb }) => excessDb === undefined).map(({ id }) => id)];
 }
 
 function publish(entries: OwnEntry[]): void {

@@ -1,6 +1,7 @@
 // The "Measure my room" dialog. It is downloaded when it is first opened.
 import type { Curve } from 'worklet-convolver/impulse';
 import { loadCurve } from 'worklet-convolver/impulse';
+import { loadTarget } from '../../impulse/curves.js';
 import type { Graph } from '../audio/graph.js';
 import type { Player } from '../audio/player.js';
 import { MEASURED_FOLDER, type OwnEntry } from '../impulses/entry.js';
@@ -14,7 +15,7 @@ import { settings } from '../state/settings.js';
 import { showDevices } from '../ui/devices.js';
 import { answerOf, bindChoice, bindSlider, element, onClick, setShown, setText } from '../ui/dom.js';
 import { withProgress } from '../ui/tasks.js';
-import { showPositions, tickAlso, tickChosen, tickedPositions, tickOnly } from './positions.js';
+import { showPositions, tickAlso, tickChosen, tickedPositions, untickAll } from './positions.js';
 import { type Measurement, measureRoom } from './sweeps.js';
 
 const SWEEP_SECONDS = 5;
@@ -103,11 +104,7 @@ function setUp({ context, isMeasuring }: Graph, player: Player): () => Promise<v
     tell(verdict(clipped, peakToNoiseDb + CHECK_SHORTFALL_DB));
   });
   onTask('measure-start', async (signal) => {
-    const measured = await sweep(
-      SWEEP_SECONDS,
-      element<HTMLSelectElement>('measure-speakers').value === 'each',
-      signal,
-    );
+    const measured = await sweep(SWEEP_SECONDS, settings.measuredSpeakers.value === 'each', signal);
     const { channels, sampleRate, clipped, peakToNoiseDb } = measured;
     const entry = await save('My room', { channels, sampleRate, clipped, kind: 'measurement' });
     tickAlso(entry);
@@ -149,20 +146,20 @@ function setUp({ context, isMeasuring }: Graph, player: Player): () => Promise<v
       element(id).ariaDisabled = String(running.value !== undefined);
   });
   const clear = (): void => {
-    tickOnly([]);
+    untickAll();
     setShown('measure-figure', false);
     tell('');
   };
   onClick('measure-clear', clear);
-  element('measure-speakers').addEventListener('change', ({ target }) =>
-    setShown('measure-each', (target as HTMLSelectElement).value === 'each'),
-  );
+  bindChoice('measure-speakers', settings.measuredSpeakers);
+  watch([settings.measuredSpeakers], () => setShown('measure-each', settings.measuredSpeakers.value === 'each'));
   onClick('measure-stop', stop);
   onClick('measure-unmute', () => {
     settings.muted.value = false;
   });
   settings.muted.onChange(stop);
-  context.addEventListener('sinkchange', stop);
+  for (const type of ['sinkchange', 'error']) context.addEventListener(type, stop);
+  settings.deviceId.onChange(listMicrophones);
   addEventListener('keydown', (event) => {
     if (event.key !== 'Escape' || !running.value || running.value.signal.aborted) return;
     event.preventDefault();
@@ -203,5 +200,6 @@ function offerClearing(id: string): void {
 
 async function curveIn(id: string): Promise<Curve | undefined> {
   const file = element<HTMLInputElement>(id).files?.[0];
-  return file && loadCurve(file).catch((error) => Promise.reject(new Error(`${file.name}: ${error.message}`)));
+  const load = id === 'measure-target' ? loadTarget : loadCurve;
+  return file && load(file).catch((error) => Promise.reject(new Error(`${file.name}: ${error.message}`)));
 }

@@ -17,8 +17,14 @@ export function tickedPositions(): OwnEntry[] {
   return listed().filter(({ id, clipped }) => averaged.value[id] && !clipped);
 }
 
-export function tickOnly(entries: OwnEntry[]): void {
-  averaged.value = Object.fromEntries(entries.map(({ id }) => [id, true]));
+/** What the visitor has unticked stays so. */
+function tickOnly(entries: OwnEntry[]): void {
+  const unticked = Object.entries(averaged.value).filter(([, isTicked]) => !isTicked);
+  averaged.value = Object.fromEntries([...unticked, ...entries.map(({ id }) => [id, true])]);
+}
+
+export function untickAll(): void {
+  averaged.value = Object.fromEntries(listed().map(({ id }) => [id, false]));
 }
 
 /** A new position joins the measured ones of its own width. A file that was chosen may be any room, or a cabinet. */
@@ -27,6 +33,7 @@ export function tickAlso(entry: OwnEntry): void {
     ({ kind, channelCount }) => kind === entry.kind && channelCount === entry.channelCount,
   );
   if (!entry.clipped) tickOnly([...alike, entry]);
+  element('measure-positions').querySelector(`[value="${entry.id}"]`)?.scrollIntoView({ block: 'nearest' });
 }
 
 /** A room that is chosen in the list, and is not among the ticked, is the one that the visitor means. */

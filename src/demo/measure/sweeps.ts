@@ -2,7 +2,7 @@
 import type { Progress } from 'worklet-convolver';
 import { joinImpulses } from 'worklet-convolver/impulse';
 import { type MeasuredImpulse, measureImpulse } from 'worklet-convolver/measure';
-import { openMicrophone } from '../audio/microphone.js';
+import { openChosenMicrophone } from '../audio/chosen-microphone.js';
 import { settings } from '../state/settings.js';
 
 export interface SweepSettings {
@@ -26,14 +26,12 @@ export async function measureRoom(
   { levelDb, seconds, isEachSide }: SweepSettings,
   { onOpen, onLevel, signal, onProgress }: Watchers,
 ): Promise<Measurement> {
-  const microphone = await openMicrophone(context, settings.deviceId.value);
+  const microphone = await openChosenMicrophone(context, settings.input.value === 'input-2' ? 2 : 1, signal);
   const speakers = new ChannelMergerNode(context, { numberOfInputs: 2 });
   try {
     signal?.throwIfAborted();
     onOpen(microphone.track.label);
-    microphone.route(settings.input.value === 'input-2' ? 'input-2' : 'input-1');
-    const input = microphone.output.connect(new ChannelSplitterNode(context, { numberOfOutputs: 2 }));
-    const meter = input.connect(new AnalyserNode(context, { fftSize: 8192 })) as AnalyserNode;
+    const meter = microphone.connect(new AnalyserNode(context, { fftSize: 8192 })) as AnalyserNode;
     const samples = new Float32Array(meter.fftSize);
     speakers.connect(context.destination);
     const sweeps = isEachSide ? [[0], [1]] : [[0, 1]];
@@ -48,13 +46,16 @@ export async function measureRoom(
       };
       results.push(
         await measureImpulse(context, {
-          input,
+          input: microphone,
           output,
           seconds,
           levelDb,
           tailSeconds: 0.4 * seconds,
           signal,
           onProgress: report,
+        }).catch((error: Error) => {
+          if (!isEachSide || signal?.aborted) throw error;
+          throw new Error(`The ${sides[0] === 0 ? 'left' : 'right'} speaker: ${error.message}`, { cause: error });
         }),
       );
     }
@@ -64,7 +65,7 @@ export async function measureRoom(
       clipped: results.some((result) => result.clipped),
     };
   } finally {
-    microphone.close();
+    microphone.dispose();
     // An aborted sweep is still fading out.
     setTimeout(() => speakers.disconnect(), 200);
   }

@@ -13,6 +13,9 @@ const PATIENCE_MILLISECONDS = 3000;
 
 const NAMES_SHOWN = 5;
 
+/** The name of every change of a setting. */
+export const YOUR_SETTINGS = 'your settings';
+
 type Change = (database: IDBPDatabase) => Promise<unknown>;
 
 /** Empty while everything is saved. */
@@ -37,7 +40,34 @@ export async function openDatabase(read: Change): Promise<void> {
 export async function readDatabase<Result>(
   read: (database: IDBPDatabase) => Promise<Result>,
 ): Promise<Result | undefined> {
-  return database && read(database);
+  return database && connected(read);
+}
+
+let reopening: Promise<void> | undefined;
+
+/** Safari closes the connection of a hidden tab. It is opened again, and `work` gets one more try. */
+async function connected<Result>(work: (database: IDBPDatabase) => Promise<Result>): Promise<Result> {
+  const tried = database;
+  if (!tried) throw new Error(whyClosed);
+  try {
+    return await work(tried);
+  } catch (error) {
+    if (!/^(?:InvalidState|Unknown|Abort)Error$/.test((error as Error).name)) throw error;
+    if (database === tried) {
+      reopening ??= inTime(open())
+        .then((opened) => {
+          // The storage may have been cleared meanwhile.
+          (database ?? opened).close();
+          database &&= opened;
+        })
+        .finally(() => {
+          reopening = undefined;
+        });
+    }
+    await reopening;
+    if (!database) throw error;
+    return work(database);
+  }
 }
 
 /** Resolves once the change is stored, which may be never. A newer change with the same `key` replaces it. */
@@ -52,8 +82,7 @@ async function attempt(key: string): Promise<boolean> {
   const pending = unsaved.get(key);
   if (!pending) return false;
   try {
-    if (!database) throw new Error(whyClosed);
-    await pending.change(database);
+    await connected(pending.change);
     if (unsaved.get(key) === pending) unsaved.delete(key);
     return true;
   } catch {
@@ -74,9 +103,9 @@ async function retry(): Promise<void> {
 }
 
 function warn(): void {
-  const names = [
-    ...new Set([...unsaved.values()].filter(({ hasFailed, name }) => hasFailed && name).map(({ name }) => name)),
-  ];
+  const failed = [...unsaved.values()].filter(({ hasFailed, name }) => hasFailed && name).map(({ name }) => name);
+  // Two impulses may have one name, and both count.
+  const names = failed.filter((name, index) => name !== YOUR_SETTINGS || failed.indexOf(name) === index);
   const more = names.length > NAMES_SHOWN ? `, and ${names.length - NAMES_SHOWN} more` : '';
   const lost =
     names.length > 0

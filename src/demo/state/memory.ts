@@ -1,11 +1,10 @@
 // The settings and the source file, across reloads and beside other tabs.
-import type { IDBPDatabase } from 'idb';
-import { adoptSharedSettings, followChoice } from '../impulses/own-settings.js';
+import { followChoice, migrateSettings } from '../impulses/own-settings.js';
 import { recallImpulses } from '../impulses/store.js';
 import { Cell } from './cell.js';
-import { openDatabase, store } from './database.js';
+import { openDatabase, readDatabase, store, YOUR_SETTINGS } from './database.js';
 import { notifyDamage } from './notices.js';
-import { isTable, restore, settings, storedSettings } from './settings.js';
+import { isTable, restore, settings, sharedSettings, snapshot, storedSettings } from './settings.js';
 
 /** The audio file that the visitor chose as a source. */
 export const sourceFile = new Cell<File | undefined>(undefined);
@@ -25,34 +24,55 @@ export async function recall(): Promise<void> {
     const id = settings.impulseId.value;
     await recallImpulses(database, [id, settings.byImpulse.value[id]?.blendId ?? recalled.blendId]);
   });
-  for (const [name, setting] of Object.entries(storedSettings)) {
-    let stored: unknown = setting.value;
-    setting.onChange((value: unknown) =>
-      store(`setting ${name}`, 'your settings', async (database) => {
-        await storeSetting(database, name, stored, value);
-        stored = value;
-      }),
-    );
-  }
-  if (recalled) adoptSharedSettings(recalled);
+  shareSettings();
+  if (recalled) migrateSettings(recalled);
   followChoice();
   sourceFile.onChange((file) =>
     store('sourceFile', file?.name ?? '', (database) => database.put('state', file, 'sourceFile')),
   );
 }
 
-/** Writes only what changed here, so that what another tab has changed stands. */
-async function storeSetting(database: IDBPDatabase, name: string, before: unknown, value: unknown): Promise<void> {
-  const transaction = database.transaction('state', 'readwrite');
-  const write = async (): Promise<unknown> => {
-    const read: unknown = await transaction.store.get('settings').catch(() => undefined);
-    const values = isTable(read) ? read : {};
-    if (isTable(value) && isTable(before) && isTable(values[name])) {
-      const others = Object.entries(values[name]).filter(([key]) => before[key] === value[key]);
-      const own = Object.entries(value).filter(([key]) => before[key] !== value[key]);
-      values[name] = Object.fromEntries([...others, ...own]);
-    } else values[name] = value;
-    return transaction.store.put(values, 'settings');
+/** Stores each change of a setting, and takes over what other tabs set on impulses. */
+function shareSettings(): void {
+  const otherTabs = new BroadcastChannel('worklet-convolver settings');
+  /** Each setting as this tab last knew it to be stored. */
+  const known = snapshot(storedSettings);
+  for (const [name, setting] of Object.entries(storedSettings)) {
+    setting.onChange(() =>
+      store(`setting ${name}`, YOUR_SETTINGS, async (database) => {
+        const transaction = database.transaction('state', 'readwrite');
+        const write = async (): Promise<unknown> => {
+          const read: unknown = await transaction.store.get('settings').catch(() => undefined);
+          const values = isTable(read) ? read : {};
+          const { value } = setting;
+          values[name] = isTable(value) ? merged(known[name], value, values[name] ?? value) : value;
+          await transaction.store.put(values, 'settings');
+          return value;
+        };
+        [known[name]] = await Promise.all([write(), transaction.done]);
+        if (name in sharedSettings) otherTabs.postMessage('changed');
+      }),
+    );
+  }
+  otherTabs.onmessage = async () => {
+    const values: unknown = await readDatabase((database) => database.get('state', 'settings')).catch(notifyDamage);
+    for (const [name, setting] of Object.entries(sharedSettings)) {
+      if (!isTable(values) || !isTable(values[name])) continue;
+      const value = merged(known[name], setting.value, values[name]);
+      known[name] = values[name];
+      if (!isSame(value, setting.value)) setting.restore(value);
+    }
   };
-  await Promise.all([write(), transaction.done]);
+}
+
+function isSame(a: unknown, b: unknown): boolean {
+  return isTable(a) && isTable(b) ? Object.keys({ ...a, ...b }).every((key) => isSame(a[key], b[key])) : a === b;
+}
+
+/** Takes from `mine` only what differs from `before`, field by field, so that what another tab has changed stands. */
+function merged(before: unknown, mine: unknown, theirs: unknown): unknown {
+  if (!isTable(mine) || !isTable(theirs)) return isSame(mine, before) ? theirs : mine;
+  const keys = Object.keys({ ...theirs, ...mine });
+  const fields = keys.map((key) => [key, merged(isTable(before) ? before[key] : undefined, mine[key], theirs[key])]);
+  return Object.fromEntries(fields.filter(([, value]) => value !== undefined));
 }

@@ -16,6 +16,11 @@ export function clearPassingNotices(): void {
   notices.value = notices.value.filter((text) => lasting.has(text));
 }
 
+/** Takes back what was said of one subject. */
+export function withdrawNotices(subject: string): void {
+  notices.value = notices.value.filter((text) => !text.startsWith(`${subject}:`));
+}
+
 export function dismissNotices(): void {
   lasting.clear();
   notices.value = [];

@@ -64,25 +64,30 @@ export const shapeSettings = {
   blendAligned: new Setting(true),
 };
 
-const mixAndMatching = () => ({ matchLoudness: new Setting(true), mixPercent: within(100, 0, 100) });
-
 /** What the controls show of the chosen impulse. Each impulse has its own: see impulses/own-settings.ts. */
-export const impulseSettings = { ...shapeSettings, ...mixAndMatching() };
+export const impulseSettings = { ...shapeSettings, matchLoudness: new Setting(true), mixPercent: within(100, 0, 100) };
 
 export type ImpulseSettings = { [Name in keyof typeof impulseSettings]: (typeof impulseSettings)[Name]['value'] };
 
-/** For a room or a cabinet that has none of its own: those that were last set on one. */
-export const usualSettings = mixAndMatching();
+/** For a matched impulse with no mix of its own: the one that was last set on such an impulse. */
+const usualMixPercent = within(100, 0, 100);
+
+/** By impulse id. These are the same in every tab. */
+export const sharedSettings = {
+  byImpulse: table<Partial<ImpulseSettings>>(isTable),
+  layouts: table<Layout>((name) => typeof name === 'string' && name in LAYOUTS),
+  /** The other file of a pair, or empty for none. Without an entry here, the names tell. */
+  partners: table<string>((id) => typeof id === 'string'),
+  /** Whether a file is the left of its pair. Without an entry here, the names tell. */
+  leftSides: table<boolean>((isLeft) => typeof isLeft === 'boolean'),
+  /** Which measurements a correction is made from. */
+  averaged: table<boolean>((isUsed) => typeof isUsed === 'boolean'),
+};
 
 const pageSettings = {
   impulseId: new Setting('hall'),
-  // These three are by impulse id.
-  byImpulse: table<Partial<ImpulseSettings>>(isTable),
-  layouts: table<Layout>((name) => typeof name === 'string' && name in LAYOUTS),
-  /** The other file of a pair, where the visitor chose it. */
-  partners: table<string>((id) => typeof id === 'string'),
-  /** Which measurements a correction is made from. */
-  averaged: table<boolean>((isUsed) => typeof isUsed === 'boolean'),
+  ...sharedSettings,
+  measuredSpeakers: oneOf('both', 'each'),
   mode: oneOf<Mode>('zero-latency', 'single-fft'),
   source: oneOf<SourceKind>('built-in', 'file', 'microphone'),
   loop: new Setting(true),
@@ -96,9 +101,9 @@ const pageSettings = {
 };
 
 /** The names and units here are the stored format: see docs/maintainers/development.md before changing one. */
-export const storedSettings = { ...pageSettings, ...usualSettings };
+export const storedSettings = { ...pageSettings, mixPercent: usualMixPercent };
 
-export const settings = { ...pageSettings, ...impulseSettings };
+export const settings = { ...pageSettings, ...impulseSettings, usualMixPercent };
 
 /** A change of any of these means a new impulse or a new node. The choice comes first, as the next ones follow it. */
 export const filterSettings = {
@@ -107,6 +112,7 @@ export const filterSettings = {
   matchLoudness: settings.matchLoudness,
   layouts: settings.layouts,
   partners: settings.partners,
+  leftSides: settings.leftSides,
   mode: settings.mode,
 };
 

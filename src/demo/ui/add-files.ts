@@ -3,7 +3,9 @@ import type { Player } from '../audio/player.js';
 import { findOwn, pathOf } from '../impulses/library.js';
 import { type Arrival, isPlainlyNotAudio, listFiles, type PackFile } from '../impulses/packs.js';
 import { addImpulse } from '../impulses/store.js';
-import { clearPassingNotices, notify, notifyError } from '../state/notices.js';
+import { clearPassingNotices, notify, notifyError, withdrawNotices } from '../state/notices.js';
+import { settings } from '../state/settings.js';
+import { isTyping } from './dom.js';
 import { revealImpulse } from './impulse-list.js';
 import { tellLibrary } from './impulse-tools.js';
 import { BatchReader } from './read-file.js';
@@ -23,15 +25,19 @@ export async function addFiles(arrivals: Arrival[], sampleRate: number, player: 
     if (reader.isCancelled) counts.unread++;
     else if (isPlainlyNotAudio(file) && (file.folder || files.length > 1)) counts.other++;
     else {
+      withdrawNotices(`${path} was not added`);
       try {
         const impulse = await reader.read(file, files.slice(index + 1));
         const { id, isNew } = impulse ? await addImpulse(impulse) : { id: undefined, isNew: false };
         if (isNew) firstNew ??= id;
         else firstKnown ??= id;
         counts[isNew ? 'added' : id ? 'known' : 'long']++;
-        const loudGainDb = isNew && findOwn(id ?? '')?.loudGainDb;
-        if (loudGainDb)
-          notify(`${path} peaks at +${loudGainDb.toFixed(0)} dB, so it starts with its loudness matched.`);
+        const entry = isNew ? findOwn(id ?? '') : undefined;
+        // Rooms and cabinets come at any level, but an equaliser was written for its own.
+        if (entry?.kind === 'equaliser' && entry.excessDb > 0)
+          notify(
+            `${path} raises the sound by ${entry.excessDb.toFixed(0)} dB, so it starts with its loudness matched.`,
+          );
       } catch (error) {
         if (file.folder && (await isProse(file))) counts.other++;
         else fail(path, error);
@@ -39,12 +45,17 @@ export async function addFiles(arrivals: Arrival[], sampleRate: number, player: 
     }
   }
   const chosen = firstNew ?? firstKnown;
-  if (chosen) revealImpulse(chosen);
+  // A visitor who is typing keeps the focus, and the text.
+  if (chosen && isTyping({ target: document.activeElement })) settings.impulseId.value = chosen;
+  else if (chosen) revealImpulse(chosen);
+  const hidden = new Set(files.flatMap(({ folder }) => folder.split('/').find((part) => part.startsWith('.')) ?? []));
   tellLibrary(
     [
       `Added ${counts.added}.`,
       counts.known > 0 && `${counts.known} already here.`,
       counts.other > 0 && `Passed over ${counts.other} that ${counts.other === 1 ? 'is' : 'are'} not audio.`,
+      hidden.size > 0 &&
+        `Left out what is hidden in ${[...hidden].slice(0, 5).join(', ')}${hidden.size > 5 ? ' and more' : ''}.`,
       counts.long > 0 && `Left out ${counts.long} for ${counts.long === 1 ? 'its' : 'their'} length.`,
       counts.unread > 0 && `Cancelled before the last ${counts.unread}.`,
     ]

@@ -1,4 +1,4 @@
-import { listDevices } from '../audio/microphone.js';
+import { listDevices } from '../audio/devices.js';
 import type { Setting } from '../state/settings.js';
 import { setOptions } from './dom.js';
 

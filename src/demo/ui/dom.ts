@@ -23,12 +23,19 @@ export function setShown(id: string, isShown: boolean): void {
   element(id).hidden = !isShown;
 }
 
+/** As `setShown`, and its button takes the focus as it appears. A visitor who is typing would press that by mistake. */
+export function showQuestion(id: string, isShown: boolean): void {
+  const appears = isShown && element(id).hidden;
+  setShown(id, isShown);
+  if (appears && !isTyping({ target: document.activeElement })) element(id).querySelector('button')?.focus();
+}
+
 export function onClick(id: string, action: (event: MouseEvent) => unknown): void {
   element(id).addEventListener('click', action);
 }
 
 /** Whether an event is meant for a field of text. */
-export function isTyping({ target }: Event): boolean {
+export function isTyping({ target }: Pick<Event, 'target'>): boolean {
   return target instanceof Element && target.matches('textarea, input:is([type=search], [type=text], [type=number])');
 }
 

@@ -2,7 +2,6 @@
 import type { Player } from '../audio/player.js';
 import type { Arrival } from '../impulses/packs.js';
 import { notify, notifyError } from '../state/notices.js';
-import { settings } from '../state/settings.js';
 import { answerOf, element, isTyping, onClick, onFilesPicked } from './dom.js';
 
 export function acceptImpulseFiles(sampleRate: number, player: Player): void {
@@ -67,10 +66,8 @@ export function acceptImpulseFiles(sampleRate: number, player: Player): void {
     if (target === element('library')) take(dataTransfer);
     else if (dataTransfer.files.length > 1)
       notify('Only one file can go there. Drop one, or drop impulse responses on their list.');
-    else if (target === element('source-panel')) {
-      settings.source.value = 'file';
-      void player.startClip(dataTransfer.files[0]);
-    } else {
+    else if (target === element('source-panel')) void player.startClip(dataTransfer.files[0]);
+    else {
       const field = target.querySelector('input') as HTMLInputElement;
       field.files = dataTransfer.files;
       field.dispatchEvent(new Event('change'));

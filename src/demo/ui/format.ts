@@ -14,7 +14,10 @@ export function duration(seconds: number): string {
   return seconds < 1 ? milliseconds(seconds) : `${threeDigits(seconds)} s`;
 }
 
-/** A title as part of a file's name. One that tells two files apart has a folder or a number in it. */
-export function fileNameOf(title: string): string {
-  return title.replace(/\.\w{1,5}(?=$| \(\d+\)$)/, '').replaceAll('/', ' - ');
+const ENDING =
+  /\.(?:wave?|w64|rf64|aif[fc]?|caf|flac|og[ga]|opus|mp[34]|m4a|aac|webm|amb|irs|sdir|wir|sofa|raw|pcm|dbl|f32|f64|bin|txt|csv)(?=$| \(\d+\)$)/i;
+
+/** Titles as part of a file's name. One that tells two files apart has a folder or a number in it. */
+export function fileNameOf(...titles: string[]): string {
+  return titles.map((title) => title.replace(ENDING, '').replaceAll('/', ' - ')).join(' + ');
 }

@@ -97,7 +97,7 @@ function keyOf(id: string): string {
 
 /** Those whose folder and name have every word of the filter. */
 export function shownEntries(): Entry[] {
-  const plain = (text: string): string => text.normalize().toLowerCase();
+  const plain = (text: string): string => text.normalize('NFD').replace(/\p{M}/gu, '').toLowerCase();
   const words = plain(element<HTMLInputElement>('impulse-filter').value).split(/\s+/);
   return allEntries().filter((entry) => words.every((word) => plain(pathOf(entry)).includes(word)));
 }

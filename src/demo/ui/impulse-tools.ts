@@ -1,62 +1,42 @@
-// What can be done to the chosen impulse: its layout, its partner, its name, and removing it.
+// What can be done to the chosen impulse: renaming it, and removing it.
 import type { OwnEntry } from '../impulses/entry.js';
-import { isPaired, LAYOUTS, type Layout, layoutsFor } from '../impulses/layouts.js';
-import { findOwn, pathOf, readingOf, titleOf } from '../impulses/library.js';
+import { findOwn, titleOf } from '../impulses/library.js';
 import { ownEntries, removeImpulses, renameImpulse } from '../impulses/store.js';
 import { watch } from '../state/cell.js';
 import { settings } from '../state/settings.js';
-import { answerOf, element, onClick, setOptions, setShown, setText } from './dom.js';
+import { answerOf, element, onClick, setShown, setText } from './dom.js';
 import { revealImpulse, shownEntries } from './impulse-list.js';
+import { fixPairing } from './layout-fields.js';
 import { onClickTask } from './tasks.js';
 
-const { impulseId, layouts, partners } = settings;
+const { impulseId } = settings;
 
 /** The removals of this visit, the latest last. */
-const undos: (() => void)[] = [];
+const undos: { what: string; undo(): void }[] = [];
 
 /** Says in one line what has just happened to the list. */
 export function tellLibrary(text: string): void {
   setText('library-status', text);
   setShown('undo-remove', undos.length > 0);
+  setText('undo-remove', `Undo removing ${undos.at(-1)?.what}`);
   setShown('library-news', text !== '' || undos.length > 0);
 }
 
 export function showImpulseTools(): void {
-  watch([impulseId, layouts, partners, ownEntries], () => {
-    const { offered, layout, candidates, partner } = readingOf(impulseId.value);
+  // A button keeps its place when it does not apply, so that a second click never falls on another.
+  watch([impulseId, ownEntries], () => {
     const own = findOwn(impulseId.value);
-    setOptions(
-      'layout',
-      offered.map((each) => [each, LAYOUTS[each]]),
-      layout,
-    );
-    setShown('layout-field', offered.length > 1 || layout !== 'plain');
-    setShown('partner-field', candidates.length > 0);
-    setOptions(
-      'partner',
-      [
-        ['', 'None'],
-        ...candidates.map((entry): [string, string] => [
-          entry.id,
-          entry.folder === own?.folder ? entry.name : pathOf(entry),
-        ]),
-      ],
-      partner?.id ?? '',
-    );
-    setShown('remove-impulse', Boolean(own));
-    setShown('rename-impulse', Boolean(own));
-    setShown('folder-tools', Boolean(own?.folder));
-    setShown('remove-pack', Boolean(own?.folder.includes('/')));
-  });
-  const setLayout = (layout: Layout): void => {
-    layouts.value = { ...layouts.value, [impulseId.value]: layout };
-  };
-  element('layout').addEventListener('change', () => setLayout(element<HTMLSelectElement>('layout').value as Layout));
-  element('partner').addEventListener('change', () => {
-    const { value } = element<HTMLSelectElement>('partner');
-    partners.value = { ...partners.value, [impulseId.value]: value };
-    setLayout(
-      (value && layoutsFor(findOwn(impulseId.value)?.channelCount ?? 0, true, undefined).find(isPaired)) || 'plain',
+    const applies = {
+      'remove-impulse': own,
+      'rename-impulse': own,
+      'remove-folder': own?.folder,
+      'remove-pack': own?.folder.includes('/'),
+    };
+    for (const [id, value] of Object.entries(applies)) element<HTMLButtonElement>(id).disabled = !value;
+    setShown('impulse-tools', ownEntries.value.length > 0);
+    setShown(
+      'folder-tools',
+      ownEntries.value.some(({ folder }) => folder),
     );
   });
 
@@ -80,7 +60,7 @@ export function showImpulseTools(): void {
   onSingleClick('remove-impulse', (own) => remove([own], titleOf(own.id) ?? own.name));
   onSingleClick('remove-folder', ({ folder }) => removeFolder(folder));
   onSingleClick('remove-pack', ({ folder }) => removeFolder(folder.split('/')[0]));
-  onClick('undo-remove', () => undos.pop()?.());
+  onClick('undo-remove', () => undos.pop()?.undo());
   onClickTask('rename-impulse', 'The name is as it was', rename);
 }
 
@@ -91,9 +71,7 @@ async function rename(): Promise<void> {
   field.select();
   const name = (await answerOf('rename')) === 'rename' && field.value.trim();
   if (!own || !name) return;
-  // A pair that was found by its names stays one.
-  const { partner } = readingOf(own.id);
-  if (partner) partners.value = { [partner.id]: own.id, ...partners.value, [own.id]: partner.id };
+  fixPairing(own);
   await renameImpulse(own, name);
 }
 
@@ -116,10 +94,11 @@ async function remove(entries: OwnEntry[], what: string): Promise<void> {
   // With no match left, a preset stays chosen, so that one more press removes nothing that is out of sight.
   const next = isSearching ? (after ?? before) : before;
   if (next) revealImpulse(next);
-  undos.push(() => {
+  const undo = (): void => {
     bringBack();
     revealImpulse(chosen);
     tellLibrary(`Brought back ${what}.`);
-  });
+  };
+  undos.push({ what, undo });
   tellLibrary(`Removed ${what}.`);
 }

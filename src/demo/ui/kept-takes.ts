@@ -1,61 +1,95 @@
 // Takes stay in memory, because a download can fail unseen.
 import type { Take } from '../audio/take.js';
-import { notifyError } from '../state/notices.js';
-import { onClick, setShown } from './dom.js';
+import { notify, notifyError } from '../state/notices.js';
+import { element, onClick, setOptions, setShown, setText } from './dom.js';
 import { duration } from './format.js';
 import { download } from './tasks.js';
+
+const MOST_KEPT = 8;
 
 interface Kept {
   take: Take;
   fileName: string;
+  isCancelled: boolean;
+  hasFailed?: boolean;
+  fitting?: Promise<void>;
 }
 
 export class KeptTakes {
-  private finished: Kept | undefined;
-  /** The last recording that was cancelled. It never takes the place of a finished one. */
-  private cancelled: Kept | undefined;
-  private readonly unsaved = new Set<Kept>();
+  private readonly kept: Kept[] = [];
+  /** What Save again saves. A cancelled recording never takes the place of a finished one. */
+  private chosen: Kept | undefined;
 
   /** `tell` is given the outcome of a press of one of the buttons. */
   constructor(tell: (text: string) => void) {
-    onClick('save-again', () => {
-      const wanted = this.unsaved.size > 0 ? [...this.unsaved] : [this.finished ?? this.cancelled];
-      for (const kept of wanted) if (kept) tell(this.save(kept));
+    const saveAll = async (wanted: (Kept | undefined)[]): Promise<void> => {
+      for (const kept of wanted) if (kept) tell(await this.save(kept));
+    };
+    onClick('save-again', () =>
+      saveAll([...new Set([...this.kept.filter(({ hasFailed }) => hasFailed), this.chosen])]),
+    );
+    onClick('save-cancelled', () => saveAll([this.lastCancelled]));
+    element('kept-takes').addEventListener('change', ({ target }) => {
+      this.chosen = this.kept[(target as HTMLSelectElement).selectedIndex];
+      this.show();
     });
-    onClick('save-cancelled', () => this.cancelled && tell(this.save(this.cancelled)));
   }
 
   get hasUnsaved(): boolean {
-    return this.unsaved.size > 0;
+    return this.kept.some(({ hasFailed }) => hasFailed);
+  }
+
+  private get lastCancelled(): Kept | undefined {
+    return this.kept.findLast(({ isCancelled }) => isCancelled);
   }
 
   /** Saves a take, and returns what to say of that. */
-  finish(take: Take, fileName: string): string {
-    this.finished = { take, fileName };
-    this.showButtons();
-    return this.save(this.finished);
+  finish(take: Take, fileName: string): Promise<string> {
+    return this.save(this.keep({ take, fileName, isCancelled: false }));
   }
 
   keepCancelled(take: Take): void {
-    if (take.frames > 0) this.cancelled = { take, fileName: 'Cancelled recording.wav' };
-    this.showButtons();
+    if (take.frames > 0) this.keep({ take, fileName: 'Cancelled recording.wav', isCancelled: true });
   }
 
-  private save(kept: Kept): string {
+  private keep(kept: Kept): Kept {
+    this.kept.push(kept);
+    if (!kept.isCancelled || this.chosen?.isCancelled !== false) this.chosen = kept;
+    const oldest = this.kept.findIndex((each) => !each.hasFailed && each !== this.chosen && each !== kept);
+    if (this.kept.length > MOST_KEPT && oldest >= 0) {
+      const [{ fileName, isCancelled }] = this.kept.splice(oldest, 1);
+      if (isCancelled) notify(`The page keeps ${MOST_KEPT} takes, so the oldest ${fileName} can no longer be saved.`);
+    }
+    this.show();
+    return kept;
+  }
+
+  private async save(kept: Kept): Promise<string> {
     const { take, fileName } = kept;
     try {
+      kept.fitting ??= take.fit();
+      await kept.fitting;
       download(take.toBlob(), fileName);
-      this.unsaved.delete(kept);
-      return `Saved ${duration(take.seconds)}${take.isSilent ? ' of silence' : ''} as ${fileName}`;
+      kept.hasFailed = false;
+      const fitted = take.gainDb < 0 ? `, turned down by ${(-take.gainDb).toFixed(1)} dB to fit,` : '';
+      return `Saved ${duration(take.seconds)}${take.isSilent ? ' of silence' : fitted} as ${fileName}`;
     } catch (error) {
-      this.unsaved.add(kept);
+      Object.assign(kept, { hasFailed: true, fitting: undefined });
       notifyError('The take is still here, but was not saved. Press Save again', error);
       return 'Not saved yet.';
     }
   }
 
-  private showButtons(): void {
-    setShown('save-again', Boolean(this.finished ?? this.cancelled));
-    setShown('save-cancelled', Boolean(this.finished && this.cancelled));
+  private show(): void {
+    const { kept, chosen } = this;
+    setText('save-again', `Save again: ${chosen?.fileName}`);
+    setShown('save-again', Boolean(chosen));
+    setShown('save-cancelled', Boolean(this.lastCancelled) && this.lastCancelled !== chosen);
+    const options = kept.map(({ take, fileName }, index): [string, string] => [
+      `${index}`,
+      `${fileName}, ${duration(take.seconds)}`,
+    ]);
+    setOptions('kept-takes', options, `${chosen && kept.indexOf(chosen)}`);
+    setShown('kept-takes', kept.length > 1);
   }
 }

@@ -1,10 +1,10 @@
 // Reads one file of a batch as an impulse, and asks about what it leaves open.
 import { ConvolverError, type LoadedImpulse, loadImpulse, type RawFormat } from 'worklet-convolver/impulse';
+import { MAX_TAPS } from '../../common/limits.js';
 import { isEqualiser } from '../../formats/text/equaliser/read.js';
 import type { Player } from '../audio/player.js';
 import type { PackFile } from '../impulses/packs.js';
 import type { NewImpulse } from '../impulses/store.js';
-import { settings } from '../state/settings.js';
 import { answerOf, element, setShown, setText } from './dom.js';
 import { duration } from './format.js';
 
@@ -13,6 +13,11 @@ const LONG_SECONDS = 20;
 
 /** In a pack, a file with no header may be raw samples only if its name says so. */
 const MAY_BE_RAW = /\.(?:raw|pcm|dbl|f32|f64|bin)$/i;
+
+/** The whole kilohertz that a name such as "corr-44.1k" or "corr_96000" states. */
+function rateIn(name: string): string | undefined {
+  return /(?<!\d)(?:44|48|88|96|176|192|352|384)(?=[.,_]?\d?\s?k|[0-48]00(?!\d)|1?(?:\.\w+)?$)/i.exec(name)?.[0];
+}
 
 interface Answer {
   button: string;
@@ -37,6 +42,10 @@ export class BatchReader {
     const { folder, name } = packed;
     const impulse = await this.decode(packed, later);
     if (impulse?.channels.every((taps) => !taps.some(Boolean))) throw new Error('It is silent: every sample is zero.');
+    if (impulse && (impulse.channels[0].length * this.sampleRate) / impulse.sampleRate > MAX_TAPS)
+      throw new Error(
+        `It is longer than the ${duration(MAX_TAPS / this.sampleRate)} that can be played at this rate. Shorten it.`,
+      );
     return impulse && { ...impulse, folder, name };
   }
 
@@ -61,7 +70,6 @@ export class BatchReader {
       setShown('long-use', impulse !== undefined);
       const { button } = await this.ask('long', packed, later);
       if (button === 'source') {
-        settings.source.value = 'file';
         void this.player.startClip(file);
       }
       if (button !== 'impulse') return undefined;
@@ -97,9 +105,11 @@ export class BatchReader {
     const key = `${dialog} ${question} ${endingOf(name)}`;
     const given = this.answers.get(key);
     if (given) return given;
-    const alike = later.filter((other) => endingOf(other.name) === endingOf(name)).length;
-    const forAll = Object.assign(element<HTMLInputElement>(`${dialog}-all`), { checked: true });
-    setShown(`${dialog}-all-field`, alike > 0);
+    const alike = later.filter((other) => endingOf(other.name) === endingOf(name));
+    const mayShare =
+      dialog === 'long' || alike.every((other) => [undefined, rateIn(name)].includes(rateIn(other.name)));
+    const forAll = Object.assign(element<HTMLInputElement>(`${dialog}-all`), { checked: mayShare });
+    setShown(`${dialog}-all-field`, alike.length > 0);
     setShown(`${dialog}-cancel`, later.length > 0);
     const button = await answerOf(dialog);
     const answer = {

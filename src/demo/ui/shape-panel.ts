@@ -1,6 +1,6 @@
 import { filter } from '../audio/filter.js';
 import { takeChoice } from '../impulses/choice.js';
-import { allEntries, findOwn, pathOf } from '../impulses/library.js';
+import { allEntries, pathOf } from '../impulses/library.js';
 import { ownEntries } from '../impulses/store.js';
 import { runJob } from '../jobs/run-job.js';
 import { watch } from '../state/cell.js';
@@ -45,12 +45,7 @@ export function showShapePanel(sampleRate: number): void {
   });
 
   filter.onChange((held) => {
-    const loudGainDb = findOwn(held?.id ?? '')?.loudGainDb;
-    const matched =
-      loudGainDb && settings.matchLoudness.value
-        ? [`This filter peaks at +${loudGainDb.toFixed(0)} dB, so its loudness is matched.`]
-        : [];
-    const text = [...matched, ...(held?.warnings ?? [])].join(' ');
+    const text = (held?.warnings ?? []).join(' ');
     setText('shape-warning', text);
     setShown('shape-warning', text !== '');
   });
@@ -59,11 +54,11 @@ export function showShapePanel(sampleRate: number): void {
     for (const setting of all) setting.reset();
   });
   onClickTask('export', 'The export failed', async () => {
-    const { title, recipeAt } = takeChoice();
+    const { titles, recipeAt } = takeChoice();
     const [recipe, { Take }] = await Promise.all([recipeAt(sampleRate), import('../audio/take.js')]);
     const { shaped } = await runJob('prepare', recipe, undefined, 'export');
     const take = new Take(shaped.sampleRate, shaped.channels.length);
     take.append(shaped.channels);
-    download(take.toBlob(), `${fileNameOf(title)} (shaped).wav`);
+    download(take.toBlob(), `${fileNameOf(...titles)} (shaped).wav`);
   });
 }

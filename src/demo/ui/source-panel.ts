@@ -1,11 +1,11 @@
+import { canChooseOutput } from '../audio/devices.js';
 import type { Graph } from '../audio/graph.js';
-import { canChooseOutput } from '../audio/microphone.js';
 import type { Player } from '../audio/player.js';
 import { watch } from '../state/cell.js';
 import { sourceFile } from '../state/memory.js';
 import { settings } from '../state/settings.js';
 import { showDevices } from './devices.js';
-import { bindCheckbox, bindChoice, element, onClick, onFilesPicked, setShown, setText } from './dom.js';
+import { bindCheckbox, bindChoice, element, onClick, onFilesPicked, setShown, setText, showQuestion } from './dom.js';
 
 export function showSourcePanel({ context, awaitsHeadphones }: Graph, player: Player): void {
   const { playing } = player;
@@ -48,12 +48,13 @@ export function showSourcePanel({ context, awaitsHeadphones }: Graph, player: Pl
     for (const kind of ['built-in', 'file', 'microphone']) setShown(`${kind}-options`, kind === source.value);
     setText('play', isPlaying ? 'Stop' : source.value === 'microphone' ? 'Start microphone' : 'Play');
     element('play').classList.toggle('primary', !isPlaying);
+    if (player.opening.value) setShown('file-options', true);
     setShown('stop-other', Boolean(playing.value) && !isPlaying);
     setText(
       'permission',
       player.isAwaitingPermission.value ? 'Waiting for permission. Allow the microphone where the browser asks.' : '',
     );
-    setShown('headphones', Boolean(microphone) && awaitsHeadphones.value);
+    showQuestion('headphones', Boolean(microphone) && awaitsHeadphones.value);
     setText(
       'source-name',
       player.opening.value ? `Opening ${player.opening.value.name}…` : (sourceFile.value?.name ?? 'None yet'),
@@ -67,6 +68,6 @@ export function showSourcePanel({ context, awaitsHeadphones }: Graph, player: Pl
       canChooseOutput(context) && (await showDevices('output', 'audiooutput', settings.outputId)),
     );
   };
-  watch([playing, settings.deviceId], listAll);
+  watch([playing, settings.deviceId, settings.outputId], listAll);
   navigator.mediaDevices.addEventListener('devicechange', listAll);
 }

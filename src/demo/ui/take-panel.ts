@@ -60,7 +60,7 @@ export function showTakePanel(graph: Graph, processor: Processor, player: Player
   onCancel('cancel-take', () => recording.value ?? rendering.value);
   onCancel('cancel-render', () => rendering.value);
   addEventListener('beforeunload', (event) => {
-    if (recording.value || takes.hasUnsaved) event.preventDefault();
+    if (recording.value || rendering.value || takes.hasUnsaved) event.preventDefault();
   });
 }
 
@@ -99,7 +99,7 @@ function offerRecording(graph: Graph, processor: Processor, { job, outcome, take
     if (isCancelled) takes.keepCancelled(recording.take);
     outcome.value = isCancelled
       ? 'The recording was cancelled, and not saved.'
-      : takes.finish(recording.take, 'Recording.wav');
+      : await takes.finish(recording.take, 'Recording.wav');
   };
 
   onClick('record', async ({ detail }) => {
@@ -124,7 +124,7 @@ function offerRendering({ context }: Graph, player: Player, { job, outcome, take
     const choice = takeChoice();
     const mix = settings.mixPercent.value / 100;
     const gains = { wet: mix * outputGain(), dry: (1 - mix) * outputGain() };
-    const name = `${fileNameOf(own?.name ?? 'Built-in sound')} through ${fileNameOf(choice.title)}`;
+    const name = `${fileNameOf(own?.name ?? 'Built-in sound')} through ${fileNameOf(...choice.titles)}`;
 
     const stop = new AbortController();
     const render = async (signal: AbortSignal, onProgress: (fraction: number) => void): Promise<Take> => {
@@ -137,7 +137,7 @@ function offerRendering({ context }: Graph, player: Player, { job, outcome, take
       const take = await withProgress('render-progress', (onProgress) =>
         abortable([stop.signal], (signal) => render(signal, onProgress)),
       );
-      outcome.value = takes.finish(take, `${name}.wav`);
+      outcome.value = await takes.finish(take, `${name}.wav`);
     } catch (error) {
       outcome.value = stop.signal.aborted ? 'The render was cancelled.' : 'Nothing was rendered.';
       if (!stop.signal.aborted) throw error;

@@ -17,7 +17,7 @@ const NOT_A_LEVEL = /phase|\bdeg|\brad|delay|^(?:index|no|nr|#|unnamed: 0|re|im)
 const LEAST_RUN_ROWS = 8;
 
 /** Reads rows of hertz and dB: from the columns that a header names, or else the first two. */
-export function* curveTextSteps(bytes: Uint8Array): Steps<Curve> {
+export function* curveTextSteps(bytes: Uint8Array, isTarget = false): Steps<Curve> {
   if (bytes.length === 0) throw new ConvolverError('damaged-file', 'The file is empty. Download or export it again.');
   if (!isText(bytes, true)) throw unsupported('The file is not text, so it is not a curve', EXPORT);
   refuseForeignText(startOf(bytes));
@@ -25,7 +25,7 @@ export function* curveTextSteps(bytes: Uint8Array): Steps<Curve> {
   const { survey, values, width } = yield* rowSteps(linesOf(bytes), IMPULSE_LIMITS, true);
   if (width < 2) throw unsupported('The file has one column, so it may be taps, but is not a curve', EXPORT);
 
-  const { frequencyColumn, unitHz, levelColumn, isLinear } = columnsOf(survey.header, width);
+  const { frequencyColumn, unitHz, levelColumn, isLinear } = columnsOf(survey.header, width, isTarget);
   const curve = Array.from({ length: values.length / width }, (_, row) => {
     const level = values[row * width + levelColumn];
     return {
@@ -54,14 +54,16 @@ interface Columns {
   isLinear: boolean;
 }
 
-function columnsOf(header: string, width: number): Columns {
+function columnsOf(header: string, width: number, isTarget: boolean): Columns {
   const names = columnNames(header, width);
   // A title may happen to have a word for each column.
   const isHeader = /[,;\t]/.test(header) || /\b(?:db|spl|mag|gain|level|ampl)/i.test(header);
   const frequencyColumn = Math.max(0, isHeader && names ? names.findIndex((name) => FREQUENCY_NAME.test(name)) : 0);
   const others = Array.from({ length: width - 1 }, (_, step) => (frequencyColumn + 1 + step) % width);
   const namesFrequency = /^\W*(?:f|k?hz)/i.test(names?.[frequencyColumn] ?? header);
-  const levelColumn = others.find((column) => !(namesFrequency && NOT_A_LEVEL.test(names?.[column] ?? '')));
+  const levelColumn =
+    others.find((column) => isTarget && /^\W*target\W*$/i.test(names?.[column] ?? '')) ??
+    others.find((column) => !(namesFrequency && NOT_A_LEVEL.test(names?.[column] ?? '')));
   if (levelColumn === undefined) throw unsupported(`No column of ${quoted(header)} is a level`, EXPORT);
   const levelName = namesFrequency
     ? (names?.[levelColumn] ?? header)

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { findPartner, isLeftOf } from './pairs.js';
+import { findPartner, isLeftOf } from './side-names.js';
 
 const PAIRS = [
   ['Hall L 48k.wav', 'Hall R 48k.wav'],
@@ -13,6 +13,14 @@ const files = [...PAIRS.flat(), 'Hall R 96k.wav', 'Hall.wav', 'Halr.wav'].map((n
 test.each(PAIRS)('%s and %s find each other, and know their sides', (left, right) => {
   expect([findPartner(left, files)?.name, findPartner(right, files)?.name]).toEqual([right, left]);
   expect([isLeftOf(left, right), isLeftOf(right, left)]).toEqual([true, false]);
+});
+
+test.each([
+  ['FL.wav', 'FR.wav'],
+  ['Left/corr.wav', 'Right/corr.wav'],
+  ['Left/a.wav', 'Right/b.wav'],
+])('%s is the left of %s', (left, right) => {
+  expect([isLeftOf(left, right), isLeftOf(right, left), isLeftOf('a.wav', 'b.wav')]).toEqual([true, false, undefined]);
 });
 
 test('a letter of a word is no side, and nor is a name that differs in more', () => {

@@ -1,0 +1,43 @@
+import type { OutputGuardNode } from 'worklet-convolver/microphone';
+import { Cell } from '../state/cell.js';
+
+export interface Levels {
+  inputPeak: number;
+  outputPeak: number;
+  isLimiting: boolean;
+}
+
+const READING_MILLISECONDS = 50;
+
+/** Where the guard holds the sound. */
+const CEILING = 0.99;
+
+/** The highest sample of a stereo node lately. Each reading overlaps the one before. */
+function peakMeter(node: AudioNode): () => number {
+  const { context } = node;
+  const samples = new Float32Array(context.sampleRate > 48_000 ? 16_384 : 4096);
+  const sides = node.connect(new ChannelSplitterNode(context, { numberOfOutputs: 2 }));
+  const analysers = [0, 1].map(
+    (side) => sides.connect(new AnalyserNode(context, { fftSize: samples.length }), side) as AnalyserNode,
+  );
+  return () => {
+    let peak = 0;
+    for (const analyser of analysers) {
+      analyser.getFloatTimeDomainData(samples);
+      for (const sample of samples) if (Math.abs(sample) > peak) peak = Math.abs(sample);
+    }
+    return peak;
+  };
+}
+
+/** `output` is what goes into the guard. */
+export function followLevels(input: AudioNode, output: AudioNode, guard: OutputGuardNode): Cell<Levels> {
+  const levels = new Cell<Levels>({ inputPeak: 0, outputPeak: 0, isLimiting: false });
+  const [inputPeak, outputPeak] = [input, output].map(peakMeter);
+  setInterval(() => {
+    if (input.context.state !== 'running') return;
+    const peak = outputPeak() * 10 ** (guard.gainDb / 20);
+    levels.value = { inputPeak: inputPeak(), outputPeak: Math.min(CEILING, peak), isLimiting: peak > CEILING };
+  }, READING_MILLISECONDS);
+  return levels;
+}

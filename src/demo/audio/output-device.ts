@@ -1,0 +1,36 @@
+import { watch } from '../state/cell.js';
+import { notify } from '../state/notices.js';
+import { settings } from '../state/settings.js';
+import { canChooseOutput, listDevices } from './devices.js';
+
+/** Keeps the sound on the chosen output, or on the default one once that has gone. `beforeMove` is called before it gets there. */
+export function followOutput(context: AudioContext, beforeMove: () => void): void {
+  if (!canChooseOutput(context)) return;
+  const { outputId } = settings;
+  const fallBack = (): void => {
+    if (outputId.isInitial) return;
+    notify('The chosen output is not plugged in, so the default one is in use.');
+    outputId.reset();
+  };
+  watch([outputId], async () => {
+    const id = outputId.value;
+    if (context.sinkId === id) return;
+    beforeMove();
+    await context.setSinkId(id).catch(() => id === outputId.value && fallBack());
+  });
+  // Chromium suspends a context whose output has failed, and resumes it only on another one.
+  context.addEventListener('error', async () => {
+    beforeMove();
+    await Promise.allSettled([context.setSinkId({ type: 'none' })]);
+    if (outputId.isInitial) notify('The output stopped working, so the default one has been opened again.');
+    else fallBack();
+    await Promise.allSettled([context.setSinkId(outputId.value)]);
+    await context.resume();
+  });
+  // A sound server may move the sound elsewhere without a word.
+  navigator.mediaDevices.addEventListener('devicechange', async () => {
+    const id = outputId.value;
+    const devices = await listDevices('audiooutput');
+    if (id === outputId.value && devices.length > 0 && !devices.some(({ deviceId }) => deviceId === id)) fallBack();
+  });
+}
