@@ -47,7 +47,8 @@ test('shaping in one tab and the mix in another are both kept, and shown in both
 }) => {
   await visitor.open();
   const second = new Visitor(await context.newPage(), visitor.url);
-  await second.open();
+  await second.page.goto(visitor.url);
+  await second.expectImpulse('Hall');
   await page.locator('#fold summary').click();
   await Promise.all([visitor.slide('Pre-delay', 40), second.slide('Mix', 25)]);
   const expectBoth = async (tab: Visitor) => {

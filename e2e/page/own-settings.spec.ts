@@ -42,9 +42,8 @@ test('a loud equaliser starts matched, and says so', async ({ visitor }) => {
 test('a loud impulse at a low mix is never heard at the next one’s', async ({ visitor }) => {
   await visitor.openPlaying();
   await visitor.playSteady(0.01);
-  await visitor.choose('Hall');
-  await visitor.slide('Mix', 1);
   await visitor.useTaps('loud.wav', [new Float32Array(24_000).fill(50 / 24_000)]);
+  await visitor.slide('Mix', 1);
   await visitor.speakers.expectSteady(0.0149, 0.0149, 4);
   const mark = await visitor.speakers.mark();
   await visitor.pasteEqualiser(QUARTER);

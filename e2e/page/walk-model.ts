@@ -81,7 +81,11 @@ export class Model {
   set(change: Partial<Settings>, isFirstTab = true) {
     const { mix, isMatched } = this.settings;
     if (change.mix !== undefined && isMatched && isFirstTab) this.usualMix = change.mix;
-    this.own.set(this.keyOf(this.sides), { mix, ...this.ownOf(this.chosen), ...change });
+    this.own.set(this.keyOf(this.sides), {
+      ...('isMatched' in change && { mix }),
+      ...this.ownOf(this.chosen),
+      ...change,
+    });
   }
 
   pair(other: Entry) {

@@ -93,11 +93,12 @@ export class Wiring {
 
   /** After this, nothing of ours keeps the wiring alive. */
   private stopEngineWork(): void {
-    this.building?.abort();
     this.stopWatching?.();
     forgotten.unregister(this);
     this.response = undefined;
     this.ready = Promise.resolve();
+    // Last, because in a finaliser WebKit runs what waits for the abort before this returns.
+    this.building?.abort();
   }
 
   private useBuiltIn(response: Response): void {

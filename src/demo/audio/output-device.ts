@@ -8,29 +8,29 @@ export function followOutput(context: AudioContext, beforeMove: () => void): voi
   if (!canChooseOutput(context)) return;
   const { outputId } = settings;
   const fallBack = (): void => {
-    if (outputId.isInitial) return;
-    notify('The chosen output is not plugged in, so the default one is in use.');
+    notify('The output is not plugged in, so the default one is in use.');
     outputId.reset();
   };
   watch([outputId], async () => {
     const id = outputId.value;
     if (context.sinkId === id) return;
     beforeMove();
-    await context.setSinkId(id).catch(() => id === outputId.value && fallBack());
+    await context.setSinkId(id).catch(() => id !== '' && id === outputId.value && fallBack());
   });
   // Chromium suspends a context whose output has failed, and resumes it only on another one.
   context.addEventListener('error', async () => {
     beforeMove();
-    await Promise.allSettled([context.setSinkId({ type: 'none' })]);
-    if (outputId.isInitial) notify('The output stopped working, so the default one has been opened again.');
-    else fallBack();
-    await Promise.allSettled([context.setSinkId(outputId.value)]);
+    const wasDefault = context.sinkId === '';
+    fallBack();
+    if (wasDefault) await Promise.allSettled([context.setSinkId({ type: 'none' })]);
+    await Promise.allSettled([context.setSinkId('')]);
     await context.resume();
   });
   // A sound server may move the sound elsewhere without a word.
   navigator.mediaDevices.addEventListener('devicechange', async () => {
     const id = outputId.value;
     const devices = await listDevices('audiooutput');
-    if (id === outputId.value && devices.length > 0 && !devices.some(({ deviceId }) => deviceId === id)) fallBack();
+    if (id !== '' && id === outputId.value && devices.length > 0 && !devices.some(({ deviceId }) => deviceId === id))
+      fallBack();
   });
 }

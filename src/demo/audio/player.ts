@@ -10,6 +10,8 @@ import { fadeOut } from './glide.js';
 import type { Graph } from './graph.js';
 import { followOutput } from './output-device.js';
 
+const DEVICE_POLL_MILLISECONDS = 1000;
+
 export interface Playing {
   kind: SourceKind;
   microphone?: MicrophoneNode;
@@ -50,6 +52,11 @@ export class Player {
       const [id, devices] = [this.openId, await listDevices('audioinput')];
       if (id && id === this.openId && !devices.some(({ deviceId }) => deviceId === id)) this.loseMicrophone();
     });
+    // Under PulseAudio, Chromium learns that a device has gone only when it is asked for the list.
+    setInterval(() => {
+      if (this.playing.value?.microphone || !settings.outputId.isInitial)
+        void navigator.mediaDevices.enumerateDevices();
+    }, DEVICE_POLL_MILLISECONDS);
     settings.loop.onChange((loop) => {
       const { kind, clip } = this.playing.value ?? {};
       if (clip && kind === 'file') clip.loop = loop;

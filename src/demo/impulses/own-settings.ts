@@ -65,9 +65,10 @@ export function followChoice(): void {
     setting.onChange((value) => {
       if (isShowing) return;
       const id = impulseId.value;
-      // From now on it keeps the mix that it has.
-      const own = { mixPercent: settings.mixPercent.value, ...ownSettingsOf(id), [name]: value };
-      if (name === 'mixPercent' && settings.matchLoudness.value) usualMixPercent.value = own.mixPercent;
+      // The mix that it starts with depends on the matching, and must not jump with it.
+      const mix = name === 'matchLoudness' && { mixPercent: settings.mixPercent.value };
+      const own = { ...mix, ...ownSettingsOf(id), [name]: value };
+      if (name === 'mixPercent' && settings.matchLoudness.value) usualMixPercent.restore(value);
       byImpulse.value = { ...byImpulse.value, [keyOf(id)]: own };
     });
   }
