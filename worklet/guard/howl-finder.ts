@@ -2,17 +2,17 @@
 //
 // The end of a note can pass for such a dip. But a howl comes back, and then never ends by itself. So it takes a second dip,
 // after the sound has gone on unbroken for much longer than before the first. A sound that breaks off is in the clear.
-// All times are in steps of 20 ms.
-import { Levels } from './levels.js';
+// All times are in steps of 20 ms, and all levels in hundredths of a decibel.
+import { DB, Levels, SILENT } from './levels.js';
 
 /** Nothing is done unless a sample has come within 3 dB of full scale, at most this long ago. */
 const HOT = 10 ** (-3 / 20);
 const ARMED_STEPS = 250;
 
-/** A sound goes on while its peaks reach this, and the microphone stays within so many dB of its recent level. */
+/** A sound goes on while its peaks reach this, and the microphone stays this near to its recent level. */
 const LOUD = 10 ** (-8 / 20);
-const MOST_DROP_DB = 14;
-const FORGETTING_DB = 0.2;
+const MOST_DROP = 14 * DB;
+const FORGETTING = DB / 5;
 
 /** How long it must have gone on before the first probe, and how much longer before each later one, up to a limit. */
 const FIRST_RUN_STEPS = 22;
@@ -28,11 +28,11 @@ const MOST_BROKEN_STEPS = 100;
 const RETURN_STEPS = 1500;
 
 /** A quieter microphone than this is not what makes the output loud. */
-const LEAST_MICROPHONE_DB = -45;
+const LEAST_MICROPHONE = -45 * DB;
 
 /** A howl wavers by less than this, and does not sink as a string does. */
-const MOST_WAVER_DB = 7;
-const MOST_SINK_DB = 0.7;
+const MOST_WAVER = 7 * DB;
+const MOST_SINK = (7 * DB) / 10;
 
 /** A probe mutes for 0.24 s, and there are at most two in ten seconds. Its gap has this long to come round the loop. */
 const MUTE_STEPS = 12;
@@ -40,7 +40,9 @@ const REST_STEPS = 500 + MUTE_STEPS;
 const MOST_DELAY_STEPS = 14;
 
 /** Two clear dips are enough. In a very live room they are slight, and it takes three. */
-const CLEAR_DIP_DB = 4;
+const CLEAR_DIP = 4 * DB;
+const SLIGHT_DIP = (3 * DB) / 2;
+const LEAST_DIP = DB / 4;
 const ENOUGH_EVIDENCE = 6;
 
 /** More than the loop gain of most howls, so that one cut ends them. What was on its way takes a moment to go. */
@@ -67,8 +69,8 @@ export class HowlFinder {
   /** How long a run the next probe waits for. */
   private laterRunSteps = LATER_RUN_STEPS;
   /** The microphone's recent highest level, and how far it wavered before the last probe. */
-  private recentDb = -0.5;
-  private waverDb = 0.5;
+  private recent = 0;
+  private waver = 0;
 
   /** Whether the sound that goes on now is probably a howl. */
   get isWary(): boolean {
@@ -108,9 +110,9 @@ export class HowlFinder {
   }
 
   private followRun(isLoud: boolean): void {
-    const { meanDb } = this.microphone.average(0, 3);
-    this.recentDb = Math.max(this.recentDb - FORGETTING_DB, Math.min(6, meanDb));
-    const holds = meanDb > Math.max(LEAST_MICROPHONE_DB, this.recentDb - MOST_DROP_DB);
+    const level = this.microphone.average(0, 3);
+    this.recent = Math.max(this.recent - FORGETTING, Math.min(6 * DB, level));
+    const holds = level > Math.max(LEAST_MICROPHONE, this.recent - MOST_DROP);
     // A tone that beats falls short of its peaks for a step or two.
     if (holds) this.runSteps = isLoud ? Math.min(LONGEST_RUN_STEPS, this.runSteps + 1) : Math.max(0, this.runSteps - 3);
     else {
@@ -128,32 +130,32 @@ export class HowlFinder {
     if (this.runSteps < (isFirst ? FIRST_RUN_STEPS : this.laterRunSteps)) return false;
 
     const { microphone } = this;
-    let highestDb = -Infinity;
-    this.waverDb = 0;
+    let highest = SILENT;
+    this.waver = 0;
     for (let age = (isFirst ? FIRST_RUN_STEPS : LATER_STEADY_STEPS) - 3; age >= 0; age--) {
-      const { meanDb } = microphone.average(age, 3);
-      highestDb = Math.max(highestDb, meanDb);
-      this.waverDb = Math.max(this.waverDb, highestDb - meanDb);
+      const level = microphone.average(age, 3);
+      highest = Math.max(highest, level);
+      this.waver = Math.max(this.waver, highest - level);
     }
-    const earlierDb = microphone.average(7, 7).meanDb;
-    return this.waverDb < MOST_WAVER_DB && microphone.average(0, 7).meanDb > earlierDb - MOST_SINK_DB;
+    const earlier = microphone.average(7, 7);
+    return this.waver < MOST_WAVER && microphone.average(0, 7) > earlier - MOST_SINK;
   }
 
   /** The gap reaches the microphone after some delay, and is deepest at its end. */
   private judgeProbe(): void {
     const { microphone } = this;
-    let dipDb = 0;
+    let dip = 0;
     for (let gapEnd = 0; gapEnd <= MOST_DELAY_STEPS; gapEnd++) {
-      const beforeDb = microphone.average(gapEnd + MUTE_STEPS, 4).meanDb;
-      dipDb = Math.max(dipDb, beforeDb - microphone.average(gapEnd, 5).meanDb);
+      const before = microphone.average(gapEnd + MUTE_STEPS, 4);
+      dip = Math.max(dip, before - microphone.average(gapEnd, 5));
     }
     this.laterRunSteps = Math.min(LONGEST_RUN_STEPS, LATER_RUN_STEPS + this.runSteps);
     // The smoother the level was, the less of a dip it takes.
-    if (dipDb < Math.min(1.5, 0.25 + 0.5 * this.waverDb)) this.evidence = 0;
-    else this.evidence += dipDb < CLEAR_DIP_DB ? 2 : 3;
+    if (dip < Math.min(SLIGHT_DIP, LEAST_DIP + (this.waver >> 1))) this.evidence = 0;
+    else this.evidence += dip < CLEAR_DIP ? 2 : 3;
     this.runSteps = 0;
     this.brokenSteps = 0;
-    this.recentDb = LEAST_MICROPHONE_DB;
+    this.recent = LEAST_MICROPHONE;
     if (this.evidence < ENOUGH_EVIDENCE) return;
     this.evidence = 0;
     this.gainDb -= CUT_DB;

@@ -59,22 +59,27 @@ export async function prepare(recipe: Recipe): Promise<Prepared> {
   const { stretch, decay, highDecay, reverse, lengthFraction, preDelaySeconds } = recipe;
   if (base?.key !== recipe.baseKey) base = { key: recipe.baseKey, ...(await prepareBase(recipe)) };
   const warnings = [...base.warnings];
-  let whole = shapeImpulse(base.impulse, { stretch });
+  // Each step copies and checks every tap, which a visitor who turns a knob would wait for.
+  let whole = stretch === 1 ? base.impulse : shapeImpulse(base.impulse, { stretch });
   try {
-    whole = shapeImpulse(whole, { decay, highDecay });
+    if (decay !== 1 || highDecay !== 1) whole = shapeImpulse(whole, { decay, highDecay });
     if (decay > 1) warnings.push('A longer decay keeps the length. Raise Size for a longer tail.');
   } catch {
     warnings.push('This impulse response has no decay to measure, so Decay and High decay do nothing.');
   }
   const lengthSeconds = Math.ceil(lengthFraction * whole.channels[0].length) / whole.sampleRate;
   const fadeOutSeconds = lengthFraction < 1 ? FADE_FRACTION * lengthSeconds : 0;
-  const unlevelled = shapeImpulse(whole, { lengthSeconds, fadeOutSeconds, reverse, preDelaySeconds });
+  const isCutOrMoved = lengthFraction < 1 || reverse || preDelaySeconds > 0;
+  const unlevelled = isCutOrMoved
+    ? shapeImpulse(whole, { lengthSeconds, fadeOutSeconds, reverse, preDelaySeconds })
+    : whole;
   const matching = matchingOfWhole(recipe);
   const excessDb = matching === 'auto' ? excessDbOf(unlevelled) : 0;
   if (excessDb > 0)
     warnings.push(`Like this it would raise the sound by ${excessDb.toFixed(0)} dB, so it is turned down.`);
   const shaped = levelled(unlevelled, excessDb > 0 || matching === 'loudness' ? 'loudness' : 'none');
-  return { warnings, shaped, live: await resampleImpulse(shaped, recipe.sampleRate) };
+  const live = shaped.sampleRate === recipe.sampleRate ? shaped : await resampleImpulse(shaped, recipe.sampleRate);
+  return { warnings, shaped, live };
 }
 
 /** Each part of a blend has come in at its own level, which matching the whole would undo. */
