@@ -24,10 +24,18 @@ function leftStart(path: string): Float32Array {
   return new Float32Array(400_000).map((_, frame) => bytes.readFloatLE(data + 8 * frame));
 }
 
+/** On Linux a child's peak starts at its parent's size, so a small process stands between. */
+function peakMegabytes(cwd: string, input: string, ...flags: string[]): number {
+  const between =
+    'require("node:child_process").execFileSync(process.execPath, JSON.parse(process.argv[1]), { stdio: "inherit" })';
+  const args = ['--import', PRINT_PEAK_KIB, CLI, 'render', input, 'h.wav', 'out.wav', '--force', ...flags];
+  const kib = execFileSync(process.execPath, ['-e', between, JSON.stringify(args)], { cwd, stdio: 'pipe' });
+  return Math.round((Number(kib) * 1024) / 1e6);
+}
+
 function flacMegabytes(cwd: string): number {
   execFileSync('ffmpeg', ['-v', 'error', '-i', '10.wav', '10.flac'], { cwd });
-  const args = ['--import', PRINT_PEAK_KIB, CLI, 'render', '10.flac', 'h.wav', 'out.wav', '--force'];
-  return Math.round((Number(execFileSync(process.execPath, args, { cwd })) * 1024) / 1e6);
+  return peakMegabytes(cwd, '10.flac');
 }
 
 export async function command(): Promise<Report> {
@@ -48,13 +56,11 @@ export async function command(): Promise<Report> {
       for (let count = 0; count < minutes; count++) appendFileSync(join(cwd, `${minutes}.wav`), minute);
     }
 
-    const render =
-      (minutes: number, ...flags: string[]) =>
-      () =>
-        execFileSync(process.execPath, [...flags, CLI, 'render', `${minutes}.wav`, 'h.wav', 'out.wav', '--force'], {
-          cwd,
-          stdio: 'pipe',
-        });
+    const render = (minutes: number) => () =>
+      execFileSync(process.execPath, [CLI, 'render', `${minutes}.wav`, 'h.wav', 'out.wav', '--force'], {
+        cwd,
+        stdio: 'pipe',
+      });
     const afir = () =>
       execFileSync(
         'ffmpeg',
@@ -85,9 +91,8 @@ export async function command(): Promise<Report> {
       requireExact(job === afir ? 'afir' : 'render', Math.min(...errors), job === afir ? -100 : -120);
     }
     const [one, ten, theirs] = await race(jobs, 5);
-    const hourMegabytes = (Number(render(60, '--import', PRINT_PEAK_KIB)()) * 1024) / 1e6;
-    const tooLoud = ['--import', PRINT_PEAK_KIB, CLI, 'render', '60.wav', 'h.wav', 'out.wav', '--force', '--wet', '10'];
-    const loudMegabytes = (Number(execFileSync(process.execPath, tooLoud, { cwd, stdio: 'pipe' })) * 1024) / 1e6;
+    const [hourMegabytes, loudMegabytes] = [[], ['--wet', '10']].map((flags) => peakMegabytes(cwd, '60.wav', ...flags));
+
     const clips = Array.from({ length: 200 }, (_, index) => `clip-${index}.wav`);
     for (const clip of clips)
       writeFileSync(

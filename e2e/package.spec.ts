@@ -17,8 +17,9 @@ import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { stripVTControlCharacters } from 'node:util';
 import { gzipSync } from 'node:zlib';
-import { expect, test } from '@playwright/test';
+import { chromium, expect, test } from '@playwright/test';
 import { buildSync } from 'esbuild';
+import { CHROMIUM_FLAGS, findChromium } from '../scripts/browsers.js';
 import { toolPath } from '../scripts/run.js';
 import { encodeWav } from '../src/impulse/encode-wav.js';
 import { flacParts } from '../test/files/coded-files.js';
@@ -137,6 +138,29 @@ test.describe('built by Vite', () => {
     });
     await expectPage(page, `${await host({ '/': stripped })}/`, 'simd');
   });
+});
+
+test('runs in a Manifest V3 extension, on the SIMD kernels', async () => {
+  const folder = example('extension');
+  tool(folder, 'vite', 'vite', 'build', '--assetsInlineLimit', '0');
+  const browser = await chromium.launchPersistentContext('', {
+    executablePath: findChromium(),
+    args: [...CHROMIUM_FLAGS, `--load-extension=${join(folder, 'dist')}`],
+    ignoreDefaultArgs: ['--disable-extensions'],
+  });
+  try {
+    const worker = browser.serviceWorkers()[0] ?? (await browser.waitForEvent('serviceworker'));
+    await expectPage(await browser.newPage(), new URL('index.html', worker.url()).href, 'simd');
+  } finally {
+    await browser.close();
+  }
+});
+
+test('the built files call nothing that the oldest browsers in the docs lack', () => {
+  const newer =
+    /\.(?:findLast|findLastIndex|toSorted|toReversed|toSpliced|withResolvers|groupBy|fromAsync)\(|AbortSignal\.(?:any|timeout)/;
+  const files = readdirSync('dist').filter((name) => name.endsWith('.js') && name !== 'cli.js');
+  expect(files.filter((name) => newer.test(readFileSync(join('dist', name), 'utf8')))).toEqual([]);
 });
 
 test('runs when built by webpack', async ({ page }) => {

@@ -1,4 +1,4 @@
-// What docs/node.md says that a mono zero-latency node does with any run of calls, in float64 and with no engine.
+// What docs/maintainers/changes.md says that a mono zero-latency node does with any run of calls, in float64 and with no engine.
 import { directAt } from './signals.js';
 import type { Call } from './stories.js';
 

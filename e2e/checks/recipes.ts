@@ -1,11 +1,17 @@
 import { Object3D, PerspectiveCamera } from 'three';
 import { createBinaural } from 'worklet-convolver/binaural';
-import { encodeWav, frequencyResponse, normalizeImpulse, shapeImpulse } from 'worklet-convolver/impulse';
-import { syntheticRoom } from '../../test/acoustics.js';
+import {
+  encodeWav,
+  frequencyResponse,
+  impulseFromCurve,
+  normalizeImpulse,
+  shapeImpulse,
+} from 'worklet-convolver/impulse';
+import { logSpaced, syntheticRoom } from '../../test/acoustics.js';
 import { encoded } from '../../test/ambisonics.js';
 import { headAt, headResponses, positionOf, rings } from '../../test/heads.js';
 import { direct, noise, unitImpulse } from '../../test/signals.js';
-import { below, bufferOf, close, constant, fails, impulseOf, play, RATE } from './tools.js';
+import { below, bufferOf, close, constant, equal, fails, impulseOf, play, RATE, sleep } from './tools.js';
 
 const FRAMES = 16_384;
 const HALL = normalizeImpulse(impulseOf(syntheticRoom(0.15, 0.2)), 'loudness');
@@ -73,27 +79,23 @@ export const checks = {
   async 'a crossover sends each band to its own output'() {
     const bands = [noise(4000, 2, 0.01), noise(200, 3, 0.1)];
     const context = new OfflineAudioContext(2, FRAMES, RATE);
-    const { input, output } = await (await recipes()).crossover(context, impulseOf(...bands));
-    play(context, [SOUND], input);
-    output.connect(context.destination);
+    play(context, [SOUND], await (await recipes()).crossover(context, impulseOf(...bands)));
     const buffer = await context.startRendering();
     for (const [band, taps] of bands.entries())
       close(buffer.getChannelData(band).subarray(1024), direct(SOUND, taps, FRAMES - 1024));
   },
 
-  async 'a hall on each track sounds the same as one send'() {
-    for (const name of ['hallOnEachTrack', 'hallOnOneSend']) {
-      const left = await heard(async (context, all) => {
-        const tracks = [0.25, 0.75].map((gain) => new GainNode(context, { gain }));
-        for (const track of tracks) play(context, [SOUND], track);
-        for (const result of await all[name](context, urlOf(HALL), tracks)) result.connect?.(context.destination);
-      });
-      close(left, mixed(HALL.channels[0]));
-    }
+  async 'one send gives each track the hall'() {
+    const left = await heard(async (context, { hallOnOneSend }) => {
+      const tracks = [0.25, 0.75].map((gain) => new GainNode(context, { gain }));
+      for (const track of tracks) play(context, [SOUND], track);
+      await hallOnOneSend(context, urlOf(HALL), tracks);
+    });
+    close(left, mixed(HALL.channels[0]));
   },
 
   async 'a worklet of one’s own switches cabinets'() {
-    const taps = noise(2048, 2, 0.1);
+    const taps = noise(2048, 2, 0.02);
     const left = await heard(async (context, { amplifier }) => {
       const { node, useCabinet } = await amplifier(context, '/page/amplifier.js');
       const switched = new Promise((resolve) => Object.assign(node.port, { onmessage: resolve }));
@@ -103,10 +105,83 @@ export const checks = {
     close(left, direct(SOUND, taps, FRAMES));
   },
 
-  async 'the headphone equaliser has the gain of its text'() {
-    const text = 'Preamp: -6 dB\nFilter 1: ON PK Fc 1000 Hz Gain 4 dB Q 2';
-    const [atPeak] = await gainsDb((context, { headphoneEqualiser }) => headphoneEqualiser(context, text), [1000]);
-    below(Math.abs(atPeak + 2), 0.01, 'the error in dB');
+  async 'the live microphone reaches the copy through the equaliser and the room, on either device'() {
+    const context = new AudioContext({ sampleRate: RATE });
+    navigator.mediaDevices.getUserMedia = async ({ audio }) => {
+      const device = new MediaStreamAudioDestinationNode(context);
+      play(context, [constant(20 * RATE, audio.deviceId ? 0.2 : 0.4)], device);
+      return device.stream;
+    };
+    const live = await (await recipes()).liveMicrophone(context, 'Preamp: -6.0206 dB', urlOf(impulseOf([0, 1])));
+    const meter = context.createMediaStreamSource(live.stream).connect(new AnalyserNode(context, { fftSize: 32 }));
+    const samples = new Float32Array(32);
+    const hear = async (level) => {
+      for (let tries = 0; tries < 200 && Math.abs(samples[0] - level) > 1e-4; tries++, await sleep(25))
+        meter.getFloatTimeDomainData(samples);
+      close([samples[0]], [level], -60);
+    };
+    await hear(0.4 * 0.5 * 1.3);
+    await live.useDevice('another');
+    await hear(0.2 * 0.5 * 1.3);
+    await live.stop();
+  },
+
+  async 'the cabinet loader blends a loud stereo file with a late, inverted one in text, and draws it'() {
+    const canvas = document.createElement('canvas');
+    const left = await heard(async (context, { cabinetLoader }) => {
+      const { node, load, use } = await cabinetLoader(context, canvas);
+      await fails(load(new Blob(['<!doctype html>'])), 'unsupported-format');
+      const loud = await load(new Blob([encodeWav(impulseOf([40], [0, 9]))]));
+      await use(loud, await load(new Blob(['0.0\n0.0\n-0.01\n'])), 0.3);
+      return node;
+    });
+    close(left, direct(SOUND, [1], FRAMES));
+    const { data } = canvas.getContext('2d').getImageData(150, 0, 1, canvas.height);
+    below(Math.abs(data.findIndex(Boolean) / 4 - canvas.height / 3), 2, 'how far the line is from 0 dB');
+  },
+
+  async 'the player’s two sides are equally loud and equally late'() {
+    const curve = [100, 6400].map((frequencyHz, index) => ({ frequencyHz, gainDb: index ? -12 : -3 }));
+    const correction = impulseFromCurve(curve, { sampleRate: RATE, taps: 2047, phase: 'linear' });
+    const hertz = logSpaced(100, 6400, 60);
+    const sides = [];
+    for (const isOn of [true, false]) {
+      const left = await heard(async (context, { correctedPlayer }) => {
+        const music = new GainNode(context);
+        play(context, [unitImpulse(0)], music);
+        await (await correctedPlayer(music, urlOf(correction))).setCorrected(isOn);
+      });
+      const [{ magnitudeDb }] = frequencyResponse(impulseOf(left), hertz);
+      const power = magnitudeDb.reduce((sum, db) => sum + 10 ** (db / 10), 0);
+      sides.push({
+        delay: left.indexOf(Math.max(...left)),
+        db: 10 * Math.log10(power),
+        tilt: magnitudeDb[0] - magnitudeDb[59],
+      });
+    }
+    equal(
+      sides.map(({ delay, tilt }) => [delay, Math.abs(Math.round(tilt))]),
+      [
+        [1023, 9],
+        [1023, 0],
+      ],
+    );
+    below(Math.abs(sides[0].db - sides[1].db), 0.1, 'the difference in loudness');
+  },
+
+  async 'an export leaves nothing behind'() {
+    const song = bufferOf(new OfflineAudioContext(1, 1, RATE), [constant(RATE)]);
+    const cues = [{ seconds: 0, url: urlOf(HALL) }];
+    const { exportWithCues } = await recipes();
+    const exports = [];
+    for (let round = 0; round < 4; round++)
+      await exportWithCues(song, cues, 1).then((buffer) => void exports.push(new WeakRef(buffer)));
+    const kept = () => exports.filter((buffer) => buffer.deref()).length;
+    for (let tries = 0; tries < 100 && kept() > 1; tries++) {
+      await sleep(50);
+      gc();
+    }
+    below(kept(), 1.5, 'the renders that are kept');
   },
 
   async 'a captured resonance is corrected'() {

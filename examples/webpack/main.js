@@ -1,6 +1,7 @@
 import { install } from 'worklet-convolver/compat';
 
-install();
+// Without `always`, an offline render such as this one is left to the browser's node.
+install({ always: true });
 
 // From here on it is ordinary Web Audio.
 const context = new OfflineAudioContext(1, 128, 48000);

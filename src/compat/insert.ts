@@ -57,12 +57,12 @@ export async function engineInsert(
   };
 }
 
-/** Up to this length, sixteen of the browser's nodes cost no more than ours: see docs/performance.md. */
-const MOST_BUILT_IN_TAPS = 1024;
+/** From this length on, sixteen of ours cost less live than sixteen of the browser's: see docs/performance.md. */
+const LEAST_ENGINE_TAPS = 512;
 
 /** Chromium never frees an offline context that has loaded a worklet, nor the buffer that it rendered. */
 export function isBuiltInBetter(context: BaseAudioContext, { channels }: Response): boolean {
-  return isOffline(context) || channels[0].length <= MOST_BUILT_IN_TAPS || simdHeap().backend === 'scalar';
+  return isOffline(context) || channels[0].length < LEAST_ENGINE_TAPS || simdHeap().backend === 'scalar';
 }
 
 /** The browser's own convolver with the same response. */

@@ -34,6 +34,7 @@ export async function createGraph(): Promise<Graph> {
   }
   playWhenSilenced();
   // With no sample rate given, the context takes the device's, and nothing is resampled on the way out.
+  // A latencyHint of 0 would save 10 ms, but on two cores it drops out while the presets are changed.
   const context = new AudioContext({ latencyHint: 'interactive' });
   const guard = await createOutputGuard(context);
   const input = new GainNode(context, ALWAYS_STEREO);
