@@ -9,7 +9,7 @@ import { hasThreadTimes, startThreadClock } from './thread-time.js';
 
 type Browser = 'chromium' | 'firefox';
 
-const LENGTHS = [128, 512, 1024, 2048, 48_000, 144_000, 480_000];
+const LENGTHS = [128, 512, 2048, 48_000, 144_000, 480_000];
 
 /** For each case, the microseconds of a quantum for each player. */
 export function liveTimes(

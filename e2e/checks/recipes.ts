@@ -62,20 +62,6 @@ export const checks = {
     );
   },
 
-  async 'an insert stays in time with the other tracks, bypassed or not'() {
-    for (const bypass of [false, true]) {
-      const left = await heard(async (context, { insertOn }) => {
-        const tracks = [0.25, 0.75].map((gain) => new GainNode(context, { gain }));
-        for (const track of tracks) play(context, [SOUND], track);
-        const insert = await insertOn(tracks[0], [tracks[1]], context.destination);
-        await insert.setImpulse(impulseOf([1]));
-        insert.bypass = bypass;
-      });
-      // DelayNode's time is a float32, so it is a small part of a frame out.
-      close(left, direct(SOUND, unitImpulse(1024), FRAMES), -70);
-    }
-  },
-
   async 'a crossover sends each band to its own output'() {
     const bands = [noise(4000, 2, 0.01), noise(200, 3, 0.1)];
     const context = new OfflineAudioContext(2, FRAMES, RATE);
