@@ -13,7 +13,7 @@ import { knob } from './knob.js';
 import { latency, savings } from './latency.js';
 import { library } from './library.js';
 import { changes, loading, reverbs } from './live.js';
-import { playing, roundTrip } from './playing.js';
+import { notes, playing, roundTrip } from './playing.js';
 import type { Report, Settings } from './report.js';
 import { versus } from './versus.js';
 
@@ -21,6 +21,7 @@ const PARTS: Record<string, (settings: Settings) => Promise<Report>> = {
   live: (settings) => playing('chromium', settings),
   'live-firefox': (settings) => playing('firefox', settings),
   'round-trip': roundTrip,
+  notes,
   chromium: (settings) => graph('chromium', settings),
   firefox: (settings) => graph('firefox', settings),
   webkit: (settings) => graph('webkit', settings),

@@ -4,8 +4,8 @@ import { hasSoundServer } from '../test/sound-server.js';
 import { TITLES, withLiveBrowser } from './browser.js';
 import type { Player } from './page/playing.js';
 import { pairedMedians, sleep } from './page/versions.js';
+import { hasThreadTimes, residentMegabytes, startThreadClock } from './processes.js';
 import { lengthName, type Report, type Settings, table } from './report.js';
-import { hasThreadTimes, startThreadClock } from './thread-time.js';
 
 type Browser = 'chromium' | 'firefox';
 
@@ -61,6 +61,23 @@ export async function playing(browser: Browser, settings: Settings): Promise<Rep
       rows,
     ),
   };
+}
+
+export async function notes(settings: Settings): Promise<Report> {
+  if (!canPlayLive) return { text: 'This needs Linux and PulseAudio.' };
+  const rows = [];
+  for (const isInstalled of [true, false]) {
+    const sizes = await withLiveBrowser('chromium', 'playing', settings, async (call) => {
+      const sizes: number[] = [];
+      for (let quarter = 0; quarter < 4; quarter++) {
+        await call('playNotes', isInstalled, 250);
+        sizes.push(residentMegabytes());
+      }
+      return sizes;
+    });
+    rows.push([isInstalled ? 'After `install()`' : 'ConvolverNode', ...sizes]);
+  }
+  return { text: table(["Chromium's memory, MB", '250 notes', '500', '750', '1000'], rows) };
 }
 
 export async function roundTrip(settings: Settings): Promise<Report> {

@@ -1,4 +1,5 @@
 // Graphs that play live, in turns, while the benchmark reads the time of the browser's audio threads.
+import { install } from 'worklet-convolver/compat';
 import { measureImpulse } from 'worklet-convolver/measure';
 import { openMicrophone } from 'worklet-convolver/microphone';
 import { bufferOf, lateErrors, makeScene, RATE, type Scene, startLoop, underruns, WET } from './scene.js';
@@ -63,6 +64,22 @@ export async function play(index: number): Promise<void> {
 
 export function quanta(index: number): number {
   return (contexts[index].currentTime * RATE) / 128;
+}
+
+/** Plays notes, eight a second, each through a convolver of its own on a 3 s room, and forgets them. */
+export async function playNotes(isInstalled: boolean, count: number): Promise<void> {
+  const uninstall = isInstalled ? install() : undefined;
+  contexts[0] ??= new AudioContext({ sampleRate: RATE });
+  const [context] = contexts;
+  const { inputs, channels } = makeScene('stereo', 3 * RATE);
+  const [note, buffer] = [inputs, channels].map(bufferOf);
+  for (let played = 0; played < count; played++) {
+    const source = new AudioBufferSourceNode(context, { buffer: note });
+    source.connect(new ConvolverNode(context, { buffer })).connect(context.destination);
+    source.start(0, 0, 0.1);
+    for (const next = context.currentTime + 0.125; context.currentTime < next; ) await sleep(0.01);
+  }
+  uninstall?.();
 }
 
 /** The milliseconds from the speakers to the microphone, and the underruns while a hall then plays, for a `latencyHint`. */

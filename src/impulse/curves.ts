@@ -8,7 +8,7 @@ import { impulseOf } from '../dsp/taps.js';
 import { checkSampleRate } from './checks.js';
 import { type ImpulseSource, readSource } from './source.js';
 
-export const MAX_CURVE_BYTES = 2 ** 26;
+const MAX_CURVE_BYTES = 2 ** 26;
 const MAX_CURVE_TAPS = 2 ** 21;
 
 /** Past this, a gain overflows float32. */
