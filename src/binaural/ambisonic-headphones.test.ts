@@ -1,4 +1,3 @@
-import { ambisonicHeadphones, loadHrtf } from '..js';
 import { describe, expect, test } from 'vitest';
 import { logSpaced } from '../../test/acoustics.js';
 import { earsOf, encoded } from '../../test/ambisonics.js';
@@ -6,6 +5,7 @@ import { corpusPath, HRTF_SETS, hasCorpus } from '../../test/corpus.js';
 import { failureOf, responseOf } from '../../test/files/outcomes.js';
 import { headAt, positionOf, rings, USUAL_DIRECTIONS } from '../../test/heads.js';
 import { errorDb, seededRandom } from '../../test/signals.js';
+import { ambisonicHeadphones, loadHrtf } from '../binaural.js';
 import { runNow } from '../common/steps.js';
 import { powerAt, spectrumSteps } from '../dsp/fft.js';
 

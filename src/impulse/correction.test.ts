@@ -1,8 +1,8 @@
-import { analyzeImpulse, correctionImpulse, frequencyResponse } from '..js';
 import { expect, it } from 'vitest';
 import { bilinear, logSpaced, peaking } from '../../test/acoustics.js';
 import { failureOf, impulseOf } from '../../test/files/outcomes.js';
 import { peak, unitImpulse } from '../../test/signals.js';
+import { analyzeImpulse, correctionImpulse, frequencyResponse } from '../impulse.js';
 
 const speaker = (...bands) =>
   bands.reduce((taps, [hertz, q, gainDb]) => peaking(taps, hertz / 48000, q, gainDb), unitImpulse(100, 24_000));

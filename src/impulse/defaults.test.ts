@@ -1,6 +1,5 @@
 // What a caller gets who gives no option, or a wrong one.
 
-import * as impulse from '..js';
 import { describe, expect, it } from 'vitest';
 import { syntheticRoom } from '../../test/acoustics.js';
 import { earsOf, encoded } from '../../test/ambisonics.js';
@@ -12,6 +11,7 @@ import { errorDb, noise, peak } from '../../test/signals.js';
 import * as binaural from '../binaural.js';
 import { install } from '../compat.js';
 import * as core from '../core.js';
+import * as impulse from '../impulse.js';
 import * as measure from '../measure.js';
 
 const { normalizeImpulse, frequencyResponse } = impulse;

@@ -1,10 +1,10 @@
-import { encodeWav, loadImpulse } from '..js';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { failureOf, impulseOf, tapsOf } from '../../test/files/outcomes.js';
 import { samples, wav } from '../../test/files/pcm-files.js';
 import { parseWav } from '../formats/audio/wav.js';
 import { wavHeader } from '../formats/audio/wav-writer.js';
+import { encodeWav, loadImpulse } from '../impulse.js';
 
 it.each([
   ['f32', fc.float({ noNaN: true, noDefaultInfinity: true })],

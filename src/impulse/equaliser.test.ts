@@ -1,9 +1,9 @@
-import { frequencyResponse, impulseFromCurve, loadCurve, loadImpulse, minimumPhase } from '..js';
 import { describe, expect, it } from 'vitest';
 import { logSpaced, peaking } from '../../test/acoustics.js';
 import { corpusPath, hasCorpus } from '../../test/corpus.js';
 import { failureOf, impulseOf, refusalOf } from '../../test/files/outcomes.js';
 import { errorDb, noise, peak, unitImpulse } from '../../test/signals.js';
+import { frequencyResponse, impulseFromCurve, loadCurve, loadImpulse, minimumPhase } from '../impulse.js';
 
 const RATE = 48000;
 const build = (text, encoding) => loadImpulse(Buffer.from(text, encoding), { assumeSampleRate: RATE });

@@ -1,7 +1,7 @@
-import { ambisonicToStereo, hesuviRoutes, joinImpulses, loadImpulse } from '..js';
 import { expect, it } from 'vitest';
 import { corpusPath, hasCorpus } from '../../test/corpus.js';
 import { failureOf, impulseOf, tapsOf } from '../../test/files/outcomes.js';
+import { ambisonicToStereo, hesuviRoutes, joinImpulses, loadImpulse } from '../impulse.js';
 
 it('joins channels in order, padded, with time zero at one frame', async () => {
   const joined = joinImpulses([

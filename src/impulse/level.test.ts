@@ -1,7 +1,7 @@
-import { analyzeImpulse, frequencyResponse, normalizeImpulse } from '..js';
 import { describe, expect, it } from 'vitest';
 import { failureOf, impulseOf, responseOf, tapsOf } from '../../test/files/outcomes.js';
 import { noise, unitImpulse } from '../../test/signals.js';
+import { analyzeImpulse, frequencyResponse, normalizeImpulse } from '../impulse.js';
 
 const trueStereo = [0, 1, 2, 3].map((channel) => ({ input: channel >> 1, output: channel & 1, channel }));
 

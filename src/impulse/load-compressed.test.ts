@@ -1,9 +1,9 @@
-import { loadImpulse } from '..js';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { flacParts, m4a, mp3, oggFlac, silentOpus, silentVorbis } from '../../test/files/coded-files.js';
 import { impulseOf, refusalOf } from '../../test/files/outcomes.js';
 import { be, join } from '../../test/files/pcm-files.js';
 import { seededRandom } from '../../test/signals.js';
+import { loadImpulse } from '../impulse.js';
 
 function integerNoise(bits) {
   const random = seededRandom(bits);

@@ -1,9 +1,9 @@
-import { analyzeImpulse, loadImpulse } from '..js';
 import { describe, expect, it } from 'vitest';
 import { corpusPath, hasCorpus } from '../../test/corpus.js';
 import { impulseOf, refusalOf } from '../../test/files/outcomes.js';
 import { aiff, chunk, join, le, riff, samples } from '../../test/files/pcm-files.js';
 import { noise } from '../../test/signals.js';
+import { analyzeImpulse, loadImpulse } from '../impulse.js';
 
 const load = (text, encoding) => loadImpulse(Buffer.from(text, encoding), { assumeSampleRate: 48000 });
 const decay = Array.from(noise(600, 1), (tap, frame) => Math.round(2 ** 14 * tap * 0.98 ** frame) / 2 ** 15);

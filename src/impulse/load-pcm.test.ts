@@ -1,4 +1,3 @@
-import { loadImpulse } from '..js';
 import { describe, expect, it } from 'vitest';
 import { impulseOf, refusalOf, tapsOf } from '../../test/files/outcomes.js';
 import {
@@ -17,6 +16,7 @@ import {
   wavFormat,
 } from '../../test/files/pcm-files.js';
 import { parseWav } from '../formats/audio/wav.js';
+import { loadImpulse } from '../impulse.js';
 import { loadAudio } from './load.js';
 
 const left = [0.5, -1, 0.25];

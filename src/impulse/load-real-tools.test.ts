@@ -1,6 +1,5 @@
 // Files as real programs write them. Each test is skipped where its program is not installed.
 
-import { encodeWav, loadImpulse } from '..js';
 import { execSync, spawnSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -10,6 +9,7 @@ import { onPath } from '../../scripts/browsers.js';
 import { withPositionsMoved } from '../../test/files/coded-files.js';
 import { refusalOf } from '../../test/files/outcomes.js';
 import { errorDb, noise } from '../../test/signals.js';
+import { encodeWav, loadImpulse } from '../impulse.js';
 
 const cwd = mkdtempSync(join(tmpdir(), 'worklet-convolver-'));
 afterAll(() => rmSync(cwd, { recursive: true }));

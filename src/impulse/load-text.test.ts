@@ -1,8 +1,8 @@
-import { loadImpulse } from '..js';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { impulseOf, refusalOf } from '../../test/files/outcomes.js';
 import { noise } from '../../test/signals.js';
+import { loadImpulse } from '../impulse.js';
 
 const ASSUMED = 12345;
 const load = (text) => loadImpulse(Buffer.from(text), { assumeSampleRate: ASSUMED });

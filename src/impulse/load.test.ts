@@ -1,4 +1,3 @@
-import { encodeWav, loadImpulse } from '..js';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
@@ -9,6 +8,7 @@ import { corpusPath, hasCorpus } from '../../test/corpus.js';
 import { impulseOf, refusalOf } from '../../test/files/outcomes.js';
 import { join } from '../../test/files/pcm-files.js';
 import { errorDb, noise } from '../../test/signals.js';
+import { encodeWav, loadImpulse } from '../impulse.js';
 
 const impulse = impulseOf([[1, -0.5]]);
 const file = encodeWav(impulse);

@@ -1,8 +1,8 @@
-import { ConvolverError, loadImpulse } from '..js';
 import { expect, it } from 'vitest';
 import { flacParts, m4a, mp3, oggFlac, silentOpus, silentVorbis } from '../../test/files/coded-files.js';
 import { aiff, caf, join, npy, rf64, samples, wav, wave64 } from '../../test/files/pcm-files.js';
 import { noise, seededRandom } from '../../test/signals.js';
+import { ConvolverError, loadImpulse } from '../impulse.js';
 
 const taps = Array.from(noise(12, 1), (tap) => Math.round(tap * 100) / 128);
 const s16 = samples(taps, 's16le');

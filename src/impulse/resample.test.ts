@@ -1,7 +1,7 @@
-import { resampleImpulse } from '..js';
 import { describe, expect, it } from 'vitest';
 import { failureOf, impulseOf, responseOf } from '../../test/files/outcomes.js';
 import { noise, unitImpulse } from '../../test/signals.js';
+import { resampleImpulse } from '../impulse.js';
 
 const RATES = [8000, 11025, 44100, 48000, 96000, 384000];
 const PAIRS = [

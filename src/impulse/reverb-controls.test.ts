@@ -1,9 +1,9 @@
-import { analyzeImpulse, loadImpulse, shapeImpulse } from '..js';
 import { describe, expect, it } from 'vitest';
 import { octaveBand, ROOMS, reverberationSeconds, syntheticRoom } from '../../test/acoustics.js';
 import { corpusPath, hasCorpus } from '../../test/corpus.js';
 import { failureOf, impulseOf } from '../../test/files/outcomes.js';
 import { noise, peak, unitImpulse } from '../../test/signals.js';
+import { analyzeImpulse, loadImpulse, shapeImpulse } from '../impulse.js';
 
 const energy = (taps) => taps.reduce((sum, tap) => sum + tap * tap, 0);
 const timeIn = ({ channels, sampleRate }, hertz) =>

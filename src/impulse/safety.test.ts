@@ -1,5 +1,11 @@
 // Nothing that makes an impulse may make it dangerously loud.
 
+import { describe, expect, test } from 'vitest';
+import { bilinear, logSpaced, peaking, ROOMS, syntheticRoom } from '../../test/acoustics.js';
+import { corpusPath, hasCorpus } from '../../test/corpus.js';
+import { failureOf, impulseOf } from '../../test/files/outcomes.js';
+import { noise, peak, seededRandom, unitImpulse } from '../../test/signals.js';
+import { convolve } from '../core.js';
 import {
   ambisonicToStereo,
   analyzeImpulse,
@@ -11,13 +17,7 @@ import {
   normalizeImpulse,
   resampleImpulse,
   shapeImpulse,
-} from '..js';
-import { describe, expect, test } from 'vitest';
-import { bilinear, logSpaced, peaking, ROOMS, syntheticRoom } from '../../test/acoustics.js';
-import { corpusPath, hasCorpus } from '../../test/corpus.js';
-import { failureOf, impulseOf } from '../../test/files/outcomes.js';
-import { noise, peak, seededRandom, unitImpulse } from '../../test/signals.js';
-import { convolve } from '../core.js';
+} from '../impulse.js';
 
 const RATE = 48000;
 const seeds = (count) => Array.from({ length: count }, (_, seed) => seed + 1);

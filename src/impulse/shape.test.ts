@@ -1,7 +1,7 @@
-import { analyzeImpulse, blendImpulses, hesuviRoutes, shapeImpulse, trueStereoPair } from '..js';
 import { describe, expect, it } from 'vitest';
 import { failureOf, impulseOf, tapsOf } from '../../test/files/outcomes.js';
 import { errorDb, noise, unitImpulse } from '../../test/signals.js';
+import { analyzeImpulse, blendImpulses, hesuviRoutes, shapeImpulse, trueStereoPair } from '../impulse.js';
 
 describe('shapeImpulse', () => {
   const ramp = impulseOf([[0, 0.001, 1, 2, 3, 4, 5]], 1000);

@@ -1,4 +1,3 @@
-import { deconvolveSweep, makeSweep } from '..js';
 import { expect, it } from 'vitest';
 import { bilinear, logSpaced, peaking, ROOMS, syntheticRoom } from '../../test/acoustics.js';
 import { corpusPath, hasCorpus } from '../../test/corpus.js';
@@ -6,6 +5,7 @@ import { failureOf, impulseOf } from '../../test/files/outcomes.js';
 import { noise, peak, unitImpulse } from '../../test/signals.js';
 import { convolve } from '../core.js';
 import { analyzeImpulse, frequencyResponse, impulseFromCurve, loadImpulse } from '../impulse.js';
+import { deconvolveSweep, makeSweep } from '../measure.js';
 
 const RATE = 48000;
 const sweep = makeSweep({ sampleRate: RATE });
