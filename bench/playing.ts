@@ -5,7 +5,7 @@ import { TITLES, withLiveBrowser } from './browser.js';
 import type { Player } from './page/playing.js';
 import { pairedMedians, sleep } from './page/versions.js';
 import { hasThreadTimes, residentMegabytes, startThreadClock } from './processes.js';
-import { lengthName, type Report, type Settings, table } from './report.js';
+import { figure, lengthName, type Report, type Settings, table } from './report.js';
 
 type Browser = 'chromium' | 'firefox';
 
@@ -65,19 +65,14 @@ export async function playing(browser: Browser, settings: Settings): Promise<Rep
 
 export async function notes(settings: Settings): Promise<Report> {
   if (!canPlayLive) return { text: 'This needs Linux and PulseAudio.' };
-  const rows = [];
-  for (const isInstalled of [true, false]) {
-    const sizes = await withLiveBrowser('chromium', 'playing', settings, async (call) => {
-      const sizes: number[] = [];
-      for (let quarter = 0; quarter < 4; quarter++) {
-        await call('playNotes', isInstalled, 250);
-        sizes.push(residentMegabytes());
-      }
-      return sizes;
-    });
-    rows.push([isInstalled ? 'After `install()`' : 'ConvolverNode', ...sizes]);
-  }
-  return { text: table(["Chromium's memory, MB", '250 notes', '500', '750', '1000'], rows) };
+  const sizes: number[] = [];
+  await withLiveBrowser('chromium', 'playing', settings, async (call) => {
+    for (let quarter = 0; quarter < 4; quarter++) {
+      await call('playNotes', 250);
+      sizes.push(residentMegabytes());
+    }
+  });
+  return { text: `After 250, 500, 750 and 1000 notes, Chromium has ${sizes.map(figure).join(', ')} MB.` };
 }
 
 export async function roundTrip(settings: Settings): Promise<Report> {

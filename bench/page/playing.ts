@@ -67,8 +67,8 @@ export function quanta(index: number): number {
 }
 
 /** Plays notes, eight a second, each through a convolver of its own on a 3 s room, and forgets them. */
-export async function playNotes(isInstalled: boolean, count: number): Promise<void> {
-  const uninstall = isInstalled ? install() : undefined;
+export async function playNotes(count: number): Promise<void> {
+  const uninstall = install();
   contexts[0] ??= new AudioContext({ sampleRate: RATE });
   const [context] = contexts;
   const { inputs, channels } = makeScene('stereo', 3 * RATE);
@@ -79,7 +79,7 @@ export async function playNotes(isInstalled: boolean, count: number): Promise<vo
     source.start(0, 0, 0.1);
     for (const next = context.currentTime + 0.125; context.currentTime < next; ) await sleep(0.01);
   }
-  uninstall?.();
+  uninstall();
 }
 
 /** The milliseconds from the speakers to the microphone, and the underruns while a hall then plays, for a `latencyHint`. */
