@@ -194,7 +194,9 @@ async function walk(visitor: Visitor, seed: number, count: number) {
       );
       await expect(page.locator('#working')).toBeHidden();
       await visitor.speakers.expectSteady(levels[0], levels[1], 4.5);
-      await expect(page.locator('#notice:visible, #unsaved:visible, #feedback:visible')).toHaveCount(0);
+      // Of all notices, only the one about a ninth take can be true here.
+      const said = page.locator('#notice-lines p, #unsaved:visible, #feedback:visible');
+      await expect(said.filter({ hasNotText: 'The page keeps 8 takes' })).toHaveText([]);
       await expect(page.locator('#shape-warning')).toBeVisible({ visible: model.isTurnedDown });
       await page.evaluate(() => window.tap.quanta.splice(0));
     });
