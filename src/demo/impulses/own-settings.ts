@@ -10,15 +10,15 @@ const { impulseId, byImpulse, usualMixPercent } = settings;
 const SETTINGS = Object.entries(impulseSettings) as [keyof ImpulseSettings, Setting<unknown>][];
 
 /** A pair has one key, whichever file is its left. */
-function keyOf(id: string): string {
-  return [...readingOf(id).ids].sort().join('+');
+function keyOf(ids: string[]): string {
+  return [...ids].sort().join('+');
 }
 
 /** What the visitor has set. A pair with none has those of a file, but never its exact gain: that was allowed for one file. */
 function ownSettingsOf(id: string): Partial<ImpulseSettings> {
   const { ids } = readingOf(id);
   const { matchLoudness: _, ...ofFile } = byImpulse.value[ids[0]] ?? byImpulse.value[ids[1]] ?? {};
-  return byImpulse.value[keyOf(id)] ?? ofFile;
+  return byImpulse.value[keyOf(ids)] ?? ofFile;
 }
 
 /** Unless the visitor has said, a loud impulse is matched and any other is exact. The presets are made to be matched. */
@@ -49,7 +49,7 @@ export function migrateSettings(stored: Record<string, unknown>): void {
   if ('leftSides' in stored) return;
   for (const id of [impulseId.value, ...Object.keys(byImpulse.value)].filter((id) => readingOf(id).partner)) {
     const own = byImpulse.value[id];
-    if (own) byImpulse.value = { [keyOf(id)]: own, ...byImpulse.value };
+    if (own) byImpulse.value = { [keyOf(readingOf(id).ids)]: own, ...byImpulse.value };
   }
   settings.leftSides.value = { ...settings.leftSides.value };
 }
@@ -69,7 +69,7 @@ export function followChoice(): void {
       const mix = name === 'matchLoudness' && { mixPercent: settings.mixPercent.value };
       const own = { ...mix, ...ownSettingsOf(id), [name]: value };
       if (name === 'mixPercent' && settings.matchLoudness.value) usualMixPercent.restore(value);
-      byImpulse.value = { ...byImpulse.value, [keyOf(id)]: own };
+      byImpulse.value = { ...byImpulse.value, [keyOf(readingOf(id).ids)]: own };
     });
   }
 }

@@ -30,7 +30,7 @@ export function playTogether(own: OwnEntry, other: OwnEntry): boolean {
 }
 
 /** Left first: as the visitor has set, or the paths say. Else the one that chose the other is the left, or the older. */
-export function inOrder(own: OwnEntry, other: OwnEntry): OwnEntry[] {
+export function inOrder(own: OwnEntry, other: OwnEntry): [left: OwnEntry, right: OwnEntry] {
   const [side, otherSide] = [own, other].map(({ id }) => leftSides.value[id]);
   const [chose, wasChosen] = [partners.value[own.id] === other.id, partners.value[other.id] === own.id];
   const isLeft =

@@ -34,17 +34,14 @@ export function showLayoutFields(): void {
   const join = (own: OwnEntry, other: OwnEntry): void => {
     unpair([own, other].flatMap(({ id }) => readingOf(id).ids));
     partners.value = { ...partners.value, [own.id]: other.id };
-    const [left, right] = inOrder(own, other);
-    pair(left, right);
+    pair(...inOrder(own, other));
   };
   element('layout').addEventListener('change', () => {
     const layout = element<HTMLSelectElement>('layout').value as Layout;
     const [own, { other, partner, ids }] = [findOwn(impulseId.value), readingOf(impulseId.value)];
     if (partner) playApart(ids);
-    else if (own && other && isPaired(layout)) {
-      const [left, right] = inOrder(own, other);
-      pair(left, right);
-    } else layouts.value = { ...layouts.value, [impulseId.value]: layout };
+    else if (own && other && isPaired(layout)) pair(...inOrder(own, other));
+    else layouts.value = { ...layouts.value, [impulseId.value]: layout };
   });
   element('partner').addEventListener('change', () => {
     const [own, other] = [impulseId.value, element<HTMLSelectElement>('partner').value].map(findOwn);
