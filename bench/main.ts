@@ -9,6 +9,7 @@ import { command } from './command.js';
 import { cost } from './cost.js';
 import { engine } from './engine.js';
 import { graph, overhead } from './graph.js';
+import { guard } from './guard.js';
 import { knob } from './knob.js';
 import { latency, savings } from './latency.js';
 import { library } from './library.js';
@@ -21,6 +22,7 @@ const PARTS: Record<string, (settings: Settings) => Promise<Report>> = {
   live: (settings) => playing('chromium', settings),
   'live-firefox': (settings) => playing('firefox', settings),
   'round-trip': roundTrip,
+  guard,
   notes,
   chromium: (settings) => graph('chromium', settings),
   firefox: (settings) => graph('firefox', settings),

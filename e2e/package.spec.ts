@@ -17,14 +17,18 @@ import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { stripVTControlCharacters } from 'node:util';
 import { gzipSync } from 'node:zlib';
-import { chromium, expect, test } from '@playwright/test';
+import { type Browser, chromium, expect, test } from '@playwright/test';
 import { buildSync } from 'esbuild';
 import { CHROMIUM_FLAGS, findChromium } from '../scripts/browsers.js';
 import { toolPath } from '../scripts/run.js';
 import { encodeWav } from '../src/impulse/encode-wav.js';
+import { corpusPath, hasCorpus } from '../test/corpus.js';
 import { flacParts } from '../test/files/coded-files.js';
+import { followPeaks } from '../test/follow-peaks.js';
+import { loadAt, looped, scaled } from '../test/performers.js';
 import { serve } from '../test/server.js';
 import { errorDb } from '../test/signals.js';
+import { hasSoundServer, startSoundServer } from '../test/sound-server.js';
 
 // These share one packed tarball, so they run in one worker.
 test.describe.configure({ mode: 'default' });
@@ -128,6 +132,80 @@ test.describe('built by Vite', () => {
     } finally {
       vite.kill();
     }
+  });
+
+  test.describe("the README's example @soak", () => {
+    test.skip(!hasSoundServer || !hasCorpus, 'needs PulseAudio and the corpus');
+    let sound: Awaited<ReturnType<typeof startSoundServer>>;
+    let browser: Browser;
+    test.beforeEach(async () => {
+      sound = await startSoundServer();
+    });
+    test.afterEach(async () => {
+      await browser?.close();
+      sound.close();
+    });
+
+    /** Builds it as a new app and starts it. Every 20 ms, `window.peaks` gets the peaks before and after the guard. */
+    async function start() {
+      const app = example('vite');
+      const [, code] = readFileSync('README.md', 'utf8').match(/```ts\n(.*?)```/s);
+      writeFileSync(join(app, 'main.js'), `${code}\nwindow.app = { context, room, guard };`);
+      cpSync('public/presets/hall.wav', join(app, 'public/hall.wav'));
+      tool(app, 'vite', 'vite', 'build');
+      browser = await chromium.launch({
+        executablePath: findChromium(),
+        args: [...CHROMIUM_FLAGS, '--use-fake-ui-for-media-stream'],
+        env: sound.env,
+        ignoreDefaultArgs: ['--mute-audio'],
+      });
+      const page = await browser.newPage();
+      await page.goto(`${await host({ '/': join(app, 'dist') })}/`);
+      await page.waitForFunction('window.app');
+      await page.addScriptTag({ content: `window.followPeaks = ${followPeaks}` });
+      await page.evaluate(async () => {
+        window.alarms = 0;
+        app.guard.addEventListener('feedback', () => window.alarms++);
+        window.peaks = await window.followPeaks([app.room, app.guard]);
+      });
+      expect(await page.evaluate('app.room.backend')).toBe('simd');
+      return page;
+    }
+
+    test('plays a guitar at -2 dBFS for a minute with no hole', async () => {
+      test.setTimeout(240_000);
+      sound.addQuietMicrophone('Stage');
+      const page = await start();
+      const guitar = scaled(looped(await loadAt(corpusPath('dry/guitar.wav'), 48_000), 60 * 48_000), -2);
+      writeFileSync(join(top, 'guitar.wav'), encodeWav({ channels: [guitar], sampleRate: 48_000 }));
+      await sound.play(join(top, 'guitar.wav'), 'Stage');
+      const peaks = (await page.evaluate('peaks')).filter(([before]) => before > 0.003);
+      const [highest, deepest] = [
+        Math.max(...peaks.map(([before]) => before)),
+        Math.min(...peaks.map(([before, after]) => after / before)),
+      ];
+      console.log(
+        `${peaks.length / 50} s of sound peaked at ${highest.toFixed(2)}. The guard's least gain was ${deepest.toFixed(2)}.`,
+      );
+      expect(peaks.length / 50).toBeGreaterThan(45);
+      expect(highest).toBeGreaterThan(0.7);
+      expect(deepest).toBeGreaterThan(0.85 / Math.max(1, highest));
+      expect(await page.evaluate('alarms')).toBe(0);
+    });
+
+    test('ends a real howl', async () => {
+      sound.setLoopGain(6);
+      const page = await start();
+      await sound.play(corpusPath('dry/speech.wav'));
+      await page.waitForFunction('alarms > 0', undefined, { timeout: 30_000 });
+      await page.waitForTimeout(10_000);
+      const peaks = (await page.evaluate('peaks')).map(([, after]) => after);
+      const loudSeconds = peaks.filter((peak) => peak > 0.5).length / 50;
+      console.log(`It was loud for ${loudSeconds} s, and was cut by ${await page.evaluate('-app.guard.gainDb')} dB.`);
+      expect(loudSeconds).toBeGreaterThan(0);
+      expect(loudSeconds).toBeLessThan(2.5);
+      expect(Math.max(...peaks.slice(-100))).toBeLessThan(0.01);
+    });
   });
 
   test("runs when a bundler leaves the processor's file behind", async ({ page }) => {

@@ -1,5 +1,6 @@
 // A PulseAudio server of a test's own, whose one output is looped to its one microphone.
 import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -54,5 +55,21 @@ export async function startSoundServer() {
     pactl('set-default-source', 'microphone');
     return () => pactl('unload-module', module);
   };
-  return { env, plugIn, close };
+  /** Plays a file into a sink, and resolves when it has ended. */
+  const play = async (path: string, sink = 'loop') => {
+    const player = spawn('paplay', [`--device=${sink}`, '--latency-msec=500', path], { env, stdio: 'ignore' });
+    await once(player, 'exit');
+  };
+  /** Adds a microphone that hears only what is played into the sink of its name. */
+  const addQuietMicrophone = (name: string, channels = 2) => {
+    pactl('load-module', 'module-null-sink', `sink_name=${name}`, `channels=${channels}`, 'format=float32le');
+    const source = [`master=${name}.monitor`, `source_name=${name}-in`, `source_properties=device.description=${name}`];
+    pactl('load-module', 'module-remap-source', ...source);
+    pactl('set-default-sink', 'loop');
+    pactl('set-default-source', `${name}-in`);
+  };
+  /** PulseAudio's volumes are cube roots, with 65536 for 0 dB. */
+  const setLoopGain = (db: number) =>
+    pactl('set-source-volume', 'microphone', `${Math.round(65_536 * 10 ** (db / 60))}`);
+  return { env, plugIn, play, addQuietMicrophone, setLoopGain, close };
 }

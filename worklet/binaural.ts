@@ -30,8 +30,8 @@ class BinauralProcessor extends BaseProcessor<SceneRequest> implements AudioWork
 
   process(connected: Float32Array[][], outputs: Float32Array[][]): boolean {
     const { scene, inputs, zero } = this;
-    if (!scene) return !this.isDisposed;
     const ears = outputs[0];
+    if (!scene || ears.length === 0) return !this.isDisposed;
     const frame = this.beginQuantum(ears[0].length);
     for (let input = 0; input < inputs.length; input++)
       inputs[input] = connected[input].length > 0 ? connected[input][0] : zero;

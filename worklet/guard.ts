@@ -4,21 +4,23 @@ import { Guard } from './guard/guard.js';
 import type { FeedbackReport, GuardRequest, Reply } from './messages.js';
 
 class GuardProcessor extends BaseProcessor<GuardRequest> implements AudioWorkletProcessorImpl {
-  private readonly guard = new Guard(sampleRate);
+  private guard: Guard | undefined = new Guard(sampleRate);
 
   process(inputs: Float32Array[][], outputs: Float32Array[][]): boolean {
     const { guard } = this;
-    if (guard.process(inputs[0], inputs[1], outputs[0])) this.report<FeedbackReport>({ gainDb: guard.finder.gainDb });
+    if (guard?.process(inputs[0], inputs[1], outputs[0])) this.report<FeedbackReport>({ gainDb: guard.gainDb });
     return !this.isDisposed;
   }
 
-  protected answer(): Reply {
-    this.guard.finder.reset();
+  protected answer(request: GuardRequest): Reply {
+    if (request.type === 'reset') this.guard?.reset();
+    else if (this.guard) this.guard.hasMicrophone = request.hasMicrophone;
     return {};
   }
 
-  /** It holds two kilobytes. */
-  protected release(): void {}
+  protected release(): void {
+    this.guard = undefined;
+  }
 }
 
 register(GuardProcessor);

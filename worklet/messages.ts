@@ -29,9 +29,7 @@ export type Request =
   | { type: 'bypass'; bypass: boolean }
   | { type: 'reset'; frame: number };
 
-export interface GuardRequest {
-  type: 'reset';
-}
+export type GuardRequest = { type: 'reset' } | { type: 'microphone'; hasMicrophone: boolean };
 
 export interface FeedbackReport {
   gainDb: number;

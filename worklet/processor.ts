@@ -48,6 +48,8 @@ class ConvolverProcessor extends BaseProcessor<Request> implements AudioWorkletP
   process(inputs: Float32Array[][], outputs: Float32Array[][], parameters: Record<string, Float32Array>): boolean {
     const { mixer } = this;
     if (!mixer) return false;
+    // Some versions of Chromium give an output no channels while it is not connected.
+    if (outputs[0].length === 0) return true;
     const frame = mixer.needsTime ? this.beginQuantum(outputs[0][0].length) : 0;
     // An input with no active source has no channels. It counts as silence, so the tail rings on.
     const input = this.doubled && inputs[0].length === 1 ? this.doubled.fill(inputs[0][0]) : inputs[0];

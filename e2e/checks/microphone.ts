@@ -1,5 +1,5 @@
 import { createOutputGuard, openMicrophone } from 'worklet-convolver/microphone';
-import { noise, peak } from '../../test/signals.js';
+import { largestStep, noise, peak } from '../../test/signals.js';
 import { below, constant, equal, fails, play, RATE, rendered, sleep } from './tools.js';
 
 export const checks = {
@@ -31,9 +31,29 @@ export const checks = {
     below(0.9, peak(output), 'the howl');
     below(peak(output.subarray(-RATE)), 0.01, 'the end');
     await heard;
-    equal(guard.gainDb, -24);
+    below(guard.gainDb, -12, 'the cut');
     guard.reset();
     equal(guard.gainDb, 0);
+  },
+
+  async 'with no microphone, or none any more, the guard adds no test sound'() {
+    const context = new OfflineAudioContext(1, 2 * RATE, RATE);
+    const guard = await createOutputGuard(context, { microphone: new GainNode(context) });
+    guard.microphone = null;
+    play(context, [constant(2 * RATE, 2)], guard);
+    guard.connect(context.destination);
+    const [output] = await rendered(context);
+    equal([largestStep(output), output[0].toFixed(6)], [0, '0.990000']);
+  },
+
+  async 'the guard takes a context from another frame'() {
+    const frame = document.body.appendChild(Object.assign(document.createElement('iframe'), { src: '/blank' }));
+    await new Promise((resolve) => frame.addEventListener('load', resolve));
+    const context = new frame.contentWindow.OfflineAudioContext(1, 128, RATE);
+    const guard = await createOutputGuard(context);
+    play(context, [constant(128, 2)], guard);
+    guard.connect(context.destination);
+    equal((await rendered(context))[0][100].toFixed(6), '0.990000');
   },
 
   async 'bad arguments are refused'() {
@@ -42,10 +62,114 @@ export const checks = {
     await fails(createOutputGuard(context, { mic: null }), 'invalid-argument', /mic/);
     await fails(openMicrophone(context), 'invalid-argument', /live/);
     await fails(openMicrophone(context, { input: 3 }), 'invalid-argument', /input/);
+    await fails(openMicrophone(context, { echoCancellation: 'yes' }), 'invalid-argument', /echoCancellation/);
   },
 };
 
+/** Devices that each give a constant, which is their id. With `endsOldTrack`, asking for one ends the last, as in WebKit. */
+function offerDevices(context, { endsOldTrack = false } = {}) {
+  const asked = [];
+  let last: MediaStreamTrack;
+  navigator.mediaDevices.getUserMedia = async ({ audio }) => {
+    asked.push(audio);
+    if (endsOldTrack) last?.dispatchEvent(new Event('ended'));
+    await sleep(20);
+    if (audio.deviceId.exact === 'busy') throw new DOMException('', 'NotReadableError');
+    const device = new MediaStreamAudioDestinationNode(context);
+    play(context, [constant(20 * RATE, Number(audio.deviceId.exact))], device);
+    [last] = device.stream.getTracks();
+    return device.stream;
+  };
+  return asked;
+}
+
+/** Returns a function that waits, and gives the last two thirds of a second of a node. */
+function listenTo(node) {
+  const meter = node.connect(new AnalyserNode(node.context, { fftSize: 32_768 }));
+  return async (seconds) => {
+    for (const end = node.context.currentTime + seconds; node.context.currentTime < end; ) await sleep(10);
+    const samples = new Float32Array(meter.fftSize);
+    meter.getFloatTimeDomainData(samples);
+    return samples;
+  };
+}
+
 export const chromiumChecks = {
+  async 'either way of muting has no click, and lasts through a change of device with no frame let through'() {
+    const context = new AudioContext({ sampleRate: RATE, latencyHint: 'playback' });
+    offerDevices(context);
+    const microphone = await openMicrophone(context, { deviceId: '0.5' });
+    const hear = listenTo(microphone);
+    const isReallyEnabled = () => Reflect.get(MediaStreamTrack.prototype, 'enabled', microphone.track);
+    equal(microphone.muted, false);
+    for (const setMuted of [
+      (muted) => Object.assign(microphone, { muted }),
+      (muted) => Object.assign(microphone.track, { enabled: !muted }),
+    ]) {
+      await hear(1);
+      setMuted(true);
+      equal([microphone.muted, microphone.track.enabled], [true, false]);
+      const fall = await hear(0.2);
+      equal([peak(fall), fall.at(-1)], [0.5, 0]);
+      below(largestStep(fall), 0.01, 'the step on muting');
+      await hear(0.6);
+      await microphone.useDevice('0.5');
+      equal([microphone.muted, isReallyEnabled(), peak(await hear(0.4))], [true, false, 0]);
+      setMuted(false);
+      const rise = await hear(0.4);
+      equal([rise.at(-1), isReallyEnabled()], [0.5, true]);
+      below(largestStep(rise), 0.01, 'the step on unmuting');
+    }
+    await context.close();
+  },
+
+  async 'a change of device keeps the speech options that it is not given, but not those of a change that failed'() {
+    const context = new AudioContext();
+    const asked = offerDevices(context);
+    const microphone = await openMicrophone(context, { deviceId: '0', echoCancellation: true });
+    await microphone.useDevice('0', { noiseSuppression: true });
+    await fails(microphone.useDevice('busy', { autoGainControl: true }), 'microphone-failed');
+    await fails(microphone.useDevice('0', { echo: true }), 'invalid-argument', /echo/);
+    await microphone.useDevice('0', { echoCancellation: false });
+    equal(
+      asked.map((audio) =>
+        [audio.echoCancellation, audio.noiseSuppression, audio.autoGainControl].map(Number).join(''),
+      ),
+      ['100', '110', '111', '010'],
+    );
+    await context.close();
+  },
+
+  async 'where the old track ends before the new one comes, only a change that fails fires ended'() {
+    const context = new AudioContext();
+    offerDevices(context, { endsOldTrack: true });
+    const microphone = await openMicrophone(context, { deviceId: '0.1' });
+    let endings = 0;
+    microphone.addEventListener('ended', () => endings++);
+    await microphone.useDevice('0.2');
+    equal(endings, 0);
+    for (const _ of [1, 2]) await fails(microphone.useDevice('busy'), 'microphone-failed');
+    equal(endings, 1);
+    await microphone.useDevice('0.25');
+    equal([endings, (await listenTo(microphone)(0.5)).at(-1)], [1, 0.25]);
+    await context.close();
+  },
+
+  async 'the guard still hears a microphone that was disconnected, in a context from another frame'() {
+    const frame = document.body.appendChild(document.createElement('iframe'));
+    const context = new frame.contentWindow.AudioContext({ sampleRate: RATE });
+    offerDevices(context);
+    const microphone = await openMicrophone(context, { deviceId: '1' });
+    const guard = await createOutputGuard(context, { microphone });
+    microphone.disconnect();
+    microphone.connect(new GainNode(context, { gain: 0.5 })).connect(guard);
+    // Only the microphone clips, so only a guard that hears it eases the output down.
+    const level = peak((await listenTo(guard)(2)).subarray(-4096));
+    below(level, 0.17);
+    below(0.125, level);
+    await context.close();
+  },
+
   async 'each input gives its channels at full level, though the track does not state how many it has'() {
     const context = new AudioContext({ sampleRate: RATE });
     // The id lists the levels of a device's channels.

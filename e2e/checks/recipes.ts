@@ -10,7 +10,7 @@ import {
 import { logSpaced, syntheticRoom } from '../../test/acoustics.js';
 import { encoded } from '../../test/ambisonics.js';
 import { headAt, headResponses, positionOf, rings } from '../../test/heads.js';
-import { direct, noise, unitImpulse } from '../../test/signals.js';
+import { direct, noise, peak, unitImpulse } from '../../test/signals.js';
 import { below, bufferOf, close, constant, equal, fails, impulseOf, play, RATE, sleep } from './tools.js';
 
 const FRAMES = 16_384;
@@ -110,6 +110,56 @@ export const checks = {
     await live.useDevice('another');
     await hear(0.2 * 0.5 * 1.3);
     await live.stop();
+  },
+
+  async 'a call carries the filtered microphone and does not play it here, with mute and a change of device'() {
+    const context = new AudioContext({ sampleRate: RATE });
+    const asked = [];
+    navigator.mediaDevices.getUserMedia = async ({ audio }) => {
+      asked.push(audio.echoCancellation);
+      const device = new MediaStreamAudioDestinationNode(context);
+      const voice = new OscillatorNode(context);
+      voice.connect(new GainNode(context, { gain: audio.deviceId ? 0.2 : 0.4 })).connect(device);
+      voice.start();
+      return device.stream;
+    };
+    const { connect } = AudioNode.prototype;
+    AudioNode.prototype.connect = function (...args) {
+      equal(args[0] === context.destination, false, 'whether it plays here');
+      return connect.apply(this, args);
+    };
+    const [near, far] = [new RTCPeerConnection(), new RTCPeerConnection()];
+    const arrived = new Promise((resolve) => far.addEventListener('track', ({ streams }) => resolve(streams[0])));
+    const call = await (await recipes()).sendToCall(context, near, urlOf(impulseOf([0, 0.5])));
+    for (const [from, to] of [
+      [near, far],
+      [far, near],
+    ]) {
+      await from.setLocalDescription();
+      while (from.iceGatheringState !== 'complete') await sleep(20);
+      await to.setRemoteDescription(from.localDescription);
+    }
+    // Chromium decodes a call only while an element plays it.
+    const srcObject = await arrived;
+    await Object.assign(new Audio(), { srcObject, muted: true }).play();
+    const meter = context.createMediaStreamSource(srcObject).connect(new AnalyserNode(context));
+    const samples = new Float32Array(meter.fftSize).fill(1);
+    const hear = async (level) => {
+      for (let tries = 0; tries < 400 && Math.abs(peak(samples) - level) > 0.015; tries++, await sleep(25))
+        meter.getFloatTimeDomainData(samples);
+      below(Math.abs(peak(samples) - level), 0.015, `the distance from ${level}`);
+    };
+    await hear(0.2);
+    call.setMuted(true);
+    await hear(0);
+    await call.useDevice('another');
+    await sleep(500);
+    meter.getFloatTimeDomainData(samples);
+    below(peak(samples), 0.015, 'the muted call');
+    call.setMuted(false);
+    await hear(0.1);
+    equal(asked, [true, true]);
+    await context.close();
   },
 
   async 'the cabinet loader blends a loud stereo file with a late, inverted one in text, and draws it'() {

@@ -1,8 +1,9 @@
 import * as Tone from 'tone';
 import { createConvolver } from 'worklet-convolver';
 import { install } from 'worklet-convolver/compat';
+import { createOutputGuard, openMicrophone } from 'worklet-convolver/microphone';
 import { errorDb, noise, unitImpulse } from '../../test/signals.js';
-import { below, bufferOf, close, constant, energyMeter, equal, impulseOf, RATE, sleep } from './tools.js';
+import { below, bufferOf, close, constant, energyMeter, equal, fails, impulseOf, RATE, sleep } from './tools.js';
 
 /** Plays a unit impulse through what `make` gives, in one of Tone's offline contexts. */
 async function responseOf(make, seconds) {
@@ -21,6 +22,22 @@ async function responseOf(make, seconds) {
 }
 
 export const checks = {
+  async "the guard and the microphone refuse Tone's own context with a cure that works"() {
+    for (const context of [Tone.getContext(), Tone.getContext().rawContext])
+      for (const make of [createOutputGuard, openMicrophone])
+        await fails(make(context), 'invalid-argument', /Tone\.setContext\(new AudioContext\(\)\)/);
+    const native = new AudioContext();
+    Tone.setContext(native);
+    navigator.mediaDevices.getUserMedia = async () => new MediaStreamAudioDestinationNode(native).stream;
+    const microphone = await openMicrophone(Tone.getContext());
+    const guard = await createOutputGuard(Tone.getContext(), { microphone });
+    const meter = new Tone.Waveform(32);
+    new Tone.Signal(2).connect(new Tone.Gain().connect(guard));
+    Tone.connect(guard, meter);
+    for (let tries = 0; tries < 200 && meter.getValue()[0] < 0.8; tries++) await sleep(20);
+    below(Math.abs(meter.getValue()[0] - 0.9), 0.1);
+  },
+
   async "runs on Tone's default context and on its rawContext, and rings on after the source"() {
     await Tone.start();
     for (const context of [Tone.getContext(), Tone.getContext().rawContext]) {

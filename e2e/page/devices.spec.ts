@@ -77,7 +77,7 @@ test('real feedback ends by itself, and the page offers to turn up again @soak',
   await visitor.choose('Guitar cabinet');
   await visitor.slide('Gain', 6);
   await visitor.startMicrophone();
-  await visitor.press('I have headphones on');
+  await visitor.press('Headphones');
   // The loop has no noise of its own to start from.
   await page.evaluate(() => {
     const { context } = window.tap;
@@ -87,7 +87,7 @@ test('real feedback ends by itself, and the page offers to turn up again @soak',
     hiss.connect(context.destination);
     hiss.start();
   });
-  await expect(visitor.alert).toContainText('turned down by 24 dB', { timeout: 60_000 });
+  await expect(visitor.alert).toContainText(/turned down by \d+ dB/, { timeout: 60_000 });
   await visitor.speakers.expectSoon(([left]) => peak(left) < 0.05, true);
   await visitor.press('Turn up again');
   await expect(page.locator('#feedback')).toBeHidden();

@@ -19,7 +19,7 @@ async function hearMicrophone(visitor: Visitor) {
   await visitor.choose('Low-pass');
   await visitor.page.getByLabel('Match loudness').uncheck();
   await visitor.startMicrophone();
-  await visitor.press('I have headphones on');
+  await visitor.press('Headphones');
   await expectTones(visitor, 0.25, 0);
 }
 
@@ -40,7 +40,7 @@ for (const [mode, sizes] of [
   });
 }
 
-test('the microphone starts raw and muted, and only the word on headphones lets it sound', async ({
+test('the microphone starts raw and muted, and only the answer about headphones lets it sound', async ({
   visitor,
   page,
 }) => {
@@ -57,10 +57,45 @@ test('the microphone starts raw and muted, and only the word on headphones lets 
     noiseSuppression: false,
     autoGainControl: false,
   });
-  await visitor.press('I have headphones on');
+  await visitor.press('Headphones');
   await visitor.speakers.expectSound();
   await page.keyboard.press('m');
   await visitor.speakers.expectSilence();
+});
+
+test('Loudspeakers plays with echo cancellation, which another device keeps and Headphones ends', async ({
+  visitor,
+  page,
+}) => {
+  const live = () =>
+    page.evaluate(() =>
+      window.tap.tracks
+        .filter((track) => track.readyState === 'live')
+        .map((track) => track.getSettings().echoCancellation),
+    );
+  await visitor.open();
+  await visitor.startMicrophone();
+  await visitor.press('Loudspeakers');
+  await expect(page.getByText('Echo cancellation is on')).toBeVisible();
+  expect(await live()).toEqual([true]);
+  await visitor.speakers.expectSound();
+  await page.getByLabel('Device').selectOption({ label: 'Fake Audio Input 2' });
+  await visitor.speakers.expectSilence();
+  await visitor.press('Loudspeakers');
+  await visitor.press('Change');
+  expect(await live()).toEqual([true]);
+  await visitor.press('Headphones');
+  await visitor.speakers.expectSound();
+  expect(await live()).toEqual([false]);
+  await expect(page.getByText('Echo cancellation is on')).toBeHidden();
+
+  await visitor.press('Stop');
+  await visitor.press('Start microphone');
+  await visitor.press('Loudspeakers');
+  await expect.poll(live).toEqual([true]);
+  await visitor.press('Measure my room');
+  await visitor.press('Check the level');
+  await expect.poll(live).toEqual([false]);
 });
 
 test('changing device or stopping releases the microphone, and a reload does not start it', async ({
@@ -71,13 +106,13 @@ test('changing device or stopping releases the microphone, and a reload does not
   await page.getByLabel('Device').selectOption({ label: 'Fake Audio Input 2' });
   await expect.poll(() => trackStates(visitor)).toEqual(['ended', 'live']);
   expect(await page.evaluate(() => window.tap.tracks[1].label)).toBe('Fake Audio Input 2');
-  await visitor.press('I have headphones on');
+  await visitor.press('Headphones');
   await expectTones(visitor, 0.25, 0);
   await visitor.press('Stop');
   expect(await trackStates(visitor)).toEqual(['ended', 'ended']);
 
   await visitor.press('Start microphone');
-  await visitor.press('I have headphones on');
+  await visitor.press('Headphones');
   await visitor.open('Low-pass');
   await expect(page.getByRole('button', { name: 'Start microphone' })).toBeVisible();
   await visitor.speakers.expectSilence();
@@ -106,7 +141,7 @@ test('an unplugged microphone says what to do, and can be started again', async 
   await expect(visitor.alert).toContainText(/unplugged.*Plug it in/);
   await visitor.speakers.expectSilence();
   await visitor.press('Start microphone');
-  await visitor.press('I have headphones on');
+  await visitor.press('Headphones');
   await expectTones(visitor, 0.25, 0);
 });
 
@@ -119,11 +154,11 @@ test('another output asks about headphones again, where a phone can see it', asy
   await page.getByLabel('Output', { exact: true }).selectOption({ label: 'Fake Audio Output 1' });
   await expect.poll(() => page.evaluate(() => window.tap.context.sinkId)).not.toBe('');
   await visitor.speakers.expectSilence();
-  await visitor.press('I have headphones on');
+  await visitor.press('Headphones');
   await expectTones(visitor, 0.25, 0);
   await page.locator('footer').scrollIntoViewIfNeeded();
   await page.evaluate(() => navigator.mediaDevices.dispatchEvent(new Event('devicechange')));
-  await expect(page.getByText('Put on headphones')).toBeInViewport({ ratio: 1 });
+  await expect(page.getByText('how you listen')).toBeInViewport({ ratio: 1 });
 });
 
 test('the page says when it waits for permission', async ({ visitor, page }) => {

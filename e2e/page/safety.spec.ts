@@ -21,7 +21,7 @@ test('permission that comes after another source was chosen leaves the microphon
 test('a change of output device brings back the headphones question', async ({ visitor, page }) => {
   await visitor.open();
   await visitor.startMicrophone();
-  await visitor.press('I have headphones on');
+  await visitor.press('Headphones');
   await visitor.speakers.expectSound();
   await page.evaluate(() => window.tap.context?.dispatchEvent(new Event('sinkchange')));
   await expect(page.locator('#headphones')).toBeVisible();

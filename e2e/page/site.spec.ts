@@ -35,7 +35,7 @@ for (const colorScheme of ['light', 'dark'] as const) {
     await visitor.startMicrophone();
     await visitor.press('Mute');
     await expect(page.getByText('You will hear')).toBeVisible();
-    await expect(page.getByText('Put on headphones')).toBeVisible();
+    await expect(page.getByText('how you listen')).toBeVisible();
     await visitor.addImpulses(upload('a.wav', ''), upload('b.txt', '1\n2\n'));
     await expect(page.getByRole('dialog')).toBeVisible();
     await expectAccessible(page);

@@ -30,3 +30,6 @@ export function isSampleRate(value: number): boolean {
 /** The most directions in an HRTF set, and the most taps in all of them together. */
 export const MAX_DIRECTIONS = 2 ** 16;
 export const MAX_HRTF_TAPS = 2 ** 26;
+
+/** The highest sample that the output guard lets out. */
+export const GUARD_CEILING = 0.99;

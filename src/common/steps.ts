@@ -37,3 +37,14 @@ export function* mapSteps<Item, Result>(items: readonly Item[], job: (item: Item
   }
   return results;
 }
+
+/** A few microseconds of work. On the audio thread a job is a list of these, because a generator allocates at every step. */
+export type Slice = () => void;
+
+/** `work` on `0..count`, as slices of `length` items. */
+export function sliced(count: number, length: number, work: (from: number, to: number) => void): Slice[] {
+  return Array.from(
+    { length: Math.ceil(count / length) },
+    (_, slice) => () => work(slice * length, Math.min(count, (slice + 1) * length)),
+  );
+}

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { errorDb, noise } from '../../test/signals.js';
 import { runNow } from '../common/steps.js';
-import { signalSteps, spectrumSteps } from './fft.js';
+import { signalSteps, spectrumSlices, spectrumSteps } from './fft.js';
 
 test.each([4, 8, 64, 128, 2 ** 13, 2 ** 14, 2 ** 17])(
   'a transform of %i is the sum that defines it, in order, and comes back',
@@ -21,3 +21,13 @@ test.each([4, 8, 64, 128, 2 ** 13, 2 ** 14, 2 ** 17])(
     expect(errorDb(runNow(signalSteps(bins)).subarray(0, size), x)).toBeLessThan(-240);
   },
 );
+
+test.each([256, 512, 8192, 2 ** 15])('the slices of a transform of %i give the same spectrum, each time', (size) => {
+  const bins = new Float64Array(size + 2);
+  const slices = spectrumSlices(bins);
+  for (const x of [noise(size, 1), noise(size, 2)]) {
+    bins.set(x);
+    for (const slice of slices) slice();
+    expect(errorDb(bins, runNow(spectrumSteps(x, size)))).toBeLessThan(-240);
+  }
+});

@@ -1,6 +1,6 @@
 // An ordered float64 FFT, for measuring and designing. It needs neither the engine's memory nor its tables.
 // Complex values lie as re, im, re, im. Every size is a power of two.
-import { asPart, inSlices, type Steps } from '../common/steps.js';
+import { asPart, inSlices, type Slice, type Steps, sliced } from '../common/steps.js';
 import { log2 } from '../kernels/geometry.js';
 
 /** A transform of this many values stays in the cache, and is done in one step. */
@@ -57,6 +57,36 @@ export function* signalSteps(bins: Float64Array): Steps<Float64Array> {
   return bins.fill(0, size);
 }
 
+/** The butterflies in one of {@link spectrumSlices}. */
+const SLICE = 32;
+
+/** {@link spectrumInPlaceSteps} for the audio thread, at sizes from 256. The slices can be run any number of times. */
+export function spectrumSlices(bins: Float64Array): Slice[] {
+  const values = bins.subarray(0, -2);
+  const size = values.length / 2;
+  const hasRadix2 = log2(size) % 2 === 1;
+  const passes = [sliced(size / 64, 1, (from, to) => reverseOrder(values, from, to))];
+  if (hasRadix2) passes.push(sliced(size, 4 * SLICE, (from, to) => radix2Pass(values, from, to - from)));
+  for (let span = hasRadix2 ? 2 : 1; span < size; span *= 4) {
+    // A slice is several whole sections while they are short, and then a part of one.
+    const pass = (butterfly: number): void => {
+      const place = butterfly % span;
+      radix4Pass(
+        values,
+        4 * (butterfly - place),
+        4 * Math.max(span, SLICE),
+        span,
+        place,
+        place + Math.min(span, SLICE),
+      );
+    };
+    passes.push(sliced(size / 4, SLICE, pass));
+  }
+  passes.push([() => bins.copyWithin(2 * size, 0, 2)]);
+  passes.push(sliced(size / 2 + 1, 2 * SLICE, (from, to) => combineHalves(bins, from, to, 1)));
+  return passes.flat();
+}
+
 /** Math.hypot guards against an overflow that float32 taps cannot cause, and is many times slower. */
 export function magnitude(re: number, im: number): number {
   return Math.sqrt(re * re + im * im);
@@ -91,7 +121,8 @@ function conjugate(values: Float64Array, from: number, to: number, scale: number
 function combineHalves(bins: Float64Array, from: number, to: number, direction: 1 | -1): void {
   const size = bins.length - 2;
   const angle = (-2 * Math.PI * direction) / size;
-  const [stepRe, stepIm] = [Math.cos(angle), Math.sin(angle)];
+  const stepRe = Math.cos(angle);
+  const stepIm = Math.sin(angle);
   let wRe = direction * Math.cos(angle * from);
   let wIm = direction * Math.sin(angle * from);
   for (let low = 2 * from; low < 2 * to; low += 2) {
@@ -165,7 +196,12 @@ function* joinSteps(values: Float64Array, start: number, size: number): Steps<vo
 
 function transformLeaf(values: Float64Array, start: number, size: number): void {
   const hasRadix2 = log2(size) % 2 === 1;
-  for (let at = 2 * start; hasRadix2 && at < 2 * (start + size); at += 4) {
+  if (hasRadix2) radix2Pass(values, start, size);
+  for (let span = hasRadix2 ? 2 : 1; span < size; span *= 4) radix4Pass(values, start, size, span, 0, span);
+}
+
+function radix2Pass(values: Float64Array, start: number, size: number): void {
+  for (let at = 2 * start; at < 2 * (start + size); at += 4) {
     const re = values[at + 2];
     const im = values[at + 3];
     values[at + 2] = values[at] - re;
@@ -173,13 +209,13 @@ function transformLeaf(values: Float64Array, start: number, size: number): void 
     values[at] += re;
     values[at + 1] += im;
   }
-  for (let span = hasRadix2 ? 2 : 1; span < size; span *= 4) radix4Pass(values, start, size, span, 0, span);
 }
 
 /** Butterflies `from..to` of each section, which join four transforms of `span` values. */
 function radix4Pass(values: Float64Array, start: number, size: number, span: number, from: number, to: number): void {
   const angle = -Math.PI / (2 * span);
-  const [stepRe, stepIm] = [Math.cos(angle), Math.sin(angle)];
+  const stepRe = Math.cos(angle);
+  const stepIm = Math.sin(angle);
   const gap = (2 * span) | 0;
   const end = (2 * (start + size)) | 0;
   let w1Re = Math.cos(angle * from);

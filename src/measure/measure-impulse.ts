@@ -5,6 +5,7 @@ import { abortable, progressPart, runInTurns } from '../common/turns.js';
 import type { Impulse, Progress } from '../common/types.js';
 import { checkResultSize } from '../impulse/checks.js';
 import { withOpenContext } from '../webaudio/context-end.js';
+import { checkNativeContext } from '../webaudio/native-context.js';
 import { addProcessor, createNode, type ProcessorFile } from '../webaudio/processor-module.js';
 import { ProcessorPort } from '../webaudio/processor-port.js';
 import { deconvolveSteps, type MeasuredImpulse } from './deconvolve.js';
@@ -52,12 +53,8 @@ export interface MeasureOptions extends Progress {
  * @example
  * const room = await measureImpulse(context, { input: context.createMediaStreamSource(microphone) });
  */
-export async function measureImpulse(context: BaseAudioContext, options: MeasureOptions): Promise<MeasuredImpulse> {
-  if (typeof AudioContext === 'undefined' || !(context instanceof AudioContext)) {
-    throw invalidArgument(
-      "The first argument must be the browser's own live AudioContext. For a recording, use deconvolveSweep.",
-    );
-  }
+export async function measureImpulse(given: BaseAudioContext, options: MeasureOptions): Promise<MeasuredImpulse> {
+  const context = checkNativeContext(given as AudioContext, ['AudioContext'], 'For a recording, use deconvolveSweep.');
   const {
     input,
     output = context.destination,

@@ -1,3 +1,5 @@
+import { GLIDE_SECONDS, glide } from '../common/glide.js';
+
 export const INPUTS = [1, 2, 'sum', 'stereo'] as const;
 
 /** Which of a device's channels to take. */
@@ -11,11 +13,11 @@ const GAINS: Record<MicrophoneInput, number[]> = {
   stereo: [1, 0, 0, 0, 0, 1],
 };
 
-const GLIDE_SECONDS = 0.12;
-
 /** Picks channels by what really arrives, because Safari's tracks do not state how many they have. */
 export class InputRouter {
   readonly entry: GainNode;
+  /** The chosen input, on two channels. */
+  readonly selected: AudioNode;
   readonly output: GainNode;
   readonly #gains: AudioParam[];
   #input: MicrophoneInput | undefined;
@@ -28,6 +30,7 @@ export class InputRouter {
     const widened = this.entry.connect(new GainNode(context, { channelCountMode: 'explicit' })).connect(splitter());
     const sides = new ChannelMergerNode(context, { numberOfInputs: 2 });
     sides.connect(this.output);
+    this.selected = sides;
     this.#gains = GAINS[1].map((_, path) => {
       const node = new GainNode(context);
       (path % 3 === 2 ? widened : plain).connect(node, Math.min(1, path % 3)).connect(sides, 0, Math.floor(path / 3));
@@ -36,15 +39,10 @@ export class InputRouter {
   }
 
   route(input: MicrophoneInput): void {
-    const { currentTime, state } = this.output.context;
-    const seconds = this.#input !== undefined && state === 'running' ? GLIDE_SECONDS : 0;
+    const { context } = this.output;
+    const seconds = this.#input !== undefined && context.state === 'running' ? GLIDE_SECONDS : 0;
     this.#input = input;
-    for (const [path, gain] of this.#gains.entries()) {
-      gain.cancelScheduledValues(currentTime);
-      // After 14 time constants, the last step is 120 dB down.
-      if (seconds > 0) gain.setTargetAtTime(GAINS[input][path], currentTime, seconds / 14);
-      gain.setValueAtTime(GAINS[input][path], currentTime + seconds);
-    }
+    for (const [path, gain] of this.#gains.entries()) glide(context, gain, GAINS[input][path], { seconds });
     // The count changes only while both sides are the same, which cannot be heard.
     const setWidth = (): void => {
       if (this.#input === input) this.output.channelCount = input === 'stereo' ? 2 : 1;

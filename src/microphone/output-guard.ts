@@ -2,10 +2,12 @@ import type { FeedbackReport, GuardRequest } from '../../worklet/messages.js';
 import { checkOptions } from '../common/checks.js';
 import { ConvolverError, invalidArgument } from '../common/error.js';
 import { withOpenContext } from '../webaudio/context-end.js';
+import { checkNativeContext } from '../webaudio/native-context.js';
 import { addProcessor, createNode, type ProcessorFile } from '../webaudio/processor-module.js';
 import { ProcessorPort } from '../webaudio/processor-port.js';
 import { holdRender } from '../webaudio/render-hold.js';
 import { PROCESSOR_NAME } from './guard-processor-name.js';
+import { microphoneTaps } from './open-microphone.js';
 
 const GUARD: ProcessorFile = {
   name: PROCESSOR_NAME,
@@ -41,12 +43,11 @@ export interface OutputGuardNode extends AudioNode {
  * microphone.connect(node).connect(guard).connect(context.destination);
  */
 export async function createOutputGuard(
-  context: BaseAudioContext,
+  given: BaseAudioContext,
   options?: OutputGuardOptions,
 ): Promise<OutputGuardNode> {
   const { microphone: first = null, processorUrl } = checkOptions(options, ['microphone', 'processorUrl']);
-  if (typeof BaseAudioContext === 'undefined' || !(context instanceof BaseAudioContext))
-    throw invalidArgument("The first argument must be the browser's own AudioContext or OfflineAudioContext.");
+  const context = checkNativeContext(given, ['AudioContext', 'OfflineAudioContext']);
   const checkMicrophone = (node: AudioNode | null): void => {
     if (node !== null && node?.context !== context)
       throw invalidArgument("microphone must be null, or an AudioNode of the guard's context.");
@@ -60,8 +61,12 @@ export async function createOutputGuard(
   );
   const port = new ProcessorPort<GuardRequest, FeedbackReport>(node, context);
   let microphone: AudioNode | null = null;
+  let tap: AudioNode | null = null;
   let gainDb = 0;
   let resetsOnTheirWay = 0;
+  // Asking fails only once the guard is disposed.
+  const tell = (request: GuardRequest): Promise<unknown> =>
+    Promise.allSettled([holdRender(context, port.ask(request))]);
   port.onReport = (report) => {
     if (resetsOnTheirWay > 0) return;
     gainDb = report.gainDb;
@@ -75,10 +80,12 @@ export async function createOutputGuard(
     set microphone(value) {
       checkMicrophone(value);
       // A node that has been disconnected meanwhile would throw, and connecting twice is connecting once.
-      microphone?.connect(node, 0, 1);
-      microphone?.disconnect(node, 0, 1);
+      tap?.connect(node, 0, 1);
+      tap?.disconnect(node, 0, 1);
       microphone = value;
-      microphone?.connect(node, 0, 1);
+      tap = value && (microphoneTaps.get(value) ?? value);
+      tap?.connect(node, 0, 1);
+      void tell({ type: 'microphone', hasMicrophone: value !== null });
     },
     get gainDb() {
       return gainDb;
@@ -86,8 +93,7 @@ export async function createOutputGuard(
     reset() {
       gainDb = 0;
       resetsOnTheirWay++;
-      // Asking fails only once the guard is disposed.
-      void Promise.allSettled([holdRender(context, port.ask({ type: 'reset' }))]).then(() => resetsOnTheirWay--);
+      void tell({ type: 'reset' }).then(() => resetsOnTheirWay--);
     },
     dispose() {
       controls.microphone = null;

@@ -2,10 +2,10 @@
 //                                          `-> recorder
 
 import { createOutputGuard, type OutputGuardNode } from 'worklet-convolver/microphone';
+import { glide } from '../../common/glide.js';
 import { Cell, watch } from '../state/cell.js';
 import { settings } from '../state/settings.js';
 import { playWhenSilenced } from './devices.js';
-import { glide } from './glide.js';
 import { followLevels, type Levels } from './levels.js';
 
 export interface Graph {
@@ -14,8 +14,8 @@ export interface Graph {
   output: GainNode;
   guard: OutputGuardNode;
   levels: Cell<Levels>;
-  /** Keeps the speakers silent, whatever the mute setting says. */
-  awaitsHeadphones: Cell<boolean>;
+  /** Whether the page waits to hear of headphones or loudspeakers. That keeps them silent, whatever the mute setting says. */
+  asksAboutOutput: Cell<boolean>;
   /** The same, while a room is being measured. */
   isMeasuring: Cell<boolean>;
 }
@@ -42,13 +42,13 @@ export async function createGraph(): Promise<Graph> {
   const mute = new GainNode(context, { gain: 0 });
   output.connect(guard).connect(mute).connect(context.destination);
   const levels = followLevels(input, output, guard);
-  const awaitsHeadphones = new Cell(false);
+  const asksAboutOutput = new Cell(false);
   const isMeasuring = new Cell(false);
-  watch([settings.muted, awaitsHeadphones, isMeasuring], () => {
+  watch([settings.muted, asksAboutOutput, isMeasuring], () => {
     // Muting is the cure for feedback, so it does not wait for a fade.
-    if (settings.muted.value || awaitsHeadphones.value || isMeasuring.value)
+    if (settings.muted.value || asksAboutOutput.value || isMeasuring.value)
       mute.gain.cancelScheduledValues(0).setValueAtTime(0, 0);
     else glide(context, mute.gain, 1);
   });
-  return { context, input, output, guard, levels, awaitsHeadphones, isMeasuring };
+  return { context, input, output, guard, levels, asksAboutOutput, isMeasuring };
 }

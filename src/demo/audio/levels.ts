@@ -1,4 +1,5 @@
 import type { OutputGuardNode } from 'worklet-convolver/microphone';
+import { GUARD_CEILING } from '../../common/limits.js';
 import { Cell } from '../state/cell.js';
 
 export interface Levels {
@@ -8,9 +9,6 @@ export interface Levels {
 }
 
 const READING_MILLISECONDS = 50;
-
-/** Where the guard holds the sound. */
-const CEILING = 0.99;
 
 /** The highest sample of a stereo node lately. Each reading overlaps the one before. */
 function peakMeter(node: AudioNode): () => number {
@@ -37,7 +35,11 @@ export function followLevels(input: AudioNode, output: AudioNode, guard: OutputG
   setInterval(() => {
     if (input.context.state !== 'running') return;
     const peak = outputPeak() * 10 ** (guard.gainDb / 20);
-    levels.value = { inputPeak: inputPeak(), outputPeak: Math.min(CEILING, peak), isLimiting: peak > CEILING };
+    levels.value = {
+      inputPeak: inputPeak(),
+      outputPeak: Math.min(GUARD_CEILING, peak),
+      isLimiting: peak > GUARD_CEILING,
+    };
   }, READING_MILLISECONDS);
   return levels;
 }

@@ -26,6 +26,8 @@ export function followOutput(context: AudioContext, beforeMove: () => void): voi
     await Promise.allSettled([context.setSinkId('')]);
     await context.resume();
   });
+  // Under PulseAudio, Chromium learns that an output has gone only when it lists the devices.
+  setInterval(() => outputId.isInitial || navigator.mediaDevices.enumerateDevices(), 1000);
   // A sound server may move the sound elsewhere without a word.
   navigator.mediaDevices.addEventListener('devicechange', async () => {
     const id = outputId.value;

@@ -1,16 +1,14 @@
-import type { MicrophoneNode } from 'worklet-convolver/microphone';
+import type { MicrophoneNode, SpeechProcessing } from 'worklet-convolver/microphone';
 import { Cell } from '../state/cell.js';
 import { sourceFile } from '../state/memory.js';
 import { clearPassingNotices, notify, notifyError } from '../state/notices.js';
 import { type SourceKind, settings } from '../state/settings.js';
 import { openChosenMicrophone } from './chosen-microphone.js';
 import { builtInFile, decodeClip } from './clips.js';
-import { INPUTS, listDevices, onOutputChange } from './devices.js';
-import { fadeOut } from './glide.js';
+import { INPUTS, onOutputChange } from './devices.js';
+import { fadeOut } from './fade-out.js';
 import type { Graph } from './graph.js';
 import { followOutput } from './output-device.js';
-
-const DEVICE_POLL_MILLISECONDS = 1000;
 
 export interface Playing {
   kind: SourceKind;
@@ -33,6 +31,8 @@ export class Player {
   /** The entry of the menu that the open microphone is. */
   private openId = '';
   private changesUnderWay = 0;
+  /** Counts the questions about the output, so that a slow answer does not serve a later one. */
+  private questions = 0;
 
   constructor(graph: Graph) {
     this.graph = graph;
@@ -43,20 +43,10 @@ export class Player {
     settings.deviceId.onChange(() => this.changeMicrophone());
     // The new device may be a speaker.
     const askAgain = (): void => {
-      if (this.playing.value?.microphone) graph.awaitsHeadphones.value = true;
+      if (this.playing.value?.microphone) this.askAboutOutput();
     };
     onOutputChange(graph.context, askAgain);
     followOutput(graph.context, askAgain);
-    // A sound server may put another microphone in the place of one that has gone.
-    navigator.mediaDevices.addEventListener('devicechange', async () => {
-      const [id, devices] = [this.openId, await listDevices('audioinput')];
-      if (id && id === this.openId && !devices.some(({ deviceId }) => deviceId === id)) this.loseMicrophone();
-    });
-    // Under PulseAudio, Chromium learns that a device has gone only when it is asked for the list.
-    setInterval(() => {
-      if (this.playing.value?.microphone || !settings.outputId.isInitial)
-        void navigator.mediaDevices.enumerateDevices();
-    }, DEVICE_POLL_MILLISECONDS);
     settings.loop.onChange((loop) => {
       const { kind, clip } = this.playing.value ?? {};
       if (clip && kind === 'file') clip.loop = loop;
@@ -64,7 +54,7 @@ export class Player {
   }
 
   async startMicrophone(): Promise<void> {
-    const { context, input, guard, awaitsHeadphones } = this.graph;
+    const { context, input, guard } = this.graph;
     const isWanted = this.request();
     const askedId = settings.deviceId.value;
     this.isAwaitingPermission.value = true;
@@ -72,7 +62,7 @@ export class Player {
       const microphone = await openChosenMicrophone(context, INPUTS[settings.input.value]);
       if (!isWanted()) return microphone.dispose();
       this.playing.value?.stop();
-      awaitsHeadphones.value = true;
+      this.askAboutOutput();
       microphone.input = INPUTS[settings.input.value];
       microphone.connect(input);
       guard.microphone = microphone;
@@ -84,7 +74,7 @@ export class Player {
       this.openId = microphone.deviceId === askedId ? askedId : '';
       this.playing.value = { kind: 'microphone', microphone, stop };
       // The menu may have changed during the wait.
-      void this.changeMicrophone();
+      this.changeMicrophone();
     } catch (error) {
       if (isWanted()) notifyError('The microphone did not start', error);
     } finally {
@@ -92,9 +82,30 @@ export class Player {
     }
   }
 
+  /** Mutes the speakers, and asks whether they are headphones or loudspeakers. Returns the number of the question. */
+  askAboutOutput(): number {
+    this.graph.asksAboutOutput.value = true;
+    return ++this.questions;
+  }
+
+  /** Answers the question that a live microphone waits on. On loudspeakers, the browser cancels their echo. */
+  async listenOn(output: 'headphones' | 'loudspeakers'): Promise<void> {
+    const microphone = this.playing.value?.microphone;
+    if (!microphone) return;
+    const echoCancellation = output === 'loudspeakers';
+    const cancelsEcho = (): boolean => Boolean(microphone.track.getSettings().echoCancellation);
+    const answer = this.askAboutOutput();
+    if (cancelsEcho() !== echoCancellation || this.changesUnderWay > 0)
+      await this.useDevice(microphone, { echoCancellation });
+    if (answer !== this.questions || this.playing.value?.microphone !== microphone) return;
+    if (echoCancellation && !cancelsEcho()) notify('Echo cancellation did not start. Keep the loudspeakers low.');
+    this.graph.asksAboutOutput.value = false;
+    settings.muted.value = false;
+  }
+
   /** Plays the visitor's file, or with none the built-in sound. */
   async startClip(file?: File): Promise<void> {
-    const { context, input, awaitsHeadphones } = this.graph;
+    const { context, input, asksAboutOutput } = this.graph;
     const isWanted = this.request();
     const pick = file && ++this.picks;
     if (file) this.opening.value = file;
@@ -103,7 +114,7 @@ export class Player {
       if (pick === this.picks) sourceFile.value = file;
       if (!isWanted()) return;
       this.playing.value?.stop();
-      awaitsHeadphones.value = false;
+      asksAboutOutput.value = false;
       const clip = new AudioBufferSourceNode(context, { buffer, loop: !file || settings.loop.value });
       const fader = new GainNode(context);
       clip.connect(fader).connect(input);
@@ -134,21 +145,24 @@ export class Player {
     this.playing.value = undefined;
   }
 
-  /** If the chosen one does not open, the menu goes back to the one that is live. */
-  private async changeMicrophone(): Promise<void> {
-    const { playing, graph } = this;
-    const microphone = playing.value?.microphone;
-    const id = settings.deviceId.value;
-    if (!microphone || (id === this.openId && this.changesUnderWay === 0)) return;
-    this.changesUnderWay++;
+  private changeMicrophone(): void {
+    const microphone = this.playing.value?.microphone;
+    if (!microphone || (settings.deviceId.value === this.openId && this.changesUnderWay === 0)) return;
     // The new one may be nearer to the speakers.
-    graph.awaitsHeadphones.value = true;
-    const failure = await microphone.useDevice(id).catch((error: Error) => error);
+    this.askAboutOutput();
+    void this.useDevice(microphone);
+  }
+
+  /** Opens the chosen device. If that fails, the menu goes back to the one that is live. */
+  private async useDevice(microphone: MicrophoneNode, processing?: SpeechProcessing): Promise<void> {
+    const { playing } = this;
+    const id = settings.deviceId.value;
+    this.changesUnderWay++;
+    const failure = await microphone.useDevice(id, processing).catch((error: Error) => error);
     this.changesUnderWay--;
     if (playing.value?.microphone !== microphone) return;
     if (!failure && (id === '' || microphone.deviceId === id)) {
       this.openId = id;
-      graph.awaitsHeadphones.value = true;
       playing.value = { ...playing.value };
     }
     if (failure) notifyError('The microphone was not changed', failure);

@@ -1,8 +1,9 @@
 import { type ConvolverWorkletNode, createConvolver, type Impulse, type Mode, type Plan } from 'worklet-convolver';
+import { GLIDE_SECONDS, glide } from '../../common/glide.js';
 import { settingsOf } from '../impulses/own-settings.js';
 import { Cell, watch, whenTrue } from '../state/cell.js';
 import { settings } from '../state/settings.js';
-import { afterSeconds, fadeOut, GLIDE_SECONDS, glide } from './glide.js';
+import { afterSeconds, fadeOut } from './fade-out.js';
 import { type Graph, outputGain } from './graph.js';
 
 /** A node with a fader on each side. */

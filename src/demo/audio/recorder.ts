@@ -1,5 +1,5 @@
+import { GLIDE_SECONDS, glide } from '../../common/glide.js';
 import { notFetched } from '../jobs/not-fetched.js';
-import { GLIDE_SECONDS, glide } from './glide.js';
 import { ALWAYS_STEREO, type Graph } from './graph.js';
 import type { Processor } from './processor.js';
 import type { Chunk } from './recorder.worklet.js';

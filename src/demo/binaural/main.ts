@@ -6,9 +6,9 @@ import {
   type OutputGuardNode,
   openMicrophone,
 } from 'worklet-convolver/microphone';
+import { glide } from '../../common/glide.js';
 import { builtInFile, decodeClip } from '../audio/clips.js';
 import { onOutputChange, playWhenSilenced } from '../audio/devices.js';
-import { glide } from '../audio/glide.js';
 import { Cell, watch } from '../state/cell.js';
 import { bindChoice, onClick, setText, showQuestion } from '../ui/dom.js';
 import { showFeedback } from '../ui/feedback.js';

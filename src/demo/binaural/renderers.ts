@@ -6,7 +6,7 @@ import {
   type Hrtf,
   type Vector,
 } from 'worklet-convolver/binaural';
-import { glide } from '../audio/glide.js';
+import { glide } from '../../common/glide.js';
 import { type Cell, watch } from '../state/cell.js';
 import { type Place, positionOf } from './stage.js';
 

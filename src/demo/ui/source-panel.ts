@@ -7,7 +7,7 @@ import { settings } from '../state/settings.js';
 import { showDevices } from './devices.js';
 import { bindCheckbox, bindChoice, element, onClick, onFilesPicked, setShown, setText, showQuestion } from './dom.js';
 
-export function showSourcePanel({ context, awaitsHeadphones }: Graph, player: Player): void {
+export function showSourcePanel({ context, asksAboutOutput }: Graph, player: Player): void {
   const { playing } = player;
   const { source } = settings;
   bindChoice('source', source);
@@ -28,11 +28,13 @@ export function showSourcePanel({ context, awaitsHeadphones }: Graph, player: Pl
     player.stop();
     element('play').focus();
   });
-  onClick('confirm-headphones', () => {
-    awaitsHeadphones.value = false;
-    settings.muted.value = false;
-    element('play').focus();
-  });
+  for (const output of ['headphones', 'loudspeakers'] as const) {
+    onClick(`confirm-${output}`, () => {
+      element('play').focus();
+      return player.listenOn(output);
+    });
+  }
+  onClick('change-output', () => player.askAboutOutput());
   // A sound gives way to one that is ready. The microphone never starts, or stays open, out of sight.
   source.onChange((kind) => {
     player.cancelStart();
@@ -42,7 +44,7 @@ export function showSourcePanel({ context, awaitsHeadphones }: Graph, player: Pl
     else if (kind === 'file' && sourceFile.value) player.startClip(sourceFile.value);
   });
 
-  watch([source, playing, sourceFile, player.opening, player.isAwaitingPermission, awaitsHeadphones], () => {
+  watch([source, playing, sourceFile, player.opening, player.isAwaitingPermission, asksAboutOutput], () => {
     const isPlaying = playing.value?.kind === source.value;
     const microphone = playing.value?.microphone;
     for (const kind of ['built-in', 'file', 'microphone']) setShown(`${kind}-options`, kind === source.value);
@@ -54,12 +56,14 @@ export function showSourcePanel({ context, awaitsHeadphones }: Graph, player: Pl
       'permission',
       player.isAwaitingPermission.value ? 'Waiting for permission. Allow the microphone where the browser asks.' : '',
     );
-    showQuestion('headphones', Boolean(microphone) && awaitsHeadphones.value);
+    showQuestion('headphones', Boolean(microphone) && asksAboutOutput.value);
     setText(
       'source-name',
       player.opening.value ? `Opening ${player.opening.value.name}…` : (sourceFile.value?.name ?? 'None yet'),
     );
-    element<HTMLSelectElement>('input').disabled = microphone?.track.getSettings().channelCount === 1;
+    const { channelCount, echoCancellation } = microphone?.track.getSettings() ?? {};
+    element<HTMLSelectElement>('input').disabled = channelCount === 1;
+    setShown('echo-cancelled', Boolean(echoCancellation) && !asksAboutOutput.value);
   });
   const listAll = async (): Promise<void> => {
     await showDevices('device', 'audioinput', settings.deviceId);
