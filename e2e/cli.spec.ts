@@ -38,7 +38,7 @@ async function render(...args) {
   const { status, stderr } = cli('render', '--normalize', 'none', ...args, 'out.wav', '--force');
   expect(status, stderr).toBe(0);
   const rendered = await loadAudio(join(cwd, 'out.wav'));
-  expect(stderr.replace(/.*for --normalize.*\n/, '')).toMatch(
+  expect(stderr.replace(/.*(for --normalize|taken as true stereo).*\n/g, '')).toMatch(
     rendered.channels.some((samples) => peak(samples) > 1.000002) ? /^.*past full scale.*\n$/ : /^$/,
   );
   return rendered;
@@ -178,7 +178,12 @@ test('output past 4 GB starts as RF64 in a temporary file, which an interrupt re
   const magic = readFileSync(join(cwd, temporary()[0])).toString('ascii', 0, 4);
   child.kill('SIGINT');
   child.kill('SIGCONT');
-  expect([magic, ...(await once(child, 'exit')), readdirSync(cwd)]).toEqual(['RF64', 130, null, ['h.wav', 'long.wav']]);
+  expect([magic, ...(await once(child, 'exit')), readdirSync(cwd)]).toEqual([
+    'RF64',
+    null,
+    'SIGINT',
+    ['h.wav', 'long.wav'],
+  ]);
 });
 
 test('info and plan report as text and as JSON, and --help has examples', () => {

@@ -339,6 +339,15 @@ test.describe('the lean build', () => {
     await expectPlays(page);
   });
 
+  test('works as a classic script on a page that was opened as a file', async ({ page }) => {
+    const script = pathToFileURL('dist/worklet-convolver.global.js');
+    writeFileSync(join(top, 'page.html'), `<!doctype html><script src="${script}"></script>`);
+    await page.goto(pathToFileURL(join(top, 'page.html')).href);
+    await expectPlays(page);
+    const fetching = `WorkletConvolver.createConvolver(new AudioContext(), { impulse: 'hall.wav' })`;
+    await expect(page.evaluate(fetching)).rejects.toThrow(/serve it/);
+  });
+
   test('is a classic script too, which finds the processors beside itself', async ({ page }) => {
     const origin = await host(
       { '/lib/': 'dist' },

@@ -1,4 +1,6 @@
 // The command never writes a file that is clipped, cut short or mislabelled, and its advice destroys none.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { existsSync, mkdirSync, readdirSync, readFileSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from '@playwright/test';
@@ -11,7 +13,7 @@ import { frequencyResponse } from '../src/impulse/response.js';
 import { sofaFile } from '../test/files/sofa-files.js';
 import { headAt, USUAL_DIRECTIONS } from '../test/heads.js';
 import { noise, peak } from '../test/signals.js';
-import { COMMAND, cli, cwd, save, shell, useFreshFolders } from './command.js';
+import { CLI, COMMAND, cli, cwd, save, shell, useFreshFolders } from './command.js';
 
 useFreshFolders();
 const run = (line) => cli(...line.split(' '));
@@ -188,4 +190,91 @@ test('correct reads a curve of whole numbers, and refuses a table that could be 
     expectRefusal(`correct steps.csv no.wav${flags}`, /could be a curve.*or taps/);
   truncateSync(join(cwd, 'steps.csv'), 2 ** 26 + 1);
   expectRefusal('correct steps.csv no.wav', /64 MiB/);
+});
+
+test('one wild sample is refused by name, and does not turn the other files down', async () => {
+  mkdirSync(join(cwd, 'dry'));
+  save('dry/good.wav', [noise(70_000, 1, 0.25)]);
+  save('dry/spike.wav', [noise(70_000, 2, 0.25).fill(1e8, 48_000, 48_001)]);
+  save('dry/integers.wav', [noise(70_000, 3, 32_768)]);
+  save('h.wav', taps(2));
+  const { status, stderr } = run('render dry h.wav --out-dir out');
+  expect([status, readdirSync(join(cwd, 'out'))]).toEqual([1, ['good.wav']]);
+  expect(stderr).toMatch(/spike.wav: .*1.00e\+8 at 1.000 s.*\n.*integers.wav: .*\n.*2 of 3 files failed/);
+  expect(peak((await read('out/good.wav'))[0])).toBeCloseTo(0.5, 3);
+  expectRefusal('render dry/spike.wav h.wav alone.wav', /spike.wav: .*far past full scale/);
+  expect(run('render dry/integers.wav h.wav alone.wav').stderr).toMatch(/turned down by 97/);
+});
+
+test('four channels that state no layout get one line, which names the flag', () => {
+  save('x.wav', taps(0.1, 0.1));
+  save('h.wav', taps(1, 0, 0, 1));
+  expect(run('render x.wav h.wav a.wav')).toMatchObject({
+    status: 0,
+    stderr: expect.stringMatching(/^.*true stereo.*--layout.*\n$/),
+  });
+  expect(run('render x.wav h.wav b.wav --layout true-stereo')).toMatchObject({ status: 0, stderr: '' });
+});
+
+test('5.1 and 7.1 keep their speakers from any format', async () => {
+  test.skip(!onPath('ffmpeg') || !onPath('bash'), 'needs ffmpeg and bash');
+  save('one.wav', taps(1));
+  for (const [layout, channelMask] of [
+    ['5.1', 0x3f],
+    ['7.1', 0x63f],
+  ]) {
+    for (const name of ['x.wav', 'x.ogg', 'x.opus', 'x.caf', 'x.aiff']) {
+      expect(shell(`ffmpeg -v error -y -f lavfi -i anullsrc=r=48000:cl=${layout} -t 0.2 ${name}`).status).toBe(0);
+      expect(run(`render ${name} one.wav out.wav --force`).status).toBe(0);
+      expect(headerOf('out.wav').channelMask, `${layout} ${name}`).toBe(channelMask);
+    }
+  }
+});
+
+test.describe('signals', () => {
+  test.skip(process.platform === 'win32', 'Windows has no signal that a process can catch');
+  const temporaries = (folder = '') => readdirSync(join(cwd, folder)).filter((name) => name.endsWith('.tmp'));
+  const soon = (read) => expect.poll(read, { intervals: [5] });
+
+  test('Ctrl-C ends a shell loop, even while a render that is too loud is only measured', async () => {
+    save('x.wav', [new Float32Array(1000).fill(1)]);
+    save('h.wav', taps(2));
+    // With a size of zero the samples run to the end of the file, which is minutes of work away.
+    const bytes = readFileSync(join(cwd, 'x.wav'));
+    write('x.wav', bytes.fill(0, bytes.indexOf('data') + 4, bytes.indexOf('data') + 8));
+    truncateSync(join(cwd, 'x.wav'), 2 ** 36);
+    const loop = `for n in 1 2; do ${COMMAND} render x.wav h.wav $n.wav; touch went-on; done`;
+    const child = spawn('bash', ['-c', loop], { cwd, detached: true });
+    await soon(temporaries).toHaveLength(1);
+    await new Promise((resolve) => setTimeout(resolve, 300));
+    process.kill(-child.pid, 'SIGINT');
+    expect([...(await once(child, 'exit')), readdirSync(cwd)]).toEqual([null, 'SIGINT', ['h.wav', 'x.wav']]);
+  });
+
+  test('an interrupt in a batch’s second pass leaves files of one gain', async () => {
+    mkdirSync(join(cwd, 'dry'));
+    for (let index = 10; index < 50; index++)
+      save(`dry/${index}.wav`, [new Float32Array(500_000).fill(index > 10 ? 0.25 : 1)]);
+    save('h.wav', taps(2));
+    const child = spawn(process.execPath, [CLI, 'render', 'dry', 'h.wav', '--out-dir', 'out'], { cwd });
+    await once(child.stderr, 'data');
+    await soon(() => existsSync(join(cwd, 'out/10.wav')) && existsSync(join(cwd, 'out/11.wav'))).toBe(true);
+    child.kill('SIGINT');
+    expect(await once(child, 'exit')).toEqual([null, 'SIGINT']);
+    for (const name of readdirSync(join(cwd, 'out')).slice(1))
+      expect(peak((await read(`out/${name}`))[0]), name).toBeCloseTo(FITTED / 4, 5);
+  });
+
+  test('two renders with one process id share a folder', async () => {
+    save('h.wav', taps(1));
+    const samePid = ['--import', 'data:text/javascript,Object.defineProperty(process, "pid", { value: 1 })', CLI];
+    const children = ['a', 'b'].map((name) =>
+      spawn(process.execPath, [...samePid, 'render', '-', 'h.wav', `${name}.wav`], { cwd }),
+    );
+    const bytes = encodeWav({ channels: [noise(500_000, 1, 0.5)], sampleRate: 48000 });
+    for (const { stdin } of children) stdin.write(bytes.subarray(0, -4));
+    await soon(temporaries).toHaveLength(2);
+    for (const { stdin } of children) stdin.end(bytes.subarray(-4));
+    expect(await Promise.all(children.map(async (child) => (await once(child, 'exit'))[0]))).toEqual([0, 0]);
+  });
 });

@@ -42,8 +42,8 @@ export function makeMixer({
   let order = 0;
   const transform = (channels, { routes, leadInFrames = 0 } = {}) => {
     const planned = planFor(channels, resolveRouting(channels.length, inputs, outputs, routes), options, leadInFrames);
-    const { spectra, levels } = runNow(spectraSteps(heap, planned.spectra, channels));
-    const compiled = compilePlan(planned, levels);
+    const spectra = runNow(spectraSteps(heap, planned.spectra, channels));
+    const compiled = compilePlan(planned);
     const load = (given, now) => {
       const change = { ...FIRST_CHANGE, origin: 'frame' in given ? 'timed' : 'now', order: order++, ...given };
       mixer.change({ compiled, spectra }, change, now);

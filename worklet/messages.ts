@@ -23,7 +23,7 @@ export interface ProcessorOptions extends MixerShape {
 export type Request =
   | { type: 'hello' }
   | { type: 'fill'; id: number; floatCount: number; at: number; floats: Float32Array<ArrayBuffer> }
-  | { type: 'commit'; impulse: { id: number; compiled: CompiledPlan } | null; change: Change }
+  | { type: 'commit'; impulse: { id: number; compiled: CompiledPlan } | null; change: Change; endsDryPath: boolean }
   | { type: 'cancel'; orders: number[] }
   | { type: 'release'; id: number }
   | { type: 'bypass'; bypass: boolean }
@@ -44,8 +44,6 @@ export interface Reply {
   backend?: Backend;
   /** The size of the scope's memory. */
   heapBytes?: number;
-  /** How long the input has had no source. */
-  idleFrames?: number;
   /** These are transferred: a recording, or the array of a `fill`, handed back so that the audio thread is left no garbage. */
   arrays?: Float32Array<ArrayBuffer>[];
   /** For a `commit`: the change's frame on the timeline. Without this, it only made some memory ready, and is to be sent again. */

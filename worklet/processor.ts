@@ -22,13 +22,12 @@ class ConvolverProcessor extends BaseProcessor<Request> implements AudioWorkletP
 
   private mixer: Mixer | undefined;
   private receiver: Receiver | undefined;
-  private idleFrames = 0;
   private readonly blockFrames: number;
   /** Where a mono input feeds both sides: room to list it twice. */
   private readonly doubled: Float32Array[] | undefined;
   private readonly reblocker: Reblocker | undefined;
   /** Where there is no dry path: the gain that stands in for the parameter. */
-  private readonly noDry: Float32Array | undefined;
+  private readonly noDry = new Float32Array(1);
 
   constructor({ processorOptions }: { processorOptions: ProcessorOptions }) {
     super();
@@ -40,7 +39,6 @@ class ConvolverProcessor extends BaseProcessor<Request> implements AudioWorkletP
     );
     this.receiver = new Receiver(heap, this.mixer, isOffline, sampleRate);
     this.blockFrames = blockFrames;
-    if (processorOptions.lacksDry) this.noDry = new Float32Array(1);
     if (isQuantumUnknown) this.reblocker = new Reblocker(blockFrames, inputs, outputs);
     if (copiesMono) this.doubled = new Array(inputs).fill(new Float32Array(0));
   }
@@ -53,9 +51,8 @@ class ConvolverProcessor extends BaseProcessor<Request> implements AudioWorkletP
     const frame = mixer.needsTime ? this.beginQuantum(outputs[0][0].length) : 0;
     // An input with no active source has no channels. It counts as silence, so the tail rings on.
     const input = this.doubled && inputs[0].length === 1 ? this.doubled.fill(inputs[0][0]) : inputs[0];
-    this.idleFrames = inputs[0].length > 0 ? 0 : Math.min(2 ** 29, this.idleFrames + this.blockFrames);
     const { wet } = parameters;
-    const dry = this.noDry ?? parameters.dry;
+    const dry = mixer.hasDryPath ? parameters.dry : this.noDry;
     if (this.reblocker && outputs[0][0].length !== this.blockFrames)
       this.reblocker.process(mixer, input, outputs[0], wet, dry, frame);
     else mixer.process(input, outputs[0], wet, dry, frame);
@@ -63,7 +60,7 @@ class ConvolverProcessor extends BaseProcessor<Request> implements AudioWorkletP
   }
 
   protected answer(request: Request): Reply {
-    return { ...this.receiver?.answer(request, this.nextFrame), idleFrames: this.idleFrames };
+    return this.receiver?.answer(request, this.nextFrame) ?? {};
   }
 
   protected release(): void {

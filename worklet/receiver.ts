@@ -46,18 +46,20 @@ export class Receiver {
       spectra.allocation.floats.set(request.floats, request.at);
       return { arrays: [request.floats] };
     }
-    if (request.type === 'commit') {
-      const { impulse, change } = request;
-      if (!impulse) return { frame: mixer.change(null, change, frame) };
-      const { id, compiled } = impulse;
-      const spectra = store.get(id);
-      if (!spectra) throw new ConvolverError('disposed', 'The prepared impulse was disposed. Prepare it again.');
-      // A first impulse meets its fresh memory little by little, but catching up would meet it all at once.
-      const isUrgent = change.transition !== 'cut' && !this.isOffline;
-      if (isUrgent && !heap.touch(mixer.floatsToChange(compiled, change))) return undefined;
-      return { frame: mixer.change({ compiled, spectra }, change, frame) };
-    }
-    return undefined;
+    return request.type === 'commit' ? this.commit(request, frame) : undefined;
+  }
+
+  private commit({ impulse, change, endsDryPath }: Request & { type: 'commit' }, now: number): Reply | undefined {
+    const { heap, mixer } = this;
+    const spectra = impulse && store.get(impulse.id);
+    if (spectra === undefined)
+      throw new ConvolverError('disposed', 'The prepared impulse was disposed. Prepare it again.');
+    // A first impulse meets its fresh memory little by little, but catching up would meet it all at once.
+    const isUrgent = change.transition !== 'cut' && !this.isOffline;
+    if (impulse && isUrgent && !heap.touch(mixer.floatsToChange(impulse.compiled, change))) return undefined;
+    const frame = mixer.change(impulse && spectra && { compiled: impulse.compiled, spectra }, change, now);
+    if (endsDryPath) mixer.endDryPath();
+    return { frame };
   }
 
   private release(id: number): void {

@@ -214,7 +214,7 @@ export const checks = {
   },
 
   async 'follows a four-second impulse that is set 60 times a second, before the changes stop'() {
-    const { context, node, reaches } = await liveDirectCurrent({ impulse: impulseOf([1]), historySeconds: 4 });
+    const { context, node, reaches } = await liveDirectCurrent({ impulse: impulseOf([1]) });
     await reaches(1);
     const results = [];
     const dragging = setInterval(() => {

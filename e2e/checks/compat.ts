@@ -1,7 +1,7 @@
 import { prepareImpulse } from 'worklet-convolver';
 import { install, WorkletConvolverNode } from 'worklet-convolver/compat';
 import { convolve } from 'worklet-convolver/core';
-import { direct, noise, peak } from '../../test/signals.js';
+import { direct, noise, peak, unitImpulse } from '../../test/signals.js';
 import {
   at,
   below,
@@ -242,6 +242,11 @@ async function collect() {
   await sleep(20);
 }
 
+async function until(holds, what, step = () => sleep(20)) {
+  for (let tries = 0; tries < 1000 && !holds(); tries++) await step();
+  equal(holds(), true, `whether ${what}`);
+}
+
 /** These need a context that runs. */
 export const liveChecks = {
   'collects forgotten nodes, and cuts no note: not a later one, nor one behind a delay': () =>
@@ -282,13 +287,62 @@ export const liveChecks = {
         0.3,
         'two notes with their tails',
       );
-      // What stays is the meter, and at most the engine behind the bus.
-      for (let tries = 0; tries < 600 && (finalised.count < 2 || engines.live > 2); tries++) await collect();
-      below(engines.live, 2.5, `the processors after ${finalised.count} nodes were finalised`);
+      // Only the meter stays.
+      for (let tries = 0; tries < 600 && (finalised.count < 2 || engines.live > 1); tries++) await collect();
+      below(engines.live, 1.5, `the processors after ${finalised.count} nodes were finalised`);
       play(context, [note], bus);
       below(Math.abs(10 * Math.log10((await meter.takeAfter(1.5)) / expected)), 0.3, 'the later note');
       await context.close();
     }),
+
+  'a node that has rested gets its engine back, and its sound is the same throughout': () =>
+    countingEngines(async (engines) => {
+      const context = new AudioContext({ sampleRate: RATE });
+      await context.resume();
+      const h = unitImpulse(0, RATE / 2, 0.5);
+      const node = new WorkletConvolverNode(context, { buffer: bufferOf(context, [h, h]), disableNormalization: true });
+      const meter = await energyMeter(context);
+      node.connect(meter.node);
+      await node.ready;
+      await until(() => engines.live === 1, 'the engine rests');
+      // WebKitGTK's own node is wrong at the Nyquist frequency, so this is a tone.
+      const note = constant(2 * RATE).map((_, frame) => Math.sin(frame / 9));
+      play(context, [note], node);
+      await until(() => engines.live === 2, 'the engine is back');
+      const expected = 0.25 * note.reduce((total, sample) => total + sample ** 2, 0);
+      below(Math.abs(10 * Math.log10((await meter.takeAfter(2.5)) / expected)), 0.1, 'the error in dB');
+      await context.close();
+    }),
+
+  async 'with a mono response, a tail stays on its side through the hand-over, and a later mono source is mono'() {
+    const context = new AudioContext({ sampleRate: RATE });
+    await context.resume();
+    // One at a time, because WebKitGTK can deadlock if a running context adds its first modules side by side.
+    const [left, right, panned] = [await energyMeter(context), await energyMeter(context), await energyMeter(context)];
+    const h = unitImpulse(RATE / 2);
+    const node = new WorkletConvolverNode(context, { buffer: bufferOf(context, [h]), disableNormalization: true });
+    const sides = node.connect(new ChannelSplitterNode(context));
+    for (const [side, meter] of [left, right].entries()) sides.connect(meter.node, side);
+    node.connect(new StereoPannerNode(context, { pan: -1 })).connect(panned.node);
+    const note = noise(960, 1);
+    const energy = note.reduce((total, sample) => total + sample ** 2, 0);
+    const expectShare = async (meter, seconds, share, what) =>
+      below(Math.abs((await meter.takeAfter(seconds)) / energy - share), 0.25, what);
+    // A source that never ends, so that the node is not simply silent in between.
+    const hum = new OscillatorNode(context);
+    hum.connect(new GainNode(context, { gain: 1e-4 })).connect(node);
+    hum.start();
+    for (const _ of ['before the engine is ready', 'through the engine']) {
+      play(context, [constant(960, 0), note], node);
+      await expectShare(left, 1, 0, 'the left of a note on the right');
+      await expectShare(right, 0, 1, 'its right');
+      await panned.takeAfter(1.5);
+      play(context, [note], node);
+      await expectShare(panned, 1, 1, 'a mono note, panned hard');
+      for (const meter of [left, right]) await meter.takeAfter(0);
+    }
+    await context.close();
+  },
 
   "once installed, leaves short responses and offline renders to the browser's node": () =>
     countingEngines((engines) =>
@@ -307,8 +361,8 @@ export const liveChecks = {
           };
           const nodes = [];
           class Own extends ConvolverNode {}
-          equal([await make(ConvolverNode, offline, 9000), await make(Own, live, 128)], [0, 0]);
-          equal([await make(ConvolverNode, live, 9000), await make(WorkletConvolverNode, live, 128)], [1, 1]);
+          equal([await make(ConvolverNode, offline, RATE), await make(Own, live, RATE - 1)], [0, 0]);
+          equal([await make(ConvolverNode, live, RATE), await make(WorkletConvolverNode, live, 128)], [1, 1]);
           play(offline, [[1]], nodes[0]);
           nodes[0].connect(offline.destination);
           // WebKitGTK's own node is wrong at the Nyquist frequency, which cancels in two neighbouring frames.
@@ -360,6 +414,39 @@ export const chromiumChecks = {
         }
       }
     }),
+
+  'collects forgotten nodes that are in a cycle, or held only by what they lead to': () =>
+    whileInstalled(
+      async () => {
+        const context = new AudioContext({ sampleRate: RATE });
+        await context.resume();
+        const h = noise(RATE, 1, 1e-3);
+        const forget = async (Node, channels, hold) => {
+          const node = new Node(context, { buffer: bufferOf(context, channels), disableNormalization: true });
+          const after = node.connect(new DelayNode(context, { delayTime: 0.05 }));
+          after.connect(context.destination);
+          hold(after, node);
+          await node.ready;
+          play(context, [noise(4800, 1, 1e-3)], node);
+          return new WeakRef(node);
+        };
+        const holds = [
+          (after, node) => after.connect(node),
+          (after, node) => Object.assign(after, { node }),
+          (after, node) => after.connect(node) && setTimeout(() => after.disconnect(context.destination), 500),
+        ];
+        const nodes = await Promise.all(
+          holds.flatMap((hold) => [forget(ConvolverNode, [h, h], hold), forget(WorkletConvolverNode, [h], hold)]),
+        );
+        await until(
+          () => nodes.every((node) => !node.deref()),
+          'all are collected',
+          () => sleep(10).then(collect),
+        );
+        await context.close();
+      },
+      { always: false },
+    ),
 
   'lets a forgotten prepared impulse go': () =>
     countingEngines(async (engines) => {

@@ -52,6 +52,34 @@ export const checks = {
     equal([...usual.y], [...exact.y]);
   },
 
+  async 'routes with no dry path count whenever they come'() {
+    const routes = [0, 1].map((output) => ({ input: 0, output, channel: output }));
+    const bands = impulseOf([0.5], [0.25]);
+    const x = [constant(1024), constant(1024)];
+    for (const give of [
+      (node, impulse = bands) => node.setImpulse(impulse, { routes }),
+      (node, impulse = bands) => node.scheduleImpulse(impulse, 0, { routes }),
+    ]) {
+      const { outputs } = await render(x, 1024, { dry: 0.5 }, async (node) => {
+        await fails(give(node), 'invalid-argument', /no dry path/);
+        node.dry.value = 0;
+        node.bypass = true;
+        await fails(give(node), 'invalid-argument', /bypassed/);
+        node.bypass = false;
+        await fails(give(node, new Uint8Array(0)), 'damaged-file');
+        node.bypass = true;
+        node.bypass = false;
+        await node.scheduleImpulse(null, 512 / RATE, { transition: 'crossfade', fadeSeconds: 0 });
+        const giving = give(node);
+        await fails(() => Object.assign(node, { bypass: true }), 'invalid-argument', /no dry path/);
+        await giving;
+        await fails(() => Object.assign(node, { bypass: true }), 'invalid-argument', /no dry path/);
+        node.dry.value = 1;
+      });
+      close(outputs[1], constant(1024, 0.25).fill(0, 512));
+    }
+  },
+
   async 'levels a loud set in a scene by one gain'() {
     const head = headAt(rings([0]));
     for (const { channels } of head.measurements)
@@ -61,8 +89,11 @@ export const checks = {
     play(context, [unitImpulse(0)], scene.addSource({ position: positionOf(90) }));
     scene.connect(context.destination);
     const [front, left] = [0, 6].map((index) => head.measurements[index].channels);
-    const gain = peak(normalizeImpulse(impulseOf(...front), 'loudness').channels[0]) / peak(front[0]);
-    for (const [ear, y] of (await rendered(context)).entries())
+    const ears = await rendered(context);
+    const gain = peak(ears[0]) / peak(left[0]);
+    const frontGain = peak(normalizeImpulse(impulseOf(...front), 'loudness').channels[0]) / peak(front[0]);
+    below(Math.abs(20 * Math.log10(gain / frontGain)), 1, 'the distance in dB from a front at unit loudness');
+    for (const [ear, y] of ears.entries())
       close(
         y,
         left[ear].map((tap) => gain * tap),

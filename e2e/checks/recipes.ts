@@ -205,6 +205,17 @@ export const checks = {
     below(Math.abs(sides[0].db - sides[1].db), 0.1, 'the difference in loudness');
   },
 
+  async 'the player’s plain side is not louder for a correction that is strong only in the high treble'() {
+    const curve = [9000, 14_000].map((frequencyHz, index) => ({ frequencyHz, gainDb: index ? 6 : -20 }));
+    const correction = impulseFromCurve(curve, { sampleRate: RATE, taps: 2047, phase: 'linear' });
+    const left = await heard(async (context, { correctedPlayer }) => {
+      const music = new GainNode(context);
+      play(context, [unitImpulse(0)], music);
+      await (await correctedPlayer(music, urlOf(correction))).setCorrected(false);
+    });
+    close([peak(left)], [0.1], -40);
+  },
+
   async 'an export leaves nothing behind'() {
     const song = bufferOf(new OfflineAudioContext(1, 1, RATE), [constant(RATE)]);
     const cues = [{ seconds: 0, url: urlOf(HALL) }];

@@ -17,7 +17,7 @@ const MIRRORED_LEANING = -0.05;
 
 /** The options of {@link loadHrtf}. */
 export interface LoadHrtfOptions extends Progress {
-  /** One gain for the whole set, which brings its front to this level. Default `'auto'`. */
+  /** One gain for the whole set, which brings its usual direction to this level. Default `'auto'`. */
   normalize?: Level | undefined;
 }
 

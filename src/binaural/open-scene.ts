@@ -19,7 +19,7 @@ import { RELAXED_SIMD_HEX, SIMD_HEX } from './simd-binary.js';
 export interface BinauralOptions extends Progress {
   /** A set, or a SOFA file. The default is `browserHrtf`. */
   hrtf?: Hrtf | ImpulseSource | undefined;
-  /** One gain for the whole set, which brings its front to this level. Default `'auto'`. */
+  /** One gain for the whole set, which brings its usual direction to this level. Default `'auto'`. */
   normalize?: Level | undefined;
   /** How many sources there can be at once: 64 by default, and at most 256. */
   maxSources?: number | undefined;

@@ -8,7 +8,7 @@ import { onsetFrame } from '../dsp/taps.js';
 import { triangulateSteps } from '../dsp/triangulate.js';
 import { resampleSteps } from '../impulse/resample.js';
 import { checkShortHrtf } from './checks.js';
-import { frontExcessSteps } from './level.js';
+import { setExcessSteps } from './level.js';
 
 /**
  * Resampling rings before a peak, so a set that starts within this many frames gets a lead-in, which all its responses
@@ -26,7 +26,7 @@ export function* responseTableSteps(
   checkShortHrtf(hrtf, 'a scene');
   const responses = yield* asPart(atRateSteps(hrtf, sampleRate), 0, 0.3);
   const mesh = yield* asPart(triangulateSteps(hrtf.measurements), 0.3, 0.4);
-  const excess = yield* asPart(frontExcessSteps(hrtf, level), 0.4, 0.4);
+  const excess = yield* asPart(setExcessSteps(hrtf, level), 0.4, 0.4);
   const frames = responses.reduce((longest, { length }) => Math.max(longest, length), 0);
   const arrivals = new Float32Array(responses.length);
   const rows: Float32Array[] = [];

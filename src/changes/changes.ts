@@ -10,7 +10,7 @@ import { type BlockShape, History, historyFloats } from '../engine/history.js';
 import type { ScratchBuffers } from '../engine/scratch-buffers.js';
 import type { Heap } from '../memory/heap.js';
 import { Pool } from '../memory/pool.js';
-import { coveringRing, type RingSize } from '../plan/layout.js';
+import { coveringRing, edgeFramesOf, type RingSize } from '../plan/layout.js';
 import type { Timing } from '../plan/timing.js';
 import type { CatchUpBudget } from './catch-up-budget.js';
 import type { Change, Reporter } from './change.js';
@@ -86,6 +86,11 @@ export class Changes {
     return frames;
   }
 
+  /** The filters of the changes that have not started. */
+  *waitingFilters(): Generator<Filter> {
+    for (let waiting = this.queue.first; waiting; waiting = waiting.next) yield waiting.filter;
+  }
+
   /** About how many floats `request` would allocate. */
   floatsToRequest({ floatCount, ring }: Pick<Filter, 'floatCount' | 'ring'>, change: Change): number {
     const ringFloats = historyFloats(this.supplies.inputs, this.openingRing(ring, change));
@@ -101,14 +106,14 @@ export class Changes {
    * be rendered. Returns the frame that the change has in the queue. If it throws, nothing changes.
    */
   request(filter: Filter, change: Change, now: number): number {
-    const { heap, inputs, blockFrames, budget } = this.supplies;
+    const { heap, inputs, blockFrames, budget, mode } = this.supplies;
     const { queue, rings } = this;
     const [ring, filters] = [this.openingRing(filter.ring, change), this.poolFor(filter.floatCount)];
     let claimed: Pool | undefined;
     try {
       filters.claim(filter.floatCount, 1);
       claimed = filters;
-      this.voices.newest.history.grow(heap, filter.ring);
+      this.voices.newest.history.grow(heap, filter.ring, edgeFramesOf(mode));
       rings.claim(historyFloats(inputs, ring), this.mayOpenVoice(change) ? 1 : 0);
     } catch (error) {
       claimed?.release();
@@ -202,7 +207,7 @@ export class Changes {
     const { blockFrames } = this.supplies.scratch;
     // The filter has the latency's length more before its fade is heard.
     const primingFrames = Math.max(0, filter.queueFrames - latencyFrames);
-    const uncoveredFrames = filter.tailFrames - latencyFrames - this.usableFrames(waiting);
+    const uncoveredFrames = filter.leastHistoryFrames - latencyFrames - this.usableFrames(waiting);
     if (waiting.host !== newest) {
       const notice = budget.isUnlimited ? primingFrames + blockFrames : NOTICE_FRAMES + (filter.tailFrames >> 3);
       waiting.requeue();
@@ -277,7 +282,8 @@ export class Changes {
     if (this.mayOpenVoice(change) && (this.voices.count > 1 || first)) {
       // For as long as it may be the third, a voice keeps all of its input, so that any impulse can take it over exactly.
       const olderTail = Math.max(this.voices.newest.newest.filter.tailFrames, first ? this.longestTail : 0);
-      frames = Math.max(frames, Math.min(MAX_TAPS, olderTail + change.fadeFrames) + 2 * this.supplies.blockFrames);
+      const spareFrames = 2 * this.supplies.blockFrames + edgeFramesOf(this.supplies.mode);
+      frames = Math.max(frames, Math.min(MAX_TAPS, olderTail + change.fadeFrames) + spareFrames);
     }
     return coveringRing({ ...ring, frames }, first ? this.ring : this.supplies.leastRing);
   }

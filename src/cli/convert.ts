@@ -58,5 +58,5 @@ export async function convert(args: string[]): Promise<void> {
       filter,
       'Give --normalize peak-response or, to undo a measured curve, use the command correct',
     );
-  else if ('isEqualiser' in loaded) warnOfGain(output.path, filter, 'Give --normalize peak-response');
+  else if (loaded.statesGain) warnOfGain(output.path, filter, 'Give --normalize peak-response');
 }

@@ -40,12 +40,14 @@ export async function makeFileFilter(
   const taps = channels[0].length;
   const timing = checkTiming({ mode, fftSize, blockSize: BLOCK_FRAMES });
   const built = runNow(buildSteps(sharedHeap(), channels, { routing, timing, leadInFrames }));
-  const { planned, spectra, levels } = built;
+  const { planned, spectra } = built;
   const mixer = new Mixer({ ...routing, ...timing }, sharedHeap());
   mixer.change(built, FIRST_CHANGE, 0);
   spectra.release();
 
-  const mayOverflow = [dry, ...levels.map((level) => level * wet)].some((gain) => Math.abs(gain) > SAFE_GAIN);
+  const mayOverflow = [dry, ...planned.spectra.levels.map((level) => level * wet)].some(
+    (gain) => Math.abs(gain) > SAFE_GAIN,
+  );
   const [inputs, outputs] = [routing.inputs, routing.outputs].map((count) => makeBlock(count, BLOCK_FRAMES));
   const delayFrames = planned.plan.latencyFrames + leadInFrames;
   const tailFrames = settings.keepsTail ? taps - leadInFrames - 1 : 0;

@@ -8,7 +8,13 @@ import { RAW_FORMATS, type RawFormat } from '../formats/audio/pcm.js';
 import { isHdf5 } from '../formats/sofa/sofa.js';
 import { checkSampleRate } from '../impulse/checks.js';
 import { loadCurve, loadTarget } from '../impulse/curves.js';
-import { type LoadedImpulse, type LoadOptions, loadImpulse, loadImpulseFor } from '../impulse/load.js';
+import {
+  type LoadedAudio,
+  type LoadedImpulse,
+  type LoadOptions,
+  loadImpulse,
+  loadImpulseFor,
+} from '../impulse/load.js';
 import { numberIn } from './arguments.js';
 
 /** Which file of a command this is, and so which flags describe it. */
@@ -26,8 +32,8 @@ export async function loadFile(
   path: string,
   role: Role,
   flags: FileFlags,
-  load: (source: URL, options: LoadOptions) => Promise<LoadedImpulse> = loadImpulse,
-): Promise<LoadedImpulse> {
+  load: (source: URL, options: LoadOptions) => Promise<LoadedAudio> = loadImpulse,
+): Promise<LoadedAudio> {
   const [rateFlag, formatFlag] = [`--${role}-rate`, `--${role}-format`];
   const assumeSampleRate = numberIn(rateFlag, flags[`${role}-rate`]);
   const format = flags[`${role}-format`] as RawFormat | undefined;

@@ -71,7 +71,7 @@ Examples
   worklet-convolver render guitar.wav cabinet.wav out.wav
   worklet-convolver render voice.flac hall.wav out.wav --wet 0.3 --dry 1 --bits 24
   worklet-convolver render music.wav filter.bin out.wav --ir-format f32le --ir-rate 96000 --no-tail
-  worklet-convolver render album/*.flac left.wav --ir-right right.wav --out-dir corrected
+  worklet-convolver render album/*.flac left.wav --ir-right right.wav --out-dir corrected --no-tail
   ffmpeg -i film.mkv -f wav - | worklet-convolver render - atmos.wav - --layout hesuvi | ffmpeg -i - film.m4a
   worklet-convolver render field.wav kemar.sofa headphones.wav --layout ambix
   worklet-convolver convert ParametricEQ.txt headphones.wav --rate 44100

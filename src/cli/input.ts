@@ -23,8 +23,9 @@ export async function openInput(path: string, flags: FileFlags): Promise<Input> 
   } catch (error) {
     throw new FileError(name, error);
   }
-  const { channels, sampleRate, layout } = await loadFile(path, 'input', flags, loadAudio);
-  return { sampleRate, channels: channels.length, layout, frames: channels[0].length, pieces: [channels], close() {} };
+  const { channels, sampleRate, layout, channelMask } = await loadFile(path, 'input', flags, loadAudio);
+  const frames = channels[0].length;
+  return { sampleRate, channels: channels.length, layout, channelMask, frames, pieces: [channels], close() {} };
 }
 
 async function* naming(name: string, pieces: Input['pieces']): AsyncGenerator<Float32Array[]> {

@@ -10,7 +10,7 @@ const MOST_QUIET_GAIN_DB = 20;
 /** Each line, and whether it has been said. A batch may level one impulse for several kinds of input. */
 const lines = new Map<string, boolean>();
 
-function note(line: string): void {
+export function note(line: string): void {
   if (!lines.has(line)) lines.set(line, false);
 }
 

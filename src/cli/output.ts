@@ -19,6 +19,8 @@ export interface Output {
   path: string;
   force: boolean;
   encoding: WavEncoding;
+  /** The permissions of a file that was there, and has been removed. */
+  mode?: number;
 }
 
 export function encodingOf({ bits = '32' }: OutputFlags): WavEncoding {

@@ -1,14 +1,17 @@
 // Renders inputs to their outputs, and keeps those within full scale.
+import { rmSync, statSync } from 'node:fs';
 import { invalidArgument } from '../common/error.js';
 import { FULL_SCALE, inDbfs } from '../formats/audio/wav-writer.js';
 import { peakOf } from '../kernels/geometry.js';
 import type { FileFilter } from './file-filter.js';
-import { type FileFlags, isPlainFile } from './files.js';
+import { FileError, type FileFlags, isPlainFile } from './files.js';
 import { openInput } from './input.js';
+import { interruptible } from './interrupts.js';
 import { reportLevels } from './levels.js';
-import type { Output } from './output.js';
+import { type Output, targetOf } from './output.js';
 import type { Signal } from './signal.js';
 import { hideProgress, report, showProgress } from './terminal.js';
+import { findWildSamples, WILD_LEVEL } from './wild-samples.js';
 import { warnOfPeak, wouldClip, writeWav } from './write-wav.js';
 
 /** Where the highest peak goes, if it has to be turned down. */
@@ -19,6 +22,13 @@ export interface Job {
   output: Output;
   /** For the progress line. */
   label: string;
+}
+
+interface Measured extends Job {
+  /** At a gain of 1. A job that fits has been written. */
+  peak: number;
+  /** Set for an input on another scale, which is refused unless all are like it. */
+  refusal?: Error | undefined;
 }
 
 /** Stops the writing of a file, whose peak has been found to be past full scale. */
@@ -33,8 +43,7 @@ export class Renderer {
   readonly #filterFor: (input: Signal) => Promise<FileFilter>;
   readonly #isExact: boolean;
   /** The jobs that `finish` may have to do again. */
-  readonly #repeatable: Job[] = [];
-  #peak = 0;
+  readonly #measured: Measured[] = [];
 
   /** If it `isExact`, nothing is turned down. */
   constructor(flags: FileFlags, filterFor: (input: Signal) => Promise<FileFilter>, isExact: boolean) {
@@ -62,26 +71,35 @@ export class Renderer {
     try {
       await this.#write(job, 1, watch);
       warnOfPeak(output, peak);
-      // What is there now is this render's own.
-      if (mayTurnDown) this.#repeatable.push({ ...job, output: { ...output, force: true } });
+      if (mayTurnDown) this.#measured.push({ ...job, peak });
     } catch (error) {
       if (error !== PAST_FULL_SCALE) throw error;
       if (!mayTurnDown) throw wouldClip(output, peak, 'leave out --normalize none');
-      this.#peak = Math.max(this.#peak, peak);
-      this.#repeatable.push(job);
+      const wild = peak > WILD_LEVEL ? await findWildSamples(inputPath, this.#flags) : undefined;
+      if (wild?.areStray) throw new FileError(inputPath, wild.error);
+      this.#measured.push({ ...job, peak, refusal: wild?.error });
     }
     reportLevels();
   }
 
   /** Turns the outputs down, if any did not fit. `attempt` runs each job, and may go on past a failure. */
   async finish(attempt: (job: Job, run: () => Promise<void>) => Promise<void>): Promise<void> {
-    if (this.#peak === 0) return;
-    const gain = FITTED_PEAK / this.#peak;
-    const jobs = this.#repeatable;
+    const usual = this.#measured.filter(({ refusal }) => !refusal);
+    const jobs = usual.length > 0 ? usual : this.#measured;
+    for (const job of this.#measured) if (!jobs.includes(job)) await attempt(job, () => Promise.reject(job.refusal));
+    const peak = jobs.reduce((highest, job) => Math.max(highest, job.peak), 0);
+    if (peak <= FULL_SCALE) return;
+    const gain = FITTED_PEAK / peak;
     const what = jobs.length === 1 ? jobs[0].output.path : `all ${jobs.length} files`;
     report(
-      `${what}: turned down by ${(-20 * Math.log10(gain)).toFixed(2)} dB, for a peak of -1 dBFS in place of ${inDbfs(this.#peak)}.`,
+      `${what}: turned down by ${(-20 * Math.log10(gain)).toFixed(2)} dB, for a peak of -1 dBFS in place of ${inDbfs(peak)}.`,
     );
+    // Those that were written have the wrong gain. They go first, so that however this ends, all that are there have one gain.
+    for (const { output } of jobs.filter((job) => job.peak <= FULL_SCALE)) {
+      const target = targetOf(output.path);
+      output.mode = statSync(target, { throwIfNoEntry: false })?.mode;
+      rmSync(target, { force: true });
+    }
     for (const job of jobs) await attempt(job, () => this.#write(job, gain, ({ pieces }) => pieces));
   }
 
@@ -118,7 +136,7 @@ function withProgress(label: string, signal: Signal): Signal {
   const { frames, sampleRate } = signal;
   const pieces = async function* (): AsyncGenerator<Float32Array[]> {
     let done = 0;
-    for await (const piece of signal.pieces) {
+    for await (const piece of interruptible(signal.pieces)) {
       yield piece;
       done += piece[0].length;
       showProgress(

@@ -15,7 +15,7 @@ import { resampleImpulse } from '../impulse/resample.js';
 import { checkPorts, type Routing, resolveRouting } from '../plan/routes.js';
 import { numberIn } from './arguments.js';
 import { IMPULSE_FLAGS, loadFileFor, loadNamedFile } from './files.js';
-import { levelled, noteLevelling, warnOfGain } from './levels.js';
+import { levelled, note, noteLevelling, warnOfGain } from './levels.js';
 import type { Signal } from './signal.js';
 
 export const LAYOUT_FLAGS = {
@@ -45,7 +45,7 @@ export async function readRoutedImpulse(
   const equalisers: string[] = [];
   const load = async (file: string, rate: number): Promise<LoadedImpulse> => {
     const loaded = await loadFileFor(rate, file, flags);
-    if ('isEqualiser' in loaded) equalisers.push(file);
+    if (loaded.statesGain) equalisers.push(file);
     return loaded;
   };
   const routed = /\.sofa$/i.test(path)
@@ -105,13 +105,13 @@ async function readChannels(
   }
   if (layout === 'hesuvi' && count !== 7 && count !== 14)
     throw invalidArgument(`--layout hesuvi takes 7 or 14 channels, and the impulse has ${count}.`);
-  return async ({ channels: inputs }) => ({
-    impulse,
-    routing:
-      layout === 'hesuvi'
-        ? hesuviRouting(inputs, count as 7 | 14)
-        : defaultRouting(inputs, impulse.channels.length, layout ? (outputs ?? 2) : outputs),
-  });
+  return async ({ channels: inputs }) => {
+    if (layout === 'hesuvi') return { impulse, routing: hesuviRouting(inputs, count as 7 | 14) };
+    const routing = defaultRouting(inputs, impulse.channels.length, layout ? (outputs ?? 2) : outputs);
+    if (!layout && impulse === loaded && count === 4 && routing.outputs === 2)
+      note(`${path}: its 4 channels are taken as true stereo. For B-format, give --layout ambix or --layout fuma.`);
+    return { impulse, routing };
+  };
 }
 
 /** A mono input comes from one direction, and any other from virtual speakers. */

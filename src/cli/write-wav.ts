@@ -1,7 +1,7 @@
 // Writes WAV files, whole or not at all, and never clipped.
-import { chmodSync, lstatSync, renameSync, rmSync, statSync } from 'node:fs';
+import { randomUUID } from 'node:crypto';
+import { chmodSync, lstatSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { open } from 'node:fs/promises';
-import { constants } from 'node:os';
 import { dirname, join } from 'node:path';
 import { invalidArgument } from '../common/error.js';
 import type { Impulse } from '../common/types.js';
@@ -18,11 +18,10 @@ import {
 import { layoutOf } from '../impulse/checks.js';
 import { peakOf } from '../kernels/geometry.js';
 import { FileError } from './files.js';
+import { withCleanUp } from './interrupts.js';
 import { checkVacant, type Output, targetOf } from './output.js';
 import type { Signal } from './signal.js';
-import { hideProgress, report, writeStdout } from './terminal.js';
-
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+import { report, writeStdout } from './terminal.js';
 
 /** The centre, and left and right. More channels of an impulse are paths or bands, and no speakers. */
 const IMPULSE_MASKS = [0, 0x4, 0x3];
@@ -66,33 +65,33 @@ export async function writeWav(output: Output, signal: Signal, dither?: Dither):
     return;
   }
   const target = targetOf(output.path);
-  const temporary = join(dirname(target), `.worklet-convolver-${process.pid}.tmp`);
-  const stop = (signal: (typeof SIGNALS)[number]): void => {
-    rmSync(temporary, { force: true });
-    hideProgress();
-    process.exit(128 + constants.signals[signal]);
-  };
-  for (const signal of SIGNALS) process.once(signal, stop);
-  try {
-    const mode = statSync(target, { throwIfNoEntry: false })?.mode;
-    const file = await open(temporary, 'wx', mode);
-    try {
-      const isResizable = signal.frames === undefined;
-      const header = await writePieces(output, signal, dither, isResizable, (bytes) => file.writeFile(bytes));
-      if (isResizable) await file.write(header, 0, header.length, 0);
-    } finally {
-      await file.close();
-    }
-    checkVacant(output);
-    // The umask may have narrowed it.
-    if (mode !== undefined) chmodSync(temporary, mode);
-    renameSync(temporary, target);
-  } catch (error) {
+  // Two containers can share a folder and a process id.
+  const temporary = join(dirname(target), `.worklet-convolver-${randomUUID()}.tmp`);
+  const remove = (): void => {
     if (lstatSync(temporary, { throwIfNoEntry: false })) rmSync(temporary);
-    throw (error as NodeJS.ErrnoException).errno === undefined ? error : new FileError(output.path, error);
-  } finally {
-    for (const signal of SIGNALS) process.off(signal, stop);
-  }
+  };
+  await withCleanUp(remove, async () => {
+    try {
+      const mode = statSync(target, { throwIfNoEntry: false })?.mode ?? output.mode;
+      // If another thread made it, it could appear just after an interrupt had looked for it.
+      writeFileSync(temporary, '', { flag: 'wx', mode: mode === undefined ? undefined : mode | 0o600 });
+      const file = await open(temporary, 'r+');
+      try {
+        const isResizable = signal.frames === undefined;
+        const header = await writePieces(output, signal, dither, isResizable, (bytes) => file.writeFile(bytes));
+        if (isResizable) await file.write(header, 0, header.length, 0);
+      } finally {
+        await file.close();
+      }
+      checkVacant(output);
+      // The umask may have narrowed it.
+      if (mode !== undefined) chmodSync(temporary, mode);
+      renameSync(temporary, target);
+    } catch (error) {
+      remove();
+      throw (error as NodeJS.ErrnoException).errno === undefined ? error : new FileError(output.path, error);
+    }
+  });
 }
 
 /** Returns the header as it should have been. */

@@ -9,6 +9,10 @@ export interface Impulse<Channel extends Float32Array = Float32Array> {
   leadInFrames?: number;
   /** Says that its level has been chosen, so that `'auto'` leaves it alone. */
   levelled?: boolean;
+  /** Says that its gain was typed, as an equaliser's is, so that `'auto'` leaves twice as many decibels alone. */
+  statesGain?: boolean;
+  /** @internal For what is made from a loud HRTF set: the linear gain that `'auto'` takes out of that set as a whole. */
+  autoExcess?: number;
 }
 
 /** One path through the convolver: `input`, filtered by the impulse's `channel`, is added to `output`. */
@@ -24,8 +28,8 @@ export interface Route {
 export type Mode = 'zero-latency' | 'single-fft';
 
 /**
- * How to scale an impulse. `'loudness'` lets music keep its loudness, and `'auto'` does that only to an impulse that would
- * raise it by over 6 dB. `'energy'` gives unit gain for white noise, and `'peak-response'` a highest response of 0 dB.
+ * How to scale an impulse. `'loudness'` lets music keep its loudness, and `'auto'` does that only to a loud impulse: it leaves
+ * up to +6 dB alone, and slopes to 0 dB at +12. `'energy'` gives unit gain for white noise, and `'peak-response'` a highest response of 0 dB.
  */
 export type Level = (typeof LEVELS)[number];
 export const LEVELS = ['auto', 'none', 'energy', 'peak-response', 'loudness'] as const;

@@ -11,17 +11,26 @@ export const installed: {
   createBuiltIn?: (this: BaseAudioContext) => ConvolverNode;
 } = {};
 
-/** What sits between a compat node's input and its output. */
+/** One convolver between a compat node's two ends. */
 export interface Insert {
   node: AudioNode;
+  /** In front of it. Closing this, unlike disconnecting, leaves a ringing tail its channel count. */
+  gate: GainNode;
   isEngine: boolean;
   /** The length of its response. */
   seconds: number;
   dispose(): void;
 }
 
-/** So small that the engine scrubs whatever comes back through it, yet not zero, which Firefox would cut off. */
-const LATCH_GAIN = 1e-30;
+function insertOf(node: AudioNode, response: Response, isEngine: boolean, dispose: () => void): Insert {
+  const gate = new GainNode(node.context);
+  gate.connect(node);
+  return { node, gate, isEngine, seconds: secondsOf(response), dispose };
+}
+
+export function secondsOf({ channels, sampleRate }: Response): number {
+  return channels[0].length / sampleRate;
+}
 
 /** Builds an engine for a response. `interpretation` is how a mono input joins a stereo tail. */
 export async function engineInsert(
@@ -38,39 +47,24 @@ export async function engineInsert(
     isFollowing: isMono,
     sparseTaps,
   });
-  const insert = { node, isEngine: true, seconds: node.tailFrames / context.sampleRate };
-  if (!isMono) return { ...insert, dispose: node.dispose };
-
-  // With a mono response the output follows the input, but must stay stereo through a stereo tail. A worklet cannot
-  // choose its own channel count, so its output is fed back, silently, to keep its input as wide as it has been.
-  const latch = context.createDelay();
-  node
-    .connect(new GainNode(context, { gain: LATCH_GAIN }))
-    .connect(latch)
-    .connect(node);
-  return {
-    ...insert,
-    dispose() {
-      latch.disconnect();
-      node.dispose();
-    },
-  };
+  return insertOf(node, response, true, node.dispose);
 }
 
-/** From this length on, sixteen of ours cost less live than sixteen of the browser's: see docs/performance.md. */
-const LEAST_ENGINE_TAPS = 512;
+/** From this length on, one of ours costs less live than one of the browser's: see docs/performance.md. */
+const LEAST_ENGINE_SECONDS = 1;
 
 /** Chromium never frees an offline context that has loaded a worklet, nor the buffer that it rendered. */
-export function isBuiltInBetter(context: BaseAudioContext, { channels }: Response): boolean {
-  return isOffline(context) || channels[0].length < LEAST_ENGINE_TAPS || simdHeap().backend === 'scalar';
+export function isBuiltInBetter(context: BaseAudioContext, response: Response): boolean {
+  return isOffline(context) || secondsOf(response) < LEAST_ENGINE_SECONDS || simdHeap().backend === 'scalar';
 }
 
 /** The browser's own convolver with the same response. */
 export function builtInInsert(
   context: BaseAudioContext,
-  { channels, sampleRate, gain }: Response,
+  response: Response,
   interpretation: ChannelInterpretation,
 ): Insert {
+  const { channels, sampleRate, gain } = response;
   const node = (installed.createBuiltIn ?? BaseAudioContext.prototype.createConvolver).call(context);
   const buffer = context.createBuffer(channels.length, channels[0].length, sampleRate);
   for (const [index, taps] of channels.entries()) {
@@ -80,5 +74,5 @@ export function builtInInsert(
   node.normalize = false;
   node.channelInterpretation = interpretation;
   node.buffer = buffer;
-  return { node, isEngine: false, seconds: buffer.duration, dispose: () => node.disconnect() };
+  return insertOf(node, response, false, () => node.disconnect());
 }

@@ -8,7 +8,7 @@ let restorers: (() => void)[] = [];
 
 /**
  * Makes `new ConvolverNode()` and `createConvolver()` give a `WorkletConvolverNode`. It plays through the browser's own convolver
- * where that is better: for a short response, without WebAssembly, and offline. With `always` it has the engine in every case.
+ * where that is better: for a response of under a second, without WebAssembly, and offline. With `always` it has the engine in every case.
  * Returns a function that undoes it. Where there is no Web Audio, as in a server render, it does nothing.
  */
 export function install(options?: {

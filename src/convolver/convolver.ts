@@ -3,8 +3,7 @@ import { checkChannels, checkChoice, checkInteger, checkOptions, checkTapsFinite
 import { ConvolverError, invalidArgument } from '../common/error.js';
 import { runNow } from '../common/steps.js';
 import { ENGINE_OPTIONS, type EngineOptions, type Plan, type Route } from '../common/types.js';
-import { buildSteps, type Compiled, compileOn } from '../engine/build.js';
-import type { HeldSpectra } from '../engine/spectra.js';
+import { type Built, buildSteps, compileOn } from '../engine/build.js';
 import type { Backend } from '../kernels/kernels.js';
 import { sharedHeap } from '../memory/shared-heap.js';
 import { Mixer } from '../mixer/mixer.js';
@@ -22,7 +21,7 @@ export interface ConvolverOptions extends EngineOptions {
   spectra?: ImpulseSpectra | undefined;
   /** The frames in each call of `process`. Default 128. A size that is not a multiple of 32 adds some latency. */
   blockSize?: number | undefined;
-  /** The least input to remember, so that a crossfade to an impulse of up to this length need not wait. Default 0. */
+  /** The least input to remember, so that a crossfade to an impulse of up to this length has its whole tail at once. Default 0. */
   historyFrames?: number | undefined;
 }
 
@@ -149,7 +148,7 @@ export class Convolver {
     const mixer = this.#liveMixer();
     const timing = this.#timing;
     const routingFor = (channels: number): Routing => resolveRouting(channels, this.#inputs, this.#outputs, routes);
-    let built: Compiled & HeldSpectra;
+    let built: Built;
     if (Array.isArray(impulse)) {
       checkChannels(impulse);
       runNow(checkTapsFinite(impulse));
@@ -157,8 +156,8 @@ export class Convolver {
     } else {
       const layout = checkSpectra(impulse, timing);
       built = {
-        ...compileOn(layout, impulse.levels, { routing: routingFor(impulse.channelCount), timing }),
-        ...holdSpectra(impulse),
+        ...compileOn(layout, { routing: routingFor(impulse.channelCount), timing }),
+        spectra: holdSpectra(impulse),
       };
     }
     try {

@@ -1,7 +1,7 @@
 import { checkChannels, checkOptions, checkTapsFinite } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import { runNow } from '../common/steps.js';
-import { type HeldSpectra, Spectra, spectraSteps } from '../engine/spectra.js';
+import { Spectra, spectraSteps } from '../engine/spectra.js';
 import { sharedHeap } from '../memory/shared-heap.js';
 import { planSharedSpectra } from '../plan/filter-plan.js';
 import type { SpectraLayout } from '../plan/layout.js';
@@ -16,9 +16,10 @@ export interface ImpulseSpectra {
   /** What it was made for. */
   readonly blockSize: number;
   readonly latencyFrames: number;
-  /** Where the impulse is not zero, and the factor that was taken out of each channel. */
+  /** Where the impulse is not zero, the factor that was taken out of each channel, and where its strongest tap is. */
   readonly spans: Span[];
   readonly levels: number[];
+  readonly peakFrame: number;
   /** Its buffer may be transferred. */
   readonly floats: Float32Array<ArrayBuffer>;
 }
@@ -37,13 +38,12 @@ export function transformImpulse(
   const timing = withShortTick(checkTiming({ blockSize, latencyFrames }));
   runNow(checkTapsFinite(channels));
   const outline = runNow(outlineOf(channels));
-  const { spectra, levels } = runNow(
-    spectraSteps(sharedHeap(), planSharedSpectra(outline, channels.length, timing), channels),
-  );
+  const spectra = runNow(spectraSteps(sharedHeap(), planSharedSpectra(outline, channels.length, timing), channels));
   const floats = spectra.allocation.floats.slice();
   spectra.release();
   const madeFor = { blockSize: timing.blockFrames, latencyFrames: timing.latencyFrames };
-  return { frames, channelCount: channels.length, ...madeFor, spans: outline.spans, levels, floats };
+  const { spans, levels, peakFrame } = outline;
+  return { frames, channelCount: channels.length, ...madeFor, spans, levels, peakFrame, floats };
 }
 
 /** Spectra with a tick of 128 play at every multiple of that. */
@@ -58,6 +58,7 @@ export function checkSpectra(given: ImpulseSpectra, timing: Timing): SpectraLayo
     given?.floats?.[Symbol.toStringTag] !== 'Float32Array' ||
     !Array.isArray(given.levels) ||
     !Array.isArray(given.spans) ||
+    !Number.isInteger(given.peakFrame) ||
     given.levels.length !== given.channelCount
   ) {
     throw invalidArgument(`The impulse is neither an array of Float32Array nor spectra. ${remedy}`);
@@ -70,7 +71,7 @@ export function checkSpectra(given: ImpulseSpectra, timing: Timing): SpectraLayo
       `The spectra were made for a blockSize of ${given.blockSize}. Make them for ${timing.blockFrames}.`,
     );
   }
-  const layout = planSharedSpectra({ taps: given.frames, spans: given.spans }, given.channelCount, made);
+  const layout = planSharedSpectra({ ...given, taps: given.frames }, given.channelCount, made);
   if (layout.floatCount !== given.floats.length)
     throw invalidArgument(`The spectra are incomplete, or were transferred away. ${remedy}`);
   checkMadeFor(made.latencyFrames, timing, 'The spectra were made', 'Make them');
@@ -80,11 +81,11 @@ export function checkSpectra(given: ImpulseSpectra, timing: Timing): SpectraLayo
 /** Convolvers that are given the same spectra share one copy. */
 const copies = new WeakMap<Float32Array, Spectra>();
 
-export function holdSpectra({ floats, levels }: ImpulseSpectra): HeldSpectra {
+export function holdSpectra({ floats }: ImpulseSpectra): Spectra {
   const copy = copies.get(floats);
-  if (copy && !copy.isFreed) return { spectra: copy.retain(), levels };
+  if (copy && !copy.isFreed) return copy.retain();
   const spectra = new Spectra(sharedHeap().allocate(floats.length));
   spectra.allocation.floats.set(floats);
   copies.set(floats, spectra);
-  return { spectra, levels };
+  return spectra;
 }

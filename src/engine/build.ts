@@ -7,11 +7,16 @@ import type { SpectraLayout } from '../plan/layout.js';
 import { outlineOf } from '../plan/outline.js';
 import type { Routing } from '../plan/routes.js';
 import type { Timing } from '../plan/timing.js';
-import { type HeldSpectra, spectraSteps } from './spectra.js';
+import { type Spectra, spectraSteps } from './spectra.js';
 
 export interface Compiled {
   planned: FilterPlan;
   compiled: CompiledPlan;
+}
+
+/** Whoever is given this releases its spectra. */
+export interface Built extends Compiled {
+  spectra: Spectra;
 }
 
 /** What a filter is for, and what it is told of its impulse. */
@@ -26,19 +31,14 @@ export function* buildSteps(
   heap: Heap,
   channels: readonly Float32Array[],
   { routing, timing, leadInFrames }: Purpose,
-): Steps<Compiled & HeldSpectra> {
+): Steps<Built> {
   const layout = planSpectra(yield* asPart(outlineOf(channels), 0, 0), routing.routes, timing, leadInFrames);
   const planned = planFittingFilter(layout, routing, timing, leadInFrames);
-  const held = yield* spectraSteps(heap, layout, channels);
-  return { ...held, planned, compiled: compilePlan(planned, held.levels) };
+  return { planned, compiled: compilePlan(planned), spectra: yield* spectraSteps(heap, layout, channels) };
 }
 
 /** The same, for spectra that were made beforehand. */
-export function compileOn(
-  layout: SpectraLayout,
-  levels: readonly number[],
-  { routing, timing, leadInFrames }: Purpose,
-): Compiled {
+export function compileOn(layout: SpectraLayout, { routing, timing, leadInFrames }: Purpose): Compiled {
   const planned = planFittingFilter(layout, routing, timing, leadInFrames);
-  return { planned, compiled: compilePlan(planned, levels) };
+  return { planned, compiled: compilePlan(planned) };
 }

@@ -1,5 +1,5 @@
 import type { Allocation, Heap } from '../memory/heap.js';
-import { type RingSize, ringSize } from '../plan/layout.js';
+import { edgeFramesOf, type RingSize, ringSize } from '../plan/layout.js';
 import { SHORT_TICK_FRAMES, type Timing } from '../plan/timing.js';
 import type { Filter } from './filter.js';
 import { blockStride, type History } from './history.js';
@@ -23,22 +23,30 @@ export class DirectFilter implements Filter {
   readonly floatCount = 0;
   readonly dryDelayFrames: number;
   readonly tailFrames: number;
+  readonly leastHistoryFrames: number;
   readonly ring: RingSize;
-  private readonly taps: SparseTap[];
+  private taps: SparseTap[];
   private readonly gains: Allocation;
   private readonly blockFrames: number;
   private readonly outputs: number;
 
-  constructor(heap: Heap, { blockFrames, tickFrames, latencyFrames }: Timing, outputs: number, taps: SparseTap[]) {
+  constructor(heap: Heap, timing: Timing, outputs: number, taps: SparseTap[]) {
+    const { mode, blockFrames, tickFrames, latencyFrames } = timing;
     this.taps = taps;
     this.blockFrames = blockFrames | 0;
     this.outputs = outputs | 0;
     this.dryDelayFrames = latencyFrames | 0;
     this.tailFrames = (latencyFrames + Math.max(0, ...taps.map((tap) => tap.delayFrames))) | 0;
+    this.leastHistoryFrames = this.tailFrames;
     // The filter that follows it finds its ticks by their places in these rings.
-    this.ring = ringSize(this.tailFrames + blockFrames, Math.max(SHORT_TICK_FRAMES, tickFrames));
+    this.ring = ringSize(this.tailFrames + blockFrames + edgeFramesOf(mode), Math.max(SHORT_TICK_FRAMES, tickFrames));
     this.gains = heap.allocate(taps.length + 1);
     this.gains.floats.set(taps.map((tap) => tap.gain));
+  }
+
+  /** Makes it give nothing. */
+  silence(): void {
+    this.taps = [];
   }
 
   place(): boolean {

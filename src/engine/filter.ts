@@ -13,6 +13,8 @@ export interface Filter {
   readonly dryDelayFrames: number;
   /** How long it must run, once it has caught up, before its output is right. */
   readonly queueFrames: number;
+  /** The history that a crossfade to it waits for. Older input that is not held counts as silence. */
+  readonly leastHistoryFrames: number;
   /** What it needs of its history, and of a pool. */
   readonly ring: RingSize;
   readonly floatCount: number;
@@ -35,6 +37,7 @@ export interface Filter {
  */
 export class PartitionedFilter implements Filter {
   readonly queueFrames: number;
+  readonly leastHistoryFrames: number;
   readonly floatCount: number;
   readonly tailFrames: number;
   readonly dryDelayFrames: number;
@@ -45,9 +48,10 @@ export class PartitionedFilter implements Filter {
   private room: Room | undefined;
   private address = 0;
 
-  constructor(heap: Heap, { program, floatCount, ring }: CompiledPlan, spectra: Spectra) {
+  constructor(heap: Heap, { program, floatCount, ring, leastHistoryFrames }: CompiledPlan, spectra: Spectra) {
     // Numbers that were sent between threads may arrive as doubles. `| 0` keeps the field a small integer.
     this.floatCount = floatCount | 0;
+    this.leastHistoryFrames = leastHistoryFrames | 0;
     this.ring = ring;
     this.program = heap.allocate(program.length);
     this.spectra = spectra.retain();

@@ -80,8 +80,11 @@ export class History {
     return fits ? 0 : historyFloats(this.shape.inputs, grown);
   }
 
-  /** Makes the rings at least this large. They keep their contents and their head, so the filters on them play on. */
-  grow(heap: Heap, size: RingSize): void {
+  /**
+   * Makes the rings at least this large. They keep their contents and their head, so the filters on them play on. If older
+   * input has been lost, the oldest `edgeFrames`, which those filters must not need, are faded in.
+   */
+  grow(heap: Heap, size: RingSize, edgeFrames: number): void {
     const floatCount = this.floatsToGrow(size);
     if (floatCount === 0) return;
     const { room } = this;
@@ -101,6 +104,7 @@ export class History {
       words.copyWithin(to + frames - wrapped, from + ringFrames - wrapped, from + ringFrames);
     }
     room?.free();
+    if (heldFrames === ringFrames && knownFrames <= heldFrames) this.fadeInOldest(edgeFrames);
   }
 
   /** Adds the block at the address `inlet`. */
@@ -122,6 +126,18 @@ export class History {
   vacate(): void {
     this.room?.free();
     this.room = undefined;
+  }
+
+  private fadeInOldest(frames: number): void {
+    const { record } = this;
+    const { rings, ringFrames, head, heldFrames } = record;
+    const { floats } = this.memory;
+    for (let frame = 0; frame < frames; frame++) {
+      const gain = Math.sin((Math.PI * frame) / (2 * frames)) ** 2;
+      const position = (head - heldFrames + frame + ringFrames) % ringFrames;
+      for (let input = 0; input < this.shape.inputs; input++) floats[rings + input * ringFrames + position] *= gain;
+    }
+    record.knownFrames = Math.min(record.knownFrames, heldFrames - frames);
   }
 
   private get record(): HistoryRecord {

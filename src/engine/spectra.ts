@@ -1,5 +1,5 @@
 import { asPart, inSlices, type Steps } from '../common/steps.js';
-import { GROUP_FLOATS, passCount, peakOf, powerOfTwoBelow, TILE_BINS } from '../kernels/geometry.js';
+import { GROUP_FLOATS, passCount, TILE_BINS } from '../kernels/geometry.js';
 import { writeTwiddles } from '../kernels/twiddles.js';
 import type { Allocation, Heap } from '../memory/heap.js';
 import type { SpectraLayout } from '../plan/layout.js';
@@ -30,21 +30,12 @@ export class Spectra {
   }
 }
 
-/** Spectra in a heap, and the factor that was taken out of each channel. Whoever is given them releases them. */
-export interface HeldSpectra {
-  spectra: Spectra;
-  levels: number[];
-}
-
-/** Transforms an impulse whose taps are finite. */
-export function* spectraSteps(
-  heap: Heap,
-  layout: SpectraLayout,
-  channels: readonly Float32Array[],
-): Steps<HeldSpectra> {
+/** Transforms an impulse whose taps are finite. Whoever is given the spectra releases them. */
+export function* spectraSteps(heap: Heap, layout: SpectraLayout, channels: readonly Float32Array[]): Steps<Spectra> {
   const spectra = new Spectra(heap.allocate(layout.floatCount));
   try {
-    return { spectra, levels: yield* writeSpectra(heap, layout, channels, spectra.allocation) };
+    yield* writeSpectra(heap, layout, channels, spectra.allocation);
+    return spectra;
   } catch (error) {
     spectra.release();
     throw error;
@@ -57,18 +48,8 @@ function* writeSpectra(
   layout: SpectraLayout,
   channels: readonly Float32Array[],
   target: Allocation,
-): Steps<number[]> {
-  const { stages, places, floatCount } = layout;
-  const levels = channels.map(() => 1);
-  for (const channel of new Set(stages.flatMap((stage) => stage.channels))) {
-    let peak = 0;
-    const scan = (from: number, to: number): void => {
-      peak = Math.max(peak, peakOf(channels[channel].subarray(from, to)));
-    };
-    yield* asPart(inSlices(channels[channel].length, scan, STEP_FLOATS), 0, 0);
-    levels[channel] = powerOfTwoBelow(peak);
-  }
-
+): Steps<void> {
+  const { stages, places, floatCount, levels } = layout;
   // A window as frames, the same as bins, and a gain.
   const scratch = heap.allocate(2 * stages[stages.length - 1].fftSize + 1);
   const { memory, base } = target;
@@ -100,7 +81,6 @@ function* writeSpectra(
         yield* asPart(inSlices(fftSize * partitions, sanitize, STEP_FLOATS), end, end);
       }
     }
-    return levels;
   } finally {
     scratch.free();
   }

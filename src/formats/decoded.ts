@@ -14,8 +14,12 @@ export interface Decoded {
   channels: Taps[];
   sampleRate?: number;
   layout?: Convention;
+  /** A bit for each speaker, as in a WAV file. */
+  channelMask?: number;
   /** In place of channels: an equaliser, which can be built at any rate. It has one side, or left and right. */
   equaliser?: EqualiserSide[];
+  /** Set where the channels were built from one. */
+  statesGain?: true;
 }
 
 export interface EqualiserSide {
@@ -55,6 +59,7 @@ export interface CodedStream extends StreamInfo {
   /** The size of a lossless file's integers. */
   bits?: number;
   layout?: Convention;
+  channelMask?: number;
   /** For Ogg: the positions at which the first and the last page of sound end. */
   span?: { firstEnd: number; lastEnd: number };
 }

@@ -35,8 +35,8 @@ export function analyzeImpulse(impulse: Impulse, options?: LevelOptions): Impuls
   return {
     seconds: frames / sampleRate,
     onsetSeconds: onset / sampleRate,
-    energyGainDb: 20 * Math.log10(runNow(loudestGainSteps(outputs, 'energy'))),
-    peakGainDb: 20 * Math.log10(runNow(loudestGainSteps(outputs, 'peak-response'))),
+    energyGainDb: 20 * Math.log10(runNow(loudestGainSteps(outputs, 'energy', sampleRate))),
+    peakGainDb: 20 * Math.log10(runNow(loudestGainSteps(outputs, 'peak-response', sampleRate))),
     rt60Seconds: rt60Seconds(channels, sampleRate, onset),
   };
 }

@@ -2,7 +2,7 @@ import { checkChoice, checkOptions, checkRange } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import type { Impulse, Taps } from '../common/types.js';
 import { impulseOf, onsetFrame, withEqualLeadIn } from '../dsp/taps.js';
-import { checkImpulseShape, checkResultSize, checkSameRate } from './checks.js';
+import { checkImpulseShape, checkResultSize, checkSameRate, statedGainOf } from './checks.js';
 
 /** How {@link blendImpulses} mixes. */
 export interface BlendOptions {
@@ -48,7 +48,7 @@ export function blendImpulses(first: Impulse, second: Impulse, options?: BlendOp
       (_, frame) => (1 - mix) * (tapsA[frame] ?? 0) + mix * polarity * (tapsB[frame + lagFrames] ?? 0),
     ),
   );
-  return impulseOf(channels, a.sampleRate, a.leadInFrames);
+  return { ...impulseOf(channels, a.sampleRate, a.leadInFrames), ...statedGainOf([first, second]) };
 }
 
 /** How much later `b` is than `a`, by the strongest cross-correlation. One answer for all channels keeps the image. */

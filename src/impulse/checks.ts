@@ -58,10 +58,15 @@ export function checkResult<Result extends Impulse>(result: Result): Result {
   }
 }
 
-/** For a result that has the channels of `source`, and so keeps its mark as B-format. */
-export function withLayoutOf<Result extends Impulse>(source: Impulse, result: Result): Result {
+/** For a result that has the channels of `source`: it keeps the marks of B-format and of a stated gain. */
+export function withMarksOf<Result extends Impulse>(source: Impulse, result: Result): Result {
   const layout = layoutOf(source);
-  return layout ? { ...result, layout } : result;
+  return { ...result, ...(layout && { layout }), ...statedGainOf([source]) };
+}
+
+/** The mark for what is made of several impulses, if they all state their gain. */
+export function statedGainOf(impulses: readonly Impulse[]): Pick<Impulse, 'statesGain'> {
+  return impulses.every(({ statesGain }) => statesGain) ? { statesGain: true } : {};
 }
 
 /** An impulse's mark as B-format, if it has the channels for that. */

@@ -80,7 +80,7 @@ export function correctionImpulse(
 
   const corrected = logSpaced(fromHz, Math.min(toHz, 0.45 * sampleRate));
   const judged = logSpaced(JUDGED_HZ[0], Math.min(JUDGED_HZ[1], 0.45 * sampleRate));
-  const sides = speakers.map((powersAt, channel) => {
+  const measured = speakers.map((powersAt, channel) => {
     const levelsDb = (frequenciesHz: number[], octaves: number): number[] =>
       powersAt(frequenciesHz, octaves).map(
         (power, point) =>
@@ -95,6 +95,11 @@ export function correctionImpulse(
       gainDb: gainDbAt(target, corrected[point]) - level,
     }));
     const playing = judged.filter((_, point) => octaveLevels[point] >= highest - PLAYING_RANGE_DB);
+    return { wanted, playing, octaveLevels };
+  });
+  const sides = measured.map(({ wanted: gains, playing }, channel) => {
+    const imbalanceDb = imbalanceOutside(measured, channel, judged, [fromHz, toHz]);
+    const wanted = gains.map((point) => ({ ...point, gainDb: point.gainDb + imbalanceDb }));
     return { wanted, medianDb: median(playing.map((hertz) => gainDbAt(wanted, hertz))) };
   });
   // One reference keeps the balance between the channels, and the lowest keeps each within its own limit.
@@ -111,6 +116,25 @@ export function correctionImpulse(
     'peak-response',
   );
   return { channels, sampleRate };
+}
+
+/**
+ * How much louder than the first a channel is where both play and nothing is corrected. Evening that out only within the range
+ * would change the tone of each, so it is left there too. It is 0 where there is under an octave to judge by.
+ */
+function imbalanceOutside(
+  channels: { playing: number[]; octaveLevels: number[] }[],
+  channel: number,
+  judgedHz: number[],
+  [fromHz, toHz]: number[],
+): number {
+  const [first, own] = [channels[0], channels[channel]];
+  const differences = judgedHz.flatMap((hertz, point) =>
+    (hertz < fromHz || hertz > toHz) && first.playing.includes(hertz) && own.playing.includes(hertz)
+      ? own.octaveLevels[point] - first.octaveLevels[point]
+      : [],
+  );
+  return differences.length < POINTS_PER_OCTAVE ? 0 : median(differences);
 }
 
 /** Brings the curves to their mean just past each end. What differs at an edge would otherwise tilt the balance for octaves. */

@@ -1,6 +1,6 @@
 // What a caller gets who gives no option, or a wrong one.
 
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { syntheticRoom } from '../../test/acoustics.js';
 import { earsOf, encoded } from '../../test/ambisonics.js';
 import { corpusPath, HRTF_SETS, hasCorpus } from '../../test/corpus.js';
@@ -21,10 +21,10 @@ const HEAD = headAt(USUAL_DIRECTIONS);
 const LEFT = { azimuthDegrees: 90, elevationDegrees: 0 };
 
 describe("'auto'", () => {
-  it.each([8000, 44_100, 192_000])('leaves a gain of up to 2 exact at %i Hz, and levels any more', (rate) => {
+  it.each([8000, 44_100, 192_000])('leaves a gain of up to 2 exact at %i Hz, and levels a loud one', (rate) => {
     for (const taps of [[2], [0, 0, -2], [1e-6, 0.5]])
       expect(auto(impulseOf([taps], rate))).toEqual(impulseOf([taps]).channels);
-    expect(auto(impulseOf([[2.02]], rate))[0][0]).toBeCloseTo(1, 5);
+    expect(auto(impulseOf([[4]], rate))[0][0]).toBeCloseTo(1, 5);
   });
 
   it("levels as 'loudness' does once any routed channel is loud, whatever the routes' gains", () => {
@@ -89,11 +89,43 @@ describe('an HRTF set', () => {
     );
   };
 
-  it('that is loud gets one gain, from its front, and what is made of it is then left alone', async () => {
+  const gainOf = (after, before) =>
+    peak(after.measurements.at(-1).channels[0]) / peak(before.measurements.at(-1).channels[0]);
+
+  it.each([0, 0.01, 100])('is not judged by one front measurement that is %d times its size', async (factor) => {
+    const sound = scaled(100);
+    const measurements = sound.measurements.map((each) => ({
+      ...each,
+      channels: each.channels.map((taps) =>
+        taps.map((tap) => tap * (each.azimuthDegrees || each.elevationDegrees ? 1 : factor)),
+      ),
+    }));
+    for (const normalize of ['auto', 'loudness']) {
+      const [good, bad] = await Promise.all(
+        [sound, { ...sound, measurements }].map(async (set) =>
+          gainOf(await loadHrtf(await sofaFile(set), { normalize }), set),
+        ),
+      );
+      expect(Math.abs(20 * Math.log10(bad / good))).toBeLessThan(1);
+    }
+  });
+
+  it.each([2.5, 3.5, 100])(
+    'at %d times its level gives a node the same sound, levelled on loading or not',
+    async (factor) => {
+      const file = await sofaFile(scaled(factor));
+      const [exact, levelled] = [await loadHrtf(file, { normalize: 'none' }), await loadHrtf(file)];
+      const [[late], [early]] = [exact, levelled].map((hrtf) => auto(hrtfImpulse(hrtf, LEFT)));
+      expect(errorDb(late, early)).toBeLessThan(-100);
+    },
+  );
+
+  it('that is loud gets one gain, and what is made of it is then left alone', async () => {
     const file = await sofaFile(scaled(100));
     const [exact, levelled] = [await loadHrtf(file, { normalize: 'none' }), await loadHrtf(file)];
-    const ahead = (hrtf) => hrtfImpulse(hrtf, { azimuthDegrees: 0, elevationDegrees: 0 });
-    const gain = peak(normalizeImpulse(ahead(exact), 'loudness').channels[0]) / peak(ahead(exact).channels[0]);
+    const gain = gainOf(levelled, exact);
+    const ahead = hrtfImpulse(levelled, { azimuthDegrees: 0, elevationDegrees: 0 });
+    expect(peak(normalizeImpulse(ahead, 'loudness').channels[0]) / peak(ahead.channels[0])).toBeCloseTo(1, 0.5);
     for (const [index, { channels }] of exact.measurements.entries())
       expect(
         errorDb(
@@ -191,4 +223,22 @@ it('a correction gives all channels one gain well outside its range', async () =
   const [inside, ...outside] = a.map((gain, point) => gain - b[point]);
   expect(inside).toBeLessThan(-4);
   expect(peak(outside)).toBeLessThan(0.2);
+});
+
+it.each([{ toHz: 500 }, { fromHz: 2000 }, { fromHz: 200, toHz: 2000 }, {}])(
+  'two flat speakers 3 dB apart keep their tone, corrected over %o',
+  (range) => {
+    const filter = impulse.correctionImpulse([impulseOf([[1], [Math.SQRT2]])], range);
+    for (const { magnitudeDb } of frequencyResponse(filter, [30, 100, 400, 1000, 4000, 14_000]))
+      expect(Math.max(...magnitudeDb) - Math.min(...magnitudeDb)).toBeLessThan(0.2);
+  },
+);
+
+it('a body with no status, as an app’s own scheme gives, is read, and an opaque answer is not', async () => {
+  const answer = (body) => Object.defineProperties(new Response(body), { ok: { value: false }, status: { value: 0 } });
+  const fetching = vi.spyOn(globalThis, 'fetch');
+  fetching.mockResolvedValueOnce(answer(impulse.encodeWav(impulseOf([[0.5]])))).mockResolvedValueOnce(answer(null));
+  expect((await impulse.loadImpulse('capacitor://localhost/a.wav')).channels).toEqual([Float32Array.of(0.5)]);
+  expect(await failureOf(() => impulse.loadImpulse('capacitor://localhost/a.wav'))).toMatch(/^fetch-failed/);
+  fetching.mockRestore();
 });

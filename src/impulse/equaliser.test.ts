@@ -61,6 +61,7 @@ describe('equaliser text', () => {
     expect(gains(await build(shelf), [100])).toEqual(near([6]));
     const mixed = await build(`${shelf}\nFilter 2: ON HSC Fc 9000 Hz Gain 1 dB Q 0.7`);
     expect(gains(mixed, [100 * 10 ** 0.15])).toEqual(near([6]));
+    expect(await build(`Filter 2: OFF HSC Fc 9000 Hz Gain 1,5 dB Q 0,7\n${shelf}`)).toEqual(await build(shelf));
   });
 
   it('sums many GraphicEQ lines, with steps and with corners of their own', async () => {

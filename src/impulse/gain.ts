@@ -9,25 +9,46 @@ import { energyOf, sum } from '../dsp/taps.js';
 /** All that leads from one input to one output. Routes that share both ends add up tap by tap. */
 type Path = WeightedTaps[];
 
-/** A path's gains in power, for white noise and for pink. */
+/** A path's gains in power: for white noise, and for pink noise in the middle of the audio band and in all of it. */
 interface Powers {
   white: number;
-  pink: number;
+  middle: number;
+  wide: number;
 }
 
-/** An impulse with little in the range of loudness, such as a subwoofer's filter, gets at most this much more than unit energy. */
-const MOST_BOOST = 2;
+/**
+ * Loudness is the gain in the middle of the band. An impulse with little there, such as a subwoofer's filter, still counts as
+ * at least these shares of its other gains: 6 dB and 3 dB below them.
+ */
+const LEAST_SHARE_OF_WHITE = 0.5;
+const LEAST_SHARE_OF_WIDE = 10 ** (-3 / 20);
 
-/** `'auto'` leaves a loudness of up to +6 dB alone. The margin is for the rounding in a gain of exactly 2. */
-const MOST_EXACT_GAIN = 2.002;
+/** `'auto'` leaves a loudness of up to this alone. The margin is for the rounding in a gain of exactly 2. */
+const EXACT_DB = 6.03;
 
-/** The linear gain of an impulse's loudest output, which `level` is to take out. It is 1 where there is nothing to do. */
+/** From this loudness on, `'auto'` is `'loudness'`. Both figures are doubled for an impulse that states its gain. */
+const LOUD_DB = 12;
+
+const decibels = (gain: number): number => 20 * Math.log10(gain);
+
+/** The linear gain that `level` is to take out of an impulse. It is 1 where there is nothing to do. */
 export function* excessSteps(impulse: Impulse, level: Level, routes?: readonly Route[]): Steps<number> {
   const outputs = pathsByOutput(impulse.channels, routes);
   if (level === 'none' || (level === 'auto' && impulse.levelled)) return 1;
-  if (level === 'auto') return yield* autoSteps(outputs, impulse.sampleRate);
-  if (level !== 'loudness') return (yield* loudestGainSteps(outputs, level)) || 1;
-  return loudnessOf(yield* mapSteps(outputs, (paths) => mapSteps(paths, powerMeter(impulse.sampleRate)))) || 1;
+  if (level === 'auto') return impulse.autoExcess ?? (yield* autoSteps(outputs, impulse));
+  return (yield* loudestGainSteps(outputs, level, impulse.sampleRate)) || 1;
+}
+
+/**
+ * The rule of `'auto'`, as the linear gain to take out. `alone` is the loudness of the loudest channel, and `together` that
+ * of the loudest output. It has no step: for one channel, +6 dB comes out as +6, +9 as +3, and +12 or more as 0.
+ */
+export function autoExcess(alone: number, together: number, statesGain = false): number {
+  const [exactDb, loudDb] = [EXACT_DB, LOUD_DB].map((db) => (statesGain ? 2 * db : db));
+  const share = Math.min(1, (decibels(alone) - exactDb) / (loudDb - exactDb));
+  if (!(share > 0)) return 1;
+  const belowLoud = Math.max(1, 10 ** (loudDb / 20) / alone);
+  return Math.max(1, (together * belowLoud) ** share);
 }
 
 /** The paths into each output. Without routes, each channel is its own output. */
@@ -43,8 +64,16 @@ export function pathsByOutput(channels: Float32Array[], routes: readonly Route[]
   return outputs.filter(Boolean).map((paths) => paths.filter(Boolean));
 }
 
-/** The linear gain of the loudest output, by either measure. */
-export function* loudestGainSteps(outputs: Path[][], measure: 'energy' | 'peak-response'): Steps<number> {
+/** The linear gain of the loudest output, by one of the measures. */
+export function* loudestGainSteps(
+  outputs: Path[][],
+  measure: Exclude<Level, 'auto' | 'none'>,
+  sampleRate: number,
+): Steps<number> {
+  if (measure === 'loudness') {
+    const meter = powerMeter(sampleRate);
+    return loudnessOf(yield* mapSteps(outputs, (paths) => mapSteps(paths, meter)));
+  }
   const energyGainSteps = function* (paths: Path[]): Steps<number> {
     return Math.sqrt(sum(yield* mapSteps(paths, whitePowerSteps)));
   };
@@ -52,20 +81,20 @@ export function* loudestGainSteps(outputs: Path[][], measure: 'energy' | 'peak-r
 }
 
 /** A route's gain is the caller's choice, so it counts as 1, and is not undone. */
-function* autoSteps(outputs: Path[][], sampleRate: number): Steps<number> {
+function* autoSteps(outputs: Path[][], { sampleRate, statesGain }: Impulse): Steps<number> {
   const meter = powerMeter(sampleRate);
   const plain = outputs.map((paths) => paths.map((path) => path.map(({ taps }) => ({ taps, gain: 1 }))));
-  const alone = yield* mapSteps(plain.flat(2), (route) => meter([route]));
-  if (alone.every((powers) => loudnessOf([[powers]]) <= MOST_EXACT_GAIN)) return 1;
+  const alone = loudnessOf(yield* mapSteps(plain.flat(2), (route) => mapSteps([[route]], meter)));
+  if (autoExcess(alone, alone, statesGain) === 1) return 1;
   const together = mapSteps(plain, (paths) => mapSteps(paths, meter));
-  return Math.max(1, loudnessOf(yield* asPart(together, 1, 1)));
+  return autoExcess(alone, loudnessOf(yield* asPart(together, 1, 1)), statesGain);
 }
 
-/** The loudest output's gain for pink noise. The inputs are taken as unrelated, so their powers add. */
+/** That of the loudest output. The inputs are taken as unrelated, so their powers add. */
 function loudnessOf(outputs: Powers[][]): number {
   const loudest = (noise: keyof Powers): number =>
     Math.sqrt(Math.max(...outputs.map((paths) => sum(paths.map((powers) => powers[noise])))));
-  return Math.max(loudest('white') / MOST_BOOST, loudest('pink'));
+  return Math.max(loudest('middle'), LEAST_SHARE_OF_WHITE * loudest('white'), LEAST_SHARE_OF_WIDE * loudest('wide'));
 }
 
 /** Measures paths, and a channel only once, however many routes it is on. */
@@ -73,12 +102,13 @@ function powerMeter(sampleRate: number): (path: Path) => Steps<Powers> {
   const known = new Map<Float32Array, Powers>();
   return function* (path) {
     const { taps, gain } = yield* asPart(summedSteps(path), 0, 0);
-    const { white, pink } = known.get(taps) ?? {
+    const powers = known.get(taps) ?? {
       white: yield* asPart(whitePowerSteps([{ taps, gain: 1 }]), 0, 0.5),
-      pink: yield* asPart(pinkPowerSteps(taps, sampleRate), 0.5, 1),
+      ...(yield* asPart(pinkPowerSteps(taps, sampleRate), 0.5, 1)),
     };
-    known.set(taps, { white, pink });
-    return { white: gain * gain * white, pink: gain * gain * pink };
+    known.set(taps, powers);
+    const power = gain * gain;
+    return { white: power * powers.white, middle: power * powers.middle, wide: power * powers.wide };
   };
 }
 

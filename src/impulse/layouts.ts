@@ -2,7 +2,14 @@ import { checkChoice, checkOptions } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
 import { CONVENTIONS, type Convention, type Impulse, type Route, type Taps } from '../common/types.js';
 import { impulseOf, padded, withEqualLeadIn } from '../dsp/taps.js';
-import { checkImpulse, checkImpulseShape, checkResult, checkResultSize, checkSameRate } from './checks.js';
+import {
+  checkImpulse,
+  checkImpulseShape,
+  checkResult,
+  checkResultSize,
+  checkSameRate,
+  statedGainOf,
+} from './checks.js';
 
 /**
  * Joins impulses of one rate, such as a mono filter for each side, into one with all their channels in order.
@@ -17,11 +24,8 @@ export function joinImpulses(impulses: readonly Impulse[]): Impulse<Taps> {
   const frames = Math.max(...aligned.map(checkImpulseShape));
   const channels = aligned.flatMap((impulse) => impulse.channels);
   checkResultSize(channels.length, frames);
-  return impulseOf(
-    channels.map((taps) => padded(taps, frames)),
-    aligned[0].sampleRate,
-    aligned[0].leadInFrames,
-  );
+  const joined = channels.map((taps) => padded(taps, frames));
+  return { ...impulseOf(joined, aligned[0].sampleRate, aligned[0].leadInFrames), ...statedGainOf(impulses) };
 }
 
 /**

@@ -2,7 +2,7 @@ import { checkChoice, checkOptions } from '../common/checks.js';
 import { asPart, inSlices, mapSteps, runNow, type Steps } from '../common/steps.js';
 import { type Impulse, LEVELS, type Level, type Route, type Taps } from '../common/types.js';
 import { impulseOf, unshared } from '../dsp/taps.js';
-import { checkImpulse, checkResult, checkSampleRate, withLayoutOf } from './checks.js';
+import { checkImpulse, checkResult, checkSampleRate, withMarksOf } from './checks.js';
 import { excessSteps } from './gain.js';
 
 /** Says which channels reach the same output. */
@@ -42,7 +42,7 @@ export function* levelSteps(given: Impulse, level: Level, routes?: readonly Rout
   };
   // Only taps that were turned up can have passed float32.
   return {
-    impulse: withLayoutOf(given, excess < 1 ? checkResult(scaled) : scaled),
+    impulse: withMarksOf(given, excess < 1 ? checkResult(scaled) : scaled),
     gainDb: 20 * Math.log10(1 / excess),
   };
 }

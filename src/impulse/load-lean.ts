@@ -1,5 +1,5 @@
 import type { Impulse, Progress } from '../common/types.js';
-import { type HeavyReaders, IMPULSE_LIMITS, unsupported } from '../formats/decoded.js';
+import { type HeavyReaders, unsupported } from '../formats/decoded.js';
 import { readImpulse } from './read.js';
 import type { ImpulseSource } from './source.js';
 
@@ -15,5 +15,5 @@ const READERS: HeavyReaders = {
 
 /** Reads audio files with no code of anyone else's: the browser decodes those that are compressed. */
 export function loadLeanImpulse(source: ImpulseSource, progress: Progress): Promise<Impulse> {
-  return readImpulse(source, progress, IMPULSE_LIMITS, READERS);
+  return readImpulse(source, progress, READERS);
 }

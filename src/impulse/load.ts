@@ -1,10 +1,10 @@
 import { ConvolverError } from '../common/error.js';
 import { progressPart, runInTurns } from '../common/turns.js';
-import { type HeavyReaders, IMPULSE_LIMITS, SIGNAL_LIMITS } from '../formats/decoded.js';
-import { type LoadedImpulse, type LoadOptions, readImpulse } from './read.js';
+import { type HeavyReaders, SIGNAL_LIMITS } from '../formats/decoded.js';
+import { type LoadedAudio, type LoadedImpulse, type LoadOptions, readAudio, readImpulse } from './read.js';
 import type { ImpulseSource } from './source.js';
 
-export type { LoadedImpulse, LoadOptions };
+export type { LoadedAudio, LoadedImpulse, LoadOptions };
 
 /**
  * Reads an impulse response at the file's own rate and level, or builds an equaliser from its text. The format is told by content, not by name.
@@ -14,29 +14,26 @@ export type { LoadedImpulse, LoadOptions };
  * const filter = await loadImpulse(file, { format: 'f32le', assumeSampleRate: 96000 });
  */
 export function loadImpulse(source: ImpulseSource, options?: LoadOptions): Promise<LoadedImpulse> {
-  return readImpulse(source, options, IMPULSE_LIMITS, allReaders(options?.assumeSampleRate));
+  return readImpulse(source, options, allReaders(options?.assumeSampleRate));
 }
 
 /** As {@link loadImpulse}, for a player that runs at `sampleRate`. An equaliser is built at that rate, but no taps' rate is guessed. */
-export async function loadImpulseFor(
+export function loadImpulseFor(
   sampleRate: number,
   source: ImpulseSource,
   options?: LoadOptions,
-): Promise<LoadedImpulse & { isEqualiser?: true }> {
-  const readers = allReaders(options?.assumeSampleRate ?? sampleRate);
-  const impulse = await readImpulse(source, options, IMPULSE_LIMITS, readers);
-  return readers.builtEqualiser ? { ...impulse, isEqualiser: true } : impulse;
+): Promise<LoadedImpulse> {
+  return readImpulse(source, options, allReaders(options?.assumeSampleRate ?? sampleRate));
 }
 
 /** Reads a signal as {@link loadImpulse} reads an impulse, up to 2^29 samples in all and a file of 2 GiB. */
-export function loadAudio(source: ImpulseSource, options?: LoadOptions): Promise<LoadedImpulse> {
-  return readImpulse(source, options, SIGNAL_LIMITS, allReaders(options?.assumeSampleRate));
+export function loadAudio(source: ImpulseSource, options?: LoadOptions): Promise<LoadedAudio> {
+  return readAudio(source, options, SIGNAL_LIMITS, allReaders(options?.assumeSampleRate));
 }
 
 /** Readers for one file. Each is downloaded when it is first needed. */
-function allReaders(equaliserRate: number | undefined): HeavyReaders & { builtEqualiser: boolean } {
+function allReaders(equaliserRate: number | undefined): HeavyReaders {
   return {
-    builtEqualiser: false,
     decodeStream: async (...args) => (await import('../formats/audio/codec.js')).decodeStream(...args),
     async readText(bytes, limits, progress) {
       const { textSteps } = await import('../formats/text/read.js');
@@ -48,9 +45,9 @@ function allReaders(equaliserRate: number | undefined): HeavyReaders & { builtEq
           'The file is an equaliser, which can be built at any rate. Give one as assumeSampleRate.',
         );
       }
-      this.builtEqualiser = true;
       const building = (await import('./equaliser.js')).equaliserTapSteps(decoded.equaliser, equaliserRate);
-      return { channels: await runInTurns(building, progressPart(progress, 1, 1)), sampleRate: equaliserRate };
+      const channels = await runInTurns(building, progressPart(progress, 1, 1));
+      return { channels, sampleRate: equaliserRate, statesGain: true };
     },
   };
 }

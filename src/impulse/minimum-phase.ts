@@ -5,7 +5,7 @@ import { spectrumSteps } from '../dsp/fft.js';
 import { magnitudeErrorDb, minimumPhaseSteps } from '../dsp/minimum-phase.js';
 import { padded, soundingSpan } from '../dsp/taps.js';
 import { ceilPowerOfTwo } from '../kernels/geometry.js';
-import { checkImpulse, checkResult, withLayoutOf } from './checks.js';
+import { checkImpulse, checkResult, withMarksOf } from './checks.js';
 
 const MAX_TAPS = 2 ** 21;
 const TOLERANCE_DB = 0.02;
@@ -27,7 +27,7 @@ export function minimumPhase(impulse: Impulse): Impulse<Taps> {
   const channels = impulse.channels.map((taps, index) =>
     padded(leastDelayed(taps.subarray(spans[index].from, spans[index].to)), taps.length),
   );
-  return withLayoutOf(impulse, checkResult({ channels, sampleRate: impulse.sampleRate }));
+  return withMarksOf(impulse, checkResult({ channels, sampleRate: impulse.sampleRate }));
 }
 
 /** A deep, narrow notch needs a fine spectrum. Most filters have none, so a coarse one is tried first. */

@@ -6,7 +6,7 @@ import type { Convention, Impulse, Progress, Taps } from '../common/types.js';
 import { pcmSteps, RAW_FORMATS, type RawFormat } from '../formats/audio/pcm.js';
 import { isWav, parseWav } from '../formats/audio/wav.js';
 import { readerOf } from '../formats/bytes.js';
-import type { HeavyReaders, Limits } from '../formats/decoded.js';
+import { type HeavyReaders, IMPULSE_LIMITS, type Limits } from '../formats/decoded.js';
 import { checkSampleRate } from './checks.js';
 import { type ImpulseSource, readSource } from './source.js';
 
@@ -24,12 +24,26 @@ export interface LoadedImpulse extends Impulse<Taps> {
   layout?: Convention;
 }
 
+/** A signal's file may also name its speakers, which an impulse's channels are not. */
+export interface LoadedAudio extends LoadedImpulse {
+  channelMask?: number | undefined;
+}
+
 export async function readImpulse(
+  source: ImpulseSource,
+  options: LoadOptions | undefined,
+  readers: HeavyReaders,
+): Promise<LoadedImpulse> {
+  const { channelMask: _, ...impulse } = await readAudio(source, options, IMPULSE_LIMITS, readers);
+  return impulse;
+}
+
+export async function readAudio(
   source: ImpulseSource,
   options: LoadOptions | undefined,
   limits: Limits,
   readers: HeavyReaders,
-): Promise<LoadedImpulse> {
+): Promise<LoadedAudio> {
   const { assumeSampleRate, format, signal, onProgress } = checkOptions(options, [
     'assumeSampleRate',
     'format',
@@ -51,7 +65,7 @@ export async function readImpulse(
           { rawFormat: format, limits, readers },
           part(0.5, 0.95),
         );
-    const { channels, layout, sampleRate = assumeSampleRate } = decoded;
+    const { channels, layout, channelMask, statesGain, sampleRate = assumeSampleRate } = decoded;
     if (!channels[0]?.length) throw new ConvolverError('damaged-file', 'The file holds no samples. Export it again.');
     await checkSamples(channels, part(0.95, 1));
     if (sampleRate === undefined) {
@@ -60,7 +74,7 @@ export async function readImpulse(
         'The file does not state its sample rate. Give the rate that it was made for as assumeSampleRate.',
       );
     }
-    return { channels, sampleRate, ...(layout && { layout }) };
+    return { channels, sampleRate, channelMask, ...(layout && { layout }), ...(statesGain && { statesGain }) };
   });
 }
 

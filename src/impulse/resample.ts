@@ -5,7 +5,7 @@ import type { Impulse, Progress, Taps } from '../common/types.js';
 import { leadInSteps } from '../dsp/lead-in.js';
 import { designSteps, filterSteps, reachFrames } from '../dsp/polyphase.js';
 import { soundingSpan, unshared } from '../dsp/taps.js';
-import { checkImpulseShape, checkResult, checkResultSize, checkSampleRate, withLayoutOf } from './checks.js';
+import { checkImpulseShape, checkResult, checkResultSize, checkSampleRate, withMarksOf } from './checks.js';
 
 /** An impulse at a new sample rate. */
 export interface ResampledImpulse extends Impulse<Taps> {
@@ -26,9 +26,10 @@ export async function resampleImpulse(
   progress?: Progress,
 ): Promise<ResampledImpulse> {
   const resampled = await runInTurns(resampleSteps(impulse, sampleRate), checkOptions(progress, PROGRESS));
-  return withLayoutOf(impulse, {
+  return withMarksOf(impulse, {
     ...checkResult(unshared(resampled, impulse)),
     ...(impulse.levelled && { levelled: true }),
+    ...(impulse.autoExcess && { autoExcess: impulse.autoExcess }),
   });
 }
 

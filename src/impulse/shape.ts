@@ -5,7 +5,7 @@ import { stretched, withDecay } from '../dsp/reverb.js';
 import { impulseOf, onsetFrame, padded } from '../dsp/taps.js';
 import { fadeOut } from '../dsp/windows.js';
 import { peakOf } from '../kernels/geometry.js';
-import { checkImpulse, checkResult, checkResultSize, withLayoutOf } from './checks.js';
+import { checkImpulse, checkResult, checkResultSize, withMarksOf } from './checks.js';
 
 /** The steps of {@link shapeImpulse}, in the order in which they are applied. Times are rounded to whole frames. */
 export interface ShapeOptions {
@@ -70,7 +70,7 @@ export function shapeImpulse(impulse: Impulse, options?: ShapeOptions): Impulse<
     return shaped;
   });
   const leadInFrames = reverse ? 0 : Math.min(frames - 1, room.leadInFrames ?? 0);
-  return withLayoutOf(impulse, checkResult(impulseOf(channels, sampleRate, leadInFrames)));
+  return withMarksOf(impulse, checkResult(impulseOf(channels, sampleRate, leadInFrames)));
 }
 
 /** Just under 6 dB. */

@@ -49,8 +49,10 @@ async function readAddress(address: string, maxBytes: number, progress: Progress
   }
   const response = await fetch(address, { signal });
   const statedBytes = Number(response.headers.get('content-length')) || 0;
-  if (!response.ok || statedBytes > maxBytes) await response.body?.cancel();
-  if (!response.ok) throw fetchFailed(address, `the server answered ${response.status}`);
+  // An app's own scheme, as in Capacitor, gives a body and no status.
+  const isOk = response.ok || (response.status === 0 && response.body !== null);
+  if (!isOk || statedBytes > maxBytes) await response.body?.cancel();
+  if (!isOk) throw fetchFailed(address, `the server answered ${response.status}`);
   return collect(piecesOf(response), statedBytes, maxBytes, progress);
 }
 
@@ -98,9 +100,9 @@ function checkByteCount(bytes: number, maxBytes: number): void {
 }
 
 function fetchFailed(name: string, reason: string, cause?: unknown): ConvolverError {
-  return new ConvolverError(
-    'fetch-failed',
-    `Could not read ${name.slice(0, 200)}: ${reason}. Check that it exists and, on another site, that CORS allows it.`,
-    { cause },
-  );
+  const advice =
+    globalThis.location?.protocol === 'file:'
+      ? 'A page that was opened as a file may not fetch others: serve it, as from localhost'
+      : 'Check that it exists and, on another site, that CORS allows it';
+  return new ConvolverError('fetch-failed', `Could not read ${name.slice(0, 200)}: ${reason}. ${advice}.`, { cause });
 }

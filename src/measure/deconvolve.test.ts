@@ -197,6 +197,8 @@ const GAPS = [
   [0.9, 9],
   [0.45, 0.6],
   [0, 0.5],
+  // 100 ms, as when a buffer is lost.
+  ...[0.4, 0.5, 0.7, 0.9].map((from) => [from, from + 0.02]),
 ];
 
 it.each(Object.keys(SPACES).flatMap((space) => ['speaker', 'microphone'].map((part) => [space, part])))(
@@ -209,11 +211,18 @@ it.each(Object.keys(SPACES).flatMap((space) => ['speaker', 'microphone'].map((pa
           ? recorded(cut(played, 0), SPACES[space], 9000, 1e-4)
           : cut(recorded(played, SPACES[space], 9000, 1e-4), 9000);
       expect(await failureOf(() => deconvolveSweep(impulseOf([take]), sweep)), `${from} to ${to}`).toMatch(
-        /went or came during the sweep/,
+        /went (or came )?during the sweep/,
       );
     }
   },
 );
+
+it.each([0.1, 0.25, 0.6])('refuses a recording with 100 ms of silence put in, %d of the way through', async (share) => {
+  const whole = recorded(played, SPACES['a room'], 9000, 1e-4);
+  const at = 9000 + share * played.length;
+  const take = Float32Array.from([...whole.subarray(0, at), ...new Float32Array(4800), ...whole.subarray(at)]);
+  expect(await failureOf(() => deconvolveSweep(impulseOf([take]), sweep))).toMatch(/falls silent at/);
+});
 
 it.each([
   ['a subwoofer', 80, [0, 0, 1]],

@@ -11,6 +11,7 @@ import { ceilPowerOfTwo } from '../kernels/geometry.js';
 import { findArrival, findSweeps, framesAboveNoise, SEARCH_SHARE } from './arrival.js';
 import { isClipped } from './clipping.js';
 import { findDropout } from './dropout.js';
+import { findGap } from './gap.js';
 import { type Played, playedSteps } from './played.js';
 
 /** Where the sweep has less than this share of its usual power, the result falls off rather than lift the noise. */
@@ -125,6 +126,17 @@ export function* deconvolveSteps(
     throw invalidArgument(
       `The recording ends ${inSeconds(early)} s before the sweep does. Record until the sound has died away.`,
     );
+  // The sweep's own fades are left out.
+  const [steadyFrom, steadyTo] = [0.02, 0.97].map((share) =>
+    Math.max(0, first - origin + sweepStart + Math.round(share * sweepFrames)),
+  );
+  for (const samples of heard) {
+    const gap = findGap(samples.subarray(steadyFrom, steadyTo), sampleRate);
+    if (gap === undefined) continue;
+    throw invalidArgument(
+      `The sound went during the sweep: the recording falls silent at ${inSeconds(steadyFrom + gap)} s. Close other programs, turn off any standby or noise gate, and record again.`,
+    );
+  }
   const windowFrames = Math.ceil(SEARCH_SHARE * sweepFrames);
   const bandHz = band.map((bin) => (bin * sampleRate) / size);
   for (const response of responses) {

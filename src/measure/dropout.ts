@@ -4,9 +4,14 @@ import { smoothedPowers } from '../dsp/smoothing.js';
 import { padded } from '../dsp/taps.js';
 import { fadeIn, fadeOut } from '../dsp/windows.js';
 
-/** Two bands a quarter of an octave wide are compared, this far to either side of a frequency. */
-const BAND_OCTAVES = 0.25;
-const BAND_RATIO = 1.2;
+/**
+ * Two bands of this width are compared, this far to either side of a frequency. The narrow ones find a short gap, but need more
+ * cycles in a window to be told apart. Their part of a click comes so near the arrival that the window's fade takes most of it.
+ */
+const WIDE = { octaves: 1 / 4, ratio: 1.2, leastCycles: 10, leastClickShare: 0.5 };
+const NARROW = { octaves: 1 / 16, ratio: 1.05, leastCycles: 25, leastClickShare: 0.02 };
+
+type Search = { arrival: number; windowFrames: number; bandHz: number[] };
 
 /** Ratios of power: of the two bands, of the click and the noise, and of the louder band and the click. */
 const LEAST_STEP = 20;
@@ -21,13 +26,17 @@ const LEAST_SHARE = 1e-3;
  * also clicks, and the higher part of that click comes out before the `arrival`, where no filter can put anything.
  * `windowFrames` before the arrival must be free of distortion, and the sweep must cover `bandHz`.
  */
-export function findDropout(
+export function findDropout(response: Float32Array, sampleRate: number, search: Search): number | undefined {
+  return findStep(response, sampleRate, search, WIDE) ?? findStep(response, sampleRate, search, NARROW);
+}
+
+function findStep(
   response: Float32Array,
   sampleRate: number,
-  { arrival, windowFrames, bandHz }: { arrival: number; windowFrames: number; bandHz: number[] },
+  { arrival, windowFrames, bandHz }: Search,
+  bands: typeof WIDE,
 ): number | undefined {
-  // Below ten cycles to a window, the two bands cannot be told apart.
-  const lowestHz = Math.max(1.5 * bandHz[0], (10 * sampleRate) / windowFrames);
+  const lowestHz = Math.max(1.5 * bandHz[0], (bands.leastCycles * sampleRate) / windowFrames);
   const length = Math.max(0, Math.floor(24 * Math.log2(bandHz[1] / 1.35 / lowestHz)));
   const edgesHz = Array.from({ length }, (_, step) => lowestHz * 2 ** (step / 24));
   if (arrival < 2 * windowFrames) return undefined;
@@ -38,15 +47,19 @@ export function findDropout(
     fadeIn(taps.subarray(0, frames >> 1));
     fadeOut(taps.subarray(frames >> 1));
     const centresHz = edgesHz.map((hertz) => ratio * hertz);
-    return smoothedPowers(taps, sampleRate, centresHz, BAND_OCTAVES);
+    return smoothedPowers(taps, sampleRate, centresHz, bands.octaves);
   };
-  const [below, above] = [1 / BAND_RATIO, BAND_RATIO].map((ratio) => powersIn(-1, 1, ratio));
-  const [noise, click] = [-2, -1].map((from) => powersIn(from, from + 1, BAND_RATIO));
+  const [below, above] = [1 / bands.ratio, bands.ratio].map((ratio) => powersIn(-1, 1, ratio));
+  const [noise, click] = [-2, -1].map((from) => powersIn(from, from + 1, bands.ratio));
   const loudest = Math.max(...below, ...above);
 
   return edgesHz.find((_, edge) => {
     const [quiet, loud] = [below[edge], above[edge]].sort((a, b) => a - b);
     const isStep = loud > LEAST_STEP * quiet && loud > LEAST_SHARE * loudest;
-    return isStep && click[edge] > Math.max(quiet / 2, LEAST_CLICK_TO_NOISE * noise[edge], loud / MOST_SOUND_TO_CLICK);
+    return (
+      isStep &&
+      click[edge] >
+        Math.max(bands.leastClickShare * quiet, LEAST_CLICK_TO_NOISE * noise[edge], loud / MOST_SOUND_TO_CLICK)
+    );
   });
 }

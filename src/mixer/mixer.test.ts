@@ -161,11 +161,7 @@ describe('in zero-latency', () => {
     fc.assert(property, { seed: 3, numRuns: 120 });
   });
 
-  test('an impulse longer than the history waits only until the history covers it', () => {
-    const delay = crossfadeDelay(room(20_000, 1), room(50_000, 2), 400 * Q, { frames: 40_000 });
-    expect(delay).toBeGreaterThan(25_000);
-    expect(delay).toBeLessThanOrEqual(30_000);
-    // Here the history still holds all the input that there has been.
+  test('a longer impulse is exact at once where the history holds all the input that there has been', () => {
     expect(crossfadeDelay(room(20_000, 1), room(50_000, 2), 100 * Q)).toBeLessThan(1200);
   });
 

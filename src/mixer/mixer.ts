@@ -23,7 +23,7 @@ export interface MixerShape extends BlockShape, Timing {
   leastRing?: RingSize;
   /** What plays until the first change. Default: the input, unchanged. */
   sparseTaps?: SparseTap[];
-  /** Then it is silent with no impulse. Its dry gain must be 0, and it must not be bypassed. */
+  /** True where there is no dry path, as in a crossover. */
   lacksDry?: boolean;
 }
 
@@ -34,6 +34,8 @@ export interface MixerShape extends BlockShape, Timing {
  *   y = (1 - bypass) sum over voices and their layers of gain (wet filter + dry delay)(inputGain x)  +  bypass latency x
  */
 export class Mixer {
+  /** Without a dry path the mixer is silent with no impulse. Its dry gain must then be 0, and it must not be bypassed. */
+  hasDryPath: boolean;
   private readonly scratch: ScratchBuffers;
   private readonly changes: Changes;
   /** Makes what plays where there is no impulse. */
@@ -68,11 +70,12 @@ export class Mixer {
 
   constructor(shape: MixerShape, heap: Heap, budget = new CatchUpBudget(), report: Reporter = () => {}) {
     const { inputs, outputs, blockFrames, latencyFrames, mode, leastRing = { frames: 0, unitFrames: 0 } } = shape;
-    const sparseTaps = shape.sparseTaps ?? (shape.lacksDry ? [] : passThrough(inputs, outputs));
+    const sparseTaps = shape.sparseTaps ?? passThrough(inputs, outputs);
+    this.hasDryPath = !shape.lacksDry;
     const scratch = new ScratchBuffers(heap, blockFrames, 3 * inputs + 2 * outputs + 8);
     this.scratch = scratch;
     this.heap = heap;
-    this.noImpulse = () => new DirectFilter(heap, shape, outputs, sparseTaps);
+    this.noImpulse = () => new DirectFilter(heap, shape, outputs, this.hasDryPath ? sparseTaps : []);
     const supplies = { inputs, blockFrames, latencyFrames, mode, heap, scratch, budget, leastRing, report };
     this.changes = new Changes(this.noImpulse(), supplies);
     this.bypassed = new Ramp(scratch);
@@ -123,6 +126,12 @@ export class Mixer {
     this.steady = undefined;
     const filter = impulse ? new PartitionedFilter(this.heap, impulse.compiled, impulse.spectra) : this.noImpulse();
     return this.changes.request(filter, change, now);
+  }
+
+  /** A change to no impulse that is still waiting becomes silent too. */
+  endDryPath(): void {
+    this.hasDryPath = false;
+    for (const filter of this.changes.waitingFilters()) if (filter instanceof DirectFilter) filter.silence();
   }
 
   /** Drops those of these changes that have not started. */

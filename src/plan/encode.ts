@@ -20,11 +20,11 @@ export interface CompiledPlan {
   program: Int32Array;
   floatCount: number;
   ring: RingSize;
+  leastHistoryFrames: number;
 }
 
-/** `levels` are the factors that were taken out of each channel. */
-export function compilePlan(planned: FilterPlan, levels: readonly number[]): CompiledPlan {
-  const { layout, plan, ring, stages } = planned;
+export function compilePlan(planned: FilterPlan): CompiledPlan {
+  const { layout, plan, ring, stages, leastHistoryFrames } = planned;
   program.words = new Int32Array(layout.programWords);
   program.floats = new Float32Array(program.words.buffer);
   const filter = filterAt(0);
@@ -39,8 +39,8 @@ export function compilePlan(planned: FilterPlan, levels: readonly number[]): Com
   filter.unity = FILTER_WORDS + stages.length * STAGE_WORDS;
   program.floats[filter.unity] = 1;
   let next = filter.unity + 1;
-  for (const index of stages.keys()) next = encodeStage(planned, index, levels, next);
-  return { program: program.words, floatCount: layout.floatCount, ring };
+  for (const index of stages.keys()) next = encodeStage(planned, index, next);
+  return { program: program.words, floatCount: layout.floatCount, ring, leastHistoryFrames };
 }
 
 function bitsOf(routes: readonly Route[], port: 'input' | 'output'): number {
@@ -48,12 +48,7 @@ function bitsOf(routes: readonly Route[], port: 'input' | 'output'): number {
 }
 
 /** Writes a stage's record, and from `gains` on the rest of its program. Returns where that ends. */
-function encodeStage(
-  { layout, spectra, stages }: FilterPlan,
-  index: number,
-  levels: readonly number[],
-  gains: number,
-): number {
+function encodeStage({ layout, spectra, stages }: FilterPlan, index: number, gains: number): number {
   const stage = stages[index];
   const { routes } = stage;
   const inputs = used(routes, 'input');
@@ -74,7 +69,7 @@ function encodeStage(
     starts,
   } satisfies Partial<StageRecord>);
   program.floats.set(
-    routes.map(({ gain, channel }) => gain * levels[channel]),
+    routes.map(({ gain, channel }) => gain * spectra.levels[channel]),
     gains,
   );
   for (const [order, input] of inputs.entries()) {

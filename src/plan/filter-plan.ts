@@ -13,6 +13,7 @@ import {
   timeStage,
 } from './ladder.js';
 import {
+  edgeFramesOf,
   type FilterLayout,
   type FilterStage,
   layOutFilter,
@@ -44,6 +45,8 @@ export interface FilterPlan extends Routing {
   /** The part of the impulse's lead-in that does not fit in the latency. */
   leadInFrames: number;
   tailFrames: number;
+  /** The history that a crossfade to it waits for. */
+  leastHistoryFrames: number;
 }
 
 /**
@@ -75,7 +78,7 @@ export function planSpectra(
     mode === 'single-fft'
       ? [singleFftStage({ taps, spans }, tickFrames, fftSize)]
       : partitionedStages({ taps, spans }, tickFrames, spareFrames - (spareFrames % tickFrames), routes);
-  return layOutSpectra({ mode, taps, tickFrames, stages });
+  return layOutSpectra({ mode, taps, tickFrames, stages }, outline);
 }
 
 /** Spectra that are made before their routes are known. Any routes can use them, and the usual ones cost least. */
@@ -114,7 +117,8 @@ export function leastRingFor(
   // One large transform reads its whole window, and spreads its work over at most a quarter of that.
   const reach = isSingle ? 1.25 * (fftSize ?? optimalFftSize(taps)) + tickFrames : taps + latencyFrames;
   checkMemory(inputs * reach, mode);
-  return ringSize(reach + blockFrames + 2 * tickFrames, isSingle ? tickFrames : largestHop(reach, tickFrames));
+  const ringFrames = reach + blockFrames + 2 * tickFrames + edgeFramesOf(mode);
+  return ringSize(ringFrames, isSingle ? tickFrames : largestHop(reach, tickFrames));
 }
 
 /** The impulse's lead-in and the fitting of blocks come out of the latency that was asked for, as far as they can. */
@@ -145,7 +149,9 @@ export function planFilter(spectra: SpectraLayout, routing: Routing, timing: Tim
     stages: stages.map(({ fftSize, hop, partitions, offset }) => ({ fftSize, hop, partitions, offset })),
   };
   const frames = { queueFrames, tailFrames, leadInFrames: delayFrames + leadInFrames - latencyFrames };
-  return { ...routing, ...frames, plan, spectra, stages, layout, ring };
+  // With less than this, a filter that is late or has its peak late would fade in on silence.
+  const leastHistoryFrames = single ? tailFrames : delayFrames + Math.max(spectra.peakFrame, leadInFrames);
+  return { ...routing, ...frames, leastHistoryFrames, plan, spectra, stages, layout, ring };
 }
 
 /** As {@link planFilter}, for a filter that is to be built. */

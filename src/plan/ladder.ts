@@ -76,7 +76,7 @@ interface Run {
  * work over its whole hop. Where the first comes as a burst anyway, the rest start H earlier, which saves a partition.
  */
 export function partitionedStages(
-  { taps, spans }: Outline,
+  { taps, spans }: Pick<Outline, 'taps' | 'spans'>,
   tickFrames: number,
   latencyFrames: number,
   routes: readonly Route[],
@@ -132,7 +132,11 @@ function oneStage(spans: readonly Span[], hop: number, origin: number, routes: r
 }
 
 /** One stage of one partition. Its size follows the length given, zeros and all, so that padding keeps a latency. */
-export function singleFftStage({ taps, spans }: Outline, tickFrames: number, chosenSize?: number): Stage {
+export function singleFftStage(
+  { taps, spans }: Pick<Outline, 'taps' | 'spans'>,
+  tickFrames: number,
+  chosenSize?: number,
+): Stage {
   const fftSize = checkFftSize(
     chosenSize ?? Math.max(MIN_SINGLE_FFT_SIZE, optimalFftSize(taps)),
     taps - 1 + tickFrames,

@@ -1,14 +1,15 @@
 // Where the spectra, a filter's buffers and a history's rings lie, in floats.
-import type { Route } from '../common/types.js';
+import type { Mode, Route } from '../common/types.js';
 import { TILE_FLOATS, twiddleFloats } from '../kernels/geometry.js';
 import { type Ladder, largestHop, type Stage, type StageTiming } from './ladder.js';
+import type { Outline } from './outline.js';
 import { FILTER_WORDS, LINE_WORDS, SLICE_WORDS, STAGE_WORDS } from './record-sizes.js';
 import { used } from './routes.js';
 import { blockTasks, fusesEnds } from './schedule.js';
 import type { Timing } from './timing.js';
 
 /** One impulse's spectra. Lists by channel or by input have holes for those that are not used. */
-export interface SpectraLayout extends Ladder {
+export interface SpectraLayout extends Ladder, Pick<Outline, 'levels' | 'peakFrame'> {
   /** For each stage, its twiddles, and each channel's spectra: the first partition's, then rows of the rest. */
   places: { twiddles: number; channels: number[] }[];
   floatCount: number;
@@ -46,6 +47,16 @@ export interface RingSize {
   unitFrames: number;
 }
 
+/**
+ * In the default mode, a ring holds this many frames more than its filters need. When it grows, they are faded in, so that a
+ * longer filter does not meet a sound that starts abruptly.
+ */
+const EDGE_FRAMES = 1024;
+
+export function edgeFramesOf(mode: Mode): number {
+  return mode === 'single-fft' ? 0 : EDGE_FRAMES;
+}
+
 export function ringSize(leastFrames: number, unitFrames: number): RingSize {
   return { frames: (Math.ceil(leastFrames / unitFrames) * unitFrames) | 0, unitFrames: unitFrames | 0 };
 }
@@ -72,13 +83,13 @@ class Cursor {
   }
 }
 
-export function layOutSpectra(ladder: Ladder): SpectraLayout {
+export function layOutSpectra(ladder: Ladder, { levels, peakFrame }: Outline): SpectraLayout {
   const cursor = new Cursor();
   const places = ladder.stages.map((stage) => ({
     twiddles: cursor.take(twiddleFloats(stage.fftSize / 2)),
     channels: cursor.takeSpectra(stage, stage.channels),
   }));
-  return { ...ladder, places, floatCount: cursor.top };
+  return { ...ladder, levels, peakFrame, places, floatCount: cursor.top };
 }
 
 export function layOutFilter(stages: readonly FilterStage[], outputs: number, queueStride: number): FilterLayout {
@@ -109,7 +120,7 @@ export function ringSizeFor(stages: readonly FilterStage[], tailFrames: number, 
   const windows = stages.map(
     ({ fftSize, hop, spreadTicks, delayFrames }) => fftSize + Math.min(hop, spreadTicks * tickFrames) + delayFrames,
   );
-  const frames = Math.max(tailFrames, ...windows) + blockFrames + tickFrames;
+  const frames = Math.max(tailFrames, ...windows) + blockFrames + tickFrames + edgeFramesOf(mode);
   if (mode === 'single-fft') return ringSize(frames, fusesEnds(last) ? last.hop : tickFrames);
   // Any shorter impulse may come to use these rings too.
   return ringSize(frames, Math.max(last.hop, largestHop(tailFrames + 1, tickFrames)));

@@ -1,5 +1,6 @@
-// Where an impulse is not zero. The planner spends nothing on the rest. Only exact zeros count.
+// What the planner needs to know of an impulse's taps: where they are not zero, and how strong they are.
 import { inSlices, mapSteps, type Steps } from '../common/steps.js';
+import { peakOf, powerOfTwoBelow } from '../kernels/geometry.js';
 
 /** Taps `from..to` of one channel. */
 export interface Span {
@@ -11,21 +12,47 @@ export interface Span {
 export interface Outline {
   /** The length as it was given, zeros and all. */
   taps: number;
-  /** Every tap outside these is zero. */
+  /** Every tap outside these is exactly zero, and the planner spends nothing on it. */
   spans: Span[];
+  /** For each channel, a power of two near its peak. Its spectra are divided by that. */
+  levels: number[];
+  /** The latest of the channels' strongest taps. */
+  peakFrame: number;
 }
+
+/** A channel that is weaker than this share of the strongest has no say in `peakFrame`. */
+const LEAST_PEAK_SHARE = 0.01;
 
 /** Shorter gaps are not looked for, as no partition would fit in one. */
 const CELL_TAPS = 128;
 
 /** The outline of an impulse whose taps are not known. */
 export function denseOutline(taps: number, channelCount: number): Outline {
-  return { taps, spans: Array.from({ length: channelCount }, (_, channel) => ({ channel, from: 0, to: taps })) };
+  const spans = Array.from({ length: channelCount }, (_, channel) => ({ channel, from: 0, to: taps }));
+  return { taps, spans, levels: spans.map(() => 1), peakFrame: taps - 1 };
 }
 
+/** The taps must be finite. */
 export function* outlineOf(channels: readonly Float32Array[]): Steps<Outline> {
   const spans = yield* mapSteps([...channels.keys()], (channel) => spansOf(channels[channel], channel));
-  return { taps: Math.max(...channels.map(({ length }) => length)), spans: spans.flat() };
+  const peaks = yield* mapSteps(channels, strongestTapOf);
+  const least = LEAST_PEAK_SHARE * Math.max(...peaks.map(({ size }) => size));
+  return {
+    taps: Math.max(...channels.map(({ length }) => length)),
+    spans: spans.flat(),
+    levels: peaks.map(({ size }) => powerOfTwoBelow(size)),
+    peakFrame: Math.max(...peaks.map(({ size, frame }) => (size >= least ? frame : 0))),
+  };
+}
+
+function* strongestTapOf(taps: Float32Array): Steps<{ size: number; frame: number }> {
+  let [size, frame] = [0, 0];
+  yield* inSlices(taps.length, (from, to) => {
+    const peak = peakOf(taps.subarray(from, to));
+    if (peak > size) [size, frame] = [peak, from];
+  });
+  while (Math.abs(taps[frame]) < size) frame++;
+  return { size, frame };
 }
 
 /** Later stages are longer, so a gap is kept only if it is as long as all before it. That leaves few spans. */

@@ -48,8 +48,8 @@ export class Delivery {
     const routing = routingFor(settings, impulse, load.routes);
     const { shared, level, onProgress } = load;
     if (shared && settings.mode === 'zero-latency') {
-      const { id, layout, levels, gainDb } = shared;
-      const filter = compileOn(layout, levels, { routing, timing: settings, leadInFrames: impulse.leadInFrames });
+      const { id, layout, gainDb } = shared;
+      const filter = compileOn(layout, { routing, timing: settings, leadInFrames: impulse.leadInFrames });
       return this.#commit({ id, gainDb, ...filter }, load, signals);
     }
     const id = newSpectraId();
@@ -70,7 +70,7 @@ export class Delivery {
     }
   }
 
-  async #commit(sent: Sent | null, { change, when }: Load, signals: Signals): Promise<void> {
+  async #commit(sent: Sent | null, { change, when, endsDryPath }: Load, signals: Signals): Promise<void> {
     const { held } = this;
     const { order } = change;
     const { plan, tailFrames, leadInFrames } = sent?.planned ?? this.#noImpulse;
@@ -85,13 +85,19 @@ export class Delivery {
       frame: Math.max(change.frame, held.now),
     };
     held.add(entry);
-    const request: Request = { type: 'commit', impulse: sent && { id: sent.id, compiled: sent.compiled }, change };
+    const request: Request = {
+      type: 'commit',
+      impulse: sent && { id: sent.id, compiled: sent.compiled },
+      change,
+      endsDryPath,
+    };
     try {
       for (;;) {
         const { frame, backend } = await this.port.askInTurn(request, [], signals);
         this.backend = backend ?? this.backend;
         if (frame === undefined) continue;
         entry.frame = frame;
+        if (endsDryPath) this.settings.hasDry = false;
         return;
       }
     } catch (error) {

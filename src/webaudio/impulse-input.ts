@@ -26,11 +26,14 @@ export function asDecodedImpulse(input: ImpulseInput): Impulse | undefined {
   if (!Number.isFinite(sampleRate) || sampleRate <= 0) {
     throw invalidArgument(`The impulse's sampleRate is ${shown(sampleRate)}. Give the rate of its taps in hertz.`);
   }
+  const { levelled, statesGain, autoExcess } = input as Impulse;
   return {
     channels,
     sampleRate,
     leadInFrames: checkLeadIn(input as Impulse, frames),
-    levelled: (input as Impulse).levelled,
+    levelled,
+    statesGain,
+    autoExcess,
   };
 }
 

@@ -9,7 +9,7 @@ import { type Impulse, LEVELS, type Level, type Progress, type Route } from '../
 import type { ImpulseSource } from '../impulse/source.js';
 import { checkFeasible } from '../plan/filter-plan.js';
 import { FOREVER } from '../plan/records.js';
-import { type Routing, resolveRouting } from '../plan/routes.js';
+import { hasDryPath, type Routing, resolveRouting } from '../plan/routes.js';
 import { checkMadeFor, type Timing } from '../plan/timing.js';
 import { asDecodedImpulse, type FileReader, snapshotOf, tapsAt } from './impulse-input.js';
 import { borrowSpectra, type SharedSpectra } from './shared-spectra.js';
@@ -25,7 +25,10 @@ export interface NodeSettings extends Timing {
   outputs: number;
   routes?: Route[];
   normalize: Level;
+  /** False for good once the processor has had routes with no dry path. */
   hasDry: boolean;
+  /** Whether the node is bypassed, or its `dry` is not 0. */
+  isDryInUse(): boolean;
   readFile: FileReader;
 }
 
@@ -36,6 +39,8 @@ export interface Load extends Progress {
   when?: number;
   level: Level;
   routes: Route[] | undefined;
+  /** Its routes leave the node no dry path, from when the processor takes it. */
+  endsDryPath: boolean;
   shared: SharedSpectra | undefined;
   /** The taps as they were at the call, or those of the file. */
   read(signal: AbortSignal): Impulse | null | Promise<Impulse>;
@@ -77,7 +82,14 @@ export function checkLoad(
   };
   const level = checkChoice('normalize', options.normalize ?? settings.normalize, LEVELS);
   const routes = checkEarlyRoutes(options.routes, settings) ?? settings.routes;
-  if (input === null) return { change, level, routes, shared: undefined, read: () => null, signal, onProgress };
+  const endsDryPath = routes !== undefined && !hasDryPath(settings.inputs, settings.outputs, routes);
+  if (endsDryPath && settings.hasDry && settings.isDryInUse()) {
+    throw invalidArgument(
+      'These routes leave no dry path, as in a crossover or a decoder, and the node is bypassed or its dry is not 0. End that first, and wire a dry path of your own beside the node.',
+    );
+  }
+  const load = { change, level, routes, endsDryPath, signal, onProgress };
+  if (input === null) return { ...load, shared: undefined, read: () => null };
   const shared = borrowSpectra(input, context);
   try {
     if (shared && options.normalize !== undefined)
@@ -90,7 +102,7 @@ export function checkLoad(
     const read: Load['read'] = (signal) =>
       snapshot ??
       settings.readFile(input as ImpulseSource, context.sampleRate, progressPart({ signal, onProgress }, 0, 0.3));
-    return { change, level: shared ? 'none' : level, routes, shared, read, signal, onProgress };
+    return { ...load, level: shared ? 'none' : level, shared, read };
   } catch (error) {
     shared?.giveBack();
     throw error;

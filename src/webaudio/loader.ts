@@ -25,7 +25,7 @@ interface Turn extends Timed {
 export class Loader {
   readonly #delivery: Delivery;
   /** The changes that the processor does not hold yet, by their `order`. Only scheduled ones have a `when`. */
-  readonly #loads = new Map<number, { when: number | undefined; stop: AbortController }>();
+  readonly #loads = new Map<number, Pick<Load, 'when' | 'endsDryPath'> & { stop: AbortController }>();
   readonly #turns = new Timeline<Turn>();
   #working: Turn | undefined;
   #calls = 0;
@@ -36,6 +36,11 @@ export class Loader {
     closed.addEventListener('abort', () => {
       for (const { stop } of this.#loads.values()) stop.abort(closed.reason);
     });
+  }
+
+  /** False also while routes with no dry path are on their way. */
+  get hasDryPath(): boolean {
+    return this.#delivery.settings.hasDry && ![...this.#loads.values()].some((load) => load.endsDryPath);
   }
 
   /** A node's first impulse. */
@@ -102,7 +107,7 @@ export class Loader {
     const { frame, order, origin, transition } = load.change;
     const stop = new AbortController();
     const signals = [stop.signal, load.signal];
-    this.#loads.set(order, { when: load.when, stop });
+    this.#loads.set(order, { when: load.when, endsDryPath: load.endsDryPath, stop });
     try {
       const impulse = await abortable(signals, async (signal) => {
         const read = await load.read(signal);

@@ -67,11 +67,15 @@ export async function openNode(
     parameterData,
   });
   try {
-    const delivery = new Delivery(port, { ...ports, ...timing, context, routes, normalize, hasDry, readFile });
+    let node: ConvolverWorkletNode | undefined;
+    const isDryInUse = (): boolean => Boolean(node && (node.bypass || node.dry.value !== 0));
+    const settings = { ...ports, ...timing, context, routes, normalize, hasDry, isDryInUse, readFile };
+    const delivery = new Delivery(port, settings);
     const loader = new Loader(delivery);
     if (impulse == null) await abortable([signal], () => delivery.greet());
     else await loader.open(impulse, { signal, onProgress });
-    return addControls(host.present?.(worklet, port.closed) ?? worklet, worklet, delivery, loader);
+    node = addControls(host.present?.(worklet, port.closed) ?? worklet, worklet, delivery, loader);
+    return node;
   } catch (error) {
     port.close(new ConvolverError('disposed', 'The node could not be made.'));
     throw error;
@@ -109,7 +113,7 @@ function addControls(
       return bypass;
     },
     set bypass(value) {
-      if (value && !delivery.settings.hasDry) throw noDryPath('bypass');
+      if (value && !loader.hasDryPath) throw noDryPath('bypass');
       bypass = Boolean(value);
       tell({ type: 'bypass', bypass });
     },

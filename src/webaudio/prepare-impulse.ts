@@ -72,12 +72,9 @@ export async function prepareWith(
       checkChannels(impulse.channels);
       const outline = await runInTurns(outlineOf(impulse.channels), { signal });
       const layout = planSharedSpectra(outline, channelCount, timing, impulse.leadInFrames);
-      const { spectra, levels } = await runInTurns(
-        spectraSteps(await pageHeap(), layout, impulse.channels),
-        part(0.6, 0.8),
-      );
+      const spectra = await runInTurns(spectraSteps(await pageHeap(), layout, impulse.channels), part(0.6, 0.8));
       await sendSpectra(port, id, spectra, part(0.8, 1));
-      return { id, layout, impulse, gainDb, levels, latencyFrames: timing.latencyFrames };
+      return { id, layout, impulse, gainDb, latencyFrames: timing.latencyFrames };
     });
     onProgress?.(1);
     return handleFor(context, spectra, port.closed, () => leave(context, keeper, id));

@@ -66,7 +66,10 @@ async function addModule(worklet: Worklet, file: ProcessorFile, processorUrl?: s
 async function addFromMemory(worklet: Worklet, file: ProcessorFile): Promise<boolean> {
   let url = '';
   try {
-    url = URL.createObjectURL(new Blob([(await file.source()).PROCESSOR_SOURCE], { type: 'text/javascript' }));
+    const source = (await file.source()).PROCESSOR_SOURCE;
+    // On a page that was opened as a file, Chromium loads a worklet from no other kind of address.
+    if (globalThis.location?.protocol === 'file:') url = `data:text/javascript,${encodeURIComponent(source)}`;
+    else url = URL.createObjectURL(new Blob([source], { type: 'text/javascript' }));
     await worklet.addModule(url);
     return true;
   } catch {

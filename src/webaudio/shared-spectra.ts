@@ -6,7 +6,6 @@ import type { SpectraLayout } from '../plan/layout.js';
 export interface SharedSpectra {
   id: number;
   layout: SpectraLayout;
-  levels: number[];
   /** The latency that the spectra were made for. */
   latencyFrames: number;
   /** The taps, levelled and at the context's rate, from which a `single-fft` node makes spectra of its own. */

@@ -19,7 +19,7 @@ export interface WrappedContext {
 export interface CreateConvolverOptions extends EngineOptions, Progress {
   /** With none, the dry path passes the input unchanged. It is levelled first, then resampled to the context's rate. */
   impulse?: NodeImpulse | undefined;
-  /** Default `'auto'`: a loud impulse is brought to the input's loudness, and one of up to +6 dB stays exact. */
+  /** Default `'auto'`: a loud impulse is brought to the input's loudness, one of up to +6 dB stays exact, and there is no step between. */
   normalize?: Level | undefined;
   /** How Web Audio fits a source of another width to `inputs`. Default `'speakers'`. */
   channelInterpretation?: ChannelInterpretation | undefined;
@@ -27,7 +27,7 @@ export interface CreateConvolverOptions extends EngineOptions, Progress {
   wet?: number | undefined;
   dry?: number | undefined;
   /**
-   * The node remembers enough input that a crossfade to an impulse of up to this length need not wait.
+   * The node remembers enough input that a crossfade to an impulse of up to this length has its whole tail at once.
    * Default: as much as its impulse needs.
    */
   historySeconds?: number | undefined;
@@ -58,7 +58,7 @@ export interface PreparedImpulse {
 
 /** The options of `scheduleImpulse`. */
 export interface ScheduleImpulseOptions extends Progress {
-  /** Default: the routes that the node was made with, if any, else the default routes for this impulse. */
+  /** Default: the routes that the node was made with, if any, else the default routes for this impulse. Routes with no dry path, as a crossover's, end the node's. */
   routes?: Route[] | undefined;
   /** Default: the level that the node was made with. A prepared impulse has its own, and refuses this. */
   normalize?: Level | undefined;

@@ -28,7 +28,7 @@ export interface OwnEntry extends Pick<StoredImpulse, 'id' | 'name' | 'order' | 
   seconds: number;
   /** A digest of the taps. */
   digest: string;
-  /** By how much it is too loud to start at its own gain, or 0. */
+  /** If it is loud enough to start with its loudness matched, by how much. Else 0. */
   excessDb: number;
 }
 

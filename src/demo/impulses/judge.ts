@@ -4,12 +4,11 @@ import { runNow } from '../../common/steps.js';
 import { excessSteps } from '../../impulse/gain.js';
 import { applyLayout, type Layout, layoutsFor, routesOf } from './layouts.js';
 
-/** By how much `'auto'` turns an impulse down. It is 0 for one that it leaves exact. */
-export function excessDbOf(impulse: Impulse): number {
-  return 20 * Math.log10(runNow(excessSteps(impulse, 'auto', routesOf(impulse))));
-}
-
-/** The same for a file, as it is first read. */
+/** For a file so loud that `'auto'` matches its loudness: by how much that turns it down. It is 0 for any other. */
 export function judge({ impulse, layout }: { impulse: Impulse; layout: Layout | undefined }): number {
-  return excessDbOf(applyLayout([impulse], layoutsFor(impulse.channels.length, false, layout)[0]));
+  const laidOut = applyLayout([impulse], layoutsFor(impulse.channels.length, false, layout)[0]);
+  const [auto, loudness] = (['auto', 'loudness'] as const).map((level) =>
+    runNow(excessSteps(laidOut, level, routesOf(laidOut))),
+  );
+  return auto > 1 && auto === loudness ? 20 * Math.log10(auto) : 0;
 }

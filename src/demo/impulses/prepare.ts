@@ -1,15 +1,9 @@
 // From files and settings to the taps that the convolver gets. Runs in a worker.
 
-import {
-  blendImpulses,
-  type Impulse,
-  minimumPhase,
-  normalizeImpulse,
-  resampleImpulse,
-  shapeImpulse,
-} from 'worklet-convolver/impulse';
+import { blendImpulses, type Impulse, minimumPhase, resampleImpulse, shapeImpulse } from 'worklet-convolver/impulse';
+import { runNow } from '../../common/steps.js';
+import { type Levelled, levelSteps } from '../../impulse/level.js';
 import { responseChangeDb } from './describe.js';
-import { excessDbOf } from './judge.js';
 import { applyLayout, asTrueStereo, type Layout, routesOf } from './layouts.js';
 
 export interface Ingredient {
@@ -74,10 +68,9 @@ export async function prepare(recipe: Recipe): Promise<Prepared> {
     ? shapeImpulse(whole, { lengthSeconds, fadeOutSeconds, reverse, preDelaySeconds })
     : whole;
   const matching = matchingOfWhole(recipe);
-  const excessDb = matching === 'auto' ? excessDbOf(unlevelled) : 0;
-  if (excessDb > 0)
-    warnings.push(`Like this it would raise the sound by ${excessDb.toFixed(0)} dB, so it is turned down.`);
-  const shaped = levelled(unlevelled, excessDb > 0 || matching === 'loudness' ? 'loudness' : 'none');
+  const { impulse: shaped, gainDb } = levelled(unlevelled, matching);
+  if (matching === 'auto' && gainDb < -0.05)
+    warnings.push(`At its exact gain this would be loud, so it is turned down by ${(-gainDb).toFixed(1)} dB.`);
   const live = shaped.sampleRate === recipe.sampleRate ? shaped : await resampleImpulse(shaped, recipe.sampleRate);
   return { warnings, shaped, live };
 }
@@ -101,7 +94,7 @@ async function combine({ main, blend, matching }: BaseRecipe): Promise<Impulse> 
   const { sampleRate } = main.files[0];
   const first = await laidOut(main, sampleRate);
   if (!blend) return first;
-  const both = [levelled(first, matching), levelled(await laidOut(blend, sampleRate), blend.matching)];
+  const both = [levelled(first, matching).impulse, levelled(await laidOut(blend, sampleRate), blend.matching).impulse];
   const [a, b] = both.some(({ channels }) => channels.length === 4) ? both.map(asTrueStereo) : both;
   return blendImpulses(a, b, { mix: blend.mix, align: blend.align });
 }
@@ -110,9 +103,8 @@ export async function laidOut({ files, layout }: Ingredient, sampleRate: number)
   return applyLayout(await Promise.all(files.map((file) => resampleImpulse(file, sampleRate))), layout);
 }
 
-function levelled(impulse: Impulse, matching: Matching): Impulse {
-  if (matching === 'none') return impulse;
-  // Without the mark that it is levelled, because shaping may change that.
-  const { levelled: _, ...taps } = normalizeImpulse(impulse, matching, { routes: routesOf(impulse) });
-  return taps;
+/** The result has no mark that it is levelled, because shaping may change that. */
+function levelled(given: Impulse, matching: Matching): Levelled {
+  const { impulse, gainDb } = runNow(levelSteps(given, matching, routesOf(given)));
+  return { impulse: { ...impulse, levelled: false }, gainDb };
 }

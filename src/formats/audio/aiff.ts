@@ -1,6 +1,7 @@
 import { type ByteReader, tagAt, viewOf } from '../bytes.js';
 import { checkStated, codecName, cutOff, unsupported } from '../decoded.js';
-import { checkDataFits, chunkStart, findChunks } from './chunks.js';
+import { appleChannelMask } from './apple-layout.js';
+import { checkDataFits, chunkStart, chunksOf, findChunks } from './chunks.js';
 import { bytesPerSample, linearEncoding, type PcmEncoding, type PcmLayout } from './pcm.js';
 
 /** AIFC's compression types that fix the sample size. Their headers often state another number of bits. */
@@ -51,5 +52,6 @@ export function parseAiff(reader: ByteReader): PcmLayout {
   if (available < 0) throw cutOff('AIFF');
   const frames = isOpenEnded ? Math.floor(available / bytesPerFrame) : view.getUint32(2);
   checkDataFits('AIFF', frames * bytesPerFrame, available);
-  return { sampleRate, channels, frames, dataOffset, bytesPerFrame, encoding };
+  const channelMask = appleChannelMask(reader, chunksOf(reader, 12, style), channels);
+  return { sampleRate, channels, frames, dataOffset, bytesPerFrame, encoding, channelMask };
 }

@@ -1,6 +1,7 @@
 import { type ByteReader, tagAt, viewOf } from '../bytes.js';
 import { checkStated, codecName, unsupported } from '../decoded.js';
-import { checkDataFits, chunkStart, findChunks } from './chunks.js';
+import { appleChannelMask } from './apple-layout.js';
+import { checkDataFits, chunkStart, chunksOf, findChunks } from './chunks.js';
 import { bytesPerSample, linearEncoding, type PcmEncoding, type PcmLayout } from './pcm.js';
 
 const IS_FLOAT = 1;
@@ -37,5 +38,7 @@ export function parseCaf(reader: ByteReader): PcmLayout {
   // A size of -1 means that the samples run to the end of the file.
   const dataBytes = data.size >= 2 ** 64 ? reader.size - dataOffset : data.size - EDIT_COUNT_BYTES;
   checkDataFits('CAF', dataBytes, reader.size - dataOffset);
-  return { sampleRate, channels, frames: Math.floor(dataBytes / bytesPerFrame), dataOffset, bytesPerFrame, encoding };
+  const frames = Math.floor(dataBytes / bytesPerFrame);
+  const channelMask = appleChannelMask(reader, chunksOf(reader, 8, style), channels);
+  return { sampleRate, channels, frames, dataOffset, bytesPerFrame, encoding, channelMask };
 }

@@ -24,5 +24,5 @@ export async function decodeCompressed(
   }
   const stream = await runInTurns((form === 'flac' ? flacSteps : oggSteps)(bytes, limits), checking);
   const decoded = await readers.decodeStream(bytes, stream, limits, progressPart(progress, 0.1, 1));
-  return { ...decoded, layout: stream.layout };
+  return { ...decoded, layout: stream.layout, channelMask: stream.channelMask };
 }

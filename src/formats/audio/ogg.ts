@@ -14,6 +14,9 @@ const SURROUND = 1;
 const AMBISONICS = 2;
 const MIXED_AMBISONICS = 3;
 
+/** The speakers of Vorbis and of surround Opus, by the count of channels from three on. The decoders give them in WAV order. */
+const SURROUND_MASKS = [0x7, 0x33, 0x37, 0x3f, 0x70f, 0x63f];
+
 /** Seventh-order ambisonics. With more, one small page could decode to gigabytes before any limit is met. */
 const MAX_OGG_CHANNELS = 64;
 
@@ -36,6 +39,7 @@ export function* oggSteps(bytes: Uint8Array, limits: Limits): Steps<CodedStream>
   if (family === MIXED_AMBISONICS)
     throw unsupported('The Opus file is ambisonics behind a mixing matrix (mapping family 3), which is not read');
   const layout = family === AMBISONICS && channels >= 4 ? 'ambix' : undefined;
+  const channelMask = !isOpus || family === SURROUND ? SURROUND_MASKS[channels - 3] : undefined;
   const browsersMisread = channels > 2 && family !== SURROUND;
 
   // Positions may start anywhere, so the length is known only once the first page of sound is decoded.
@@ -49,7 +53,7 @@ export function* oggSteps(bytes: Uint8Array, limits: Limits): Steps<CodedStream>
   const pieces = isOpus
     ? pages
     : pages.map((page) => (page[5] & IS_LAST_PAGE ? Uint8Array.from(page).fill(page[5] ^ IS_LAST_PAGE, 5, 6) : page));
-  return { kind: 'Ogg', codec, sampleRate, channels, frames: 0, layout, browsersMisread, span, pieces };
+  return { kind: 'Ogg', codec, sampleRate, channels, frames: 0, layout, channelMask, browsersMisread, span, pieces };
 }
 
 // A page: "OggS", version u8, flags u8, position i64, stream u32, page number u32, checksum u32,

@@ -121,7 +121,9 @@ const SAMPLES_PER_STEP = 2 ** 15;
 /** Decodes all the frames of a file whose layout has been checked against its size. */
 export function* pcmSteps(
   bytes: Uint8Array,
-  layout: Pick<PcmLayout, 'channels' | 'frames' | 'dataOffset' | 'encoding' | 'layout'> & { sampleRate?: number },
+  layout: Pick<PcmLayout, 'channels' | 'frames' | 'dataOffset' | 'encoding' | 'layout' | 'channelMask'> & {
+    sampleRate?: number;
+  },
   limits: Limits,
 ): Steps<Decoded> {
   const { frames, dataOffset, encoding, sampleRate } = layout;
@@ -132,7 +134,7 @@ export function* pcmSteps(
     (from, to) => decodeFrames(bytes.subarray(dataOffset + from * frameBytes), encoding, channels, to - from, from),
     Math.ceil(SAMPLES_PER_STEP / channels.length),
   );
-  return { channels, sampleRate, layout: layout.layout };
+  return { channels, sampleRate, layout: layout.layout, channelMask: layout.channelMask };
 }
 
 export const RAW_FORMATS = ['f32le', 'f64le', 's16le', 's24le', 's32le'] as const;

@@ -38,9 +38,10 @@ export function* equaliserSteps(bytes: Uint8Array): Steps<EqualiserSide[]> {
     if (line.number === lines.at(-1)?.number) lines[lines.length - 1].code += line.code;
     else if (!isBlank(line.code)) lines.push(line);
   });
-  const text = lines.map(({ code }) => code).join('\n');
+  // A line that is off says nothing of how the others are meant.
+  const text = lines.flatMap(({ code }) => (/:\s*OFF\b/i.test(code) ? [] : code)).join('\n');
   const [, decimalMark] = /\b(?:Gain|Q|Oct|Pre[- ]?amp:)\s*[-+]?\d+([.,])\d/i.exec(text) ?? [];
-  const namesCentres = /:\s*O(?:N|FF)\s+[LH]SC\b/i.test(text);
+  const namesCentres = /:\s*ON\s+[LH]SC\b/i.test(text);
   const sides = [0, 1].map((): EqualiserSide => ({ gainDb: 0, filters: [], curves: [] }));
   let chosen = sides;
   let hasBegun = false;
