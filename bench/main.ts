@@ -8,6 +8,7 @@ import { binaural } from './binaural.js';
 import { command } from './command.js';
 import { cost } from './cost.js';
 import { engine } from './engine.js';
+import { firstSound } from './first-sound.js';
 import { graph, overhead } from './graph.js';
 import { guard } from './guard.js';
 import { knob } from './knob.js';
@@ -21,6 +22,8 @@ import { versus } from './versus.js';
 const PARTS: Record<string, (settings: Settings) => Promise<Report>> = {
   live: (settings) => playing('chromium', settings),
   'live-firefox': (settings) => playing('firefox', settings),
+  'first-sound': (settings) => firstSound('chromium', settings),
+  'first-sound-firefox': (settings) => firstSound('firefox', settings),
   'round-trip': roundTrip,
   guard,
   notes,
@@ -61,7 +64,7 @@ if (!names.every((name) => name in PARTS)) {
 ensureChromium();
 
 console.log(`${cpus().length} x ${cpus()[0].model}, Node ${process.versions.node}`);
-if (values.against) console.log(`\n${await versus({ ...values, against: values.against })}`);
+if (values.against && names.length === 0) console.log(`\n${await versus({ ...values, against: values.against })}`);
 for (const name of names) {
   console.log(`\n## ${name}\n`);
   const { text, charts = {} } = await PARTS[name](values);

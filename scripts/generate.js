@@ -34,7 +34,7 @@ const bothBuildsOf = async (folder) => ({
 const kernels = { engine: await bothBuildsOf('engine'), binaural: await bothBuildsOf('binaural') };
 writeConstants('src/kernels/simd-binary.ts', kernels.engine);
 writeConstants('src/binaural/simd-binary.ts', kernels.binaural);
-writeConstants('src/dsp/simd-binary.ts', { RESAMPLER_HEX: await hexOf('dsp', 'simd') });
+writeConstants('src/dsp/simd-binary.ts', await bothBuildsOf('dsp'));
 
 for (const [input, path] of Object.entries(PROCESSORS)) {
   const { output } = await build({

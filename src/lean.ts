@@ -2,7 +2,8 @@
 import { type BinauralOptions, openScene } from './binaural/open-scene.js';
 import type { BinauralNode } from './binaural/scene-node.js';
 import { ConvolverError } from './common/error.js';
-import type { FileReader } from './webaudio/impulse-input.js';
+import { loadLeanImpulse } from './impulse/load-lean.js';
+import type { FileDecoder } from './webaudio/impulse-input.js';
 import { openNode } from './webaudio/open-node.js';
 import { prepareWith } from './webaudio/prepare-impulse.js';
 import type {
@@ -16,15 +17,14 @@ import type {
 
 export { ConvolverError };
 
-const readFile: FileReader = async (source, _, progress) =>
-  (await import('./impulse/load-lean.js')).loadLeanImpulse(source, progress);
+const decodeFile: FileDecoder = (bytes, _, progress) => loadLeanImpulse(bytes, progress);
 
 /** As in `worklet-convolver`, for audio files alone. */
 export function createConvolver(
   context: BaseAudioContext | WrappedContext,
   options?: CreateConvolverOptions,
 ): Promise<ConvolverWorkletNode> {
-  return openNode(context, options, readFile);
+  return openNode(context, options, decodeFile);
 }
 
 /** As in `worklet-convolver`, for audio files alone. */
@@ -33,7 +33,7 @@ export function prepareImpulse(
   source: ImpulseInput,
   options?: PrepareImpulseOptions,
 ): Promise<PreparedImpulse> {
-  return prepareWith(context, source, options, readFile);
+  return prepareWith(context, source, options, decodeFile);
 }
 
 /** As in `worklet-convolver/binaural`, for the browser's set or one that is loaded already. */

@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { extname, join, normalize } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 
 const TYPES: Record<string, string> = {
   '.html': 'text/html; charset=utf-8',
@@ -23,7 +24,11 @@ export interface Server {
 }
 
 /** A static host on a free local port. `folders` maps a path such as `/app/` to a folder. `/blank` is an empty page. */
-export async function serve(folders: Record<string, string>, headers: Record<string, string> = {}): Promise<Server> {
+export async function serve(
+  folders: Record<string, string>,
+  headers: Record<string, string> = {},
+  delayMilliseconds = 0,
+): Promise<Server> {
   const requested: string[] = [];
   const server = createServer(async (request, response) => {
     const path = decodeURIComponent(new URL(request.url ?? '/', 'http://localhost').pathname).replace(
@@ -35,9 +40,16 @@ export async function serve(folders: Record<string, string>, headers: Record<str
       prefix &&
       (await readFile(join(folders[prefix], normalize(`/${path.slice(prefix.length)}`))).catch(() => undefined));
     if (file) requested.push(path);
+    if (delayMilliseconds > 0) await sleep(delayMilliseconds);
     const body = path === '/blank' ? BLANK_PAGE : file;
     const type = TYPES[path === '/blank' ? '.html' : extname(path)] ?? 'application/octet-stream';
-    response.writeHead(body ? 200 : 404, { 'content-type': type, ...headers }).end(body);
+    response
+      .writeHead(body ? 200 : 404, {
+        'content-type': type,
+        'content-length': Buffer.byteLength(body ?? ''),
+        ...headers,
+      })
+      .end(body);
   });
   await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
   return {

@@ -18,14 +18,14 @@ export interface ProcessorOptions extends MixerShape {
 
 /**
  * Spectra arrive in pieces, so that no one message holds up the audio. Any processor of the scope can then use them by
- * their `id`, until the one that received them is told to release them.
+ * their `id`, for as long as one holds them: by a filter, or from the first `fill` or a `hold` until a `release`.
  */
 export type Request =
   | { type: 'hello' }
   | { type: 'fill'; id: number; floatCount: number; at: number; floats: Float32Array<ArrayBuffer> }
   | { type: 'commit'; impulse: { id: number; compiled: CompiledPlan } | null; change: Change; endsDryPath: boolean }
   | { type: 'cancel'; orders: number[] }
-  | { type: 'release'; id: number }
+  | { type: 'hold' | 'release'; id: number }
   | { type: 'bypass'; bypass: boolean }
   | { type: 'reset'; frame: number };
 
@@ -48,6 +48,8 @@ export interface Reply {
   arrays?: Float32Array<ArrayBuffer>[];
   /** For a `commit`: the change's frame on the timeline. Without this, it only made some memory ready, and is to be sent again. */
   frame?: number;
+  /** For a `commit` or a `hold`: the spectra have been freed. */
+  isGone?: boolean;
   error?: { code: ConvolverErrorCode; message: string };
 }
 

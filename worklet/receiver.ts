@@ -1,4 +1,3 @@
-import { ConvolverError } from '../src/common/error.js';
 import { Spectra } from '../src/engine/spectra.js';
 import type { Heap } from '../src/memory/heap.js';
 import type { Mixer } from '../src/mixer/mixer.js';
@@ -6,7 +5,7 @@ import type { Reply, Request } from './messages.js';
 
 const BYPASS_SECONDS = 0.02;
 
-/** The spectra that the main thread can still name, for every processor of the scope. */
+/** The spectra of every processor of the scope, by id. */
 const store = new Map<number, Spectra>();
 
 /** Carries out the main thread's requests between quanta: it stores spectra, and works the mixer. */
@@ -15,7 +14,8 @@ export class Receiver {
   private readonly mixer: Mixer;
   private readonly isOffline: boolean;
   private readonly bypassFrames: number;
-  private readonly received = new Set<number>();
+  /** The ids that this processor holds, apart from its filters. One may be held several times. */
+  private readonly held: number[] = [];
 
   constructor(heap: Heap, mixer: Mixer, isOffline: boolean, sampleRate: number) {
     this.heap = heap;
@@ -30,20 +30,22 @@ export class Receiver {
   }
 
   dispose(): void {
-    for (const id of this.received) this.release(id);
+    for (const id of [...this.held]) this.release(id);
   }
 
   private carryOut(request: Request, frame: number): Reply | undefined {
-    const { heap, mixer } = this;
+    const { mixer } = this;
     if (request.type === 'bypass') mixer.setBypass(request.bypass, this.bypassFrames);
     if (request.type === 'reset') mixer.resetAt(request.frame);
     if (request.type === 'cancel') mixer.cancel(request.orders, frame);
     if (request.type === 'release') this.release(request.id);
+    if (request.type === 'hold') {
+      if (!store.get(request.id)?.retain()) return { isGone: true };
+      this.held.push(request.id);
+    }
     if (request.type === 'fill') {
-      const spectra = store.get(request.id) ?? new Spectra(heap.allocate(request.floatCount));
-      store.set(request.id, spectra);
-      this.received.add(request.id);
-      spectra.allocation.floats.set(request.floats, request.at);
+      if (request.at === 0) this.add(request.id, request.floatCount);
+      store.get(request.id)?.allocation.floats.set(request.floats, request.at);
       return { arrays: [request.floats] };
     }
     return request.type === 'commit' ? this.commit(request, frame) : undefined;
@@ -52,8 +54,7 @@ export class Receiver {
   private commit({ impulse, change, endsDryPath }: Request & { type: 'commit' }, now: number): Reply | undefined {
     const { heap, mixer } = this;
     const spectra = impulse && store.get(impulse.id);
-    if (spectra === undefined)
-      throw new ConvolverError('disposed', 'The prepared impulse was disposed. Prepare it again.');
+    if (spectra === undefined) return { isGone: true };
     // A first impulse meets its fresh memory little by little, but catching up would meet it all at once.
     const isUrgent = change.transition !== 'cut' && !this.isOffline;
     if (impulse && isUrgent && !heap.touch(mixer.floatsToChange(impulse.compiled, change))) return undefined;
@@ -62,9 +63,14 @@ export class Receiver {
     return { frame };
   }
 
+  private add(id: number, floatCount: number): void {
+    store.set(id, new Spectra(this.heap.allocate(floatCount), () => store.delete(id)));
+    this.held.push(id);
+  }
+
   private release(id: number): void {
+    if (!this.held.includes(id)) return;
+    this.held.splice(this.held.indexOf(id), 1);
     store.get(id)?.release();
-    store.delete(id);
-    this.received.delete(id);
   }
 }

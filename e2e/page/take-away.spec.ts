@@ -93,6 +93,7 @@ test('in Single FFT, a change while the take rings out does not spoil it', async
   await visitor.useTaps('long.wav', [new Float32Array(16_384).fill(1 / 16_384)]);
   await visitor.choose('Single FFT');
   await expect(page.locator('#sizes-name')).toHaveText('FFT size (N)');
+  await expect(page.locator('#to-come')).toBeHidden();
   await visitor.speakers.expectSteady(0.5);
   await visitor.press('Record');
   const saved = visitor.download(/Finish/);

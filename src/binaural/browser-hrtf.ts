@@ -1,10 +1,10 @@
 import { checkRange } from '../common/checks.js';
 import { ConvolverError } from '../common/error.js';
+import { peakOf } from '../common/samples.js';
 import { inSlices } from '../common/steps.js';
 import { runInTurns } from '../common/turns.js';
 import type { Direction, Hrtf, Taps } from '../common/types.js';
 import { unitVector } from '../common/vectors.js';
-import { peakOf } from '../kernels/geometry.js';
 
 /** PannerNode's own grid: every 15 degrees, from 45 below the horizon to the top. */
 const GRID: Direction[] = Array.from({ length: 9 * 24 + 1 }, (_, index) => ({

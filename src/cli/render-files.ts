@@ -1,8 +1,8 @@
 // Renders inputs to their outputs, and keeps those within full scale.
 import { rmSync, statSync } from 'node:fs';
 import { invalidArgument } from '../common/error.js';
+import { peakOf } from '../common/samples.js';
 import { FULL_SCALE, inDbfs } from '../formats/audio/wav-writer.js';
-import { peakOf } from '../kernels/geometry.js';
 import type { FileFilter } from './file-filter.js';
 import { FileError, type FileFlags, isPlainFile } from './files.js';
 import { openInput } from './input.js';

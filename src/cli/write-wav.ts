@@ -4,6 +4,7 @@ import { chmodSync, lstatSync, renameSync, rmSync, statSync, writeFileSync } fro
 import { open } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { invalidArgument } from '../common/error.js';
+import { peakOf } from '../common/samples.js';
 import type { Impulse } from '../common/types.js';
 import {
   type Dither,
@@ -16,7 +17,6 @@ import {
   wavPadBytes,
 } from '../formats/audio/wav-writer.js';
 import { layoutOf } from '../impulse/checks.js';
-import { peakOf } from '../kernels/geometry.js';
 import { FileError } from './files.js';
 import { withCleanUp } from './interrupts.js';
 import { checkVacant, type Output, targetOf } from './output.js';

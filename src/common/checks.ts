@@ -1,5 +1,6 @@
 import { ConvolverError, invalidArgument } from './error.js';
 import { MAX_PORTS, MAX_TAPS } from './limits.js';
+import { areFinite } from './samples.js';
 import type { Steps } from './steps.js';
 import type { Impulse, Progress, Route } from './types.js';
 
@@ -96,8 +97,8 @@ const TAPS_PER_STEP = 2 ** 17;
 export function* checkTapsFinite(channels: readonly Float32Array[]): Steps<void> {
   for (const [index, channel] of channels.entries()) {
     for (let from = 0; from < channel.length; from += TAPS_PER_STEP) {
-      const frame = firstNonFinite(channel, from, Math.min(from + TAPS_PER_STEP, channel.length));
-      if (frame >= 0) {
+      if (!areFinite(channel.subarray(from, from + TAPS_PER_STEP))) {
+        const frame = channel.findIndex((tap) => !Number.isFinite(tap));
         throw invalidArgument(
           `The impulse has ${channel[frame]} at frame ${frame} of channel ${index}. Every tap must be a finite number.`,
         );
@@ -105,11 +106,6 @@ export function* checkTapsFinite(channels: readonly Float32Array[]): Steps<void>
       yield (index + from / channel.length) / channels.length;
     }
   }
-}
-
-function firstNonFinite(samples: Float32Array, from: number, to: number): number {
-  for (let frame = from; frame < to; frame++) if (!Number.isFinite(samples[frame])) return frame;
-  return -1;
 }
 
 /** Checks routes against an impulse's channel count and the convolver's ports, and returns copies with their gains. */

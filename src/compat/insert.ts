@@ -1,5 +1,4 @@
 import { simdHeap } from '../memory/simd-heap.js';
-import { readFile } from '../webaudio/create-convolver.js';
 import { openNode } from '../webaudio/open-node.js';
 import { isOffline } from '../webaudio/render-hold.js';
 import { type Response, routesOf, sparseTapsOf } from './response.js';
@@ -32,6 +31,9 @@ export function secondsOf({ channels, sampleRate }: Response): number {
   return channels[0].length / sampleRate;
 }
 
+/** A ConvolverNode takes only buffers, so compat carries no file reader. */
+const noFiles = (): Promise<never> => Promise.reject(new TypeError('A buffer was expected.'));
+
 /** Builds an engine for a response. `interpretation` is how a mono input joins a stereo tail. */
 export async function engineInsert(
   context: BaseAudioContext,
@@ -43,7 +45,8 @@ export async function engineInsert(
   const channelInterpretation = isMono ? interpretation : undefined;
   const sparseTaps = sparseTapsOf(response);
   const impulse = sparseTaps ? {} : { impulse: response, routes: routesOf(response) };
-  const node = await openNode(context, { ...options, ...impulse, channelInterpretation, normalize: 'none' }, readFile, {
+  const node = await openNode(context, { ...options, ...impulse, channelInterpretation, normalize: 'none' }, noFiles, {
+    sharesTaps: true,
     isFollowing: isMono,
     sparseTaps,
   });

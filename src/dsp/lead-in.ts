@@ -1,5 +1,6 @@
+import { peakOf } from '../common/samples.js';
 import { asPart, inSlices, mapSteps, type Steps } from '../common/steps.js';
-import { ceilPowerOfTwo, peakOf } from '../kernels/geometry.js';
+import { ceilPowerOfTwo } from '../kernels/geometry.js';
 import { magnitude, spectrumSteps } from './fft.js';
 import { PASSBAND } from './polyphase.js';
 
@@ -26,7 +27,7 @@ export function* leadInSteps(channels: Float32Array[], earlyFrames: number, rate
     const farAbove = peakOf(taps.subarray(0, 2 * earlyFrames)) / NEAR_PEAK;
     let startsWithNoise = false;
     const scanning = inSlices(taps.length, (from, to) => {
-      startsWithNoise ||= reaches(taps, from, to, farAbove);
+      startsWithNoise ||= peakOf(taps.subarray(from, to)) >= farAbove;
     });
     yield* asPart(scanning, 0, 0);
     if (startsWithNoise) return;
@@ -40,11 +41,6 @@ export function* leadInSteps(channels: Float32Array[], earlyFrames: number, rate
     }
   });
   return fits.indexOf(true);
-}
-
-function reaches(taps: Float32Array, from: number, to: number, level: number): boolean {
-  for (let frame = from; frame < to; frame++) if (Math.abs(taps[frame]) >= level) return true;
-  return false;
 }
 
 /** Takes one tap out of a spectrum, and tells whether what is left is still close to `levels`. */

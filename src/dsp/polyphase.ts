@@ -42,13 +42,18 @@ export function reachFrames(fromRate: number, toRate: number): number {
   return Math.ceil(REACH_FRAMES * Math.max(1, fromRate / toRate));
 }
 
+/** An app's files mostly have one rate, and designing takes as long as resampling a cabinet. */
+let last: { key: string; filter: Polyphase } | undefined;
+
 /** The filter for an output whose first `earlyFrames` frames come before time zero. */
-export function* designSteps(
-  fromRate: number,
-  toRate: number,
-  earlyFrames: number,
-  outputFrames = Infinity,
-): Steps<Polyphase> {
+export function* designSteps(fromRate: number, toRate: number, earlyFrames: number): Steps<Polyphase> {
+  const key = `${fromRate} ${toRate} ${earlyFrames}`;
+  const filter = last?.key === key ? last.filter : yield* newFilterSteps(fromRate, toRate, earlyFrames);
+  last = { key, filter };
+  return filter;
+}
+
+function* newFilterSteps(fromRate: number, toRate: number, earlyFrames: number): Steps<Polyphase> {
   const narrowing = Math.min(1, toRate / fromRate);
   const finePhases = Math.ceil(FINE_PHASES * narrowing);
   let phases = 1;
@@ -69,7 +74,7 @@ export function* designSteps(
     yield phase / phases;
   }
   const table = { rows, reach, phases, advance: (phases * fromRate) / toRate, earlyFrames };
-  const stepFrames = Math.min(outputFrames, Math.ceil(MULTIPLIES_PER_STEP / (2 * reach)));
+  const stepFrames = Math.ceil(MULTIPLIES_PER_STEP / (2 * reach));
   if (Number.isInteger(table.advance)) return yield* tiledSteps(table, stepFrames);
   return { ...table, blockFrames: stepFrames, filterBlock: (...block) => filterBetweenRows(table, ...block) };
 }

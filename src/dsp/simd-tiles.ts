@@ -1,6 +1,6 @@
 // Runs the resampler's tiles in WebAssembly SIMD. Sums in float32 are still over 130 dB from those in float64.
-import { hexToBytes } from '../kernels/binary-text.js';
-import { RESAMPLER_HEX } from './simd-binary.js';
+import { chooseBinary } from '../kernels/binary-text.js';
+import { RELAXED_SIMD_HEX, SIMD_HEX } from './simd-binary.js';
 import { LANES, TILE_FRAMES, type Tile } from './tiles.js';
 
 interface Resampler {
@@ -19,7 +19,8 @@ let loaded: Tile[] | undefined;
 
 function open(): Resampler | null {
   try {
-    return new WebAssembly.Instance(new WebAssembly.Module(hexToBytes(RESAMPLER_HEX))).exports as unknown as Resampler;
+    return new WebAssembly.Instance(new WebAssembly.Module(chooseBinary(RELAXED_SIMD_HEX, SIMD_HEX)))
+      .exports as unknown as Resampler;
   } catch {
     return null;
   }

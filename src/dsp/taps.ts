@@ -1,5 +1,5 @@
+import { peakOf } from '../common/samples.js';
 import type { Impulse, Taps } from '../common/types.js';
-import { peakOf } from '../kernels/geometry.js';
 
 /** The frames `from..to` outside which every channel is zero. Empty if all are silent. */
 export function soundingSpan(channels: readonly Float32Array[]): { from: number; to: number } {
@@ -78,9 +78,15 @@ export function sum(values: ArrayLike<number>): number {
 }
 
 export function energyOf(samples: ArrayLike<number>): number {
-  let energy = 0;
-  for (let frame = 0; frame < samples.length; frame++) energy += samples[frame] * samples[frame];
-  return energy;
+  // Two sums, so that each addition need not wait for the one before.
+  let even = 0;
+  let odd = 0;
+  let frame = 0;
+  for (; frame + 1 < samples.length; frame += 2) {
+    even += samples[frame] * samples[frame];
+    odd += samples[frame + 1] * samples[frame + 1];
+  }
+  return even + odd + (frame < samples.length ? samples[frame] ** 2 : 0);
 }
 
 /** The middle value, or the upper of the two. */

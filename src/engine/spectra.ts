@@ -10,10 +10,12 @@ const STEP_FLOATS = 2 ** 16;
 /** One impulse's twiddles and transformed partitions. They never change, so filters share them, and count their uses. */
 export class Spectra {
   readonly allocation: Allocation;
+  private readonly onFreed: (() => void) | undefined;
   private uses = 1;
 
-  constructor(allocation: Allocation) {
+  constructor(allocation: Allocation, onFreed?: () => void) {
     this.allocation = allocation;
+    this.onFreed = onFreed;
   }
 
   get isFreed(): boolean {
@@ -26,7 +28,9 @@ export class Spectra {
   }
 
   release(): void {
-    if (--this.uses === 0) this.allocation.free();
+    if (--this.uses > 0) return;
+    this.allocation.free();
+    this.onFreed?.();
   }
 }
 

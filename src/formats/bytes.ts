@@ -22,11 +22,6 @@ export function hasTag(bytes: Uint8Array, offset: number, tag: string): boolean 
   return tagAt(bytes, offset, tag.length) === tag;
 }
 
-/** The bits of `count` float32 samples, which must start at a multiple of four bytes. */
-export function wordsOf({ buffer, byteOffset }: ArrayBufferView, count: number): Int32Array {
-  return new Int32Array(buffer, byteOffset, count);
-}
-
 /** Copies every `sourceStep`th word to every `targetStep`th. As floats, each would be widened to float64 and back. */
 export function copyWords(
   target: Int32Array,

@@ -1,9 +1,9 @@
 import { checkChoice, checkOptions } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
+import { peakOf } from '../common/samples.js';
 import type { Impulse } from '../common/types.js';
 import type { WavEncoding } from '../formats/audio/wav-writer.js';
 import { encodeFrames, FULL_SCALE, inDbfs, wavDataBytes, wavHeader, wavPadBytes } from '../formats/audio/wav-writer.js';
-import { peakOf } from '../kernels/geometry.js';
 import { checkImpulse, layoutOf } from './checks.js';
 
 /** How {@link encodeWav} writes. */

@@ -4,7 +4,7 @@ import { runInTurns } from '../common/turns.js';
 import type { Impulse, Progress, Taps } from '../common/types.js';
 import { leadInSteps } from '../dsp/lead-in.js';
 import { designSteps, filterSteps, reachFrames } from '../dsp/polyphase.js';
-import { soundingSpan, unshared } from '../dsp/taps.js';
+import { soundingSpan } from '../dsp/taps.js';
 import { checkImpulseShape, checkResult, checkResultSize, checkSampleRate, withMarksOf } from './checks.js';
 
 /** An impulse at a new sample rate. */
@@ -25,16 +25,29 @@ export async function resampleImpulse(
   sampleRate: number,
   progress?: Progress,
 ): Promise<ResampledImpulse> {
-  const resampled = await runInTurns(resampleSteps(impulse, sampleRate), checkOptions(progress, PROGRESS));
+  const resampled = await runInTurns(checkedSteps(impulse, sampleRate), checkOptions(progress, PROGRESS));
   return withMarksOf(impulse, {
-    ...checkResult(unshared(resampled, impulse)),
+    ...checkResult(resampled),
     ...(impulse.levelled && { levelled: true }),
     ...(impulse.autoExcess && { autoExcess: impulse.autoExcess }),
   });
 }
 
+/** The result has arrays of its own, each a whole buffer. */
+function* checkedSteps(impulse: Impulse, sampleRate: number): Steps<ResampledImpulse> {
+  checkImpulseShape(impulse);
+  yield* asPart(checkTapsFinite(impulse.channels), 0, 0);
+  const resampled = yield* resampleSteps(impulse, sampleRate);
+  const channels: Taps[] = [];
+  for (const taps of resampled.channels) {
+    channels.push(taps.slice());
+    yield 1;
+  }
+  return { ...resampled, channels };
+}
+
 /**
- * {@link resampleImpulse} as a job. At equal rates the result shares the impulse's arrays, and no tap is looked at.
+ * {@link resampleImpulse} as a job, for finite taps. At equal rates the result shares the impulse's arrays.
  * Only the first `judgedChannels` decide the lead-in.
  */
 export function* resampleSteps(
@@ -55,17 +68,12 @@ export function* resampleSteps(
   const frames = earlyFrames + resampled(Math.max(inputFrames, soundingSpan(channels).to + reach) - origin);
   checkResultSize(channels.length, frames);
 
-  yield* asPart(checkTapsFinite(channels), 0, 0.02);
-  const filter = yield* asPart(designSteps(fromRate, sampleRate, earlyFrames, frames), 0.02, 0.05);
+  const filter = yield* asPart(designSteps(fromRate, sampleRate, earlyFrames), 0.02, 0.05);
   const filtering = mapSteps(channels, (taps) => filterSteps(filter, taps, origin, frames));
   const filtered = yield* asPart(filtering, 0.05, 0.9);
   // Only the resampler's own ringing may be cut. An earlier lead-in can be half of a linear-phase filter.
   const keptFrames = resampled(origin);
   const ringing = leadInSteps(filtered.slice(0, judgedChannels), earlyFrames - keptFrames, sampleRate / fromRate);
   const leadInFrames = keptFrames + (yield* asPart(ringing, 0.9, 1));
-  for (const [index, taps] of filtered.entries()) {
-    filtered[index] = taps.slice(earlyFrames - leadInFrames);
-    yield 1;
-  }
-  return { channels: filtered, sampleRate, leadInFrames };
+  return { channels: filtered.map((taps) => taps.subarray(earlyFrames - leadInFrames)), sampleRate, leadInFrames };
 }

@@ -1,10 +1,10 @@
 import { checkChoice, checkOptions, checkRange, checkSeconds } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
+import { peakOf } from '../common/samples.js';
 import type { Impulse, Taps } from '../common/types.js';
 import { stretched, withDecay } from '../dsp/reverb.js';
 import { impulseOf, onsetFrame, padded } from '../dsp/taps.js';
 import { fadeOut } from '../dsp/windows.js';
-import { peakOf } from '../kernels/geometry.js';
 import { checkImpulse, checkResult, checkResultSize, withMarksOf } from './checks.js';
 
 /** The steps of {@link shapeImpulse}, in the order in which they are applied. Times are rounded to whole frames. */

@@ -53,15 +53,6 @@ export function twiddleFloats(bins: number): number {
   return 2 * bins + Math.max(TILE_FLOATS, bins / 4);
 }
 
-export function peakOf(taps: Float32Array): number {
-  let peak = 0;
-  for (let frame = 0; frame < taps.length; frame++) {
-    const size = Math.abs(taps[frame]);
-    if (size > peak) peak = size;
-  }
-  return peak;
-}
-
 /** A power of two near `peak`, by which scaling is exact. */
 export function powerOfTwoBelow(peak: number): number {
   return peak === 0 ? 1 : 2 ** Math.max(-1000, Math.floor(Math.log2(peak) - 1e-9));

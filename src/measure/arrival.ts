@@ -1,10 +1,10 @@
 // Where a deconvolved response begins and ends.
 import { invalidArgument } from '../common/error.js';
+import { peakOf } from '../common/samples.js';
 import type { Steps } from '../common/steps.js';
 import { butterworth, runBiquads } from '../dsp/biquad.js';
 import { blockEnergies, blocksAboveNoise } from '../dsp/decay.js';
 import { energyOf, peakFrame } from '../dsp/taps.js';
-import { peakOf } from '../kernels/geometry.js';
 
 /** The second harmonic's response comes about 9% of the sweep's length early. The linear one is looked for within half of that. */
 export const SEARCH_SHARE = 0.045;

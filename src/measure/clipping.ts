@@ -1,4 +1,4 @@
-import { peakOf } from '../kernels/geometry.js';
+import { peakOf } from '../common/samples.js';
 
 /** A step of 16-bit samples. */
 const STEP = 2 ** -15;

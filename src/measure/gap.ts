@@ -1,4 +1,4 @@
-import { peakOf } from '../kernels/geometry.js';
+import { peakOf } from '../common/samples.js';
 
 const BLOCK_SECONDS = 0.005;
 

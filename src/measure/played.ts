@@ -1,10 +1,10 @@
 // The sweep within a file that may hold more, such as a timing chirp before and after it.
 import { invalidArgument } from '../common/error.js';
+import { peakOf } from '../common/samples.js';
 import { asPart, type Steps } from '../common/steps.js';
 import type { Impulse } from '../common/types.js';
 import { energyOf, sum } from '../dsp/taps.js';
 import { resampleSteps } from '../impulse/resample.js';
-import { peakOf } from '../kernels/geometry.js';
 
 /** Sounds are apart where the file stays 60 dB below its peak for this long. */
 const GAP_SECONDS = 0.05;

@@ -1,6 +1,8 @@
 // What the planner needs to know of an impulse's taps: where they are not zero, and how strong they are.
+
+import { peakOf } from '../common/samples.js';
 import { inSlices, mapSteps, type Steps } from '../common/steps.js';
-import { peakOf, powerOfTwoBelow } from '../kernels/geometry.js';
+import { powerOfTwoBelow } from '../kernels/geometry.js';
 
 /** Taps `from..to` of one channel. */
 export interface Span {

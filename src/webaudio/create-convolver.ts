@@ -1,5 +1,6 @@
 // The node's public functions, with every file reader.
-import type { FileReader } from './impulse-input.js';
+import { loadImpulseFor } from '../impulse/load.js';
+import type { FileDecoder } from './impulse-input.js';
 import { openNode } from './open-node.js';
 import { prepareWith } from './prepare-impulse.js';
 import type {
@@ -11,8 +12,7 @@ import type {
   WrappedContext,
 } from './types.js';
 
-export const readFile: FileReader = async (source, contextRate, progress) =>
-  (await import('../impulse/load.js')).loadImpulseFor(contextRate, source, progress);
+const decodeFile: FileDecoder = (bytes, contextRate, progress) => loadImpulseFor(contextRate, bytes, progress);
 
 /**
  * Makes a convolver node. When the promise resolves, the node is ready to render its first frame.
@@ -24,7 +24,7 @@ export function createConvolver(
   context: BaseAudioContext | WrappedContext,
   options?: CreateConvolverOptions,
 ): Promise<ConvolverWorkletNode> {
-  return openNode(context, options, readFile);
+  return openNode(context, options, decodeFile);
 }
 
 /**
@@ -39,5 +39,5 @@ export function prepareImpulse(
   source: ImpulseInput,
   options?: PrepareImpulseOptions,
 ): Promise<PreparedImpulse> {
-  return prepareWith(context, source, options, readFile);
+  return prepareWith(context, source, options, decodeFile);
 }

@@ -1,20 +1,15 @@
 import type { Request } from '../../worklet/messages.js';
-import { checkChannels } from '../common/checks.js';
-import { abortable, progressPart, runInTurns } from '../common/turns.js';
-import type { Impulse, Progress } from '../common/types.js';
-import { buildSteps, type Compiled, compileOn } from '../engine/build.js';
+import { type Compiled, compileOn } from '../engine/build.js';
 import type { Backend } from '../kernels/kernels.js';
 import { type Description, HeldChanges } from './held-changes.js';
-import { condition } from './impulse-input.js';
+import type { Source } from './impulse-input.js';
 import { type Load, type NodeSettings, routingFor } from './load-request.js';
+import { preparedDisposedError } from './prepared.js';
 import type { ProcessorPort } from './processor-port.js';
-import { newSpectraId, pageHeap, releaseSpectra, sendSpectra } from './send.js';
+import { type Uploaded, withSpectra } from './upload.js';
 
 /** Spectra on the audio thread, and the filter that is to be made of them. */
-interface Sent extends Compiled {
-  id: number;
-  gainDb: number;
-}
+type Sent = Compiled & Uploaded;
 
 type Signals = (AbortSignal | undefined)[];
 
@@ -42,35 +37,23 @@ export class Delivery {
   }
 
   /** Resolves once the processor holds the change. `signals` stop it until the processor may have taken it. */
-  async deliver(impulse: Impulse | null, load: Load, signals: Signals): Promise<void> {
+  async deliver(source: Source | null, load: Load, signals: Signals): Promise<void> {
     const { port, settings } = this;
-    if (!impulse) return this.#commit(null, load, signals);
-    const routing = routingFor(settings, impulse, load.routes);
-    const { shared, level, onProgress } = load;
-    if (shared && settings.mode === 'zero-latency') {
-      const { id, layout, gainDb } = shared;
-      const filter = compileOn(layout, { routing, timing: settings, leadInFrames: impulse.leadInFrames });
-      return this.#commit({ id, gainDb, ...filter }, load, signals);
-    }
-    const id = newSpectraId();
-    try {
-      const sent = await abortable(signals, async (signal) => {
-        const part = (from: number, to: number): Progress => progressPart({ signal, onProgress }, from, to);
-        const ready = await condition(impulse, level, routing.routes, settings.context.sampleRate, part(0.3, 0.6));
-        const { channels, leadInFrames } = ready.impulse;
-        checkChannels(channels);
-        const building = buildSteps(await pageHeap(), channels, { routing, timing: settings, leadInFrames });
-        const { spectra, planned, compiled } = await runInTurns(building, part(0.6, 0.8));
-        await sendSpectra(port, id, spectra, part(0.8, 1));
-        return { id, planned, compiled, gainDb: shared?.gainDb ?? ready.gainDb };
-      });
-      await this.#commit(sent, load, signals);
-    } finally {
-      releaseSpectra(port, id);
-    }
+    const { loan, request, onProgress } = load;
+    const commit = (uploaded: Uploaded): Promise<true | undefined> => {
+      const { layout, leadInFrames } = uploaded;
+      const routing = routingFor(settings, layout.levels.length, load.routes);
+      const compiled = compileOn(layout, { routing, timing: settings, leadInFrames });
+      return this.#commit({ ...uploaded, ...compiled }, load, signals);
+    };
+    if (!source) await this.#commit(null, load, signals);
+    else if (loan && settings.mode === 'zero-latency') {
+      if (!(await commit(loan.uploaded))) throw preparedDisposedError();
+    } else await withSpectra(port, source, request, { signals, onProgress }, commit);
   }
 
-  async #commit(sent: Sent | null, { change, when, endsDryPath }: Load, signals: Signals): Promise<void> {
+  /** Undefined if the spectra are gone. */
+  async #commit(sent: Sent | null, { change, when, endsDryPath }: Load, signals: Signals): Promise<true | undefined> {
     const { held } = this;
     const { order } = change;
     const { plan, tailFrames, leadInFrames } = sent?.planned ?? this.#noImpulse;
@@ -93,13 +76,16 @@ export class Delivery {
     };
     try {
       for (;;) {
-        const { frame, backend } = await this.port.askInTurn(request, [], signals);
+        const { frame, backend, isGone } = await this.port.askInTurn(request, [], signals);
         this.backend = backend ?? this.backend;
+        if (isGone) break;
         if (frame === undefined) continue;
         entry.frame = frame;
         if (endsDryPath) this.settings.hasDry = false;
-        return;
+        return true;
       }
+      held.follow({ order, state: 'ended' });
+      return undefined;
     } catch (error) {
       held.follow({ order, state: 'ended' });
       throw error;

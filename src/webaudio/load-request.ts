@@ -5,22 +5,21 @@ import { checkChoice, checkOptions, checkRoutes, checkSeconds, PROGRESS } from '
 import { invalidArgument } from '../common/error.js';
 import { MAX_PORTS } from '../common/limits.js';
 import { progressPart } from '../common/turns.js';
-import { type Impulse, LEVELS, type Level, type Progress, type Route } from '../common/types.js';
-import type { ImpulseSource } from '../impulse/source.js';
-import { checkFeasible } from '../plan/filter-plan.js';
+import { LEVELS, type Level, type Progress, type Route } from '../common/types.js';
+import { checkFeasible, planFittingFilter, planSpectra } from '../plan/filter-plan.js';
 import { FOREVER } from '../plan/records.js';
 import { hasDryPath, type Routing, resolveRouting } from '../plan/routes.js';
 import { checkMadeFor, type Timing } from '../plan/timing.js';
-import { asDecodedImpulse, type FileReader, snapshotOf, tapsAt } from './impulse-input.js';
-import { borrowSpectra, type SharedSpectra } from './shared-spectra.js';
+import { type CaptureSettings, capture, type Source, tapsAt } from './impulse-input.js';
+import { borrow, type Loan } from './prepared.js';
 import type { ImpulseInput, NodeImpulse, SetImpulseOptions } from './types.js';
+import { isUploaded, type Request } from './upload.js';
 
 const DEFAULT_FADE_SECONDS = 0.03;
 const CHANGE_OPTIONS = ['routes', 'normalize', 'transition', 'fadeSeconds', ...PROGRESS] as const;
 
 /** What a node was made with. */
-export interface NodeSettings extends Timing {
-  context: BaseAudioContext;
+export interface NodeSettings extends Timing, CaptureSettings {
   inputs: number;
   outputs: number;
   routes?: Route[];
@@ -29,21 +28,20 @@ export interface NodeSettings extends Timing {
   hasDry: boolean;
   /** Whether the node is bypassed, or its `dry` is not 0. */
   isDryInUse(): boolean;
-  readFile: FileReader;
 }
 
-/** A checked request. Whoever has it gives back its `shared` spectra. */
+/** A checked request. Whoever has it gives back its `loan`. */
 export interface Load extends Progress {
   change: Change;
   /** For a scheduled change: its time as it was given, which a cancel compares with. */
   when?: number;
-  level: Level;
   routes: Route[] | undefined;
   /** Its routes leave the node no dry path, from when the processor takes it. */
   endsDryPath: boolean;
-  shared: SharedSpectra | undefined;
-  /** The taps as they were at the call, or those of the file. */
-  read(signal: AbortSignal): Impulse | null | Promise<Impulse>;
+  request: Request;
+  loan: Loan | undefined;
+  /** Does what needs no turn in the node's queue. Null is no impulse. */
+  read(signal: AbortSignal): Promise<Source | null>;
 }
 
 /** When a change is to come, and whether it is the node's first. */
@@ -88,30 +86,69 @@ export function checkLoad(
       'These routes leave no dry path, as in a crossover or a decoder, and the node is bypassed or its dry is not 0. End that first, and wire a dry path of your own beside the node.',
     );
   }
-  const load = { change, level, routes, endsDryPath, signal, onProgress };
-  if (input === null) return { ...load, shared: undefined, read: () => null };
-  const shared = borrowSpectra(input, context);
+  const request = requestFor(settings, level, routes);
+  const load = { change, routes, endsDryPath, request, signal, onProgress, loan: undefined };
+  if (input === null) return { ...load, read: async () => null };
+  const loan = borrow(input, context);
+  if (loan) return { ...load, ...checkLoan(settings, loan, routes, options.normalize) };
+
+  const captured = capture(input as ImpulseInput, settings);
+  if (captured.impulse) request.routesFor(captured.impulse);
+  const read = async (signal: AbortSignal): Promise<Source> => {
+    const source = await captured.read(progressPart({ signal, onProgress }, 0, 0.15));
+    // Files are decoded side by side, so that a slow one holds up no other change.
+    if (!captured.impulse && !isUploaded(source, request))
+      await source.taps(progressPart({ signal, onProgress }, 0.15, 0.3));
+    return source;
+  };
+  return { ...load, read };
+}
+
+function requestFor(settings: NodeSettings, level: Level, routes: Route[] | undefined): Request {
+  const { context, inputs, outputs, mode, fftSize, latencyFrames, blockFrames } = settings;
+  return {
+    context,
+    level,
+    options: [inputs, outputs, routes, mode, fftSize, latencyFrames, blockFrames],
+    routesFor(impulse) {
+      const routing = routingFor(settings, impulse.channels.length, routes);
+      checkFeasible(tapsAt(context.sampleRate, impulse), routing.routes, settings);
+      return routing.routes;
+    },
+    layOut(outline, leadInFrames) {
+      const routing = routingFor(settings, outline.levels.length, routes);
+      const layout = planSpectra(outline, routing.routes, settings, leadInFrames);
+      // A plan that is too large is refused before anything is transformed.
+      planFittingFilter(layout, routing, settings, leadInFrames);
+      return layout;
+    },
+  };
+}
+
+/** If it throws, the loan is given back. */
+function checkLoan(
+  settings: NodeSettings,
+  loan: Loan,
+  routes: Route[] | undefined,
+  normalize: Level | undefined,
+): Pick<Load, 'loan' | 'request' | 'read'> {
   try {
-    if (shared && options.normalize !== undefined)
+    if (normalize !== undefined)
       throw invalidArgument('A prepared impulse has its level already. Give normalize to prepareImpulse.');
-    if (shared && settings.mode === 'zero-latency')
-      checkMadeFor(shared.latencyFrames, settings, 'The impulse was prepared', 'Prepare it');
-    const decoded = shared?.impulse ?? asDecodedImpulse(input as ImpulseInput);
-    if (decoded) routingFor(settings, decoded, routes);
-    const snapshot = decoded && !shared ? snapshotOf(decoded) : decoded;
-    const read: Load['read'] = (signal) =>
-      snapshot ??
-      settings.readFile(input as ImpulseSource, context.sampleRate, progressPart({ signal, onProgress }, 0, 0.3));
-    return { ...load, level: shared ? 'none' : level, shared, read };
+    if (settings.mode === 'zero-latency')
+      checkMadeFor(loan.latencyFrames, settings, 'The impulse was prepared', 'Prepare it');
+    const { levels, taps } = loan.uploaded.layout;
+    checkFeasible(taps, routingFor(settings, levels.length, routes).routes, settings);
+    const { level, routesFor, routes: levellingRoutes } = loan.levelling;
+    const own = requestFor(settings, level, routes);
+    const request = { ...own, routesFor, options: [own.options, levellingRoutes] };
+    return { loan, request, read: async () => loan.source };
   } catch (error) {
-    shared?.giveBack();
+    loan.giveBack();
     throw error;
   }
 }
 
-/** Also refuses an impulse that is too long for the node. */
-export function routingFor(settings: NodeSettings, impulse: Impulse, routes: Route[] | undefined): Routing {
-  const routing = resolveRouting(impulse.channels.length, settings.inputs, settings.outputs, routes);
-  checkFeasible(tapsAt(settings.context.sampleRate, impulse), routing.routes, settings);
-  return routing;
+export function routingFor({ inputs, outputs }: NodeSettings, channels: number, routes: Route[] | undefined): Routing {
+  return resolveRouting(channels, inputs, outputs, routes);
 }

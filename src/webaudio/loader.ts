@@ -11,7 +11,7 @@ import type { NodeImpulse, ScheduleImpulseOptions, SetImpulseOptions } from './t
 /** Why a load stops that has been superseded or cancelled. */
 const WITHDRAWN = Symbol();
 
-/** A load that has its taps, and waits to be delivered. */
+/** A load that has been read, and waits to be delivered. */
 interface Turn extends Timed {
   signal: AbortSignal;
   begin(): void;
@@ -28,7 +28,7 @@ export class Loader {
   readonly #loads = new Map<number, Pick<Load, 'when' | 'endsDryPath'> & { stop: AbortController }>();
   readonly #turns = new Timeline<Turn>();
   #working: Turn | undefined;
-  #calls = 0;
+  #calls = 1;
 
   constructor(delivery: Delivery) {
     this.#delivery = delivery;
@@ -43,9 +43,9 @@ export class Loader {
     return this.#delivery.settings.hasDry && ![...this.#loads.values()].some((load) => load.endsDryPath);
   }
 
-  /** A node's first impulse. */
-  async open(input: NodeImpulse, options: SetImpulseOptions): Promise<void> {
-    await this.#run(this.#check(input, options, { origin: 'now', frame: 0, transition: 'cut' }));
+  /** A node's first impulse, whose `order` is 0. */
+  async open(load: Load): Promise<void> {
+    await this.#run(load);
   }
 
   async set(input: NodeImpulse, options: SetImpulseOptions | undefined): Promise<'applied' | 'superseded'> {
@@ -109,7 +109,7 @@ export class Loader {
     const signals = [stop.signal, load.signal];
     this.#loads.set(order, { when: load.when, endsDryPath: load.endsDryPath, stop });
     try {
-      const impulse = await abortable(signals, async (signal) => {
+      const source = await abortable(signals, async (signal) => {
         const read = await load.read(signal);
         // Of several calls of setImpulse in one task, only the last is worth any work.
         if (origin !== 'scheduled' && transition !== 'cut') await nextTask();
@@ -119,7 +119,7 @@ export class Loader {
         });
         return read;
       });
-      await this.#delivery.deliver(impulse, load, signals);
+      await this.#delivery.deliver(source, load, signals);
       load.onProgress?.(1);
       return true;
     } catch (error) {
@@ -128,7 +128,7 @@ export class Loader {
     } finally {
       if (this.#working?.order === order) this.#passTurn();
       this.#loads.delete(order);
-      load.shared?.giveBack();
+      load.loan?.giveBack();
     }
   }
 

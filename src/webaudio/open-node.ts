@@ -1,4 +1,5 @@
 import type { Request } from '../../worklet/messages.js';
+import { FIRST_CHANGE } from '../changes/change.js';
 import { checkChoice, checkGain, checkOptions, checkSeconds, PROGRESS } from '../common/checks.js';
 import { ConvolverError, invalidArgument } from '../common/error.js';
 import { abortable } from '../common/turns.js';
@@ -8,27 +9,29 @@ import { checkFeasible, leastRingFor } from '../plan/filter-plan.js';
 import { checkPorts, hasDryPath } from '../plan/routes.js';
 import { Delivery } from './delivery.js';
 import { hostOf } from './host.js';
-import type { FileReader } from './impulse-input.js';
-import { checkEarlyRoutes, frameAt } from './load-request.js';
+import { type FileDecoder, isFile } from './impulse-input.js';
+import { checkEarlyRoutes, checkLoad, frameAt, type Load } from './load-request.js';
 import { Loader } from './loader.js';
 import { openProcessor, quantumOf, timingOf } from './open-processor.js';
+import type { ProcessorPort } from './processor-port.js';
 import { holdRender } from './render-hold.js';
-import type { ConvolverWorkletNode, CreateConvolverOptions, WrappedContext } from './types.js';
+import type { ConvolverWorkletNode, CreateConvolverOptions, NodeImpulse, WrappedContext } from './types.js';
 
 /** What only the ConvolverNode stand-in asks for. */
 export interface Extras {
   isFollowing?: boolean;
   /** Taps to play in place of an impulse. */
   sparseTaps?: SparseTap[];
+  sharesTaps?: boolean;
 }
 
 export async function openNode(
   given: BaseAudioContext | WrappedContext,
   givenOptions: CreateConvolverOptions | undefined,
-  readFile: FileReader,
-  { isFollowing, sparseTaps }: Extras = {},
+  decodeFile: FileDecoder,
+  { isFollowing, sparseTaps, sharesTaps }: Extras = {},
 ): Promise<ConvolverWorkletNode> {
-  const host = await hostOf(given);
+  const host = hostOf(given);
   const { context } = host;
   const options = checkOptions(givenOptions, [
     'impulse',
@@ -59,25 +62,31 @@ export async function openNode(
   const hasDry = hasDryPath(ports.inputs, ports.outputs, routes);
   if (dry !== 0 && !hasDry) throw noDryPath('dry');
   const shape = { ...ports, ...timing, leastRing, sparseTaps, lacksDry: !hasDry };
-  const { worklet, port } = await openProcessor(host, shape, {
-    processorUrl,
-    signal,
-    channelInterpretation,
-    isFollowing,
-    parameterData,
-  });
+  let node: ConvolverWorkletNode | undefined;
+  const isDryInUse = (): boolean => Boolean(node && (node.bypass || node.dry.value !== 0));
+  const settings = { ...ports, ...timing, context, routes, normalize, hasDry, isDryInUse, decodeFile, sharesTaps };
+  const checkFirst = (input: NodeImpulse): Load => checkLoad(settings, input, { signal, onProgress }, FIRST_CHANGE);
+
+  const failure = new AbortController();
+  // A file is fetched beside the processor. Its failure is met below.
+  const fetching = isFile(impulse) ? checkFirst(impulse) : undefined;
+  const reading = fetching && abortable([signal, failure.signal], fetching.read);
+  reading?.catch(() => {});
+  let port: ProcessorPort | undefined;
   try {
-    let node: ConvolverWorkletNode | undefined;
-    const isDryInUse = (): boolean => Boolean(node && (node.bypass || node.dry.value !== 0));
-    const settings = { ...ports, ...timing, context, routes, normalize, hasDry, isDryInUse, readFile };
+    const openOptions = { processorUrl, signal, channelInterpretation, isFollowing, parameterData };
+    const opened = await openProcessor(host, shape, openOptions);
+    port = opened.port;
     const delivery = new Delivery(port, settings);
     const loader = new Loader(delivery);
     if (impulse == null) await abortable([signal], () => delivery.greet());
-    else await loader.open(impulse, { signal, onProgress });
-    node = addControls(host.present?.(worklet, port.closed) ?? worklet, worklet, delivery, loader);
+    else if (reading) await loader.open({ ...fetching, read: () => reading });
+    else await loader.open(checkFirst(impulse));
+    node = addControls(host.present?.(opened.worklet, port.closed) ?? opened.worklet, opened.worklet, delivery, loader);
     return node;
   } catch (error) {
-    port.close(new ConvolverError('disposed', 'The node could not be made.'));
+    failure.abort(error);
+    port?.close(new ConvolverError('disposed', 'The node could not be made.'));
     throw error;
   }
 }

@@ -3,7 +3,7 @@ import { simdBinary } from '../memory/simd-heap.js';
 import type { MixerShape } from '../mixer/mixer.js';
 import { checkTiming, type PlanOptions, type Timing } from '../plan/timing.js';
 import { withOpenContext } from './context-end.js';
-import type { Host } from './native-host.js';
+import type { Host } from './host.js';
 import type { ProcessorFile } from './processor-module.js';
 import { addProcessor, createNode } from './processor-module.js';
 import { PROCESSOR_NAME } from './processor-name.js';

@@ -1,19 +1,17 @@
-import { checkChannels, checkChoice, checkOptions, checkRoutes, PROGRESS } from '../common/checks.js';
-import { ConvolverError, invalidArgument } from '../common/error.js';
-import { abortable, progressPart, runInTurns } from '../common/turns.js';
-import { LEVELS, type Progress } from '../common/types.js';
-import { spectraSteps } from '../engine/spectra.js';
-import type { ImpulseSource } from '../impulse/source.js';
+import { checkChoice, checkOptions, checkRoutes, PROGRESS } from '../common/checks.js';
+import { invalidArgument } from '../common/error.js';
+import { MAX_PORTS } from '../common/limits.js';
+import { abortable, progressPart } from '../common/turns.js';
+import { LEVELS } from '../common/types.js';
 import { planSharedSpectra } from '../plan/filter-plan.js';
-import { outlineOf } from '../plan/outline.js';
 import { defaultLevellingRoutes } from '../plan/routes.js';
-import { hostOf } from './host.js';
-import { asDecodedImpulse, condition, type FileReader, snapshotOf, tapsAt } from './impulse-input.js';
-import { nativeHost } from './native-host.js';
+import { hostOf, nativeHost } from './host.js';
+import { capture, type FileDecoder, tapsAt } from './impulse-input.js';
 import { type OpenProcessor, openProcessor, timingOf } from './open-processor.js';
-import { newSpectraId, pageHeap, releaseSpectra, sendSpectra } from './send.js';
-import { lenders, type SharedSpectra } from './shared-spectra.js';
+import { type Loan, lenders, preparedDisposedError } from './prepared.js';
+import { releaseSpectra } from './send.js';
 import type { ImpulseInput, PreparedImpulse, PrepareImpulseOptions, WrappedContext } from './types.js';
+import { type Request, withSpectra } from './upload.js';
 
 /** Only a node can speak to the audio thread, so each context has an unconnected one while it has prepared impulses. */
 interface Keeper {
@@ -25,9 +23,9 @@ const keepers = new WeakMap<BaseAudioContext, Keeper>();
 
 export async function prepareWith(
   given: BaseAudioContext | WrappedContext,
-  source: ImpulseInput,
+  input: ImpulseInput,
   options: PrepareImpulseOptions | undefined,
-  readFile: FileReader,
+  decodeFile: FileDecoder,
 ): Promise<PreparedImpulse> {
   const {
     signal,
@@ -38,9 +36,9 @@ export async function prepareWith(
     latencyFrames,
   } = checkOptions(options, ['normalize', 'routes', 'latencyFrames', 'processorUrl', ...PROGRESS]);
   checkChoice('normalize', normalize, LEVELS);
-  const decoded = asDecodedImpulse(source);
-  const snapshot = decoded && snapshotOf(decoded);
-  const { context } = await hostOf(given);
+  const { context } = hostOf(given);
+  const ownRoutes = routes === undefined ? undefined : checkRoutes(routes, MAX_PORTS ** 2);
+  const captured = capture(input, { context, decodeFile });
   signal?.throwIfAborted();
 
   const timing = timingOf(context, { latencyFrames });
@@ -54,48 +52,46 @@ export async function prepareWith(
   };
   keepers.set(context, keeper);
   keeper.uses++;
-  const id = newSpectraId();
+  const request: Request = {
+    context,
+    level: normalize,
+    options: { routes: ownRoutes, timing },
+    routesFor(impulse) {
+      tapsAt(context.sampleRate, impulse);
+      const count = impulse.channels.length;
+      return ownRoutes ? checkRoutes(ownRoutes, count) : defaultLevellingRoutes(count);
+    },
+    layOut: (outline, leadInFrames) => planSharedSpectra(outline, outline.levels.length, timing, leadInFrames),
+  };
   try {
-    const { port } = await abortable([signal], () => keeper.opening);
-    const spectra = await abortable([signal, port.closed], async (signal) => {
-      const part = (from: number, to: number): Progress => progressPart({ signal, onProgress }, from, to);
-      const read = snapshot ?? (await readFile(source as ImpulseSource, context.sampleRate, part(0, 0.3)));
-      const channelCount = read.channels.length;
-      tapsAt(context.sampleRate, read);
-      const { impulse, gainDb } = await condition(
-        read,
-        normalize,
-        routes === undefined ? defaultLevellingRoutes(channelCount) : checkRoutes(routes, channelCount),
-        context.sampleRate,
-        part(0.3, 0.6),
-      );
-      checkChannels(impulse.channels);
-      const outline = await runInTurns(outlineOf(impulse.channels), { signal });
-      const layout = planSharedSpectra(outline, channelCount, timing, impulse.leadInFrames);
-      const spectra = await runInTurns(spectraSteps(await pageHeap(), layout, impulse.channels), part(0.6, 0.8));
-      await sendSpectra(port, id, spectra, part(0.8, 1));
-      return { id, layout, impulse, gainDb, latencyFrames: timing.latencyFrames };
-    });
+    const [{ port }, source] = await abortable([signal], (signal) =>
+      Promise.all([keeper.opening, captured.read(progressPart({ signal, onProgress }, 0, 0.3))]),
+    );
+    const uploaded = await withSpectra(
+      port,
+      source,
+      request,
+      { signals: [signal, port.closed], onProgress },
+      async (each) => ((await port.ask({ type: 'hold', id: each.id })).isGone ? undefined : each),
+    );
+    const levelling = { level: normalize, routesFor: request.routesFor, routes: ownRoutes };
+    const loan = { uploaded, latencyFrames: timing.latencyFrames, source, levelling };
     onProgress?.(1);
-    return handleFor(context, spectra, port.closed, () => leave(context, keeper, id));
+    return handleFor(context, loan, port.closed, () => leave(context, keeper, uploaded.id));
   } catch (error) {
-    leave(context, keeper, id);
+    leave(context, keeper);
     throw error;
   }
 }
 
-function leave(context: BaseAudioContext, keeper: Keeper, id: number): void {
+function leave(context: BaseAudioContext, keeper: Keeper, id?: number): void {
   const isLast = --keeper.uses === 0;
   if (isLast) keepers.delete(context);
   keeper.opening.then(
-    ({ port }) => (isLast ? port.close(disposedError()) : releaseSpectra(port, id)),
+    ({ port }) => (isLast ? port.close(preparedDisposedError()) : id !== undefined && releaseSpectra(port, id)),
     // Whoever waited for the processor has been told why it did not open.
     () => {},
   );
-}
-
-function disposedError(): ConvolverError {
-  return new ConvolverError('disposed', 'This prepared impulse was disposed. Prepare it again.');
 }
 
 /** A node that plays the spectra holds them by itself. */
@@ -104,7 +100,7 @@ const forgotten = new FinalizationRegistry<() => void>((dispose) => dispose());
 /** Loads that were asked for before `dispose` still get the spectra. */
 function handleFor(
   context: BaseAudioContext,
-  given: Omit<SharedSpectra, 'giveBack'>,
+  given: Omit<Loan, 'giveBack'>,
   closed: AbortSignal,
   release: () => void,
 ): PreparedImpulse {
@@ -117,18 +113,19 @@ function handleFor(
     if (spectra) giveBack();
     spectra = undefined;
   };
+  const { layout, gainDb } = given.uploaded;
   const handle: PreparedImpulse = Object.freeze({
-    frames: given.layout.taps,
-    channelCount: given.impulse.channels.length,
-    bytes: 4 * given.layout.floatCount,
-    gainDb: given.gainDb,
+    frames: layout.taps,
+    channelCount: layout.levels.length,
+    bytes: 4 * layout.floatCount,
+    gainDb,
     dispose,
   });
   forgotten.register(handle, dispose);
   lenders.set(handle, (nodeContext) => {
     if (nodeContext !== context)
       throw invalidArgument("The impulse was prepared for another context. Prepare it for this node's.");
-    if (!spectra) throw disposedError();
+    if (!spectra) throw preparedDisposedError();
     closed.throwIfAborted();
     uses++;
     return { ...spectra, giveBack };

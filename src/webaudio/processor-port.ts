@@ -3,7 +3,7 @@ import { ConvolverError } from '../common/error.js';
 import { contextClosedError, onContextEnd } from './context-end.js';
 
 /** The most large requests that may be on their way to one audio thread. Each takes it about 0.1 ms. */
-const MAX_IN_FLIGHT = 4;
+export const MAX_IN_FLIGHT = 4;
 
 /** The large requests of one context: how many are on their way, and those that wait, in order. */
 interface Traffic {

@@ -2,7 +2,7 @@ import type { Progress } from '../common/types.js';
 import type { Spectra } from '../engine/spectra.js';
 import type { Heap } from '../memory/heap.js';
 import { simdHeap } from '../memory/simd-heap.js';
-import type { ProcessorPort } from './processor-port.js';
+import { MAX_IN_FLIGHT, type ProcessorPort } from './processor-port.js';
 
 /** 256 KiB. The audio thread copies this much for each message. */
 const CHUNK_FLOATS = 2 ** 16;
@@ -24,17 +24,25 @@ export async function sendSpectra(
 ): Promise<void> {
   const { allocation } = spectra;
   const floatCount = allocation.length;
-  try {
+  let next = 0;
+  const sendPieces = async (): Promise<void> => {
     let buffer = new ArrayBuffer(4 * Math.min(CHUNK_FLOATS, floatCount));
-    for (let at = 0; at < floatCount; at += CHUNK_FLOATS) {
+    while (next < floatCount) {
+      const at = next;
+      next += CHUNK_FLOATS;
       progress.onProgress?.(at / floatCount);
-      progress.signal?.throwIfAborted();
       const floats = new Float32Array(buffer, 0, Math.min(CHUNK_FLOATS, floatCount - at));
       floats.set(allocation.floats.subarray(at, at + floats.length));
-      const reply = await port.askInTurn({ type: 'fill', id, floatCount, at, floats }, [buffer]);
+      const reply = await port.askInTurn({ type: 'fill', id, floatCount, at, floats }, [buffer], [progress.signal]);
       buffer = reply.arrays?.[0].buffer ?? new ArrayBuffer(4 * CHUNK_FLOATS);
     }
+  };
+  try {
+    await Promise.all(
+      Array.from({ length: Math.min(MAX_IN_FLIGHT, Math.ceil(floatCount / CHUNK_FLOATS)) }, sendPieces),
+    );
   } finally {
+    next = floatCount;
     spectra.release();
   }
 }

@@ -1,5 +1,7 @@
 // AssemblyScript: the inner loop of ../tiles.ts. It is a module of its own, so that only those who resample download it.
 
+import { timesPlus } from '../../kernels/assembly/vector';
+
 /** Fills one tile's eight outputs in each of three lanes. Addresses and distances are in bytes. */
 export function filterTile(
   weights: usize,
@@ -34,7 +36,7 @@ export function filterTile(
 }
 
 function addProduct(sum: v128, weights: v128, input: v128): v128 {
-  return f32x4.add(sum, f32x4.mul(weights, input));
+  return timesPlus(weights, input, sum);
 }
 
 function storeLane(outputs: usize, low: v128, high: v128): void {

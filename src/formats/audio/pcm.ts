@@ -1,6 +1,7 @@
+import { wordsOf } from '../../common/samples.js';
 import type { Steps } from '../../common/steps.js';
 import { inSlices } from '../../common/steps.js';
-import { copyWords, viewOf, wordsOf } from '../bytes.js';
+import { copyWords, viewOf } from '../bytes.js';
 import { allocateChannels, type Decoded, type Limits } from '../decoded.js';
 
 /** How one sample is stored. `s24le-in-32` has its 24 bits at the low end of four bytes. */
@@ -92,7 +93,7 @@ export function linearEncoding(type: 's' | 'f', bytes: number, little: boolean):
 
 /** Decodes `frames` interleaved frames from the start of `bytes` into `channels`, from their frame `firstFrame` on. */
 export function decodeFrames(
-  bytes: Uint8Array,
+  given: Uint8Array,
   encoding: PcmEncoding,
   channels: readonly Float32Array[],
   frames: number,
@@ -100,13 +101,14 @@ export function decodeFrames(
 ): void {
   const [sampleBytes, decode] = ENCODINGS[encoding];
   const count = channels.length;
-  // The commonest encodings are the machine's own, and a typed array reads them several times as fast as a DataView.
-  const aligned = bytes.byteOffset % sampleBytes === 0;
+  // The commonest encodings are the machine's own. A typed array reads them several times as fast as a DataView, even from a copy.
+  const needsCopy = /^(f32|s16)le$/.test(encoding) && given.byteOffset % sampleBytes !== 0;
+  const bytes = needsCopy ? new Uint8Array(given.subarray(0, frames * count * sampleBytes)) : given;
   for (const [index, channel] of channels.entries()) {
     const samples = channel.subarray(firstFrame, firstFrame + frames);
-    if (aligned && encoding === 'f32le') {
+    if (encoding === 'f32le') {
       copyWords(wordsOf(samples, frames), 1, wordsOf(bytes, frames * count).subarray(index), count, frames);
-    } else if (aligned && encoding === 's16le') {
+    } else if (encoding === 's16le') {
       pickShorts(new Int16Array(bytes.buffer, bytes.byteOffset, frames * count), index, count, samples);
     } else decode(viewOf(bytes), index * sampleBytes, sampleBytes * count, samples, !encoding.endsWith('be'));
   }

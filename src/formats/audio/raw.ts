@@ -1,7 +1,7 @@
 // Samples with no header. The wrong format can give taps hundreds of dB too loud, so the result is checked.
 import { ConvolverError } from '../../common/error.js';
+import { wordsOf } from '../../common/samples.js';
 import { asPart, inSlices, type Steps } from '../../common/steps.js';
-import { wordsOf } from '../bytes.js';
 import type { Decoded, Limits } from '../decoded.js';
 import { bytesPerSample, decodeFrames, pcmSteps, RAW_FORMATS, type RawFormat } from './pcm.js';
 

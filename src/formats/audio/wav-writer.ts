@@ -1,6 +1,7 @@
 import { invalidArgument } from '../../common/error.js';
+import { wordsOf } from '../../common/samples.js';
 import type { Convention } from '../../common/types.js';
-import { copyWords, viewOf, wordsOf } from '../bytes.js';
+import { copyWords, viewOf } from '../bytes.js';
 /** How a WAV file stores its samples: as float32, or as 24 or 16-bit integers. */
 export type WavEncoding = 'f32' | 's24' | 's16';
 
