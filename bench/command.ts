@@ -33,10 +33,12 @@ function peakMegabytes(cwd: string, input: string, ...flags: string[]): number {
   return Math.round((Number(kib) * 1024) / 1e6);
 }
 
-function flacMegabytes(cwd: string): number {
-  execFileSync('ffmpeg', ['-v', 'error', '-i', '10.wav', '10.flac'], { cwd });
-  return peakMegabytes(cwd, '10.flac');
-}
+/** Ten minutes as people keep them. The noise is turned down first, so that the FLAC is about as compressed as music is. */
+const KEPT_FORMS = [
+  ['24-bit WAV', 's24.wav', ['-c:a', 'pcm_s24le']],
+  ['24-bit FLAC', 's24.flac', ['-af', 'volume=2^-6', '-sample_fmt', 's32']],
+  ['16-bit FLAC', 's16.flac', ['-af', 'volume=2^-6', '-sample_fmt', 's16']],
+] as const;
 
 export async function command(): Promise<Report> {
   const cwd = mkdtempSync(join(tmpdir(), 'worklet-convolver-'));
@@ -56,41 +58,37 @@ export async function command(): Promise<Report> {
       for (let count = 0; count < minutes; count++) appendFileSync(join(cwd, `${minutes}.wav`), minute);
     }
 
-    const render = (minutes: number) => () =>
-      execFileSync(process.execPath, [CLI, 'render', `${minutes}.wav`, 'h.wav', 'out.wav', '--force'], {
-        cwd,
-        stdio: 'pipe',
-      });
-    const afir = () =>
-      execFileSync(
-        'ffmpeg',
-        [
-          '-v',
-          'error',
-          '-y',
-          '-i',
-          '10.wav',
-          '-i',
-          'h.wav',
-          '-lavfi',
-          'afir=gtype=none',
-          '-c:a',
-          'pcm_f32le',
-          'out.wav',
-        ],
-        { cwd },
-      );
-    const jobs = [render(1), render(10), ...(onPath('ffmpeg') ? [afir] : [])];
-    for (const job of jobs) {
-      job();
-      const y = leftStart(join(cwd, 'out.wav'));
-      // Some versions of afir double the level.
-      const errors = (job === afir ? [1, 2] : [1]).map((gain) =>
-        sampledErrorDb(y, [{ x: x[0], h: h[0], gain }], 0, 100),
-      );
-      requireExact(job === afir ? 'afir' : 'render', Math.min(...errors), job === afir ? -100 : -120);
+    const run = (...args: string[]) =>
+      execFileSync(process.execPath, [CLI, 'render', ...args, '--force'], { cwd, stdio: 'pipe' });
+    const ffmpeg = (...args: string[]) => execFileSync('ffmpeg', ['-v', 'error', '-y', ...args], { cwd });
+    const hasFfmpeg = Boolean(onPath('ffmpeg'));
+    const inputs = [
+      ['One minute of float32 WAV', '1.wav'],
+      ['Ten minutes of float32 WAV', '10.wav'],
+    ];
+    for (const [label, name, flags] of hasFfmpeg ? KEPT_FORMS : []) {
+      ffmpeg('-i', '10.wav', ...flags, name);
+      inputs.push([`Ten minutes of ${label}`, name]);
     }
-    const [one, ten, theirs] = await race(jobs, 5);
+    const rows = [];
+    for (const [label, input] of inputs) {
+      if (hasFfmpeg) ffmpeg('-i', input, '-t', '10', '-c:a', 'pcm_f32le', 'start.wav');
+      const start = leftStart(join(cwd, hasFfmpeg ? 'start.wav' : input));
+      const afir = () =>
+        ffmpeg('-i', input, '-i', 'h.wav', '-lavfi', 'afir=gtype=none', '-c:a', 'pcm_f32le', 'out.wav');
+      const jobs = [() => run(input, 'h.wav', 'out.wav'), ...(hasFfmpeg ? [afir] : [])];
+      for (const job of jobs) {
+        job();
+        const y = leftStart(join(cwd, 'out.wav'));
+        // Some versions of afir double the level.
+        const errors = (job === afir ? [1, 2] : [1]).map((gain) =>
+          sampledErrorDb(y, [{ x: start, h: h[0], gain }], 0, 100),
+        );
+        requireExact(job === afir ? 'afir' : 'render', Math.min(...errors), job === afir ? -100 : -120);
+      }
+      const [ours, theirs] = await race(jobs, 5);
+      rows.push([label, ours / 1000, ...(theirs ? [theirs / 1000, theirs / ours] : ['not installed', ''])]);
+    }
     const [hourMegabytes, loudMegabytes] = [[], ['--wet', '10']].map((flags) => peakMegabytes(cwd, '60.wav', ...flags));
 
     const clips = Array.from({ length: 200 }, (_, index) => `clip-${index}.wav`);
@@ -99,22 +97,17 @@ export async function command(): Promise<Report> {
         join(cwd, clip),
         impulse.encodeWav({ channels: x.map((side) => side.subarray(0, 48000)), sampleRate: 48000 }),
       );
-    const run = (...args: string[]) => execFileSync(process.execPath, [CLI, 'render', ...args, '--force'], { cwd });
     const [batch, loop] = await race(
       [() => run(...clips, 'h.wav', '--out-dir', 'wet'), () => clips.map((clip) => run(clip, 'h.wav', 'out.wav'))],
       1,
     );
     return {
-      text: `${table(
-        ['Stereo float32 through a 3 s impulse', 'Seconds'],
-        [
-          ['`render`, one minute', one / 1000],
-          ['`render`, ten minutes', ten / 1000],
-          ["ffmpeg's `afir`, ten minutes", theirs ? theirs / 1000 : 'not installed'],
-          ['200 one-second clips, with `--out-dir`', batch / 1000],
-          ['The same, one command each', loop / 1000],
-        ],
-      )}\n\nAn hour of stereo peaks at ${Math.round(hourMegabytes)} MB, and at ${Math.round(loudMegabytes)} MB where it has to be turned down.${onPath('ffmpeg') ? ` Ten minutes of FLAC peak at ${flacMegabytes(cwd)} MB.` : ''}`,
+      text: [
+        table(['Stereo through a 3 s impulse, in seconds', '`render`', "ffmpeg's `afir`", 'Times faster'], rows),
+        '',
+        `200 one-second clips take ${(batch / 1000).toFixed(2)} s with \`--out-dir\`, and ${(loop / 1000).toFixed(1)} s with one command each.`,
+        `An hour of stereo peaks at ${hourMegabytes} MB, and at ${loudMegabytes} MB where it has to be turned down.${hasFfmpeg ? ` Ten minutes of FLAC peak at ${peakMegabytes(cwd, 's24.flac')} MB.` : ''}`,
+      ].join('\n'),
     };
   } finally {
     rmSync(cwd, { recursive: true });

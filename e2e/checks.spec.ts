@@ -12,12 +12,14 @@ import * as defaults from './checks/defaults.js';
 import * as latency from './checks/latency.js';
 import * as microphone from './checks/microphone.js';
 import * as node from './checks/node.js';
+import * as sharing from './checks/sharing.js';
 import * as timeline from './checks/timeline.js';
 import * as tone from './checks/tone.js';
 
-const MODULES = { node, changes, defaults, timeline, latency, compat, binaural, microphone, chromium, tone };
+const MODULES = { node, sharing, changes, defaults, timeline, latency, compat, binaural, microphone, chromium, tone };
 const EVERYWHERE = [
   ['node', 'checks'],
+  ['sharing', 'checks'],
   ['defaults', 'checks'],
   ['changes', 'checks'],
   ['timeline', 'checks'],

@@ -99,14 +99,39 @@ test.describe('built by Vite', () => {
     tool(folder, 'vite', 'vite', 'build');
   });
 
-  test('runs on SIMD, and downloads under 45 KB gzipped', async ({ page }) => {
-    const origin = await host({ '/': join(folder, 'dist') });
-    await expectPage(page, `${origin}/`, 'simd');
-    const { requested } = servers.at(-1);
-    expect(requested.some((path) => /processor-[\w-]{8}\.js/.test(path))).toBe(true);
-    const bytes = requested.reduce((sum, path) => sum + gzipSync(readFileSync(join(folder, 'dist', path))).length, 0);
-    console.log(`The Vite example downloads ${bytes} bytes gzipped.`);
-    expect(bytes).toBeLessThan(45_000);
+  test('runs on SIMD', async ({ page }) => {
+    await expectPage(page, `${await host({ '/': join(folder, 'dist') })}/`, 'simd');
+  });
+
+  test('plays a WAV with two more requests and under 80 KB gzipped in all, and afresh once it has changed', async ({
+    page,
+  }) => {
+    const app = example('vite');
+    const main = `import { createConvolver } from 'worklet-convolver';
+      const context = new OfflineAudioContext(1, 128, 48000);
+      window.lengthOfNext = async () => (await createConvolver(context, { impulse: 'room.wav' })).tailFrames;`;
+    writeFileSync(join(app, 'main.js'), main);
+    tool(app, 'vite', 'vite', 'build');
+    const saveRoom = (frames) =>
+      writeFileSync(
+        join(app, 'dist/room.wav'),
+        encodeWav({ channels: [new Float32Array(frames).fill(0.01)], sampleRate: 44100 }),
+      );
+    saveRoom(441);
+    await page.goto(`${await host({ '/': join(app, 'dist') })}/`);
+    const first = await page.evaluate('lengthOfNext()');
+    const requested = servers.at(-1).requested.toSorted();
+    expect(requested.map((path) => path.replace(/-[\w-]{8}\.js/, '.js'))).toEqual([
+      '/assets/index.js',
+      '/assets/processor.js',
+      '/index.html',
+      '/room.wav',
+    ]);
+    const bytes = requested.reduce((sum, path) => sum + gzipSync(readFileSync(join(app, 'dist', path))).length, 0);
+    console.log(`An app that plays a WAV downloads ${bytes} bytes gzipped.`);
+    expect(bytes).toBeLessThan(80_000);
+    saveRoom(2 * 441);
+    expect(await page.evaluate('lengthOfNext()')).toBeCloseTo(first + 480, -1);
   });
 
   for (const [policy, backend] of [

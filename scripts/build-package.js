@@ -36,7 +36,13 @@ await build({
     sourcemap: true,
     chunkFileNames: 'chunk-[hash:6].js',
     // Left alone, these would be several tiny files, each a request of its own and poorly compressed.
-    codeSplitting: { groups: [{ name: 'common', test: /src[\\/](common[\\/]|kernels[\\/](geometry|binary-text))/ }] },
+    codeSplitting: {
+      groups: [
+        { name: 'common', test: /src[\\/](common[\\/]|kernels[\\/](geometry|binary-text|record-view))/ },
+        { name: 'wav', test: /src[\\/](formats[\\/](bytes|decoded|audio[\\/](chunks|pcm|wav))|impulse[\\/]read)\.ts/ },
+        { name: 'ports', test: /src[\\/]webaudio[\\/](native-context|render-hold|processor-module|processor-port)/ },
+      ],
+    },
   },
 });
 // The same as a classic script, which finds the processors beside itself.

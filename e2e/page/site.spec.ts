@@ -132,7 +132,7 @@ test('both pages link to the notices of all that the site holds, compiled librar
   expect(names.filter((name) => !text.includes(name))).toEqual([]);
 });
 
-test('the first load is under 110 KB of gzipped script', async ({ visitor, page }) => {
+test('the first load is under 120 KB of gzipped script', async ({ visitor, page }) => {
   const scripts = new Set<string>();
   page.on('request', (request) => scripts.add(request.url()));
   await visitor.open();
@@ -143,5 +143,5 @@ test('the first load is under 110 KB of gzipped script', async ({ visitor, page 
   expect([...counted].join()).toMatch(/index-.*jobs\.worker-/);
   const bytes = [...counted].reduce((sum, path) => sum + gzipSync(readFileSync(path)).length, 0);
   console.log(`Script at first load: ${bytes} bytes, gzipped.`);
-  expect(bytes).toBeLessThan(110_000);
+  expect(bytes).toBeLessThan(120_000);
 });

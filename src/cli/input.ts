@@ -1,4 +1,5 @@
-import { closeSync, openSync, readSync, statSync } from 'node:fs';
+import { readSync, statSync } from 'node:fs';
+import { type FileHandle, open } from 'node:fs/promises';
 import { ConvolverError } from '../common/error.js';
 import { decodedBlocks, openDecoder } from '../formats/audio/codec.js';
 import { flacFrames, parseFlacHeader } from '../formats/audio/flac.js';
@@ -12,7 +13,7 @@ import { FileError, type FileFlags, loadFile } from './files.js';
 import { type Input, makeBlock } from './signal.js';
 import { readWavStream } from './wav-stream.js';
 
-const READ_FRAMES = 2 ** 15;
+const READ_BYTES = 2 ** 20;
 
 /** WAV and FLAC files and stdin are streamed, so their length costs no memory. Any other kind is decoded whole. */
 export async function openInput(path: string, flags: FileFlags): Promise<Input> {
@@ -39,46 +40,58 @@ async function* naming(name: string, pieces: Input['pieces']): AsyncGenerator<Fl
 async function streamFile(path: string): Promise<Input | undefined> {
   const stats = statSync(path);
   if (!stats.isFile() || stats.size < 12) return undefined;
-  const file = openSync(path, 'r');
+  const file = await open(path);
+  const close = (): void => void file.close().catch(() => {});
   let input: Input | undefined;
   try {
-    const reader = fileReader(
-      file,
-      stats.size,
-      Math.min(stats.size - 12, startTagBytes(fileReader(file, 12).read(0, 12))),
-    );
-    const close = (): void => closeSync(file);
-    if (isWav(reader.read(0, 12))) input = streamPcm(reader, parseWav(reader), close);
+    const start = Math.min(stats.size - 12, startTagBytes(fileReader(file, 12).read(0, 12)));
+    const reader = fileReader(file, stats.size, start);
+    if (isWav(reader.read(0, 12))) input = streamPcm(file, start, parseWav(reader), close);
     else if (hasTag(reader.read(0, 4), 0, 'fLaC')) input = await streamFlac(reader, close);
     return input;
   } finally {
-    if (!input) closeSync(file);
+    if (!input) close();
   }
 }
 
+function becameShorter(): Error {
+  return new ConvolverError(
+    'damaged-file',
+    'The file became shorter while it was read. Try again once it is complete.',
+  );
+}
+
 /** Reads from `start` on, into one buffer. */
-function fileReader(file: number, fileBytes: number, start = 0): ByteReader {
+function fileReader(file: FileHandle, fileBytes: number, start = 0): ByteReader {
   let buffer = new Uint8Array(0);
   return {
     size: fileBytes - start,
     read(offset, length) {
       if (buffer.length < length) buffer = new Uint8Array(length);
-      if (readSync(file, buffer, 0, length, start + offset) === length) return buffer.subarray(0, length);
-      throw new ConvolverError(
-        'damaged-file',
-        'The file became shorter while it was read. Try again once it is complete.',
-      );
+      if (readSync(file.fd, buffer, 0, length, start + offset) < length) throw becameShorter();
+      return buffer.subarray(0, length);
     },
   };
 }
 
-function streamPcm(reader: ByteReader, layout: PcmLayout, close: () => void): Input {
+function streamPcm(file: FileHandle, start: number, layout: PcmLayout, close: () => void): Input {
   const { sampleRate, channels, frames, dataOffset, bytesPerFrame, encoding } = layout;
-  const pieces = function* (): Generator<Float32Array[]> {
-    const block = makeBlock(channels, Math.min(frames, READ_FRAMES));
-    for (let from = 0; from < frames; from += READ_FRAMES) {
-      const count = Math.min(READ_FRAMES, frames - from);
-      decodeFrames(reader.read(dataOffset + from * bytesPerFrame, count * bytesPerFrame), encoding, block, count);
+  const pieceFrames = Math.min(frames, Math.ceil(READ_BYTES / bytesPerFrame));
+  const pieces = async function* (): AsyncGenerator<Float32Array[]> {
+    const block = makeBlock(channels, pieceFrames);
+    const bytes = new Uint8Array(pieceFrames * bytesPerFrame);
+    const startReading = (from: number): Promise<{ bytesRead: number }> => {
+      const reading = file.read(bytes, 0, bytes.length, start + dataOffset + from * bytesPerFrame);
+      // A failure is met at the next await, if there is one.
+      reading.catch(() => {});
+      return reading;
+    };
+    for (let from = 0, reading = startReading(0); from < frames; from += pieceFrames) {
+      const count = Math.min(pieceFrames, frames - from);
+      if ((await reading).bytesRead < count * bytesPerFrame) throw becameShorter();
+      decodeFrames(bytes, encoding, block, count);
+      // Another thread reads the next piece while this one is filtered.
+      reading = startReading(from + count);
       yield block.map((samples) => samples.subarray(0, count));
     }
   };

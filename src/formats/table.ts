@@ -3,6 +3,7 @@ import type { Progress } from '../common/types.js';
 import { parseAiff } from './audio/aiff.js';
 import { parseCaf } from './audio/caf.js';
 import type { CompressedForm } from './audio/compressed.js';
+import { decodeCompressed } from './audio/compressed.js';
 import { parsePir, parseWir } from './audio/float-files.js';
 import { isMp3 } from './audio/mpeg.js';
 import { npySteps } from './audio/npy.js';
@@ -75,8 +76,7 @@ function pcmFormat(matches: Format['matches'], parse: (reader: ByteReader) => Pc
 function compressedFormat(form: CompressedForm, matches: Format['matches']): Format {
   return {
     matches,
-    read: async ({ bytes, limits, readers }, progress) =>
-      (await import('./audio/compressed.js')).decodeCompressed(form, bytes, limits, readers, progress),
+    read: ({ bytes, limits, readers }, progress) => decodeCompressed(form, bytes, limits, readers, progress),
   };
 }
 

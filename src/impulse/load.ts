@@ -36,7 +36,10 @@ function allReaders(equaliserRate: number | undefined): HeavyReaders {
   return {
     decodeStream: async (...args) => (await import('../formats/audio/codec.js')).decodeStream(...args),
     async readText(bytes, limits, progress) {
-      const { textSteps } = await import('../formats/text/read.js');
+      const [{ textSteps }, { equaliserTapSteps }] = await Promise.all([
+        import('../formats/text/read.js'),
+        import('./equaliser.js'),
+      ]);
       const decoded = await runInTurns(textSteps(bytes, limits), progress);
       if (!decoded.equaliser) return decoded;
       if (equaliserRate === undefined) {
@@ -45,7 +48,7 @@ function allReaders(equaliserRate: number | undefined): HeavyReaders {
           'The file is an equaliser, which can be built at any rate. Give one as assumeSampleRate.',
         );
       }
-      const building = (await import('./equaliser.js')).equaliserTapSteps(decoded.equaliser, equaliserRate);
+      const building = equaliserTapSteps(decoded.equaliser, equaliserRate);
       const channels = await runInTurns(building, progressPart(progress, 1, 1));
       return { channels, sampleRate: equaliserRate, statesGain: true };
     },

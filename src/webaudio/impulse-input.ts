@@ -37,7 +37,7 @@ export interface CaptureSettings {
 /** The tag, unlike instanceof, also knows an object from another frame. */
 const typeOf = (input: unknown): string => Object.prototype.toString.call(input).slice(8, -1);
 
-export function isFile(input: unknown): input is ImpulseSource {
+function isFile(input: unknown): input is ImpulseSource {
   return /^(String|URL|Blob|File|(Shared)?ArrayBuffer|Uint8Array)$/.test(typeOf(input));
 }
 

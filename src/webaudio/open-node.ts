@@ -9,13 +9,13 @@ import { checkFeasible, leastRingFor } from '../plan/filter-plan.js';
 import { checkPorts, hasDryPath } from '../plan/routes.js';
 import { Delivery } from './delivery.js';
 import { hostOf } from './host.js';
-import { type FileDecoder, isFile } from './impulse-input.js';
-import { checkEarlyRoutes, checkLoad, frameAt, type Load } from './load-request.js';
+import type { FileDecoder } from './impulse-input.js';
+import { checkEarlyRoutes, checkLoad, frameAt } from './load-request.js';
 import { Loader } from './loader.js';
 import { openProcessor, quantumOf, timingOf } from './open-processor.js';
 import type { ProcessorPort } from './processor-port.js';
 import { holdRender } from './render-hold.js';
-import type { ConvolverWorkletNode, CreateConvolverOptions, NodeImpulse, WrappedContext } from './types.js';
+import type { ConvolverWorkletNode, CreateConvolverOptions, WrappedContext } from './types.js';
 
 /** What only the ConvolverNode stand-in asks for. */
 export interface Extras {
@@ -65,12 +65,11 @@ export async function openNode(
   let node: ConvolverWorkletNode | undefined;
   const isDryInUse = (): boolean => Boolean(node && (node.bypass || node.dry.value !== 0));
   const settings = { ...ports, ...timing, context, routes, normalize, hasDry, isDryInUse, decodeFile, sharesTaps };
-  const checkFirst = (input: NodeImpulse): Load => checkLoad(settings, input, { signal, onProgress }, FIRST_CHANGE);
 
   const failure = new AbortController();
-  // A file is fetched beside the processor. Its failure is met below.
-  const fetching = isFile(impulse) ? checkFirst(impulse) : undefined;
-  const reading = fetching && abortable([signal, failure.signal], fetching.read);
+  // Taps are copied at the call, and a file is fetched beside the processor. Its failure is met below.
+  const first = impulse == null ? undefined : checkLoad(settings, impulse, { signal, onProgress }, FIRST_CHANGE);
+  const reading = first && abortable([signal, failure.signal], first.read);
   reading?.catch(() => {});
   let port: ProcessorPort | undefined;
   try {
@@ -79,13 +78,13 @@ export async function openNode(
     port = opened.port;
     const delivery = new Delivery(port, settings);
     const loader = new Loader(delivery);
-    if (impulse == null) await abortable([signal], () => delivery.greet());
-    else if (reading) await loader.open({ ...fetching, read: () => reading });
-    else await loader.open(checkFirst(impulse));
+    if (reading) await loader.open({ ...first, read: () => reading });
+    else await abortable([signal], () => delivery.greet());
     node = addControls(host.present?.(opened.worklet, port.closed) ?? opened.worklet, opened.worklet, delivery, loader);
     return node;
   } catch (error) {
     failure.abort(error);
+    if (!port) first?.loan?.giveBack();
     port?.close(new ConvolverError('disposed', 'The node could not be made.'));
     throw error;
   }

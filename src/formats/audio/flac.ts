@@ -18,7 +18,7 @@ const MAX_METADATA_BLOCKS = 2 ** 16;
 const MIN_BLOCK_FRAMES = 16;
 
 /** How much of a file is in memory while its frames are found. */
-const WINDOW_BYTES = 2 * MAX_FRAME_BYTES;
+const WINDOW_BYTES = 4 * MAX_FRAME_BYTES;
 
 /** The sample sizes that a frame's header can state, by their codes. */
 const FRAME_BITS = [0, 8, 12, 0, 16, 20, 24, 32];
@@ -121,7 +121,9 @@ function frameEnd(bytes: Uint8Array, start: number): number {
   const limit = Math.min(bytes.length, start + MAX_FRAME_BYTES);
   let crc = 0;
   for (let from = start, at = start + 8; at <= limit; at++) {
-    if (at < bytes.length && !isSync(bytes, at)) continue;
+    at = bytes.indexOf(0xff, at);
+    if (at < 0) at = bytes.length;
+    else if (!isSync(bytes, at)) continue;
     crc = crcOf(CRC16, bytes, from, at, crc);
     if (crc === 0) return at;
     from = at;
