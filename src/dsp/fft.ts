@@ -100,6 +100,8 @@ function addWrapped(bins: Float64Array, samples: ArrayLike<number>, from: number
   const mask = bins.length - 3;
   const size = mask + 1;
   let frame = from;
+  // Reading new memory before it is written would make the system map each page twice.
+  for (; frame < Math.min(to, size); frame++) bins[frame] = samples[frame];
   // Four periods at a time, so that a bin is read and written a quarter as often.
   for (; frame + 4 * size <= to; frame += 3 * size) {
     for (const end = frame + size; frame < end; frame++) {
@@ -153,30 +155,46 @@ function* complexSteps(values: Float64Array): Steps<void> {
   yield* asPart(joinSteps(values, 0, size), 0.2, 1);
 }
 
-/** Swaps each value with that at the bit-reversed index. A step is 64 values whose partners share their cache lines. */
+/**
+ * Swaps each value with that at the bit-reversed index, for tiles `from..to`. A tile is the 64 indexes that differ only in their
+ * top three and bottom three bits. Their partners are a tile too, so each cache line is fetched once.
+ */
 function reverseOrder(values: Float64Array, from: number, to: number): void {
-  const size = values.length / 2;
-  const bits = log2(size);
-  for (let count = 64 * from; count < Math.min(size, 64 * to); count++) {
-    const index = bits < 6 ? count : ((count & 56) << (bits - 6)) | ((count >> 6) << 3) | (count & 7);
-    const a = 2 * index;
-    const b = 2 * (reverseBits(index) >>> (32 - bits));
-    if (a >= b) continue;
-    const re = values[a];
-    const im = values[a + 1];
-    values[a] = values[b];
-    values[a + 1] = values[b + 1];
-    values[b] = re;
-    values[b + 1] = im;
+  const bits = log2(values.length / 2);
+  if (bits < 6) {
+    for (let index = 0; index < 1 << bits; index++)
+      if (index < reverseBits(index, bits)) swap(values, index, reverseBits(index, bits));
+    return;
+  }
+  for (let tile = 8 * from; tile < 8 * to; tile += 8) {
+    const partner = reverseBits(tile, bits);
+    for (let top = 0; top < 8 && tile <= partner; top++) {
+      for (let bottom = 0; bottom < 8; bottom++) {
+        const a = (top << (bits - 3)) | tile | bottom;
+        const b = (REVERSED_3_BITS[bottom] << (bits - 3)) | partner | REVERSED_3_BITS[top];
+        if (tile < partner || a < b) swap(values, a, b);
+      }
+    }
   }
 }
 
-function reverseBits(word: number): number {
+const REVERSED_3_BITS = Uint8Array.of(0, 4, 2, 6, 1, 5, 3, 7);
+
+function swap(values: Float64Array, a: number, b: number): void {
+  const re = values[2 * a];
+  const im = values[2 * a + 1];
+  values[2 * a] = values[2 * b];
+  values[2 * a + 1] = values[2 * b + 1];
+  values[2 * b] = re;
+  values[2 * b + 1] = im;
+}
+
+function reverseBits(word: number, count: number): number {
   let bits = ((word >>> 1) & 0x55555555) | ((word & 0x55555555) << 1);
   bits = ((bits >>> 2) & 0x33333333) | ((bits & 0x33333333) << 2);
   bits = ((bits >>> 4) & 0x0f0f0f0f) | ((bits & 0x0f0f0f0f) << 4);
   bits = ((bits >>> 8) & 0x00ff00ff) | ((bits & 0x00ff00ff) << 8);
-  return (bits >>> 16) | (bits << 16);
+  return ((bits >>> 16) | (bits << 16)) >>> (32 - count);
 }
 
 /** Transforms the `size` values from `start`, which are in bit-reversed order: each quarter first, and then the whole. */

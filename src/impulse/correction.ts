@@ -3,7 +3,7 @@ import { ConvolverError, invalidArgument } from '../common/error.js';
 import { runNow } from '../common/steps.js';
 import type { Curve, Impulse, Taps } from '../common/types.js';
 import { curveSteps, gainDbAt } from '../dsp/curve.js';
-import { smoothedCurvePowers, smoothedPowers } from '../dsp/smoothing.js';
+import { bandPowersOf, smoothedCurvePowers } from '../dsp/smoothing.js';
 import { median, padded, sum } from '../dsp/taps.js';
 import { checkImpulseShape, checkSameRate, checkSampleRate } from './checks.js';
 import { checkCurve } from './curves.js';
@@ -169,7 +169,7 @@ function fromImpulses(measurements: readonly Impulse[]): Measured {
   }
   const speakers: Measured['speakers'] = channels.map(
     (_, channel) => (frequenciesHz, octaves) =>
-      summed(measurements.map((each) => smoothedPowers(each.channels[channel], sampleRate, frequenciesHz, octaves))),
+      summed(measurements.map((each) => bandPowersOf(each.channels[channel], sampleRate)(frequenciesHz, octaves))),
   );
   return { sampleRate, speakers };
 }

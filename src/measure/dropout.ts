@@ -1,6 +1,6 @@
 // Tells a speaker or a microphone that stopped or started during the sweep from one that has a steep filter.
 
-import { smoothedPowers } from '../dsp/smoothing.js';
+import { type BandPowers, bandPowersOf } from '../dsp/smoothing.js';
 import { padded } from '../dsp/taps.js';
 import { fadeIn, fadeOut } from '../dsp/windows.js';
 
@@ -27,30 +27,33 @@ const LEAST_SHARE = 1e-3;
  * `windowFrames` before the arrival must be free of distortion, and the sweep must cover `bandHz`.
  */
 export function findDropout(response: Float32Array, sampleRate: number, search: Search): number | undefined {
-  return findStep(response, sampleRate, search, WIDE) ?? findStep(response, sampleRate, search, NARROW);
+  const { arrival, windowFrames } = search;
+  if (arrival < 2 * windowFrames) return undefined;
+  const powersIn = (from: number, to: number): BandPowers => {
+    const frames = (to - from) * windowFrames;
+    const taps = padded(response.subarray(arrival + from * windowFrames), frames);
+    fadeIn(taps.subarray(0, frames >> 1));
+    fadeOut(taps.subarray(frames >> 1));
+    return bandPowersOf(taps, sampleRate);
+  };
+  const windows = { noise: powersIn(-2, -1), click: powersIn(-1, 0), sound: powersIn(-1, 1) };
+  return findStep(windows, sampleRate, search, WIDE) ?? findStep(windows, sampleRate, search, NARROW);
 }
 
 function findStep(
-  response: Float32Array,
+  windows: Record<'noise' | 'click' | 'sound', BandPowers>,
   sampleRate: number,
-  { arrival, windowFrames, bandHz }: Search,
+  { windowFrames, bandHz }: Search,
   bands: typeof WIDE,
 ): number | undefined {
   const lowestHz = Math.max(1.5 * bandHz[0], (bands.leastCycles * sampleRate) / windowFrames);
   const length = Math.max(0, Math.floor(24 * Math.log2(bandHz[1] / 1.35 / lowestHz)));
   const edgesHz = Array.from({ length }, (_, step) => lowestHz * 2 ** (step / 24));
-  if (arrival < 2 * windowFrames) return undefined;
-
-  const powersIn = (from: number, to: number, ratio: number): number[] => {
-    const frames = (to - from) * windowFrames;
-    const taps = padded(response.subarray(arrival + from * windowFrames), frames);
-    fadeIn(taps.subarray(0, frames >> 1));
-    fadeOut(taps.subarray(frames >> 1));
-    const centresHz = edgesHz.map((hertz) => ratio * hertz);
-    return smoothedPowers(taps, sampleRate, centresHz, bands.octaves);
-  };
-  const [below, above] = [1 / bands.ratio, bands.ratio].map((ratio) => powersIn(-1, 1, ratio));
-  const [noise, click] = [-2, -1].map((from) => powersIn(from, from + 1, bands.ratio));
+  const [belowHz, aboveHz] = [1 / bands.ratio, bands.ratio].map((ratio) => edgesHz.map((hertz) => ratio * hertz));
+  const below = windows.sound(belowHz, bands.octaves);
+  const [above, noise, click] = [windows.sound, windows.noise, windows.click].map((powers) =>
+    powers(aboveHz, bands.octaves),
+  );
   const loudest = Math.max(...below, ...above);
 
   return edgesHz.find((_, edge) => {

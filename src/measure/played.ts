@@ -32,7 +32,8 @@ export function* playedSteps({ channels, sampleRate: ownRate }: Impulse, sampleR
   if (threshold === 0)
     throw invalidArgument('The sweep is silent. Pass the sweep that was played, after the recording.');
   const soundsOf = (samples: Float32Array): Sound[] => soundsIn(samples, threshold, GAP_SECONDS * ownRate);
-  const own = soundsOf(loudest);
+  const byChannel = channels.map(soundsOf);
+  const own = byChannel[channels.indexOf(loudest)];
   const lengths = own.map(({ from, to }) => to - from);
   const longest = lengths.reduce((most, length) => Math.max(most, length));
   const [first, last] = 1.5 * longest > sum(lengths) ? [0, 0].fill(lengths.indexOf(longest)) : [0, own.length - 1];
@@ -40,7 +41,7 @@ export function* playedSteps({ channels, sampleRate: ownRate }: Impulse, sampleR
     .slice()
     .fill(0, 0, own[first - 1]?.to ?? 0)
     .fill(0, own[last + 1]?.from ?? Infinity);
-  const sounds = channels.flatMap(soundsOf);
+  const sounds = byChannel.flat();
   const nextStart = sounds.reduce(
     (soonest, { from }) => (from > own[last].to ? Math.min(soonest, from) : soonest),
     Infinity,
@@ -51,6 +52,7 @@ export function* playedSteps({ channels, sampleRate: ownRate }: Impulse, sampleR
 
   const atRate = (frames: number): number => Math.floor((frames * sampleRate) / ownRate);
   const resampledSteps = function* (signal: Float32Array): Steps<Float32Array> {
+    if (sampleRate === ownRate) return signal;
     const resampled = yield* resampleSteps({ channels: [signal], sampleRate: ownRate }, sampleRate);
     // The resampler keeps a filter's gain, and this is a signal.
     return resampled.channels[0].subarray(resampled.leadInFrames).map((sample) => (sample * sampleRate) / ownRate);
@@ -66,11 +68,14 @@ export function* playedSteps({ channels, sampleRate: ownRate }: Impulse, sampleR
 
 function soundsIn(samples: Float32Array, threshold: number, gapFrames: number): Sound[] {
   const sounds: Sound[] = [];
+  const isQuiet = (frame: number): boolean => Math.abs(samples[frame]) < threshold;
   for (let frame = 0; frame < samples.length; frame++) {
-    if (Math.abs(samples[frame]) < threshold) continue;
+    if (isQuiet(frame)) continue;
+    const from = frame;
+    while (frame < samples.length && !isQuiet(frame)) frame++;
     const last = sounds[sounds.length - 1];
-    if (last && frame - last.to < gapFrames) last.to = frame + 1;
-    else sounds.push({ from: frame, to: frame + 1 });
+    if (last && from - last.to < gapFrames) last.to = frame;
+    else sounds.push({ from, to: frame });
   }
   return sounds;
 }
