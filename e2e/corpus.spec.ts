@@ -4,6 +4,7 @@ import { mkdirSync } from 'node:fs';
 import { expect, test } from '@playwright/test';
 import { energyOf } from '../src/dsp/taps.js';
 import { loadAudio } from '../src/impulse/load.js';
+import { ROOMS } from '../test/acoustics.js';
 import { corpusImpulses, corpusPath, HRTF_SETS, hasCorpus } from '../test/corpus.js';
 import { callInPage } from '../test/drivers.js';
 import { servePageModules } from '../test/page-bundle.js';
@@ -39,6 +40,22 @@ for (const build of ['full', 'lean']) {
     server.close();
   });
 }
+
+test('live, a crossfade is heard within 0.2 s: from each cabinet to each room, and as a hall grows (corpus)', async ({
+  page,
+}) => {
+  const server = await servePageModules({ defaults: 'e2e/checks/defaults.ts' }, { '/corpus/': corpusPath('') });
+  await page.goto(`${server.origin}/blank`);
+  const source = (name, stretch = 1) => [`/corpus/ir/${name}`, stretch];
+  const cabinets = ['cab-80s-uk-002.wav', 'cab-modern-us-001.wav'];
+  const series = cabinets.flatMap((cabinet) => ROOMS.map((room) => [source(cabinet), source(room)]));
+  series.push([0.5, 0.7, 1, 1.4, 2].map((stretch) => source('hall-arthur-sykes-rymer.wav', stretch)));
+  for (const sources of series) {
+    const delays = await callInPage(page, '/page/defaults.js', ['crossfadeDelays'], sources);
+    expect(Math.max(...delays), sources.join()).toBeLessThan(0.2);
+  }
+  server.close();
+});
 
 test('a default render is never 10 dB above the guitar alone, nor past full scale (corpus)', async () => {
   const output = test.info().outputPath('out.wav');

@@ -1,12 +1,25 @@
 // The node as it is for a caller who gives no option, or a wrong one.
 import { createConvolver, prepareImpulse } from 'worklet-convolver';
 import { ambisonicHeadphones, createBinaural, virtualSpeakers } from 'worklet-convolver/binaural';
-import { impulseFromCurve, loadImpulse, normalizeImpulse } from 'worklet-convolver/impulse';
+import { impulseFromCurve, loadImpulse, normalizeImpulse, shapeImpulse } from 'worklet-convolver/impulse';
 import * as lean from 'worklet-convolver/lean';
 import { earsOf } from '../../test/ambisonics.js';
 import { headAt, positionOf, rings } from '../../test/heads.js';
 import { direct, noise, peak, unitImpulse } from '../../test/signals.js';
-import { below, bufferOf, close, constant, equal, fails, impulseOf, play, RATE, render, rendered } from './tools.js';
+import {
+  below,
+  bufferOf,
+  close,
+  constant,
+  equal,
+  fails,
+  impulseOf,
+  play,
+  RATE,
+  render,
+  rendered,
+  stepRecorder,
+} from './tools.js';
 
 const DEFAULT = { normalize: undefined };
 const offline = () => new OfflineAudioContext(2, 128, RATE);
@@ -196,3 +209,33 @@ export const checks = {
     below(Math.abs(node.leadInFrames - 500), 0.5);
   },
 };
+
+/**
+ * Live: the seconds from each `'applied'` until a crossfade is heard. The node goes through `sources`, each a URL and a stretch.
+ * A second node plays the impulse before, and is subtracted.
+ */
+export async function crossfadeDelays(sources) {
+  const impulses = await Promise.all(
+    sources.map(async ([url, stretch]) => shapeImpulse(await loadImpulse(url), { stretch })),
+  );
+  const delays = [];
+  for (const [index, next] of impulses.slice(1).entries()) {
+    const context = new AudioContext({ sampleRate: RATE });
+    const [node, unchanged] = await Promise.all(
+      [0, 1].map(() => createConvolver(context, { impulse: impulses[index] })),
+    );
+    const recorder = await stepRecorder(context);
+    const [plus, minus] = [100, -100].map((gain) => new GainNode(context, { gain }));
+    const input = new GainNode(context);
+    input.connect(node).connect(plus).connect(recorder.node);
+    input.connect(unchanged).connect(minus).connect(recorder.node);
+    play(context, [noise(RATE, 1)], input, Math.ceil((context.currentTime + 0.1) * RATE)).loop = true;
+    equal(await recorder.stepsUntil(context.currentTime + 0.4), [], 'the difference before the change');
+    equal(await node.setImpulse(next, { transition: 'crossfade' }), 'applied');
+    const applied = context.currentTime;
+    const [[frame] = [1e9]] = await recorder.stepsUntil(applied + 0.2);
+    delays.push(frame / RATE - applied);
+    await context.close();
+  }
+  return delays;
+}
