@@ -58,7 +58,7 @@ async function openChromium(env?: NodeJS.ProcessEnv): Promise<Driver> {
   };
 }
 
-async function openFirefox(env = process.env): Promise<Driver> {
+export async function openFirefox(env = process.env, preferences = {}): Promise<Driver> {
   const browser = await puppeteer.launch({
     browser: 'firefox',
     env,
@@ -69,6 +69,7 @@ async function openFirefox(env = process.env): Promise<Driver> {
       'media.autoplay.default': 0,
       'media.navigator.permission.disabled': true,
       'media.autoplay.block-webaudio': false,
+      ...preferences,
     },
   });
   const page = await browser.newPage();

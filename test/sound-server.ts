@@ -55,6 +55,12 @@ export async function startSoundServer() {
     pactl('set-default-source', 'microphone');
     return () => pactl('unload-module', module);
   };
+  /** Removes every output, and returns the function that brings one back. */
+  const unplugOutputs = () => {
+    pactl('unload-module', 'module-null-sink');
+    return () => pactl('load-module', 'module-null-sink', 'sink_name=loop', 'rate=48000');
+  };
+  const isPlayedTo = () => pactl('list', 'short', 'sink-inputs') !== '';
   /** Plays a file into a sink, and resolves when it has ended. */
   const play = async (path: string, sink = 'loop') => {
     const player = spawn('paplay', [`--device=${sink}`, '--latency-msec=500', path], { env, stdio: 'ignore' });
@@ -71,5 +77,5 @@ export async function startSoundServer() {
   /** PulseAudio's volumes are cube roots, with 65536 for 0 dB. */
   const setLoopGain = (db: number) =>
     pactl('set-source-volume', 'microphone', `${Math.round(65_536 * 10 ** (db / 60))}`);
-  return { env, plugIn, play, addQuietMicrophone, setLoopGain, close };
+  return { env, plugIn, unplugOutputs, isPlayedTo, play, addQuietMicrophone, setLoopGain, close };
 }

@@ -38,14 +38,14 @@ export abstract class BaseProcessor<Request extends { type: string }> extends Au
   }
 
   /** This allocates, so `process` may call it only for what is rare. */
-  protected report<Contents>(report: Contents): void {
-    if (!this.isDisposed) this.port.postMessage({ report } satisfies Report<Contents>);
+  protected report<Contents>(report: Contents, transfer: Transferable[] = []): void {
+    if (!this.isDisposed) this.port.postMessage({ report } satisfies Report<Contents>, transfer);
   }
 
   private reply(request: Request): void {
     try {
       const reply = this.answer(request);
-      this.port.postMessage(reply, reply.arrays?.map(({ buffer }) => buffer) ?? []);
+      this.port.postMessage(reply, reply.floats ? [reply.floats.buffer] : []);
     } catch (error) {
       const code = error instanceof ConvolverError ? error.code : 'processor-failed';
       this.port.postMessage({ error: { code, message: (error as Error).message } } satisfies Reply);

@@ -47,7 +47,7 @@ class BinauralProcessor extends BaseProcessor<SceneRequest> implements AudioWork
     if (request.type === 'move') this.scene?.move(request.moves, this.nextFrame);
     if (request.type !== 'fill') return {};
     this.scene?.table.floats.set(request.floats, request.offset);
-    return { arrays: [request.floats] };
+    return { floats: request.floats };
   }
 
   protected release(): void {

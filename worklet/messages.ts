@@ -44,8 +44,8 @@ export interface Reply {
   backend?: Backend;
   /** The size of the scope's memory. */
   heapBytes?: number;
-  /** These are transferred: a recording, or the array of a `fill`, handed back so that the audio thread is left no garbage. */
-  arrays?: Float32Array<ArrayBuffer>[];
+  /** The array of a `fill` is handed back, so that the audio thread is left no garbage. */
+  floats?: Float32Array<ArrayBuffer>;
   /** For a `commit`: the change's frame on the timeline. Without this, it only made some memory ready, and is to be sent again. */
   frame?: number;
   /** For a `commit` or a `hold`: the spectra have been freed. */
@@ -64,11 +64,18 @@ export interface ChangeReport {
   state: 'heard' | 'ended';
 }
 
-/** The recorder's options. */
 export interface RecorderOptions {
   channels: number;
-  frames: number;
+  /** How many frames each report holds. The last may hold fewer. */
+  chunkFrames: number;
 }
 
-/** `start` gives the context's frame at which the stretch begins. The reply to `finish` holds it. */
-export type RecorderRequest = { type: 'start'; frame: number } | { type: 'finish' };
+/** Records `frames` more frames, from the context's `startFrame` or at once. A later request replaces it. */
+export type RecorderRequest = { type: 'record'; frames: number; startFrame?: number };
+
+export interface RecorderReport {
+  channels: Float32Array[];
+  /** The most channels that the input has had. */
+  inputChannels: number;
+  isLast: boolean;
+}

@@ -46,7 +46,7 @@ export class Receiver {
     if (request.type === 'fill') {
       if (request.at === 0) this.add(request.id, request.floatCount);
       store.get(request.id)?.allocation.floats.set(request.floats, request.at);
-      return { arrays: [request.floats] };
+      return { floats: request.floats };
     }
     return request.type === 'commit' ? this.commit(request, frame) : undefined;
   }

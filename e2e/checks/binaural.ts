@@ -137,6 +137,9 @@ export const checks = {
     const click = (hrtf, normalize) =>
       rendered(512, (_, sounding) => sounding(Float32Array.of(1), { position: positionOf(45) }), { hrtf, normalize });
     close((await click(loud, 'loudness'))[1], (await click(quiet, 'loudness'))[1]);
+    // A set is judged by the median of its directions, so here they are all alike.
+    const [taps] = loud.measurements[0].channels;
+    for (const each of loud.measurements) each.channels = [taps, taps];
     const [front] = await rendered(512, (_, sounding) => sounding(Float32Array.of(1)), {
       hrtf: loud,
       normalize: 'energy',

@@ -235,7 +235,7 @@ export const checks = {
       const node = await createConvolver(context);
       watchHeap(node, heap);
       node.port.addEventListener('message', ({ data }) => {
-        if (data.arrays) transfers++;
+        if (data.floats) transfers++;
       });
       await node.setImpulse(hall);
       ownBytes += node.plan.bytes - hall.bytes;

@@ -1,7 +1,10 @@
+import { runNow } from '../../src/common/steps.js';
+import { signalSteps } from '../../src/dsp/fft.js';
+import { energyOf, sum } from '../../src/dsp/taps.js';
 import { corpusPath, HRTF_SETS, hasCorpus } from '../../test/corpus.js';
 import { sofaFile } from '../../test/files/sofa-files.js';
 import { headAt, headResponses, rings } from '../../test/heads.js';
-import { errorDb, peak } from '../../test/signals.js';
+import { errorDb, noise, peak } from '../../test/signals.js';
 import { expect, test, upload, useMicrophone } from './visitor.js';
 
 useMicrophone((seconds) => 0.25 * Math.sin(2 * Math.PI * 4000 * seconds));
@@ -87,5 +90,49 @@ test('the first page takes a SOFA file as two speakers', async ({ visitor, page 
   const { channels } = await visitor.download('Export WAV');
   for (const [index, taps] of [30, -30].flatMap((azimuth) => headResponses(azimuth, 0)).entries()) {
     expect(errorDb(channels[index], taps)).toBeLessThan(-120);
+  }
+});
+
+test('a WAV is refused in a visitor’s words, and a sound that does not load leaves the button at Play', async ({
+  visitor,
+  page,
+}) => {
+  await page.goto(`${visitor.url}binaural.html`);
+  await visitor.pick('Choose or drop a SOFA file…', [visitor.wav('hall.wav', [[1]], 48_000)]);
+  await expect(visitor.alert).toContainText(/not a SOFA file.*Use an HRTF set/);
+  await page.route('**/dry.wav', (route) => route.fulfill({ body: '' }));
+  await visitor.press('Play');
+  await expect(visitor.alert).toContainText('The sounds did not play');
+  await expect(page.locator('#play')).toHaveText('Play');
+});
+
+test('on pink noise, each real set is within 2 dB of PannerNode (corpus)', async ({ visitor, page }) => {
+  test.skip(!hasCorpus, 'needs the corpus');
+  // A loop of it, from 20 Hz up, stands in for the strings. The other two sounds are left unstarted.
+  const bins = Float64Array.from(noise(2 ** 16 + 2, 1), (value, at) => (at < 56 ? 0 : value / Math.sqrt(at)));
+  const pink = runNow(signalSteps(bins)).subarray(0, 2 ** 16);
+  const gain = 0.2 / peak(pink);
+  await page.route('**/dry.wav', (route) =>
+    route.fulfill({ body: visitor.wav('', [pink.map((sample) => gain * sample)], 48_000).buffer }),
+  );
+  await page.addInitScript(() => {
+    const { start } = AudioBufferSourceNode.prototype;
+    AudioBufferSourceNode.prototype.start = function (...args) {
+      if (this.buffer.duration !== 4) start.apply(this, args);
+    };
+  });
+  await page.goto(`${visitor.url}binaural.html`);
+  await visitor.press('Play');
+  const levelDb = async (renderer) => {
+    await visitor.choose(renderer);
+    const mark = await visitor.speakers.mark();
+    await expect.poll(() => visitor.speakers.mark()).toBeGreaterThan(mark + 700);
+    return 10 * Math.log10(sum((await visitor.speakers.since(-512)).map(energyOf)));
+  };
+  const pannerDb = await levelDb('PannerNode');
+  for (const name of HRTF_SETS) {
+    await page.locator('#set-file').setInputFiles(corpusPath(`sofa/${name}.sofa`));
+    await expect(page.locator('#set')).toContainText(name);
+    expect(Math.abs((await levelDb('worklet-convolver')) - pannerDb), name).toBeLessThan(2);
   }
 });

@@ -49,6 +49,20 @@ for (const isRecording of [false, true]) {
   });
 }
 
+test('the only output is unplugged, and plugged in again', async ({ visitor, page, sound }) => {
+  await visitor.openPlaying();
+  for (const _ of [1, 2]) {
+    const plugIn = sound.unplugOutputs();
+    await expect(visitor.alert).toContainText('There is no sound output');
+    await expect(page.locator('#notice')).toBeHidden();
+    plugIn();
+    await expect.poll(sound.isPlayedTo).toBe(true);
+    await expect(page.locator('#silence')).toBeHidden();
+    await visitor.speakers.expectSteady(0.25);
+  }
+  visitor.faults.splice(0, Infinity, ...visitor.faults.filter((fault) => !/audio device/i.test(fault)));
+});
+
 test('the menu names the microphone that is live, when the chosen one goes and comes back', async ({
   visitor,
   page,
@@ -92,4 +106,9 @@ test('real feedback ends by itself, and the page offers to turn up again @soak',
   await visitor.press('Turn up again');
   await expect(page.locator('#feedback')).toBeHidden();
   await visitor.speakers.expectSoon(([left]) => peak(left) > 0.4, true);
+  await expect(page.locator('#feedback')).toBeVisible({ timeout: 60_000 });
+  await page.getByRole('switch').uncheck();
+  await visitor.playSteady(0.1);
+  await expect(page.locator('#feedback')).toBeHidden();
+  await visitor.speakers.expectSteady(0.2, 0.2, 2);
 });

@@ -12,7 +12,7 @@ test('a correction in a file is exact and all wet, and a cabinet after it is mat
   await page.getByLabel('Match loudness').uncheck();
   const mark = await visitor.speakers.mark();
   await visitor.press('Next impulse response');
-  await visitor.speakers.expectSteady(0.1 * (0.7 - 0.3));
+  await visitor.speakers.expectSteady(-0.1);
   expect(peak((await visitor.speakers.since(mark))[0])).toBeLessThan(0.11);
 });
 
@@ -25,6 +25,7 @@ test('a loud take is turned down to fit, and earlier takes can still be saved', 
   expect(peak((await visitor.download(/Finish/)).channels[0])).toBeCloseTo(0.99);
   expect(peak((await visitor.download('Render file')).channels[0])).toBeCloseTo(0.99);
   await expect(page.locator('#take-status')).toContainText('turned down by 6.1 dB');
+  expect((await page.getByLabel('The take to save again').boundingBox()).width).toBeGreaterThan(150);
   await page.getByLabel('The take to save again').selectOption({ index: 0 });
   expect((await visitor.download('Save again: Recording.wav')).name).toBe('Recording.wav');
 });

@@ -317,8 +317,36 @@ test('each bad file of a pack is named with its reason, until that is dismissed'
     /silent.wav.*silent/,
   ]);
   await expect(page.locator('#library-status')).toHaveText(
-    'Added 0. Passed over 1 that is not audio. Left out 1 for its length.',
+    'Added 0. Took song.wav as the source. Passed over 1 that is not audio.',
   );
   await visitor.press('Dismiss');
   await expect(page.locator('#notice')).toBeHidden();
+});
+
+test('each folder that is named for a rate is asked about, with that rate as the first guess', async ({
+  visitor,
+  page,
+}) => {
+  await visitor.open();
+  const rates = [44_100, 48_000, 96_000];
+  const raw = (n: number) => Buffer.from(Float32Array.of(0.5, n / 9, 0).buffer);
+  await visitor.drop(
+    written(Object.fromEntries(rates.flatMap((rate) => [1, 2].map((n) => [`Pack/${rate}/${n}.raw`, raw(n)])))),
+  );
+  for (const rate of rates) {
+    await expect(page.getByLabel('Rate, Hz')).toHaveValue(`${rate}`);
+    await visitor.press('Load');
+  }
+  await expect(page.locator('#library-status')).toHaveText('Added 6.');
+  await page.getByTitle('Pack/96000/2.raw').click();
+  await expect(page.locator('#filter-facts')).toContainText('96 kHz');
+});
+
+test('an empty archive or folder is called that', async ({ visitor, page }) => {
+  await visitor.open();
+  await visitor.addImpulses(upload('empty.zip', zipSync({})));
+  await expect(page.locator('#library-status')).toHaveText('No files were found in empty.zip.');
+  mkdirSync(test.info().outputPath('Nothing'), { recursive: true });
+  await visitor.drop(test.info().outputPath('Nothing'));
+  await expect(page.locator('#library-status')).toHaveText('No files were found in Nothing.');
 });

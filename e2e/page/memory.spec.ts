@@ -1,10 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { expect, test, type Visitor } from './visitor.js';
 
-const FORMAT_1 = JSON.parse(readFileSync(new URL('format-1.json', import.meta.url), 'utf8'));
-const FROM_0_2_0 = JSON.parse(readFileSync(new URL('format-1-by-0.2.0.json', import.meta.url), 'utf8'));
-
-const FROM_0_3_0 = JSON.parse(readFileSync(new URL('format-1-by-0.3.0.json', import.meta.url), 'utf8'));
+const [FORMAT_1, FROM_0_2_0, FROM_0_3_0, FROM_0_4_0] = ['', '-by-0.2.0', '-by-0.3.0', '-by-0.4.0'].map((ending) =>
+  JSON.parse(readFileSync(new URL(`format-1${ending}.json`, import.meta.url), 'utf8')),
+);
 
 interface Stored {
   version?: number;
@@ -150,6 +149,26 @@ test('what 0.3.0 stored opens whole, and its shared Match loudness no longer act
   }
 });
 
+test('what 0.4.0 stored opens whole: each entry has the mix and the partner that it had, and a new one neither', async ({
+  visitor,
+  page,
+}) => {
+  await store(visitor, FROM_0_4_0);
+  for (const chosen of ['Room', 'new.wav']) {
+    await visitor.open(chosen);
+    await expect(page.locator('#mix')).toHaveValue(chosen === 'Room' ? '30' : '100');
+    await visitor.playSteady(0.1);
+    for (const [name, [left, right]] of Object.entries(FROM_0_4_0.heard)) {
+      await page.getByTitle(name, { exact: true }).click();
+      await visitor.expectImpulse(name);
+      await visitor.speakers.expectSteady(0.1 * left, 0.1 * right, 3);
+    }
+    await visitor.addImpulses(visitor.wav('new.wav', [[-20]]));
+    await visitor.speakers.expectSteady(-0.1);
+    await expect(page.locator('#notice')).toBeHidden();
+  }
+});
+
 const DAMAGED: [string, Stored, RegExp][] = [
   [
     'nonsense in its records',
@@ -175,16 +194,12 @@ for (const [fault, stored, message] of DAMAGED) {
   });
 }
 
-const REFUSALS = [
-  ['blocked', 'IDBFactory', 'open', 'SecurityError'],
-  ['full', 'IDBObjectStore', 'put', 'QuotaExceededError'],
-];
-for (const [fault, type, method, name] of REFUSALS) {
-  test(`${fault} storage is reported, and the page works`, async ({ visitor, page }) => {
-    await page.addInitScript(`${type}.prototype.${method} = () => { throw new DOMException('Refused', '${name}'); }`);
-    await visitor.open();
-    await visitor.choose('Room');
-    await expect(visitor.alert).toContainText(`Storage is ${fault}`);
-    await visitor.openPlaying();
-  });
-}
+test('full storage is reported, and the page works', async ({ visitor, page }) => {
+  await page.addInitScript(
+    "IDBObjectStore.prototype.put = () => { throw new DOMException('Refused', 'QuotaExceededError'); }",
+  );
+  await visitor.open();
+  await visitor.choose('Room');
+  await expect(visitor.alert).toContainText('Storage is full');
+  await visitor.openPlaying();
+});

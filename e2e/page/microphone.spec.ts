@@ -169,3 +169,17 @@ test('the page says when it waits for permission', async ({ visitor, page }) => 
   await visitor.choose('Built-in');
   await expect(page.getByText('Waiting for permission')).toBeHidden();
 });
+
+test('a track that the system has muted is explained for as long as that lasts', async ({ visitor, page }) => {
+  await hearMicrophone(visitor);
+  // The fake device takes no calls, so this is what the browser would do.
+  const setMuted = (value) =>
+    page.evaluate(
+      (value) => Object.defineProperty(window.tap.tracks[0], 'muted', { value, configurable: true }),
+      value,
+    );
+  await setMuted(true);
+  await expect(visitor.alert).toContainText('The system has muted the microphone');
+  await setMuted(false);
+  await expect(page.locator('#silence')).toBeHidden();
+});

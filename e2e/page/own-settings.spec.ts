@@ -1,4 +1,4 @@
-import { expect, test } from './visitor.js';
+import { expect, test, upload } from './visitor.js';
 
 const QUARTER = 'Preamp: -12.0412 dB';
 
@@ -25,7 +25,7 @@ test('an equaliser plays as it is written, whatever was set before, and a second
   await visitor.slide('Mix', 80);
 
   await visitor.addImpulses(visitor.wav('room.wav', [[-10]]));
-  await speakers.expectSteady(0.5 * (0.7 - 0.3));
+  await speakers.expectSteady(-0.5);
   await visitor.choose('Hall');
   await expect(page.locator('#pre-delay')).toHaveValue('50');
 });
@@ -57,3 +57,30 @@ test('text that is refused comes back to be corrected', async ({ visitor, page }
   await expect(visitor.alert).toContainText('has no gain');
   await expect(page.locator('#paste-text')).toHaveValue('Filter 1: ON PK Fc 100 Hz');
 });
+
+test('the exact gain of a loud file is stated before it is chosen, and marked in the list after', async ({
+  visitor,
+  page,
+}) => {
+  await visitor.open();
+  await visitor.addImpulses(visitor.wav('cabinet.wav', [[50]]));
+  await page.getByLabel('Match loudness (off: 34 dB louder)').uncheck();
+  await visitor.choose('Hall');
+  await expect(page.locator('#impulses .badge')).toHaveText(['loud: +34 dB']);
+  await page.locator('#fold summary').click();
+  await page.getByLabel('Blend with').selectOption('cabinet.wav');
+  await expect(page.locator('#impulses .badge')).toHaveCount(2);
+});
+
+for (const rows of [2, 4, 10]) {
+  test(`a pasted curve of ${rows} rows is played as one, and as a file its other reading is named`, async ({
+    visitor,
+  }) => {
+    const text = Array.from({ length: rows }, (_, row) => `${20 * 2 ** row} ${row === 0 ? -20 : -20.5}`).join('\n');
+    await visitor.openPlaying();
+    await visitor.pasteEqualiser(text);
+    await visitor.speakers.expectSteady(0.05, 0.05, 2.5);
+    await visitor.addImpulses(upload('curve.txt', text));
+    await expect(visitor.page.getByText(/If its rows are hertz and dB|looks like frequencies/)).toBeVisible();
+  });
+}

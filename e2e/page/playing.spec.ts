@@ -145,3 +145,40 @@ test('a suspended context says what to do, and resumes', async ({ visitor, page 
   await visitor.speakers.expectSteady(0.25);
   await expect(page.getByText('paused the audio')).toBeHidden();
 });
+
+test('nothing is said of silence before Play, and then the mute is', async ({ visitor, page }) => {
+  await visitor.open();
+  await page.evaluate(() => window.tap.context.suspend());
+  await visitor.choose('Room');
+  await visitor.press('Mute');
+  await page.waitForTimeout(1000);
+  await expect(page.locator('#to-come:visible, #silence:visible')).toHaveCount(0);
+  await visitor.press('Play');
+  await expect(visitor.alert).toContainText('The page is muted');
+  await visitor.press('Mute');
+  await expect(page.locator('#silence')).toBeHidden();
+});
+
+test('Single FFT counts down to the sound, and again for a longer impulse', async ({ visitor, page }) => {
+  await visitor.open();
+  await visitor.choose('Room');
+  await visitor.choose('Single FFT');
+  await expect(page.locator('#sizes-name')).toHaveText('FFT size (N)');
+  await visitor.playSteady(0.5);
+  await expect(page.locator('#silence')).toContainText(/You will hear it in [1-5] s/);
+  await visitor.choose('Hall');
+  await expect(page.locator('#silence')).toContainText(/in ([6-9]|1\d) s/);
+  await expect(page.locator('#silence')).toBeHidden({ timeout: 30_000 });
+  await visitor.speakers.expectSoon(([left]) => peak(left) > 1e-4, true);
+});
+
+test('Single FFT that is chosen in a rest leaves the old mode playing', async ({ visitor, page }) => {
+  await visitor.open();
+  await visitor.playFile(
+    visitor.wav('late.wav', [new Float32Array(20 * visitor.sampleRate).fill(0.5, 3 * visitor.sampleRate)]),
+  );
+  await expect(page.locator('#play')).toHaveText('Stop');
+  await visitor.choose('Single FFT');
+  await visitor.speakers.expectSoon(([left]) => peak(left) > 1e-4, true);
+  await expect(page.locator('#to-come')).toBeVisible({ timeout: 1 });
+});

@@ -62,6 +62,28 @@ test('the page fits a laptop screen, and never scrolls sideways at 360 px', asyn
   await expectAccessible(page);
 });
 
+test('at 360 px the focus stays clear of a notice, and is not lost with it', async ({ visitor, page }) => {
+  await page.setViewportSize({ width: 360, height: 640 });
+  await visitor.open();
+  await visitor.addImpulses(upload('a.wav', ''), upload('b.wav', ''));
+  await expect(visitor.alert).toContainText('b.wav');
+  const focusIsSeen = () =>
+    page.evaluate(() => {
+      const { x, y, width, height } = document.activeElement.getBoundingClientRect();
+      return (
+        document.activeElement !== document.body &&
+        document.activeElement.contains(document.elementFromPoint(x + width / 2, y + height / 2))
+      );
+    });
+  await page.locator('#play').focus();
+  while (!(await page.evaluate(() => document.activeElement.id === 'forget'))) {
+    await page.keyboard.press('Tab');
+    expect(await focusIsSeen()).toBe(true);
+  }
+  await page.locator('#dismiss').press('Enter');
+  await expect.poll(focusIsSeen).toBe(true);
+});
+
 test('the keyboard alone plays, changes the impulse, toggles, and sets the gain', async ({ visitor, page }) => {
   const { speakers } = visitor;
   const pressOn = async (selector: string, key: string) => {
@@ -138,7 +160,7 @@ test('the first load is under 120 KB of gzipped script', async ({ visitor, page 
   await visitor.open();
   const paths = [...scripts].filter((url) => url.endsWith('.js')).map((url) => url.replace(visitor.url, 'site/'));
   // Playwright does not see a worklet's requests, so all of those files are counted.
-  const worklets = readdirSync('site/assets').filter((name) => /\.worklet-|^processor-(?!source)/.test(name));
+  const worklets = readdirSync('site/assets').filter((name) => /^(guard-)?processor-(?!source)/.test(name));
   const counted = new Set([...paths, ...worklets.map((name) => `site/assets/${name}`)]);
   expect([...counted].join()).toMatch(/index-.*jobs\.worker-/);
   const bytes = [...counted].reduce((sum, path) => sum + gzipSync(readFileSync(path)).length, 0);

@@ -35,14 +35,14 @@ export class Visitor {
     return this.page.getByRole('alert');
   }
 
-  async open(impulseName = 'Hall') {
+  async open(impulseName: string | RegExp = 'Hall') {
     await this.page.goto(this.url);
     await this.expectImpulse(impulseName);
     this.sampleRate = await this.speakers.sampleRate();
   }
 
   /** The name is shown once the impulse has been analysed, which is slow for a song on a busy machine. */
-  expectImpulse(name: string) {
+  expectImpulse(name: string | RegExp) {
     return expect(this.page.locator('#filter-name')).toHaveText(name, { timeout: 60_000 });
   }
 

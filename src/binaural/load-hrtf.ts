@@ -35,7 +35,7 @@ export async function loadHrtf(source: ImpulseSource, options?: LoadHrtfOptions)
     const bytes = await readSource(source, MAX_FILE_BYTES, progressPart(checked, 0, 0.4));
     if (!isHdf5(bytes)) {
       const message =
-        'This is not a SOFA file: it does not start as HDF5 does. Check the address, or use loadImpulse for audio.';
+        'This is not a SOFA file: it does not start as HDF5 does. Use an HRTF set, whose name ends in .sofa.';
       throw new ConvolverError('unsupported-format', message);
     }
     const set = await withHdf5(bytes, (file) => runInTurns(hrtfSteps(file), progressPart(checked, 0.4, 0.9)));

@@ -9,8 +9,8 @@ import { isWav, parseWav } from '../formats/audio/wav.js';
 import { type ByteReader, hasTag } from '../formats/bytes.js';
 import { cutOff } from '../formats/decoded.js';
 import { loadAudio } from '../impulse/load.js';
+import { type Input, makeBlock } from '../render/signal.js';
 import { FileError, type FileFlags, loadFile } from './files.js';
-import { type Input, makeBlock } from './signal.js';
 import { readWavStream } from './wav-stream.js';
 
 const READ_BYTES = 2 ** 20;

@@ -13,10 +13,10 @@ import { ambisonicToStereo, hesuviRoutes, joinImpulses } from '../impulse/layout
 import type { LoadedImpulse } from '../impulse/load.js';
 import { resampleImpulse } from '../impulse/resample.js';
 import { checkPorts, type Routing, resolveRouting } from '../plan/routes.js';
+import type { Signal } from '../render/signal.js';
 import { numberIn } from './arguments.js';
 import { IMPULSE_FLAGS, loadFileFor, loadNamedFile } from './files.js';
 import { levelled, note, noteLevelling, warnOfGain } from './levels.js';
-import type { Signal } from './signal.js';
 
 export const LAYOUT_FLAGS = {
   ...IMPULSE_FLAGS,

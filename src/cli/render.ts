@@ -5,15 +5,15 @@ import { invalidArgument } from '../common/error.js';
 import { LEVELS, type Level, type Mode } from '../common/types.js';
 import { hasDryPath } from '../plan/routes.js';
 import { checkTiming } from '../plan/timing.js';
+import { type FileFilter, type FilterSettings, makeFileFilter } from '../render/file-filter.js';
+import type { Signal } from '../render/signal.js';
 import { numberIn, parse } from './arguments.js';
-import { type FileFilter, type FilterSettings, makeFileFilter } from './file-filter.js';
 import { FileError, type FileFlags, isPlainFile, USUAL_RATE } from './files.js';
 import { openInput } from './input.js';
 import { checkOutput, encodingOf, identityOf, OUTPUT_FLAGS, type OutputFlags, takenAsOutput } from './output.js';
 import { filesOf, matchesOf } from './patterns.js';
 import { Renderer } from './render-files.js';
 import { LAYOUT_FLAGS, readRoutedImpulse } from './render-impulse.js';
-import type { Signal } from './signal.js';
 import { report } from './terminal.js';
 
 const FLAGS = {

@@ -5,7 +5,7 @@ import { decodeFrames } from '../formats/audio/pcm.js';
 import { isWav, parseWavHeader, trailingChunkBytes, type WavHeader } from '../formats/audio/wav.js';
 import { readerOf } from '../formats/bytes.js';
 import { cutOff, unsupported } from '../formats/decoded.js';
-import { type Input, makeBlock } from './signal.js';
+import { type Input, makeBlock } from '../render/signal.js';
 
 const MAX_HEADER_BYTES = 2 ** 24;
 

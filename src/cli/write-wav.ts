@@ -17,10 +17,10 @@ import {
   wavPadBytes,
 } from '../formats/audio/wav-writer.js';
 import { layoutOf } from '../impulse/checks.js';
+import type { Signal } from '../render/signal.js';
 import { FileError } from './files.js';
 import { withCleanUp } from './interrupts.js';
 import { checkVacant, type Output, targetOf } from './output.js';
-import type { Signal } from './signal.js';
 import { report, writeStdout } from './terminal.js';
 
 /** The centre, and left and right. More channels of an impulse are paths or bands, and no speakers. */

@@ -31,5 +31,5 @@ export function isSampleRate(value: number): boolean {
 export const MAX_DIRECTIONS = 2 ** 16;
 export const MAX_HRTF_TAPS = 2 ** 26;
 
-/** The highest sample that the output guard lets out. */
-export const GUARD_CEILING = 0.99;
+/** The highest sample that the output guard lets out, and the peak of a take that is turned down to fit. */
+export const SAFE_PEAK = 0.99;

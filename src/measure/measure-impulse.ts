@@ -1,23 +1,13 @@
-import type { RecorderOptions, RecorderRequest } from '../../worklet/messages.js';
 import { checkOptions, checkRange, PROGRESS } from '../common/checks.js';
-import { ConvolverError, invalidArgument } from '../common/error.js';
+import { invalidArgument } from '../common/error.js';
 import { abortable, progressPart, runInTurns } from '../common/turns.js';
 import type { Impulse, Progress } from '../common/types.js';
 import { checkResultSize } from '../impulse/checks.js';
 import { withOpenContext } from '../webaudio/context-end.js';
 import { checkNativeContext } from '../webaudio/native-context.js';
-import { addProcessor, createNode, type ProcessorFile } from '../webaudio/processor-module.js';
-import { ProcessorPort } from '../webaudio/processor-port.js';
 import { deconvolveSteps, type MeasuredImpulse } from './deconvolve.js';
-import { PROCESSOR_NAME } from './measure-processor-name.js';
+import { openRecorder, type Recorder } from './recorder.js';
 import { makeSweep } from './sweep.js';
-
-const RECORDER: ProcessorFile = {
-  name: PROCESSOR_NAME,
-  fileName: 'measure-processor.js',
-  url: () => new URL('./measure-processor.js', import.meta.url),
-  source: () => import('./measure-processor-source.js'),
-};
 
 const MAX_RECORDED_CHANNELS = 8;
 
@@ -80,9 +70,15 @@ export async function measureImpulse(given: BaseAudioContext, options: MeasureOp
     Math.ceil((checkRange('tailSeconds', tailSeconds, 0, 60) + LATENCY_SECONDS) * sampleRate);
   checkResultSize(1, frames);
   const channels = await withOpenContext(context, signal, async (signal) => {
-    await Promise.all([addProcessor(context, RECORDER, processorUrl), context.resume()]);
-    signal.throwIfAborted();
-    return record(context, { input, output }, sweep, frames, progressPart({ signal, onProgress }, 0, 0.9));
+    // A context may start only during a click, so this does not wait for the processor. Only a closed one refuses.
+    const resuming = context.resume().catch(() => {});
+    const recorder = await openRecorder(input, { channels: MAX_RECORDED_CHANNELS, chunkFrames: frames }, processorUrl);
+    try {
+      await abortable([signal], () => resuming);
+      return await record(recorder, output, sweep, frames, progressPart({ signal, onProgress }, 0, 0.9));
+    } finally {
+      recorder.close();
+    }
   });
   return runInTurns(
     deconvolveSteps({ channels, sampleRate }, sweep, { wasPlayedOnce: true }),
@@ -91,50 +87,35 @@ export async function measureImpulse(given: BaseAudioContext, options: MeasureOp
 }
 
 async function record(
-  context: AudioContext,
-  { input, output }: { input: AudioNode; output: AudioNode },
+  { port }: Recorder,
+  output: AudioNode,
   sweep: Impulse,
   frames: number,
   { signal, onProgress }: Progress,
 ): Promise<Float32Array[]> {
+  const { context } = output;
   const { sampleRate } = context;
-  const processorOptions: RecorderOptions = { channels: MAX_RECORDED_CHANNELS, frames };
-  const recorder = createNode(
-    RECORDER,
-    (name) => new AudioWorkletNode(context, name, { outputChannelCount: [1], processorOptions }),
-  );
-  const port = new ProcessorPort<RecorderRequest>(recorder, context);
-  // The sweep's buffer lasts as long as the recording, so its end tells when that is whole.
-  const buffer = context.createBuffer(1, frames, sampleRate);
+  const buffer = context.createBuffer(1, sweep.channels[0].length, sampleRate);
   buffer.getChannelData(0).set(sweep.channels[0]);
   const source = new AudioBufferSourceNode(context, { buffer });
   const fader = new GainNode(context);
-  const ended = new Promise((resolve) => source.addEventListener('ended', resolve)).then(() => fader.disconnect());
-  // The recorder's output is silent. Some browsers run a node only if it leads to the destination.
-  input.connect(recorder).connect(context.destination);
+  source.onended = () => fader.disconnect();
   source.connect(fader).connect(output);
 
   const startFrame = Math.ceil((context.currentTime + START_SECONDS) * sampleRate);
   source.start(startFrame / sampleRate);
   const fraction = (): number => Math.max(0, Math.min(1, (context.currentTime * sampleRate - startFrame) / frames));
   const reporting = setInterval(() => onProgress?.(fraction()), PROGRESS_MILLISECONDS);
-  const stop = (): void => {
+  const recorded = new Promise<Float32Array[]>((resolve) => {
+    port.onReport = ({ channels, inputChannels }) => resolve(channels.slice(0, inputChannels));
+  });
+  try {
+    return await abortable([signal, port.closed], () =>
+      port.ask({ type: 'record', frames, startFrame }).then(() => recorded),
+    );
+  } finally {
     clearInterval(reporting);
-    try {
-      input.disconnect(recorder);
-    } catch {
-      // The app has disconnected its input already.
-    }
-    recorder.disconnect();
     fader.gain.setTargetAtTime(0, context.currentTime, FADE_TIME_CONSTANT);
     source.stop(context.currentTime + FADE_SECONDS);
-  };
-  signal?.addEventListener('abort', stop);
-  try {
-    await abortable([signal], () => Promise.all([port.ask({ type: 'start', frame: startFrame }), ended]));
-    stop();
-    return (await port.ask({ type: 'finish' })).arrays ?? [];
-  } finally {
-    port.close(new ConvolverError('disposed', 'The measurement is over.'));
   }
 }

@@ -34,7 +34,7 @@ export async function sendSpectra(
       const floats = new Float32Array(buffer, 0, Math.min(CHUNK_FLOATS, floatCount - at));
       floats.set(allocation.floats.subarray(at, at + floats.length));
       const reply = await port.askInTurn({ type: 'fill', id, floatCount, at, floats }, [buffer], [progress.signal]);
-      buffer = reply.arrays?.[0].buffer ?? new ArrayBuffer(4 * CHUNK_FLOATS);
+      buffer = reply.floats?.buffer ?? new ArrayBuffer(4 * CHUNK_FLOATS);
     }
   };
   try {

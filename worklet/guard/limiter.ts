@@ -1,4 +1,4 @@
-import { GUARD_CEILING } from '../../src/common/limits.js';
+import { SAFE_PEAK } from '../../src/common/limits.js';
 
 /** Longer than a cycle of any bass note, so that a steady tone is turned down and not bent. */
 const HOLD_SECONDS = 0.06;
@@ -17,7 +17,7 @@ export class Limiter {
   gain = 1;
   /** The input's highest sample in this hold period and the one before. */
   peak = 0;
-  private ceiling = GUARD_CEILING;
+  private ceiling = SAFE_PEAK;
   private highestPeak = 0;
   private periodPeak = 0;
   private periodFrames = 0;
@@ -66,7 +66,7 @@ export class Limiter {
 
   private gainFor(peak: number): number {
     this.highestPeak = Math.max(this.highestPeak, peak);
-    this.ceiling = this.lowering * Math.min(GUARD_CEILING, this.highestPeak);
+    this.ceiling = this.lowering * Math.min(SAFE_PEAK, this.highestPeak);
     return peak > this.ceiling ? this.ceiling / peak : 1;
   }
 }

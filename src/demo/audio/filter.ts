@@ -4,6 +4,7 @@ import { abortable } from '../../common/turns.js';
 import { choiceKey, matchings, takeChoice } from '../impulses/choice.js';
 import type { Description } from '../impulses/describe.js';
 import { readingOf, titleOf } from '../impulses/library.js';
+import { settingsKeyOf } from '../impulses/own-settings.js';
 import type { Prepared } from '../impulses/prepare.js';
 import { ownEntries } from '../impulses/store.js';
 import { runJob } from '../jobs/run-job.js';
@@ -43,13 +44,13 @@ export function followSettings(processor: Processor, contextRate: number): void 
     const wanted = { state: stateKey(), choice: choiceKey(), values: snapshot(filterSettings), ids };
     const id = settings.impulseId.value;
     const { title: name, recipeAt } = takeChoice();
-    const mode = settings.mode.value;
+    const [key, mode] = [settingsKeyOf(id), settings.mode.value];
     try {
       const prepared = await runJob('prepare', await abortable([signal], () => recipeAt(contextRate)), signal);
       signal.throwIfAborted();
       const wasRemoved = applied?.ids.some((id) => !titleOf(id));
       const transition = wasRemoved ? 'cut' : applied?.choice === wanted.choice ? 'crossfade' : 'ring-out';
-      filter.value = { ...prepared, id, name, plan: await processor.use(id, prepared.live, mode, transition) };
+      filter.value = { ...prepared, id, name, plan: await processor.use(key, prepared.live, mode, transition) };
       applied = wanted;
     } catch (error) {
       if (signal.aborted) return;

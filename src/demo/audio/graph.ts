@@ -20,7 +20,7 @@ export interface Graph {
   isMeasuring: Cell<boolean>;
 }
 
-export const ALWAYS_STEREO = { channelCount: 2, channelCountMode: 'explicit' } as const;
+const ALWAYS_STEREO = { channelCount: 2, channelCountMode: 'explicit' } as const;
 
 export function outputGain(): number {
   return 10 ** (settings.gainDb.value / 20);

@@ -1,5 +1,6 @@
 import type { OutputGuardNode } from 'worklet-convolver/microphone';
-import { GUARD_CEILING } from '../../common/limits.js';
+import { SAFE_PEAK } from '../../common/limits.js';
+import { peakOf } from '../../common/samples.js';
 import { Cell } from '../state/cell.js';
 
 export interface Levels {
@@ -18,14 +19,11 @@ function peakMeter(node: AudioNode): () => number {
   const analysers = [0, 1].map(
     (side) => sides.connect(new AnalyserNode(context, { fftSize: samples.length }), side) as AnalyserNode,
   );
-  return () => {
-    let peak = 0;
-    for (const analyser of analysers) {
-      analyser.getFloatTimeDomainData(samples);
-      for (const sample of samples) if (Math.abs(sample) > peak) peak = Math.abs(sample);
-    }
-    return peak;
+  const peakAt = (analyser: AnalyserNode): number => {
+    analyser.getFloatTimeDomainData(samples);
+    return peakOf(samples) || 0;
   };
+  return () => Math.max(...analysers.map(peakAt));
 }
 
 /** `output` is what goes into the guard. */
@@ -37,8 +35,8 @@ export function followLevels(input: AudioNode, output: AudioNode, guard: OutputG
     const peak = outputPeak() * 10 ** (guard.gainDb / 20);
     levels.value = {
       inputPeak: inputPeak(),
-      outputPeak: Math.min(GUARD_CEILING, peak),
-      isLimiting: peak > GUARD_CEILING,
+      outputPeak: Math.min(SAFE_PEAK, peak),
+      isLimiting: peak > SAFE_PEAK,
     };
   }, READING_MILLISECONDS);
   return levels;

@@ -1,9 +1,8 @@
 import { GLIDE_SECONDS, glide } from '../../common/glide.js';
+import { openRecorder } from '../../measure/recorder.js';
 import { notFetched } from '../jobs/not-fetched.js';
-import { ALWAYS_STEREO, type Graph } from './graph.js';
+import type { Graph } from './graph.js';
 import type { Processor } from './processor.js';
-import type { Chunk } from './recorder.worklet.js';
-import recorderUrl from './recorder.worklet.js?worker&url';
 import { Take } from './take.js';
 
 export interface Recording {
@@ -22,28 +21,25 @@ export async function startRecording(
   processor: Processor,
   onGrowth: (take: Take) => void,
 ): Promise<Recording> {
-  await Promise.all([context.resume(), context.audioWorklet.addModule(recorderUrl).catch(notFetched)]);
-  // Its output is silent, and only tells it the size of a quantum while nothing plays.
-  const node = new AudioWorkletNode(context, 'recorder', ALWAYS_STEREO);
-  output.connect(node).connect(context.destination);
-  // A node can run before it is connected, and the take would then begin with silence.
-  node.port.postMessage(Infinity);
+  const opening = openRecorder(output, { channels: 2, chunkFrames: 8192 }).catch(notFetched);
+  const [{ port, close }] = await Promise.all([opening, context.resume()]);
+  // Asking fails only once the recorder is closed.
+  const record = (frames: number): unknown => port.ask({ type: 'record', frames }).catch(() => end());
+  record(Infinity);
   const take = new Take(context.sampleRate);
   let end = (): void => {};
   const ended = new Promise<void>((resolve) => {
     end = resolve;
   });
-  node.port.onmessage = ({ data }: MessageEvent<Chunk>) => {
-    take.append(data.channels);
+  port.onReport = ({ channels, isLast }) => {
+    take.append(channels);
     onGrowth(take);
-    if (data.isLast) end();
+    if (isLast) end();
   };
   return {
     take,
     done: ended.then(() => {
-      output.disconnect(node);
-      node.disconnect();
-      node.port.close();
+      close();
       glide(context, input.gain, 1);
       processor.mayChange.value = true;
     }),
@@ -53,12 +49,9 @@ export async function startRecording(
       // A context that stands still would never come to the end of the tail.
       void context.resume();
       glide(context, input.gain, 0);
-      node.port.postMessage(tailFrames);
+      record(tailFrames);
       return take.frames + tailFrames;
     },
-    cut() {
-      node.port.postMessage(0);
-      end();
-    },
+    cut: () => end(),
   };
 }

@@ -1,11 +1,11 @@
 // Filters a whole file of any length, a piece at a time.
 import type { Progress } from 'worklet-convolver';
-import { Convolver } from 'worklet-convolver/core';
 import { nextTask, progressPart } from '../../common/turns.js';
 import { decodeFrames } from '../../formats/audio/pcm.js';
 import { isWav, parseWav } from '../../formats/audio/wav.js';
 import { readerOf } from '../../formats/bytes.js';
 import { loadAudio } from '../../impulse/load.js';
+import { makeFileFilter } from '../../render/file-filter.js';
 import type { Choice } from '../impulses/choice.js';
 import { runJob } from '../jobs/run-job.js';
 import { channelsOf, decodeClip, mixToStereo } from './clips.js';
@@ -38,36 +38,24 @@ export async function renderFile(
   const source = await openSource(file, liveContext, progressPart(progress, 0, 0.2));
   const recipe = await choice.recipeAt(source.sampleRate);
   signal?.throwIfAborted();
-  const { channels, leadInFrames = 0 } = (await runJob('prepare', recipe, signal, 'render')).live;
-  const convolver = new Convolver({ channels, inputs: 2, outputs: 2, blockSize: BLOCK_FRAMES });
-  const [inputs, outputs] = [0, 1].map(() => [0, 1].map(() => new Float32Array(BLOCK_FRAMES)));
-  const stereoAt = (from: number): Float32Array[] =>
-    mixToStereo(source.read(Math.min(source.frames, Math.max(0, from)), Math.min(source.frames, from + BLOCK_FRAMES)));
-  const take = new Take(source.sampleRate);
-  const end = source.frames + channels[0].length - 1;
+  const { live } = await runJob('prepare', recipe, signal, 'render');
+  const { sampleRate, frames } = source;
+  const filter = await makeFileFilter(live, { inputs: 2, outputs: 2 }, sampleRate, { wet, dry, keepsTail: true });
+  const pieces = function* (): Generator<Float32Array[]> {
+    for (let at = 0; at < frames; at += BLOCK_FRAMES)
+      yield mixToStereo(source.read(at, Math.min(frames, at + BLOCK_FRAMES)));
+  };
+  const take = new Take(sampleRate);
   try {
-    for (let at = 0; at < end; at += BLOCK_FRAMES) {
+    for await (const piece of filter({ sampleRate, channels: 2, frames, pieces: pieces() }, 1).pieces) {
       signal?.throwIfAborted();
-      const present = stereoAt(at);
-      for (const side of [0, 1]) inputs[side].fill(0).set(present[side]);
-      convolver.process(inputs, outputs);
-      // The resampler's lead-in is dropped, so the filtered sound lines up with the file.
-      const piece = outputs.map((samples) => samples.subarray(Math.max(0, leadInFrames - at), end - at));
-      const unfiltered = leadInFrames > 0 && dry !== 0 ? stereoAt(at - leadInFrames) : present;
-      for (const side of [0, 1]) mix(piece[side], wet, unfiltered[side], dry);
       take.append(piece);
-      onProgress?.(0.2 + 0.8 * Math.min(1, (at + BLOCK_FRAMES) / end));
+      onProgress?.(0.2 + (0.8 * take.frames) / (frames + live.channels[0].length));
       await nextTask();
     }
     return take;
   } finally {
-    convolver.dispose();
-  }
-}
-
-function mix(filtered: Float32Array, wet: number, unfiltered: Float32Array, dry: number): void {
-  for (let frame = 0; frame < filtered.length; frame++) {
-    filtered[frame] = wet * filtered[frame] + (frame < unfiltered.length ? dry * unfiltered[frame] : 0);
+    filter.dispose();
   }
 }
 

@@ -1,9 +1,9 @@
+import { SAFE_PEAK } from '../../common/limits.js';
+import { peakOf } from '../../common/samples.js';
 import { encodeFrames, wavHeader } from '../../formats/audio/wav-writer.js';
 
 /** Samples are handed to the browser in parts of about this size, and it may keep those on disk. */
 const PART_BYTES = 2 ** 22;
-
-const FITTED_PEAK = 0.99;
 
 /** A float WAV file that grows piece by piece, so that no length needs one large array. */
 export class Take {
@@ -35,8 +35,7 @@ export class Take {
     encodeFrames(piece, frames, 'f32', bytes);
     this.loose.push(bytes);
     this.frames += frames;
-    for (const samples of piece)
-      for (const sample of samples) if (Math.abs(sample) > this.peak) this.peak = Math.abs(sample);
+    this.peak = Math.max(this.peak, ...piece.map(peakOf));
     if (this.loose.reduce((total, { length }) => total + length, 0) < PART_BYTES) return;
     this.parts.push(new Blob(this.loose));
     this.loose = [];
@@ -45,13 +44,13 @@ export class Take {
   /** Turns a finished take down as a whole, if it passes full scale. If this fails, the take is as it was. */
   async fit(): Promise<void> {
     if (this.peak <= 1) return;
-    const gain = FITTED_PEAK / this.peak;
+    const gain = SAFE_PEAK / this.peak;
     const parts: Blob[] = [];
     for (const part of [...this.parts, new Blob(this.loose)])
       parts.push(new Blob([new Float32Array(await part.arrayBuffer()).map((sample) => gain * sample)]));
     this.parts = parts;
     this.loose = [];
-    this.peak = FITTED_PEAK;
+    this.peak = SAFE_PEAK;
     this.gainDb = 20 * Math.log10(gain);
   }
 

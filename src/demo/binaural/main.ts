@@ -10,7 +10,7 @@ import { glide } from '../../common/glide.js';
 import { builtInFile, decodeClip } from '../audio/clips.js';
 import { onOutputChange, playWhenSilenced } from '../audio/devices.js';
 import { Cell, watch } from '../state/cell.js';
-import { bindChoice, onClick, setText, showQuestion } from '../ui/dom.js';
+import { bindChoice, element, onClick, setText, showQuestion } from '../ui/dom.js';
 import { showFeedback } from '../ui/feedback.js';
 import { attempt } from './problem.js';
 import { type Renderer, Renderers, type Sound } from './renderers.js';
@@ -41,7 +41,8 @@ async function start(): Promise<void> {
   const firstSet = offerSets(renderers, usual);
   const guard = await guarding;
   output.connect(guard).connect(context.destination);
-  showFeedback(guard);
+  const turnUp = showFeedback(guard);
+  onClick('microphone', turnUp);
   await firstSet;
 }
 
@@ -67,7 +68,11 @@ function offerLoops(context: AudioContext, sounds: Sound[]): void {
       playing = stopping ? undefined : play();
       setText('play', playing ? 'Stop' : 'Play');
       for (const source of (await stopping?.catch(() => [])) ?? []) source.stop();
-      await playing;
+      await playing?.catch((error) => {
+        playing = undefined;
+        setText('play', 'Play');
+        throw error;
+      });
     }),
   );
 }
@@ -119,4 +124,5 @@ function offerMicrophone(
   });
 }
 
+element('not-started').remove();
 void attempt('The page did not start', start);

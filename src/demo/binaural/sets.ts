@@ -1,14 +1,18 @@
 // The choice of an HRTF set.
 import { type Hrtf, hrtfImpulse, loadHrtf } from 'worklet-convolver/binaural';
-import { energyOf } from '../../dsp/taps.js';
+import { runNow } from '../../common/steps.js';
+import { pinkPowerSteps } from '../../dsp/loudness.js';
+import { sum } from '../../dsp/taps.js';
 import { element, onClick, onFilesPicked, setShown, setText } from '../ui/dom.js';
 import { attempt } from './problem.js';
 import type { Renderers } from './renderers.js';
 
-/** The level of white noise from straight ahead. */
+/** The level of pink noise from all round. */
 function levelOf(hrtf: Hrtf): number {
-  const [left, right] = hrtfImpulse(hrtf, { azimuthDegrees: 0, elevationDegrees: 0 }).channels.map(energyOf);
-  return Math.sqrt(left + right);
+  const ears = [0, 45, 90, 135, 180, 225, 270, 315].flatMap(
+    (azimuthDegrees) => hrtfImpulse(hrtf, { azimuthDegrees, elevationDegrees: 0 }).channels,
+  );
+  return Math.sqrt(sum(ears.map((taps) => runNow(pinkPowerSteps(taps, hrtf.sampleRate)).wide)));
 }
 
 /** Starts with the browser's set. Another is matched to its level, so that a comparison is fair and nothing is loud. */

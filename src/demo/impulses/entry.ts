@@ -28,11 +28,14 @@ export interface OwnEntry extends Pick<StoredImpulse, 'id' | 'name' | 'order' | 
   seconds: number;
   /** A digest of the taps. */
   digest: string;
-  /** If it is loud enough to start with its loudness matched, by how much. Else 0. */
+  /** How much louder it is than matched, if that is too loud to play exactly. Else 0. */
   excessDb: number;
+  /** Whether it starts matched. An entry from 0.4.0 lacks this, and does so if it has any excess. */
+  isLoud?: boolean;
 }
 
 export const MEASURED_FOLDER = 'Measured';
+export const PASTED_NAME = 'Pasted equaliser.txt';
 
 export function isStoredImpulse(record: unknown): record is StoredImpulse {
   const { id, name, order, sampleRate, channels } = Object(record) as Partial<StoredImpulse>;
@@ -67,7 +70,9 @@ export async function entryOf(impulse: StoredImpulse): Promise<OwnEntry> {
   const digest = [sampleRate, ...digests.map((bytes) => new BigUint64Array(bytes)[0].toString(36))].join();
   const kind = kindOf(impulse);
   // Taps that cannot be judged are refused when they are chosen.
-  const excessDb = await runJob('judge', { impulse: await tapsOf(impulse, sampleRate), layout }).catch(() => Infinity);
+  const level = await runJob('judge', { impulse: await tapsOf(impulse, sampleRate), layout }).catch(() => ({
+    excessDb: Infinity,
+  }));
   const seconds = channels[0].length / sampleRate;
-  return { id, name, order, folder, layout, kind, clipped, channelCount: channels.length, seconds, digest, excessDb };
+  return { id, name, order, folder, layout, kind, clipped, channelCount: channels.length, seconds, digest, ...level };
 }

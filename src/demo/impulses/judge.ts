@@ -4,11 +4,13 @@ import { runNow } from '../../common/steps.js';
 import { excessSteps } from '../../impulse/gain.js';
 import { applyLayout, type Layout, layoutsFor, routesOf } from './layouts.js';
 
-/** For a file so loud that `'auto'` matches its loudness: by how much that turns it down. It is 0 for any other. */
-export function judge({ impulse, layout }: { impulse: Impulse; layout: Layout | undefined }): number {
+export function judge({ impulse, layout }: { impulse: Impulse; layout: Layout | undefined }): {
+  excessDb: number;
+  isLoud: boolean;
+} {
   const laidOut = applyLayout([impulse], layoutsFor(impulse.channels.length, false, layout)[0]);
   const [auto, loudness] = (['auto', 'loudness'] as const).map((level) =>
     runNow(excessSteps(laidOut, level, routesOf(laidOut))),
   );
-  return auto > 1 && auto === loudness ? 20 * Math.log10(auto) : 0;
+  return { excessDb: auto > 1 ? 20 * Math.log10(loudness) : 0, isLoud: auto > 1 && auto === loudness };
 }

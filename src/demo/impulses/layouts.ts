@@ -17,7 +17,7 @@ export type Layout = keyof typeof LAYOUTS;
 /** The layouts that make sense for a file, the default first. `marked` is what the file itself suggests. */
 export function layoutsFor(channelCount: number, canPair: boolean, marked: Layout | undefined): Layout[] {
   const byCount: Record<number, Layout[]> = {
-    1: canPair ? ['sides', 'plain'] : ['plain'],
+    1: canPair ? ['plain', 'sides'] : ['plain'],
     2: canPair ? ['plain', 'pair'] : ['plain'],
     4: ['true-stereo', 'ambix', 'fuma', 'first-two'],
     7: ['first-two', 'hesuvi'],

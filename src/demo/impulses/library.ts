@@ -4,9 +4,9 @@ import { notifyError } from '../state/notices.js';
 import { settings } from '../state/settings.js';
 import { type OwnEntry, type StoredImpulse, tapsOf } from './entry.js';
 import { isPaired, type Layout, layoutsFor } from './layouts.js';
-import { inOrder, otherSideOf, playTogether } from './pairs.js';
+import { linkedTo } from './pairs.js';
 import type { Ingredient } from './prepare.js';
-import { ownEntries, readImpulse } from './store.js';
+import { findOwn, ownEntries, readImpulse } from './store.js';
 
 export interface Entry {
   id: string;
@@ -59,35 +59,21 @@ export function pathOf({ folder, name }: Omit<Entry, 'id'>): string {
   return folder ? `${folder}/${name}` : name;
 }
 
-export function findOwn(id: string): OwnEntry | undefined {
-  return ownEntries.value.find((entry) => entry.id === id);
-}
-
 /** How one entry can be read, and is. */
 export interface Reading {
   offered: Layout[];
   layout: Layout;
-  /** The files that could be its other side, the one that is offered as that, and the same if it is played so. */
-  candidates: OwnEntry[];
-  other?: OwnEntry;
-  partner: OwnEntry | undefined;
   /** The files that it is made of, left first. */
   ids: string[];
 }
 
 export function readingOf(id: string): Reading {
   const own = findOwn(id);
-  if (!own) return { offered: ['plain'], layout: 'plain', candidates: [], partner: undefined, ids: [id] };
-  const candidates = ownEntries.value.filter(
-    (entry) => entry !== own && entry.channelCount === own.channelCount && own.channelCount <= 2,
-  );
-  const other = otherSideOf(own, candidates);
-  const offered = layoutsFor(own.channelCount, other !== undefined, own.layout);
-  const partner = other && playTogether(own, other) ? other : undefined;
-  const possible = offered.filter((each) => isPaired(each) === Boolean(partner));
-  const layout = possible.includes(settings.layouts.value[id]) ? settings.layouts.value[id] : possible[0];
-  const ids = partner ? inOrder(own, partner).map((entry) => entry.id) : [id];
-  return { offered, layout, candidates, other, partner, ids };
+  const other = own && linkedTo(own);
+  const offered = layoutsFor(own?.channelCount ?? 1, other !== undefined, own?.layout);
+  const layout = offered.find((each) => each === settings.layouts.value[id]) ?? offered[0];
+  if (!other || !isPaired(layout)) return { offered, layout, ids: [id] };
+  return { offered, layout, ids: settings.leftSides.value[id] ? [id, other.id] : [other.id, id] };
 }
 
 /** Starts reading an entry as it is now. Whatever happens to the list afterwards, the result gives those taps, at any rate. */

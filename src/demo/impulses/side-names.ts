@@ -1,8 +1,9 @@
 // Finds the left and right files of a pair by their names.
+import type { OwnEntry } from './entry.js';
 
 /** A lone L or R or the word, as in "Hall L 48k" and "corr_left", or one that ends a word with a capital, as in "PlateL". */
-const LONE_SIDE = /(?<![a-z])(?:left|right|l|r)(?![a-z])/gi;
-const CAPITAL_SIDE = /(?<=[a-z])(?:Left|Right|L|R)(?![a-z])/g;
+const LONE_SIDE = /(?<!\p{Cased})(?:left|right|l|r)(?!\p{Cased})/giu;
+const CAPITAL_SIDE = /(?<=\p{Ll})(?:Left|Right|L|R)(?!\p{Ll})/gu;
 
 interface Marking {
   isLeft: boolean;
@@ -21,9 +22,24 @@ function markingsOf(name: string): Marking[] {
     }));
 }
 
-/** The one of `others` whose name differs from this one only in its side. */
-export function findPartner<Named extends { name: string }>(name: string, others: readonly Named[]): Named | undefined {
-  return markingsOf(name).length > 0 ? others.find((other) => sharedMarking(name, other.name)) : undefined;
+type Named = Pick<OwnEntry, 'name' | 'folder' | 'channelCount'>;
+
+/** Pairs each file with the first free one of its folder, width and `groupOf` whose name differs only in its side. */
+export function pairsByName<File extends Named>(files: File[], groupOf?: (file: File) => unknown): [File, File][] {
+  const unpaired = new Map<string, File[]>();
+  const pairs = new Map<File, File>();
+  for (const file of files.filter(({ channelCount }) => channelCount <= 2)) {
+    const keysFor = (isOwnSide: boolean): string[] =>
+      markingsOf(file.name).map(({ isLeft, rest }) =>
+        [isLeft === isOwnSide, file.channelCount, groupOf?.(file), file.folder, rest].join('|'),
+      );
+    const other = keysFor(false)
+      .flatMap((key) => unpaired.get(key) ?? [])
+      .find((each) => !pairs.has(each));
+    if (other) pairs.set(other, file);
+    else for (const key of keysFor(true)) unpaired.set(key, [...(unpaired.get(key) ?? []), file]);
+  }
+  return [...pairs];
 }
 
 function sharedMarking(name: string, otherName: string): Marking | undefined {

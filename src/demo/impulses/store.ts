@@ -1,7 +1,7 @@
 // The visitor's own impulses. Only a short entry for each is held in memory: its taps are read when they are wanted.
 import type { IDBPDatabase, IDBPObjectStore } from 'idb';
 import { Cell } from '../state/cell.js';
-import { readDatabase, store } from '../state/database.js';
+import { onOtherTabChange, readDatabase, store, tellOtherTabs } from '../state/database.js';
 import { notifyDamage } from '../state/notices.js';
 import { entryOf, isStoredImpulse, type OwnEntry, type StoredImpulse } from './entry.js';
 
@@ -10,40 +10,38 @@ export type NewImpulse = Omit<StoredImpulse, 'id' | 'order'>;
 export const ownEntries = new Cell<OwnEntry[]>([]);
 
 const ENTRY_KEYS = IDBKeyRange.bound(['entry'], ['entry', []]);
-const PUBLISH_EVERY = 50;
+const READS_AT_ONCE = 4;
+
+let entriesById = new Map<string, OwnEntry>();
 
 /** Impulses that storage has not taken yet, and the ids that it has not yet deleted. */
 const unstored = new Map<string, { entry: OwnEntry; impulse: StoredImpulse }>();
 const undeleted = new Set<string>();
 
-const otherTabs = new BroadcastChannel('worklet-convolver');
 /** Counts this tab's changes, so that a reading of the entries can tell that it is out of date. */
 let changes = 0;
 let hasAskedToPersist = false;
 /** The highest that this tab has seen. A removed impulse keeps its place, for Undo. */
 let lastOrder = 0;
 
-/** Lists what is stored. Impulses whose entries are missing or from an earlier version get new ones: those in `first` now, the rest afterwards. */
-export async function recallImpulses(database: IDBPDatabase, first: unknown[]): Promise<void> {
-  otherTabs.onmessage = () => readDatabase(readEntries).catch(notifyDamage);
-  const unlisted = await readEntries(database);
+/** Lists what is stored. An impulse whose entry is missing, or from before 0.4.0, gets a new one. */
+export async function recallImpulses(database: IDBPDatabase): Promise<void> {
+  const made: OwnEntry[] = [];
   const list = async (ids: IDBValidKey[]): Promise<void> => {
-    const found: OwnEntry[] = [];
-    for (const id of ids) {
-      const impulse: unknown = await readDatabase((opened) => opened.get('impulses', id)).catch(() => undefined);
-      // It may have been removed while it waited.
-      if (impulse === undefined && !ownEntries.value.some((entry) => entry.id === id)) continue;
+    for (let id = ids.pop(); id !== undefined; id = ids.pop()) {
+      const impulse: unknown = await database.get('impulses', id).catch(() => null);
+      // Another tab may have removed it meanwhile.
+      if (impulse === undefined) continue;
       const entry = isStoredImpulse(impulse) ? await entryOf(impulse).catch(notifyDamage) : notifyDamage();
-      if (entry) found.push(entry);
+      if (entry) made.push(entry);
       // If this fails, the entry is only made again at the next start.
-      if (entry) await database.put('state', entry, ['entry', id]).catch(() => {});
-      if (found.length === PUBLISH_EVERY) publish([...ownEntries.value, ...found.splice(0)]);
+      if (entry) database.put('state', entry, ['entry', id]).catch(() => {});
     }
-    if (found.length > 0) publish([...ownEntries.value, ...found]);
   };
-  const isFirst = (id: IDBValidKey): boolean => unlisted.length <= 10 || first.includes(id);
-  await list(unlisted.filter(isFirst));
-  void list(unlisted.filter((id) => !isFirst(id)));
+  const unlisted = await readEntries(database);
+  await Promise.all(Array.from({ length: READS_AT_ONCE }, () => list(unlisted)));
+  publish([...ownEntries.value, ...made]);
+  onOtherTabChange('impulses', () => readDatabase(readEntries).catch(notifyDamage));
 }
 
 /** Returns the ids of the impulses that need a new entry. */
@@ -61,9 +59,18 @@ async function readEntries(database: IDBPDatabase): Promise<IDBValidKey[]> {
 }
 
 function publish(entries: OwnEntry[]): void {
-  const unique = new Map(entries.filter(({ id }) => !undeleted.has(id)).map((entry) => [entry.id, entry]));
-  ownEntries.value = [...unique.values()].sort((a, b) => a.order - b.order);
+  entriesById = new Map(entries.filter(({ id }) => !undeleted.has(id)).map((entry) => [entry.id, entry]));
+  ownEntries.value = [...entriesById.values()].sort((a, b) => a.order - b.order);
   lastOrder = Math.max(lastOrder, ownEntries.value.at(-1)?.order ?? 0);
+}
+
+export function findOwn(id: string): OwnEntry | undefined {
+  return entriesById.get(id);
+}
+
+/** The same taps under the same name and folder. */
+function areSame(a: OwnEntry, b: OwnEntry): boolean {
+  return a.name === b.name && a.folder === b.folder && a.digest === b.digest;
 }
 
 export async function readImpulse(id: string): Promise<StoredImpulse> {
@@ -74,22 +81,23 @@ export async function readImpulse(id: string): Promise<StoredImpulse> {
   throw new Error('It is no longer stored, or cannot be read. Remove it, and add its file again.');
 }
 
-/** Returns its id, and whether it is new. The same taps under the same name and folder are not added twice. */
-export async function addImpulse(given: NewImpulse): Promise<{ id: string; isNew: boolean }> {
+/** Unless it `allowsCopy`, a file that is in the list already is not added again. */
+export async function addImpulse(
+  given: NewImpulse,
+  { allowsCopy = false } = {},
+): Promise<{ entry: OwnEntry; isNew: boolean }> {
   // Random, because two tabs share one store.
   const id = `own-${crypto.getRandomValues(new Uint32Array(2)).join('-')}`;
   const impulse = { ...given, id, order: lastOrder + 1 };
   const entry = await entryOf(impulse);
-  const twin = ownEntries.value.find(
-    ({ name, folder, digest }) => name === entry.name && folder === entry.folder && digest === entry.digest,
-  );
-  if (twin) return { id: twin.id, isNew: false };
+  const known = allowsCopy ? undefined : ownEntries.value.findLast((other) => areSame(entry, other));
+  if (known) return { entry: known, isNew: false };
   put(impulse, entry);
   publish([...ownEntries.value, entry]);
   // Without this a browser may clear the site's data when space runs low.
-  if (!hasAskedToPersist) void navigator.storage?.persist?.();
+  if (!hasAskedToPersist) navigator.storage?.persist?.().catch(() => {});
   hasAskedToPersist = true;
-  return { id, isNew: true };
+  return { entry, isNew: true };
 }
 
 export async function renameImpulse(entry: OwnEntry, name: string): Promise<void> {
@@ -98,7 +106,7 @@ export async function renameImpulse(entry: OwnEntry, name: string): Promise<void
   publish([...ownEntries.value, renamed]);
 }
 
-/** Deletes impulses, and returns the function that brings them back. */
+/** Deletes impulses. The function that it returns brings back those that have not been added again since. */
 export async function removeImpulses(entries: OwnEntry[]): Promise<() => void> {
   const impulses = await Promise.all(entries.map(({ id }) => readImpulse(id).catch(() => undefined)));
   for (const { id } of entries) {
@@ -109,9 +117,15 @@ export async function removeImpulses(entries: OwnEntry[]): Promise<() => void> {
     );
   }
   publish(ownEntries.value);
+  const kept = entriesById;
   return () => {
-    for (const [index, impulse] of impulses.entries()) if (impulse) put(impulse, entries[index]);
-    publish([...ownEntries.value, ...entries.filter((_, index) => impulses[index])]);
+    const since = ownEntries.value.filter(({ id }) => !kept.has(id));
+    const back = entries.filter((entry, index) => {
+      const impulse = !since.some((other) => areSame(entry, other)) && impulses[index];
+      if (impulse) put(impulse, entry);
+      return impulse;
+    });
+    publish([...ownEntries.value, ...back]);
   };
 }
 
@@ -140,5 +154,5 @@ async function change(
     return Promise.all([write(), transaction.done]);
   });
   changes++;
-  otherTabs.postMessage('changed');
+  tellOtherTabs('impulses');
 }

@@ -5,7 +5,7 @@ import { loadTarget } from '../../impulse/curves.js';
 import type { Graph } from '../audio/graph.js';
 import type { Player } from '../audio/player.js';
 import { MEASURED_FOLDER, type OwnEntry } from '../impulses/entry.js';
-import { allEntries, findOwn, takeIngredient, titleOf } from '../impulses/library.js';
+import { allEntries, takeIngredient, titleOf } from '../impulses/library.js';
 import type { Ingredient } from '../impulses/prepare.js';
 import { addImpulse, type NewImpulse, ownEntries } from '../impulses/store.js';
 import { runJob } from '../jobs/run-job.js';
@@ -87,13 +87,13 @@ function setUp({ context, isMeasuring }: Graph, player: Player): () => Promise<v
   };
   const save = async (stem: string, impulse: Omit<NewImpulse, 'name'>): Promise<OwnEntry> => {
     const numbers = allEntries().map(({ name }) => Number(name.startsWith(`${stem} `) && name.slice(stem.length)) || 0);
-    const { id } = await addImpulse({
+    const { entry } = await addImpulse({
       ...impulse,
       name: `${stem} ${Math.max(...numbers) + 1}`,
       folder: MEASURED_FOLDER,
     });
-    settings.impulseId.value = id;
-    return findOwn(id) as OwnEntry;
+    settings.impulseId.value = entry.id;
+    return entry;
   };
   /** Reads the entries at the call. */
   const roomsOf = (entries: OwnEntry[]): Promise<Ingredient[]> =>

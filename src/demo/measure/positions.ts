@@ -1,7 +1,7 @@
 // The dialog's list of measurements. A correction is made from those that are ticked, as they were measured.
 import type { OwnEntry } from '../impulses/entry.js';
-import { findOwn, titleOf } from '../impulses/library.js';
-import { ownEntries } from '../impulses/store.js';
+import { titleOf } from '../impulses/library.js';
+import { findOwn, ownEntries } from '../impulses/store.js';
 import { watch } from '../state/cell.js';
 import { settings } from '../state/settings.js';
 import { create, element, setShown } from '../ui/dom.js';

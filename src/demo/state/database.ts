@@ -1,7 +1,6 @@
 // The page's IndexedDB. Storage is a convenience: whatever it does, the page goes on, and says what is not being saved.
 import { deleteDB, type IDBPDatabase, openDB } from 'idb';
 import { Cell } from './cell.js';
-import { notifyError } from './notices.js';
 
 const DATABASE = 'worklet-convolver';
 
@@ -24,6 +23,9 @@ export const unsavedWarning = new Cell('');
 let database: IDBPDatabase | undefined;
 let whyClosed = '';
 
+/** It opens with the database, because a browser that blocks storage may refuse this too. */
+let otherTabs: BroadcastChannel | undefined;
+
 /** Changes that have not been stored, by what they change. Each is tried again after any other that works. */
 const unsaved = new Map<string, { name: string; change: Change; hasFailed: boolean }>();
 
@@ -31,10 +33,19 @@ const unsaved = new Map<string, { name: string; change: Change; hasFailed: boole
 export async function openDatabase(read: Change): Promise<void> {
   try {
     database = await inTime(open());
+    otherTabs = new BroadcastChannel(DATABASE);
     await read(database);
   } catch (error) {
     close(whyUnreadable(error));
   }
+}
+
+export function tellOtherTabs(changed: 'impulses' | 'settings'): void {
+  otherTabs?.postMessage(changed);
+}
+
+export function onOtherTabChange(changed: 'impulses' | 'settings', listener: () => void): void {
+  otherTabs?.addEventListener('message', ({ data }) => data === changed && listener());
 }
 
 export async function readDatabase<Result>(
@@ -124,7 +135,10 @@ export async function forgetAll(): Promise<void> {
     await inTime(deleteDB(DATABASE));
     location.reload();
   } catch (error) {
-    notifyError("Nothing was removed. Close this page's other tabs, or clear the site's data in the browser", error);
+    const cause = (error as Error).message;
+    close(
+      `Nothing was removed: ${cause} Close this page's other tabs and reload, or clear the site's data in the browser.`,
+    );
   }
 }
 

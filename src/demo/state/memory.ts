@@ -1,8 +1,9 @@
 // The settings and the source file, across reloads and beside other tabs.
-import { followChoice, migrateSettings } from '../impulses/own-settings.js';
+import { migrateSettings } from '../impulses/migrate.js';
+import { followChoice } from '../impulses/own-settings.js';
 import { recallImpulses } from '../impulses/store.js';
 import { Cell } from './cell.js';
-import { openDatabase, readDatabase, store, YOUR_SETTINGS } from './database.js';
+import { onOtherTabChange, openDatabase, readDatabase, store, tellOtherTabs, YOUR_SETTINGS } from './database.js';
 import { notifyDamage } from './notices.js';
 import { isTable, restore, settings, sharedSettings, snapshot, storedSettings } from './settings.js';
 
@@ -21,11 +22,13 @@ export async function recall(): Promise<void> {
     if (!restore(storedSettings, values)) notifyDamage();
     if (file instanceof File) sourceFile.value = file;
     recalled = isTable(values) ? values : {};
-    const id = settings.impulseId.value;
-    await recallImpulses(database, [id, settings.byImpulse.value[id]?.blendId ?? recalled.blendId]);
+    await recallImpulses(database);
   });
   shareSettings();
-  if (recalled) migrateSettings(recalled);
+  if (recalled && !settings.isMigrated.value) {
+    migrateSettings(recalled);
+    settings.isMigrated.value = true;
+  }
   followChoice();
   sourceFile.onChange((file) =>
     store('sourceFile', file?.name ?? '', (database) => database.put('state', file, 'sourceFile')),
@@ -34,7 +37,6 @@ export async function recall(): Promise<void> {
 
 /** Stores each change of a setting, and takes over what other tabs set on impulses. */
 function shareSettings(): void {
-  const otherTabs = new BroadcastChannel('worklet-convolver settings');
   /** Each setting as this tab last knew it to be stored. */
   const known = snapshot(storedSettings);
   for (const [name, setting] of Object.entries(storedSettings)) {
@@ -50,11 +52,11 @@ function shareSettings(): void {
           return value;
         };
         [known[name]] = await Promise.all([write(), transaction.done]);
-        if (name in sharedSettings) otherTabs.postMessage('changed');
+        if (name in sharedSettings) tellOtherTabs('settings');
       }),
     );
   }
-  otherTabs.onmessage = async () => {
+  onOtherTabChange('settings', async () => {
     const values: unknown = await readDatabase((database) => database.get('state', 'settings')).catch(notifyDamage);
     for (const [name, setting] of Object.entries(sharedSettings)) {
       if (!isTable(values) || !isTable(values[name])) continue;
@@ -62,7 +64,7 @@ function shareSettings(): void {
       known[name] = values[name];
       if (!isSame(value, setting.value)) setting.restore(value);
     }
-  };
+  });
 }
 
 function isSame(a: unknown, b: unknown): boolean {

@@ -69,22 +69,22 @@ export const impulseSettings = { ...shapeSettings, matchLoudness: new Setting(tr
 
 export type ImpulseSettings = { [Name in keyof typeof impulseSettings]: (typeof impulseSettings)[Name]['value'] };
 
-/** For a matched impulse with no mix of its own: the one that was last set on such an impulse. */
-const usualMixPercent = within(100, 0, 100);
-
 /** By impulse id. These are the same in every tab. */
 export const sharedSettings = {
   byImpulse: table<Partial<ImpulseSettings>>(isTable),
   layouts: table<Layout>((name) => typeof name === 'string' && name in LAYOUTS),
-  /** The other file of a pair, or empty for none. Without an entry here, the names tell. */
+  /** The other file of a pair, or empty if the visitor chose none. */
   partners: table<string>((id) => typeof id === 'string'),
-  /** Whether a file is the left of its pair. Without an entry here, the names tell. */
+  /** Whether a file is the left of its pair. */
   leftSides: table<boolean>((isLeft) => typeof isLeft === 'boolean'),
   /** Which measurements a correction is made from. */
   averaged: table<boolean>((isUsed) => typeof isUsed === 'boolean'),
 };
 
-const pageSettings = {
+/** The names and units here are the stored format: see docs/maintainers/development.md before changing one. */
+export const storedSettings = {
+  /** Whether impulses/migrate.ts has run. */
+  isMigrated: new Setting(false),
   impulseId: new Setting('hall'),
   ...sharedSettings,
   measuredSpeakers: oneOf('both', 'each'),
@@ -100,10 +100,7 @@ const pageSettings = {
   foldOpen: new Setting(false),
 };
 
-/** The names and units here are the stored format: see docs/maintainers/development.md before changing one. */
-export const storedSettings = { ...pageSettings, mixPercent: usualMixPercent };
-
-export const settings = { ...pageSettings, ...impulseSettings, usualMixPercent };
+export const settings = { ...storedSettings, ...impulseSettings };
 
 /** A change of any of these means a new impulse or a new node. The choice comes first, as the next ones follow it. */
 export const filterSettings = {

@@ -1,6 +1,8 @@
 // Adds a batch of files to the list, and accounts for every one of them.
 import type { Player } from '../audio/player.js';
-import { findOwn, pathOf } from '../impulses/library.js';
+import type { OwnEntry } from '../impulses/entry.js';
+import { pathOf } from '../impulses/library.js';
+import { pairArrivals } from '../impulses/new-pairs.js';
 import { type Arrival, isPlainlyNotAudio, listFiles, type PackFile } from '../impulses/packs.js';
 import { addImpulse } from '../impulses/store.js';
 import { clearPassingNotices, notify, notifyError, withdrawNotices } from '../state/notices.js';
@@ -13,12 +15,12 @@ import { BatchReader } from './read-file.js';
 /** A bad file does not stop the rest. The first good one is chosen. Resolves whether there was one. */
 export async function addFiles(arrivals: Arrival[], sampleRate: number, player: Player): Promise<boolean> {
   clearPassingNotices();
-  const counts = { added: 0, known: 0, other: 0, long: 0, unread: 0 };
+  const counts = { other: 0, long: 0, unread: 0 };
   const fail = (name: string, error: unknown): void => notifyError(`${name} was not added`, error, { lasts: true });
   const files = await listFiles(arrivals, fail);
   const reader = new BatchReader(sampleRate, player);
-  let firstNew: string | undefined;
-  let firstKnown: string | undefined;
+  const arrived: OwnEntry[] = [];
+  const added = new Set<OwnEntry>();
   for (const [index, file] of files.entries()) {
     tellLibrary(`Adding ${index + 1} of ${files.length}…`);
     const path = pathOf(file);
@@ -28,13 +30,15 @@ export async function addFiles(arrivals: Arrival[], sampleRate: number, player: 
       withdrawNotices(`${path} was not added`);
       try {
         const impulse = await reader.read(file, files.slice(index + 1));
-        const { id, isNew } = impulse ? await addImpulse(impulse) : { id: undefined, isNew: false };
-        if (isNew) firstNew ??= id;
-        else firstKnown ??= id;
-        counts[isNew ? 'added' : id ? 'known' : 'long']++;
-        const entry = isNew ? findOwn(id ?? '') : undefined;
+        if (!impulse) {
+          if (reader.source !== file) counts.long++;
+          continue;
+        }
+        const { entry, isNew } = await addImpulse(impulse);
+        arrived.push(entry);
+        if (isNew) added.add(entry);
         // Rooms and cabinets come at any level, but an equaliser was written for its own.
-        if (entry?.kind === 'equaliser' && entry.excessDb > 0)
+        if (isNew && entry.kind === 'equaliser' && entry.isLoud)
           notify(
             `${path} raises the sound by ${entry.excessDb.toFixed(0)} dB, so it starts with its loudness matched.`,
           );
@@ -44,15 +48,18 @@ export async function addFiles(arrivals: Arrival[], sampleRate: number, player: 
       }
     }
   }
-  const chosen = firstNew ?? firstKnown;
+  await pairArrivals(arrived, added);
+  const chosen = ([...added][0] ?? arrived[0])?.id;
   // A visitor who is typing keeps the focus, and the text.
   if (chosen && isTyping({ target: document.activeElement })) settings.impulseId.value = chosen;
   else if (chosen) revealImpulse(chosen);
   const hidden = new Set(files.flatMap(({ folder }) => folder.split('/').find((part) => part.startsWith('.')) ?? []));
   tellLibrary(
     [
-      `Added ${counts.added}.`,
-      counts.known > 0 && `${counts.known} already here.`,
+      files.length === 0 && `No files were found in ${arrivals.map(({ name }) => name).join(', ')}.`,
+      files.length > (reader.source ? 1 : 0) && `Added ${added.size}.`,
+      reader.source && `Took ${reader.source.name} as the source.`,
+      arrived.length > added.size && `${arrived.length - added.size} already here.`,
       counts.other > 0 && `Passed over ${counts.other} that ${counts.other === 1 ? 'is' : 'are'} not audio.`,
       hidden.size > 0 &&
         `Left out what is hidden in ${[...hidden].slice(0, 5).join(', ')}${hidden.size > 5 ? ' and more' : ''}.`,

@@ -1,8 +1,8 @@
 import type { OutputGuardNode } from 'worklet-convolver/microphone';
 import { element, onClick, setShown, setText } from './dom.js';
 
-/** Says so for as long as the guard keeps the sound turned down. */
-export function showFeedback(guard: OutputGuardNode): void {
+/** Says so for as long as the guard keeps the sound turned down. Returns the function that turns it up again. */
+export function showFeedback(guard: OutputGuardNode): () => void {
   guard.addEventListener('feedback', () => {
     const advice = 'Put on headphones, or move the microphone away from the speakers.';
     setText(
@@ -11,9 +11,13 @@ export function showFeedback(guard: OutputGuardNode): void {
     );
     setShown('feedback', true);
   });
-  onClick('turn-up', () => {
+  const turnUp = (): void => {
     guard.reset();
     setShown('feedback', false);
+  };
+  onClick('turn-up', () => {
+    turnUp();
     element('play').focus();
   });
+  return turnUp;
 }

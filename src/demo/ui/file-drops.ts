@@ -1,5 +1,6 @@
-// The ways in for impulse files. What reads them is downloaded at the first.
+// The ways in for impulse files. The code that reads them is loaded on first use.
 import type { Player } from '../audio/player.js';
+import { PASTED_NAME } from '../impulses/entry.js';
 import type { Arrival } from '../impulses/packs.js';
 import { notify, notifyError } from '../state/notices.js';
 import { answerOf, element, isTyping, onClick, onFilesPicked } from './dom.js';
@@ -17,7 +18,7 @@ export function acceptImpulseFiles(sampleRate: number, player: Player): void {
     return queue;
   };
   const enqueueText = async (text: string | undefined): Promise<boolean> =>
-    !text?.trim() || enqueue([new File([text], 'Pasted equaliser.txt')]);
+    !text?.trim() || enqueue([new File([text], PASTED_NAME)]);
   onFilesPicked('add-impulses', 'impulse-files', enqueue);
   onFilesPicked('add-folder', 'impulse-folder', enqueue);
   onClick('paste-equaliser', async () => {

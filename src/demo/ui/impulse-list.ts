@@ -1,9 +1,11 @@
 import type { OwnEntry } from '../impulses/entry.js';
 import { allEntries, type Entry, pathOf, titleOf } from '../impulses/library.js';
+import { excessDbOf, matchingOf, settingAt, settingsKeyOf } from '../impulses/own-settings.js';
+import { pairingCells } from '../impulses/pairs.js';
 import { ownEntries } from '../impulses/store.js';
 import { watch } from '../state/cell.js';
 import { settings } from '../state/settings.js';
-import { bindCheckbox, create, element, onClick, setShown } from './dom.js';
+import { bindCheckbox, create, element, onClick, setShown, setText } from './dom.js';
 import { duration } from './format.js';
 
 const STEPS: Record<string, number> = { ArrowLeft: -1, ArrowRight: 1 };
@@ -61,7 +63,11 @@ export function showImpulseList(): void {
     if (search.hidden) search.value = '';
     draw();
   });
-  impulseId.onChange(draw);
+  watch([impulseId, settings.byImpulse, ...pairingCells], () => {
+    draw();
+    const excessDb = excessDbOf(impulseId.value);
+    setText('unmatched', excessDb > 0 ? `(off: ${excessDb} dB louder)` : '(off: exact gain)');
+  });
   // The list shrinks when the controls below it appear.
   new ResizeObserver(showChosen).observe(list);
   search.addEventListener('input', draw);
@@ -90,14 +96,32 @@ export function showImpulseList(): void {
   });
 }
 
-/** A row is made again when its title changes. */
+/** How much too loud an entry plays, where the visitor has asked for the exact gain of it or of what is blended in. */
+function leapDbOf(id: string): number {
+  const parts = [id, settingAt(settingsKeyOf(id), 'blendId')];
+  return Math.max(...parts.map((part) => (matchingOf(part) === 'none' ? excessDbOf(part) : 0)));
+}
+
+/** A row is made again when its title or its mark changes. */
 function keyOf(id: string): string {
-  return `${id} ${titleOf(id)}`;
+  return `${id} ${titleOf(id)} ${leapDbOf(id)}`;
+}
+
+const { compare } = new Intl.Collator('en', { sensitivity: 'base' });
+const PLAIN_LETTERS = [...'abcdefghijklmnopqrstuvwxyz', 'ae', 'oe', 'ss'];
+
+/** Without case or accents. Letters such as ø and ł do not come apart, but they sort with a plain one. */
+function plain(text: string): string {
+  const plainLetter = (letter: string): string => PLAIN_LETTERS.find((each) => compare(each, letter) === 0) ?? letter;
+  return text
+    .normalize('NFD')
+    .replace(/\p{M}/gu, '')
+    .toLowerCase()
+    .replace(/[\u00df-\u024f]/g, plainLetter);
 }
 
 /** Those whose folder and name have every word of the filter. */
 export function shownEntries(): Entry[] {
-  const plain = (text: string): string => text.normalize('NFD').replace(/\p{M}/gu, '').toLowerCase();
   const words = plain(element<HTMLInputElement>('impulse-filter').value).split(/\s+/);
   return allEntries().filter((entry) => words.every((word) => plain(pathOf(entry)).includes(word)));
 }
@@ -122,11 +146,14 @@ function rowFor(entry: Entry | OwnEntry): HTMLElement {
   const label = create('label', { title: pathOf(entry) });
   const title = titleOf(entry.id) ?? entry.name;
   const folder = entry.folder ? `${entry.folder}/` : '';
+  const leapDb = leapDbOf(entry.id);
   label.append(
     create('input', { type: 'radio', name: 'impulse', value: entry.id }),
     ...(entry.folder ? [clippedAtStart(entry.folder, 'hint folder')] : []),
     clippedAtStart(title.startsWith(folder) ? title.slice(folder.length) : title),
-    create('span', { className: 'hint', textContent: 'seconds' in entry ? duration(entry.seconds) : 'synthetic' }),
+    leapDb > 0
+      ? create('span', { className: 'badge', textContent: `loud: +${leapDb} dB` })
+      : create('span', { className: 'hint', textContent: 'seconds' in entry ? duration(entry.seconds) : 'synthetic' }),
   );
   return label;
 }

@@ -1,25 +1,40 @@
 // What can be done to the chosen impulse: renaming it, and removing it.
 import type { OwnEntry } from '../impulses/entry.js';
-import { findOwn, titleOf } from '../impulses/library.js';
-import { ownEntries, removeImpulses, renameImpulse } from '../impulses/store.js';
+import { titleOf } from '../impulses/library.js';
+import { findOwn, ownEntries, removeImpulses, renameImpulse } from '../impulses/store.js';
 import { watch } from '../state/cell.js';
 import { settings } from '../state/settings.js';
 import { answerOf, element, onClick, setShown, setText } from './dom.js';
 import { revealImpulse, shownEntries } from './impulse-list.js';
-import { fixPairing } from './layout-fields.js';
 import { onClickTask } from './tasks.js';
 
 const { impulseId } = settings;
 
-/** The removals of this visit, the latest last. */
+/** What can be undone in this visit, the latest last. */
 const undos: { what: string; undo(): void }[] = [];
 
 /** Says in one line what has just happened to the list. */
 export function tellLibrary(text: string): void {
   setText('library-status', text);
   setShown('undo-remove', undos.length > 0);
-  setText('undo-remove', `Undo removing ${undos.at(-1)?.what}`);
+  setText('undo-remove', `Undo ${undos.at(-1)?.what}`);
   setShown('library-news', text !== '' || undos.length > 0);
+}
+
+/** Tells the `news`, and lets the Undo button call `undo`. Returns a function that does the same, unless that is done. */
+export function offerUndo(news: string, what: string, undo: () => void): () => void {
+  const offer = {
+    what,
+    undo(): void {
+      if (!undos.includes(offer)) return;
+      undos.splice(undos.indexOf(offer), 1);
+      undo();
+      tellLibrary(`Undid ${what}.`);
+    },
+  };
+  undos.push(offer);
+  tellLibrary(news);
+  return offer.undo;
 }
 
 export function showImpulseTools(): void {
@@ -60,7 +75,7 @@ export function showImpulseTools(): void {
   onSingleClick('remove-impulse', (own) => remove([own], titleOf(own.id) ?? own.name));
   onSingleClick('remove-folder', ({ folder }) => removeFolder(folder));
   onSingleClick('remove-pack', ({ folder }) => removeFolder(folder.split('/')[0]));
-  onClick('undo-remove', () => undos.pop()?.undo());
+  onClick('undo-remove', () => undos.at(-1)?.undo());
   onClickTask('rename-impulse', 'The name is as it was', rename);
 }
 
@@ -70,9 +85,7 @@ async function rename(): Promise<void> {
   field.value = own?.name ?? '';
   field.select();
   const name = (await answerOf('rename')) === 'rename' && field.value.trim();
-  if (!own || !name) return;
-  fixPairing(own);
-  await renameImpulse(own, name);
+  if (own && name) await renameImpulse(own, name);
 }
 
 let isRemoving = false;
@@ -94,11 +107,8 @@ async function remove(entries: OwnEntry[], what: string): Promise<void> {
   // With no match left, a preset stays chosen, so that one more press removes nothing that is out of sight.
   const next = isSearching ? (after ?? before) : before;
   if (next) revealImpulse(next);
-  const undo = (): void => {
+  offerUndo(`Removed ${what}.`, `removing ${what}`, () => {
     bringBack();
-    revealImpulse(chosen);
-    tellLibrary(`Brought back ${what}.`);
-  };
-  undos.push({ what, undo });
-  tellLibrary(`Removed ${what}.`);
+    if (titleOf(chosen)) revealImpulse(chosen);
+  });
 }

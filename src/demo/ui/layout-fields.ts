@@ -1,63 +1,56 @@
 // How the chosen impulse is read: its layout, its partner and their sides.
-import type { OwnEntry } from '../impulses/entry.js';
 import { isPaired, LAYOUTS, type Layout } from '../impulses/layouts.js';
-import { findOwn, pathOf, readingOf, titleOf } from '../impulses/library.js';
-import { inOrder, pair, pairingCells, playApart, unpair } from '../impulses/pairs.js';
-import { ownEntries } from '../impulses/store.js';
+import { readingOf, titleOf } from '../impulses/library.js';
+import { choosePartner, link, linkedTo, pairingCells } from '../impulses/pairs.js';
+import { findOwn, ownEntries } from '../impulses/store.js';
 import { watch } from '../state/cell.js';
 import { settings } from '../state/settings.js';
 import { element, onClick, setOptions, setShown, setText } from './dom.js';
+import { offerUndo } from './impulse-tools.js';
 
-const { impulseId, layouts, partners } = settings;
+const { impulseId, layouts } = settings;
 
 export function showLayoutFields(): void {
   watch([impulseId, ownEntries, ...pairingCells], () => {
-    const { offered, layout, candidates, partner, ids } = readingOf(impulseId.value);
-    const folder = findOwn(impulseId.value)?.folder;
-    const others = candidates.map((entry): [string, string] => [
-      entry.id,
-      entry.folder === folder ? entry.name : pathOf(entry),
-    ]);
-    setOptions(
-      'layout',
-      offered.map((each) => [each, LAYOUTS[each]]),
-      layout,
-    );
+    const { offered, layout, ids } = readingOf(impulseId.value);
+    const own = findOwn(impulseId.value);
+    const others = ownEntries.value
+      .filter((entry) => entry !== own && entry.channelCount === own?.channelCount && entry.channelCount <= 2)
+      .map(({ id, name }): [string, string] => [id, titleOf(id) ?? name]);
+    const layoutOptions = offered.map((each): [string, string] => [each, LAYOUTS[each]]);
+    setOptions('layout', layoutOptions, layout);
     setShown('layout-field', offered.length > 1 || layout !== 'plain');
-    setOptions('partner', [['', 'None'], ...others], partner?.id ?? '');
-    setShown('partner-field', candidates.length > 0);
+    setOptions('partner', [['', 'None'], ...others], ids.find((id) => id !== own?.id) ?? '');
+    setShown('partner-field', others.length > 0);
     setText('left-side', `Left: ${titleOf(ids[0])}`);
     setText('right-side', `Right: ${titleOf(ids[1])}`);
-    setShown('sides', Boolean(partner));
+    setShown('sides', isPaired(layout));
   });
 
-  const join = (own: OwnEntry, other: OwnEntry): void => {
-    unpair([own, other].flatMap(({ id }) => readingOf(id).ids));
-    partners.value = { ...partners.value, [own.id]: other.id };
-    pair(...inOrder(own, other));
-  };
   element('layout').addEventListener('change', () => {
     const layout = element<HTMLSelectElement>('layout').value as Layout;
-    const [own, { other, partner, ids }] = [findOwn(impulseId.value), readingOf(impulseId.value)];
-    if (partner) playApart(ids);
-    else if (own && other && isPaired(layout)) pair(...inOrder(own, other));
-    else layouts.value = { ...layouts.value, [impulseId.value]: layout };
-  });
-  element('partner').addEventListener('change', () => {
-    const [own, other] = [impulseId.value, element<HTMLSelectElement>('partner').value].map(findOwn);
-    if (own && other) join(own, other);
-    else unpair(readingOf(impulseId.value).ids);
+    const own = findOwn(impulseId.value);
+    const ids = [impulseId.value, (own && linkedTo(own)?.id) ?? impulseId.value];
+    layouts.value = { ...layouts.value, ...Object.fromEntries(ids.map((id) => [id, layout])) };
   });
   onClick('swap-sides', () => {
     const [left, right] = readingOf(impulseId.value).ids.map(findOwn);
-    if (left && right) pair(right, left);
+    if (left && right) link([[right, left]]);
   });
-}
 
-/** Call it before a rename, so that the new name neither makes a pair, nor breaks or swaps one. */
-export function fixPairing(own: OwnEntry): void {
-  const { ids, partner } = readingOf(own.id);
-  const [left, right] = ids.map(findOwn);
-  if (partner && left && right) pair(left, right);
-  else partners.value = { [own.id]: '', ...partners.value };
+  // Arrow keys choose every file that they pass. So while the menu has the focus, each choice takes back the one before.
+  const menu = element<HTMLSelectElement>('partner');
+  let takeBack: (() => void) | undefined;
+  const keepChoice = (): void => {
+    takeBack = undefined;
+  };
+  menu.addEventListener('blur', keepChoice);
+  impulseId.onChange(keepChoice);
+  menu.addEventListener('change', () => {
+    const [own, other] = [impulseId.value, menu.value].map(findOwn);
+    if (document.activeElement === menu) takeBack?.();
+    if (!own || (other?.id ?? own.id) === (readingOf(own.id).ids.find((id) => id !== own.id) ?? own.id)) return;
+    const news = other ? `Paired with ${titleOf(other.id)}.` : 'The two play apart.';
+    takeBack = offerUndo(news, `${other ? 'pairing' : 'parting'} ${titleOf(own.id)}`, choosePartner(own, other));
+  });
 }

@@ -1,6 +1,5 @@
 import { describedFilter, type Filter, filter, isUpToDate } from '../audio/filter.js';
 import type { Player } from '../audio/player.js';
-import type { Processor } from '../audio/processor.js';
 import { titleOf } from '../impulses/library.js';
 import { ownEntries } from '../impulses/store.js';
 import { watch } from '../state/cell.js';
@@ -16,10 +15,7 @@ const LONG_DELAY_SECONDS = 0.05;
 /** Neither the device's latency nor the audio clock has an event of its own. */
 const POLL_MILLISECONDS = 500;
 
-/** A shorter wait for an impulse is over before it could be read of. */
-const LONG_WAIT_SECONDS = 0.5;
-
-export function showProcessorPanel(context: AudioContext, processor: Processor, player: Player): void {
+export function showProcessorPanel(context: AudioContext, player: Player): void {
   bindCheckbox('processor-on', settings.processorOn);
   watch([settings.processorOn], () => {
     element('processor-on').ariaChecked = String(settings.processorOn.value);
@@ -60,14 +56,6 @@ export function showProcessorPanel(context: AudioContext, processor: Processor, 
   };
   watch([player.playing], showDeviceDelay);
   setInterval(showDeviceDelay, POLL_MILLISECONDS);
-
-  let showing: ReturnType<typeof setTimeout> | undefined;
-  watch([processor.isWaiting], () => {
-    clearTimeout(showing);
-    setShown('to-come', false);
-    if (processor.isWaiting.value) showing = setTimeout(() => setShown('to-come', true), 1000 * LONG_WAIT_SECONDS);
-  });
-  watch([filter], () => setText('to-come-name', `${filter.value?.name} is still to come.`));
 }
 
 function showPlan({ plan: { mode, stages, latencyFrames }, live }: Filter): void {

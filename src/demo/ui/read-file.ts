@@ -1,8 +1,9 @@
 // Reads one file of a batch as an impulse, and asks about what it leaves open.
-import { ConvolverError, type LoadedImpulse, loadImpulse, type RawFormat } from 'worklet-convolver/impulse';
+import { ConvolverError, type LoadedImpulse, loadCurve, loadImpulse, type RawFormat } from 'worklet-convolver/impulse';
 import { MAX_TAPS } from '../../common/limits.js';
 import { isEqualiser } from '../../formats/text/equaliser/read.js';
 import type { Player } from '../audio/player.js';
+import { PASTED_NAME } from '../impulses/entry.js';
 import type { PackFile } from '../impulses/packs.js';
 import type { NewImpulse } from '../impulses/store.js';
 import { answerOf, element, setShown, setText } from './dom.js';
@@ -14,9 +15,18 @@ const LONG_SECONDS = 20;
 /** In a pack, a file with no header may be raw samples only if its name says so. */
 const MAY_BE_RAW = /\.(?:raw|pcm|dbl|f32|f64|bin)$/i;
 
-/** The whole kilohertz that a name such as "corr-44.1k" or "corr_96000" states. */
-function rateIn(name: string): string | undefined {
-  return /(?<!\d)(?:44|48|88|96|176|192|352|384)(?=[.,_]?\d?\s?k|[0-48]00(?!\d)|1?(?:\.\w+)?$)/i.exec(name)?.[0];
+/** The rate that a name such as "corr-44.1k" or "96000" states. Of a path, the last part that states one counts. */
+function rateIn(path: string): number | undefined {
+  const stated = /(?<!\d)(?:44|48|88|96|176|192|352|384)(?=[.,_]?\d?\s?k|[0-48]00(?!\d)|1?(?:\.\w+)?(?:$|\/))/gi;
+  const kilohertz = Number(path.match(stated)?.at(-1));
+  return (kilohertz % 44 === 0 ? (kilohertz / 44) * 44_100 : 1000 * kilohertz) || undefined;
+}
+
+/** Rows of hertz and dB, as an equaliser's text. Undefined for any other file, such as taps beside their numbers. */
+async function curveTextOf(file: File): Promise<string | undefined> {
+  const curve = await loadCurve(file).catch(() => undefined);
+  if (!curve || curve[curve.length - 1].frequencyHz <= 2 * curve.length) return undefined;
+  return `GraphicEQ: ${curve.map(({ frequencyHz, gainDb }) => `${frequencyHz} ${gainDb}`).join('; ')}`;
 }
 
 interface Answer {
@@ -28,6 +38,8 @@ interface Answer {
 /** Reads the files of one drop or pick, in order. An answer can stand for the later files of the same kind. */
 export class BatchReader {
   isCancelled = false;
+  /** The file that the visitor chose to play. */
+  source: PackFile | undefined;
   private readonly sampleRate: number;
   private readonly player: Player;
   private readonly answers = new Map<string, Answer>();
@@ -50,7 +62,9 @@ export class BatchReader {
   }
 
   private async decode(packed: PackFile, later: PackFile[]): Promise<Omit<NewImpulse, 'name'> | undefined> {
-    const file = await packed.open();
+    const opened = await packed.open();
+    const curveText = opened.name === PASTED_NAME && (await curveTextOf(opened));
+    const file = curveText ? new File([curveText], PASTED_NAME) : opened;
     if (isEqualiser(new Uint8Array(await file.slice(0, 2 ** 14).arrayBuffer()))) {
       const impulse = await loadImpulse(file, { assumeSampleRate: this.sampleRate });
       return { ...impulse, equaliser: new Uint8Array(await file.arrayBuffer()) };
@@ -70,6 +84,7 @@ export class BatchReader {
       setShown('long-use', impulse !== undefined);
       const { button } = await this.ask('long', packed, later);
       if (button === 'source') {
+        this.source = packed;
         void this.player.startClip(file);
       }
       if (button !== 'impulse') return undefined;
@@ -92,7 +107,9 @@ export class BatchReader {
       const lack = needsFormat
         ? 'has no header that the page knows. If it holds raw little-endian samples, give their format and rate'
         : 'does not state its sample rate. Give the rate that it was made for';
-      setText('ask-reason', `${packed.name} ${lack}.`);
+      const mayBeCurve = !needsFormat && (await curveTextOf(file));
+      const other = ' That reads it as taps. If its rows are hertz and dB, skip it, and give its text to Paste EQ.';
+      setText('ask-reason', `${packed.name} ${lack}.${mayBeCurve ? other : ''}`);
       setShown('ask-format-field', needsFormat);
       const { button, format, assumeSampleRate } = await this.ask('ask', packed, later, code);
       if (button !== 'load') throw new Error(`It ${lack}.`);
@@ -100,12 +117,16 @@ export class BatchReader {
     }
   }
 
-  private async ask(dialog: 'ask' | 'long', { name }: PackFile, later: PackFile[], question = ''): Promise<Answer> {
-    const endingOf = (fileName: string): string => /\.\w+$/.exec(fileName)?.[0].toLowerCase() ?? '';
-    const key = `${dialog} ${question} ${endingOf(name)}`;
+  private async ask(dialog: 'ask' | 'long', file: PackFile, later: PackFile[], question = ''): Promise<Answer> {
+    const { name, folder } = file;
+    const kindOf = (each: PackFile): string =>
+      `${/\.\w+$/.exec(each.name)?.[0].toLowerCase()} ${dialog === 'ask' && rateIn(each.folder)}`;
+    const key = `${dialog} ${question} ${kindOf(file)}`;
     const given = this.answers.get(key);
     if (given) return given;
-    const alike = later.filter((other) => endingOf(other.name) === endingOf(name));
+    const alike = later.filter((other) => kindOf(other) === kindOf(file));
+    const rate = element<HTMLInputElement>('ask-rate');
+    if (dialog === 'ask') rate.valueAsNumber = rateIn(`${folder}/${name}`) ?? rate.valueAsNumber;
     const mayShare =
       dialog === 'long' || alike.every((other) => [undefined, rateIn(name)].includes(rateIn(other.name)));
     const forAll = Object.assign(element<HTMLInputElement>(`${dialog}-all`), { checked: mayShare });
@@ -115,7 +136,7 @@ export class BatchReader {
     const answer = {
       button,
       format: element<HTMLSelectElement>('ask-format').value as RawFormat,
-      assumeSampleRate: element<HTMLInputElement>('ask-rate').valueAsNumber,
+      assumeSampleRate: rate.valueAsNumber,
     };
     this.isCancelled = button === '' || button === 'cancel';
     // Only one sound can be the source.

@@ -88,7 +88,7 @@ function offerRecording(graph: Graph, processor: Processor, { job, outcome, take
     finish = () => {
       finish = undefined;
       setText('record', 'Ringing out…');
-      job.value = { status: 'Recording the tail. Changes wait until it is in.', cancel };
+      job.value = { status: 'Recording the tail. The source is silent, and changes wait, until it is in.', cancel };
       tail = { from: recording.take.frames, to: recording.finish() };
       void withProgress('tail-progress', () => recording.done);
     };

@@ -1,13 +1,13 @@
 import { FIRST_CHANGE } from '../changes/change.js';
 import { ConvolverError, invalidArgument } from '../common/error.js';
 import { runNow } from '../common/steps.js';
-import type { Impulse, Mode } from '../common/types.js';
+import type { Impulse, Mode, Route } from '../common/types.js';
 import { buildSteps } from '../engine/build.js';
 import { layoutOf } from '../impulse/checks.js';
 import { resampleImpulse } from '../impulse/resample.js';
 import { sharedHeap } from '../memory/shared-heap.js';
 import { Mixer } from '../mixer/mixer.js';
-import type { Routing } from '../plan/routes.js';
+import { resolveRouting } from '../plan/routes.js';
 import { checkTiming } from '../plan/timing.js';
 import { makeBlock, type Signal } from './signal.js';
 
@@ -18,24 +18,25 @@ const BLOCK_FRAMES = 2 ** 15;
 const SAFE_GAIN = 1e15;
 
 export interface FilterSettings {
-  mode: Mode;
-  fftSize: number | undefined;
+  mode?: Mode;
+  fftSize?: number | undefined;
   wet: number;
   dry: number;
   keepsTail: boolean;
 }
 
 /** Filters one signal after another, each from silence and at a further `gain`. The result lines up with its input. */
-export type FileFilter = (input: Signal, gain: number) => Signal;
+export type FileFilter = ((input: Signal, gain: number) => Signal) & { dispose(): void };
 
 /** Resamples and transforms an impulse, once for any number of inputs. */
 export async function makeFileFilter(
   impulse: Impulse,
-  routing: Routing,
+  { inputs: inputCount, outputs: outputCount, routes }: { inputs: number; outputs: number; routes?: Route[] },
   sampleRate: number,
   settings: FilterSettings,
 ): Promise<FileFilter> {
   const { mode, fftSize, wet, dry } = settings;
+  const routing = resolveRouting(impulse.channels.length, inputCount, outputCount, routes);
   const { channels, leadInFrames } = await resampleImpulse(impulse, sampleRate);
   const taps = channels[0].length;
   const timing = checkTiming({ mode, fftSize, blockSize: BLOCK_FRAMES });
@@ -83,11 +84,12 @@ export async function makeFileFilter(
   }
   // Where one input is spread over the impulse's channels, those are what the output has.
   const spreadLayout = routing.inputs === 1 && routing.outputs === channels.length ? layoutOf(impulse) : undefined;
-  return ({ frames, pieces, channelMask, layout }, gain) => ({
+  const filter = ({ frames, pieces, channelMask, layout }: Signal, gain: number): Signal => ({
     sampleRate,
     channels: routing.outputs,
     ...(routing.outputs === routing.inputs ? { channelMask, layout } : { layout: spreadLayout }),
     frames: frames && frames + tailFrames,
     pieces: filtered(pieces, gain),
   });
+  return Object.assign(filter, { dispose: () => mixer.dispose() });
 }
