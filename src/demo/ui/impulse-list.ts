@@ -5,7 +5,7 @@ import { pairingCells } from '../impulses/pairs.js';
 import { ownEntries } from '../impulses/store.js';
 import { watch } from '../state/cell.js';
 import { settings } from '../state/settings.js';
-import { bindCheckbox, create, element, onClick, setShown, setText } from './dom.js';
+import { bindCheckbox, clipped, create, element, onClick, setShown, setText } from './dom.js';
 import { duration } from './format.js';
 
 const STEPS: Record<string, number> = { ArrowLeft: -1, ArrowRight: 1 };
@@ -135,13 +135,6 @@ export function revealImpulse(id: string): void {
   element('impulses').querySelector<HTMLElement>(':checked')?.focus();
 }
 
-/** Files of a pack differ at the end of their names, so a long one is clipped at its start. */
-function clippedAtStart(text: string, className = ''): HTMLElement {
-  const span = create('span', { className: `clipped at-start ${className}` });
-  span.append(create('bdi', { textContent: text }));
-  return span;
-}
-
 function rowFor(entry: Entry | OwnEntry): HTMLElement {
   const label = create('label', { title: pathOf(entry) });
   const title = titleOf(entry.id) ?? entry.name;
@@ -149,8 +142,9 @@ function rowFor(entry: Entry | OwnEntry): HTMLElement {
   const leapDb = leapDbOf(entry.id);
   label.append(
     create('input', { type: 'radio', name: 'impulse', value: entry.id }),
-    ...(entry.folder ? [clippedAtStart(entry.folder, 'hint folder')] : []),
-    clippedAtStart(title.startsWith(folder) ? title.slice(folder.length) : title),
+    ...(entry.folder ? [clipped(entry.folder, 'at-start hint folder')] : []),
+    // Files of a pack differ at the end of their names.
+    clipped(title.startsWith(folder) ? title.slice(folder.length) : title, 'at-start'),
     leapDb > 0
       ? create('span', { className: 'badge', textContent: `loud: +${leapDb} dB` })
       : create('span', { className: 'hint', textContent: 'seconds' in entry ? duration(entry.seconds) : 'synthetic' }),

@@ -5,7 +5,7 @@ import { choosePartner, link, linkedTo, pairingCells } from '../impulses/pairs.j
 import { findOwn, ownEntries } from '../impulses/store.js';
 import { watch } from '../state/cell.js';
 import { settings } from '../state/settings.js';
-import { element, onClick, setOptions, setShown, setText } from './dom.js';
+import { clipped, element, onClick, setOptions, setShown } from './dom.js';
 import { offerUndo } from './impulse-tools.js';
 
 const { impulseId, layouts } = settings;
@@ -22,8 +22,10 @@ export function showLayoutFields(): void {
     setShown('layout-field', offered.length > 1 || layout !== 'plain');
     setOptions('partner', [['', 'None'], ...others], ids.find((id) => id !== own?.id) ?? '');
     setShown('partner-field', others.length > 0);
-    setText('left-side', `Left: ${titleOf(ids[0])}`);
-    setText('right-side', `Right: ${titleOf(ids[1])}`);
+    const [left, right = ''] = ids.map((id) => titleOf(id) ?? '');
+    const clipping = right.startsWith(left.slice(0, left.length / 2)) ? 'at-start' : '';
+    element('left-side').replaceChildren('Left: ', clipped(left, clipping));
+    element('right-side').replaceChildren('Right: ', clipped(right, clipping));
     setShown('sides', isPaired(layout));
   });
 
