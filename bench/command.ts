@@ -25,10 +25,10 @@ function leftStart(path: string): Float32Array {
 }
 
 /** On Linux a child's peak starts at its parent's size, so a small process stands between. */
-function peakMegabytes(cwd: string, input: string, ...flags: string[]): number {
+function peakMegabytes(cwd: string, input: string): number {
   const between =
     'require("node:child_process").execFileSync(process.execPath, JSON.parse(process.argv[1]), { stdio: "inherit" })';
-  const args = ['--import', PRINT_PEAK_KIB, CLI, 'render', input, 'h.wav', 'out.wav', '--force', ...flags];
+  const args = ['--import', PRINT_PEAK_KIB, CLI, 'render', input, 'h.wav', 'out.wav', '--force'];
   const kib = execFileSync(process.execPath, ['-e', between, JSON.stringify(args)], { cwd, stdio: 'pipe' });
   return Math.round((Number(kib) * 1024) / 1e6);
 }
@@ -37,7 +37,6 @@ function peakMegabytes(cwd: string, input: string, ...flags: string[]): number {
 const KEPT_FORMS = [
   ['24-bit WAV', 's24.wav', ['-c:a', 'pcm_s24le']],
   ['24-bit FLAC', 's24.flac', ['-af', 'volume=2^-6', '-sample_fmt', 's32']],
-  ['16-bit FLAC', 's16.flac', ['-af', 'volume=2^-6', '-sample_fmt', 's16']],
 ] as const;
 
 export async function command(): Promise<Report> {
@@ -50,7 +49,7 @@ export async function command(): Promise<Report> {
     writeFileSync(join(cwd, 'h.wav'), impulse.encodeWav({ channels: h, sampleRate: 48000 }));
     const minute = new Uint8Array(8 * MINUTE);
     encodeFrames(x, MINUTE, 'f32', minute);
-    for (const minutes of [1, 10, 60]) {
+    for (const minutes of [1, 10]) {
       writeFileSync(
         join(cwd, `${minutes}.wav`),
         wavHeader({ sampleRate: 48000, channels: 2, frames: minutes * MINUTE, encoding: 'f32' }),
@@ -87,28 +86,10 @@ export async function command(): Promise<Report> {
         requireExact(job === afir ? 'afir' : 'render', Math.min(...errors), job === afir ? -100 : -120);
       }
       const [ours, theirs] = await race(jobs, 5);
-      rows.push([label, ours / 1000, ...(theirs ? [theirs / 1000, theirs / ours] : ['not installed', ''])]);
+      rows.push([label, ours / 1000, theirs / ours]);
     }
-    const [hourMegabytes, loudMegabytes] = [[], ['--wet', '10']].map((flags) => peakMegabytes(cwd, '60.wav', ...flags));
-
-    const clips = Array.from({ length: 200 }, (_, index) => `clip-${index}.wav`);
-    for (const clip of clips)
-      writeFileSync(
-        join(cwd, clip),
-        impulse.encodeWav({ channels: x.map((side) => side.subarray(0, 48000)), sampleRate: 48000 }),
-      );
-    const [batch, loop] = await race(
-      [() => run(...clips, 'h.wav', '--out-dir', 'wet'), () => clips.map((clip) => run(clip, 'h.wav', 'out.wav'))],
-      1,
-    );
-    return {
-      text: [
-        table(['Stereo through a 3 s impulse, in seconds', '`render`', "ffmpeg's `afir`", 'Times faster'], rows),
-        '',
-        `200 one-second clips take ${(batch / 1000).toFixed(2)} s with \`--out-dir\`, and ${(loop / 1000).toFixed(1)} s with one command each.`,
-        `An hour of stereo peaks at ${hourMegabytes} MB, and at ${loudMegabytes} MB where it has to be turned down.${hasFfmpeg ? ` Ten minutes of FLAC peak at ${peakMegabytes(cwd, 's24.flac')} MB.` : ''}`,
-      ].join('\n'),
-    };
+    const columns = ['Stereo through a 3 s impulse', '`render`, s', "Times faster than ffmpeg's `afir`"];
+    return { text: `${table(columns, rows)}\n\nTen minutes of WAV peak at ${peakMegabytes(cwd, '10.wav')} MB.` };
   } finally {
     rmSync(cwd, { recursive: true });
   }

@@ -2,8 +2,8 @@
 import type { Mode } from '../src/core.js';
 import { noise, sampledErrorDb } from '../test/signals.js';
 import { core } from './built.js';
-import { figure, lengthName, type Report, type Settings, table } from './report.js';
-import { race, requireExact } from './timing.js';
+import { lengthName, type Report, type Settings, table } from './report.js';
+import { requireExact } from './timing.js';
 
 const stereo = (frames: number, seed: number, level = 1): Float32Array[] => [
   noise(frames, seed, level),
@@ -22,10 +22,10 @@ function prepare(taps: number, mode: Mode) {
     convolver.process([x.subarray(at, at + 128), x.subarray(at, at + 128)], outputs);
     y.set(outputs[1], at);
   }
-  const errorDb = requireExact(mode, sampledErrorDb(y, [{ x, h: channels[1] }], latencyFrames, 40));
+  requireExact(mode, sampledErrorDb(y, [{ x, h: channels[1] }], latencyFrames, 40));
   // The schedule repeats every two hops of the largest stage.
   const times = Array.from({ length: (2 * plan.stages[plan.stages.length - 1].hop) / 128 }, (): number[] => []);
-  return { taps, convolver, plan, errorDb, times };
+  return { taps, convolver, plan, times };
 }
 
 /** The engines take turns. A quantum's time is the lower quartile of its turns, which leaves the machine's slow spells out. */
@@ -45,70 +45,29 @@ function profile(lengths: number[], mode: Mode, rounds: number) {
       }
     }
   }
-  return engines.map(({ taps, convolver, plan, errorDb, times }) => {
+  return engines.map(({ taps, convolver, plan, times }) => {
     convolver.dispose();
     const quanta = times.map((turns) => turns.sort((a, b) => a - b)[rounds >> 2]);
     const mean = quanta.reduce((sum, time) => sum + time) / quanta.length;
     return {
       taps,
       plan,
-      errorDb,
       mean,
       heaviest: quanta.reduce((a, b) => Math.max(a, b)),
-      size: plan.bytes / (8 * taps),
     };
   });
 }
 
-async function denormalCost(): Promise<number> {
-  const convolver = new core.Convolver({ channels: stereo(48000, 1, 0.01) });
-  const outputs = stereo(128, 0);
-  // One loud sample in each block keeps the engine from going idle.
-  const jobs = [1, 1e-40]
-    .map((level) => stereo(128, 3, level).map((block) => block.fill(1, 0, 1)))
-    .map((inputs) => () => {
-      for (let quantum = 0; quantum < 2048; quantum++) convolver.process(inputs, outputs);
-    });
-  const [normal, denormal] = await race(jobs, 15);
-  return denormal / normal;
-}
-
 export async function engine({ quick }: Settings): Promise<Report> {
-  const lengths = quick ? [2048, 48000, 480000] : [128, 2048, 14400, 48000, 144000, 480000, 2880000];
-  const partitioned = profile(lengths, 'zero-latency', quick ? 41 : 201);
-  const single = profile(
-    lengths.filter((taps) => taps <= (quick ? 48000 : 480000)),
-    'single-fft',
-    quick ? 9 : 31,
-  );
-  const rows = [...partitioned, ...single].map(({ taps, plan, mean, heaviest, size, errorDb }) => [
-    `${lengthName(taps)}, ${plan.mode}`,
-    plan.mode === 'single-fft'
-      ? `N = ${plan.stages[0].fftSize}`
-      : plan.stages.map(({ hop, partitions }) => `${hop}x${partitions}`).join(' '),
-    plan.latencyFrames / 48,
+  const engines = [
+    ...profile([2048, 48_000, 480_000], 'zero-latency', quick ? 41 : 101),
+    ...profile([48_000], 'single-fft', quick ? 9 : 31),
+  ];
+  const rows = engines.map(({ taps, plan, mean, heaviest }) => [
+    lengthName(taps) + (plan.mode === 'single-fft' ? ', `single-fft`' : ''),
     mean,
     heaviest,
     plan.bytes / 2 ** 20,
-    size,
-    Math.round(errorDb),
   ]);
-  return {
-    text: [
-      table(
-        [
-          'Impulse',
-          'Hop x partitions',
-          'Latency, ms',
-          'Mean, µs',
-          'Heaviest, µs',
-          'MiB',
-          'Times its size',
-          'Error, dB',
-        ],
-        rows,
-      ),
-      `Denormal input costs ${figure(await denormalCost())} times as much as normal input.`,
-    ].join('\n\n'),
-  };
+  return { text: table(['Stereo', 'Mean, µs', 'Heaviest, µs', 'MiB'], rows) };
 }

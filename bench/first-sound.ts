@@ -4,21 +4,21 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { build } from 'vite';
 import { corpusPath, hasCorpus } from '../test/corpus.js';
-import { BROWSERS, type BrowserName, callInPage, type Driver } from '../test/drivers.js';
+import { BROWSERS, callInPage, type Driver } from '../test/drivers.js';
 import { serve } from '../test/server.js';
 import { hasSoundServer, startSoundServer } from '../test/sound-server.js';
 import { TITLES } from './browser.js';
 import { builtCommit } from './commit.js';
 import type { Order, Side } from './page/first-sound.js';
-import { figure, type Report, type Settings, table } from './report.js';
+import { type Report, type Settings, table } from './report.js';
 import { requireExact } from './timing.js';
 
 /** All are at 44.1 kHz. */
 const FILES = {
-  Cabinet: 'cab-80s-uk-002.wav',
-  'Church, 1 s': 'church-saint-lawrence.wav',
-  'Church, 2 s, true stereo': 'church-st-margarets.wav',
-  'Minster, 10 s': 'church-york-minster.wav',
+  cabinet: 'cab-80s-uk-002.wav',
+  '1 s': 'church-saint-lawrence.wav',
+  '2 s true stereo': 'church-st-margarets.wav',
+  '10 s': 'church-york-minster.wav',
 };
 
 const urlOf = (file: string): string => `/corpus/${file}`;
@@ -44,13 +44,13 @@ async function buildApp(dist: string, outDir: string): Promise<void> {
   });
 }
 
-async function rowsIn(driver: Driver, origin: string, { quick, against }: Settings): Promise<(string | number)[][]> {
+async function rowsIn(driver: Driver, origin: string, { quick, against }: Settings): Promise<[string, number[]][]> {
   const contenders: [app: string, side: Side][] = [
     ['ours', 'ours'],
     ['ours', 'built-in'],
     ...(against ? [['other', 'ours'] as [string, Side]] : []),
   ];
-  const rows: (string | number)[][] = [];
+  const rows: [string, number[]][] = [];
   const addRow = async (title: string, rounds: number, args: [string, number?, Order?, boolean?], isFirst = false) => {
     const times: number[][] = contenders.map(() => []);
     for (let round = 0; round < (quick ? Math.ceil(rounds / 3) : rounds); round++) {
@@ -60,28 +60,20 @@ async function rowsIn(driver: Driver, origin: string, { quick, against }: Settin
       }
     }
     const [ours, builtIn, ...other] = times.map(median);
-    rows.push([title, ours, builtIn, builtIn / ours, ...other]);
+    rows.push([title, [ours, builtIn / ours, ...other]]);
   };
 
   await driver.goto(`${origin}/blank`);
   for (const [name, file] of Object.entries(FILES))
     requireExact(name, await callInPage(driver, '/ours/app.js', ['errorDb'], urlOf(file), 44_100));
-  for (const name of ['Cabinet', 'Minster, 10 s'] as const)
-    await addRow(`${name}: the first node`, 5, [urlOf(FILES[name])], true);
-  for (const [name, file] of Object.entries(FILES)) await addRow(`${name}: a later node`, 15, [urlOf(file)]);
-  for (const name of ['Church, 2 s, true stereo', 'Minster, 10 s'] as const) {
-    for (const asBuffer of [false, true]) {
-      for (const order of ['at once', 'in turn'] as const) {
-        await driver.goto(`${origin}/blank`);
-        for (const [app, side] of contenders)
-          await callInPage(driver, `/${app}/app.js`, ['timeNodes'], side, urlOf(FILES[name]));
-        await addRow(`${name}: 16 on one ${asBuffer ? 'AudioBuffer' : 'URL'}, ${order}`, 3, [
-          urlOf(FILES[name]),
-          16,
-          order,
-          asBuffer,
-        ]);
-      }
+  await addRow('The first node, cabinet', 5, [urlOf(FILES.cabinet)], true);
+  for (const [name, file] of Object.entries(FILES)) await addRow(`A later node, ${name}`, 11, [urlOf(file)]);
+  for (const asBuffer of [false, true]) {
+    for (const order of ['at once', 'in turn'] as const) {
+      const url = urlOf(FILES['2 s true stereo']);
+      await driver.goto(`${origin}/blank`);
+      for (const [app, side] of contenders) await callInPage(driver, `/${app}/app.js`, ['timeNodes'], side, url);
+      await addRow(`16 on one ${asBuffer ? 'AudioBuffer' : 'URL'}, ${order}`, 3, [url, 16, order, asBuffer]);
     }
   }
   return rows;
@@ -90,41 +82,43 @@ async function rowsIn(driver: Driver, origin: string, { quick, against }: Settin
 /** Every answer takes this much longer, so the added time counts the requests in a row. */
 const DELAY_MILLISECONDS = 500;
 
-async function roundTrips(driver: Driver, folders: Record<string, string>, app: string): Promise<number> {
+async function roundTrips(driver: Driver, folders: Record<string, string>): Promise<number> {
   const server = await serve(folders, {}, DELAY_MILLISECONDS);
   try {
     await driver.goto(`${server.origin}/blank`);
-    const milliseconds = await callInPage<number>(
-      driver,
-      `/${app}/app.js`,
-      ['timeNodes'],
-      'ours',
-      urlOf(FILES.Cabinet),
-    );
+    const milliseconds = await callInPage<number>(driver, '/ours/app.js', ['timeNodes'], 'ours', urlOf(FILES.cabinet));
     return Math.floor(milliseconds / DELAY_MILLISECONDS);
   } finally {
     server.close();
   }
 }
 
-export async function firstSound(browser: BrowserName, settings: Settings): Promise<Report> {
-  if (!hasCorpus || !hasSoundServer || !BROWSERS[browser].installed)
-    return { text: `This needs the corpus, PulseAudio and ${TITLES[browser]}.` };
+export async function firstSound(settings: Settings): Promise<Report> {
+  if (!hasCorpus || !hasSoundServer) return { text: 'This needs the corpus and PulseAudio.' };
   const { against } = settings;
   const top = mkdtempSync(join(tmpdir(), 'worklet-convolver-'));
   const folders = { '/ours/': join(top, 'ours'), '/other/': join(top, 'other'), '/corpus/': corpusPath('ir') };
   await buildApp(resolve('dist'), folders['/ours/']);
   if (against) await buildApp(builtCommit(against), folders['/other/']);
   const [server, sound] = [await serve(folders), await startSoundServer()];
-  const driver = await BROWSERS[browser].open(sound.env);
+  const columns = [''];
+  const rows = new Map<string, number[]>();
+  let trips = 0;
   try {
-    const rows = await rowsIn(driver, server.origin, settings);
-    const columns = [`${TITLES[browser]}, ms`, 'Ours', 'Built-in', 'Times faster', ...(against ? [against] : [])];
-    const trips = `Round trips in a row before the first node is ready: ${figure(await roundTrips(driver, folders, 'ours'))}`;
-    const before = against ? `, and ${figure(await roundTrips(driver, folders, 'other'))} at ${against}` : '';
-    return { text: `${table(columns, rows)}\n\n${trips}${before}.` };
+    for (const browser of (['chromium', 'firefox'] as const).filter((name) => BROWSERS[name].installed)) {
+      const driver = await BROWSERS[browser].open(sound.env);
+      try {
+        for (const [title, cells] of await rowsIn(driver, server.origin, settings))
+          rows.set(title, [...(rows.get(title) ?? []), ...cells]);
+        trips = Math.max(trips, await roundTrips(driver, folders));
+      } finally {
+        await driver.close();
+      }
+      columns.push(`${TITLES[browser]}, ms`, 'Times faster', ...(against ? [`${against}, ms`] : []));
+    }
+    const cells = [...rows].map(([title, figures]) => [title, ...figures]);
+    return { text: `${table(columns, cells)}\n\nRound trips in a row before the first node is ready: ${trips}.` };
   } finally {
-    await driver.close();
     sound.close();
     server.close();
     rmSync(top, { recursive: true });

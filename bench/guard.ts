@@ -22,11 +22,10 @@ function quantumTimes(sampleRate: number, level: number): number[] {
 }
 
 export async function guard(): Promise<Report> {
-  const rows = [8000, 48_000, 192_000].map((rate) => [
+  const rows = [48_000, 192_000].map((rate) => [
     `${rate / 1000} kHz`,
     quantumTimes(rate, 0.5)[0],
     ...quantumTimes(rate, 2),
-    128e6 / rate,
   ]);
-  return { text: table(['µs a quantum', 'Nothing overloads', 'Overloaded', 'Its heaviest', 'A quantum lasts'], rows) };
+  return { text: table(['µs a quantum', 'Nothing overloads', 'Overloaded', 'Its heaviest'], rows) };
 }

@@ -1,92 +1,55 @@
-import { withBrowser } from './browser.js';
-import type { Dragging, Tracks } from './page/changes.js';
-import type { Loading, Player } from './page/live.js';
-import { figure, type Report, type Settings, table } from './report.js';
+// What live sound costs, and how long it takes from the speakers to the microphone.
+import { BROWSERS } from '../test/drivers.js';
+import { hasSoundServer } from '../test/sound-server.js';
+import { withLiveBrowser } from './browser.js';
+import type { Player } from './page/live.js';
+import { pairedMedians, sleep } from './page/versions.js';
+import { hasThreadTimes, startThreadClock } from './processes.js';
+import { lengthName, type Report, type Settings, table } from './report.js';
 
-/** More than each can play on the benchmark's machine. A count that equals its start is only a lower bound. */
-const PLAYERS: [Player, string, number][] = [
-  ['built-in', 'ConvolverNode', 16],
-  ['ours', 'Ours, each with its own impulse', 160],
-  ['prepared', 'Ours, on one prepared impulse', 200],
-];
+type Browser = 'chromium' | 'firefox';
 
-export function reverbs(settings: Settings): Promise<Report> {
-  const seconds = settings.quick ? 5 : 20;
-  return withBrowser('chromium', 'live', settings, async (call) => {
-    const rows = [];
-    for (const [player, name, most] of PLAYERS)
-      rows.push([name, await call<number>('countReverbs', player, most, seconds)]);
-    return { text: table([`Ten-second stereo reverbs that play for ${seconds} s with no underrun`, 'Count'], rows) };
+const LENGTHS = [128, 2048, 48_000, 144_000, 480_000];
+
+/** For each case, the microseconds of a quantum for each player. */
+export function liveTimes(
+  browser: Browser,
+  settings: Settings,
+  players: Player[],
+  cases: [count: number, taps: number][],
+): Promise<number[][]> {
+  return withLiveBrowser(browser, 'live', settings, async (call) => {
+    const results: number[][] = [];
+    for (const [count, taps] of cases) {
+      await call('setUp', players, taps, count);
+      const turns = players.map((): number[] => []);
+      for (let round = 0; round < 3; round++) {
+        for (const [index, times] of turns.entries()) {
+          await call('play', index);
+          const microseconds = startThreadClock();
+          const before = await call<number>('quanta', index);
+          await sleep(0.8);
+          times.push(microseconds() / ((await call<number>('quanta', index)) - before));
+        }
+      }
+      results.push(pairedMedians(turns));
+    }
+    return results;
   });
 }
 
-export function loading(settings: Settings): Promise<Report> {
-  const seconds = settings.quick ? 20 : 120;
-  return withBrowser('chromium', 'live', settings, async (call) => {
-    const rows = [];
-    for (const [player, name] of [
-      [null, 'Idle graph'],
-      ['ours', 'Ours'],
-      ['built-in', 'ConvolverNode'],
-    ]) {
-      const result = await call<Loading>('loadWhilePlaying', player, seconds);
-      rows.push([
-        name ?? '',
-        result.underruns,
-        result.longTasks,
-        result.longestTaskMilliseconds || undefined,
-        player ? result.slowestAudibleMilliseconds : undefined,
-      ]);
-    }
-    const columns = [
-      `${seconds / 2} loads in ${seconds} s`,
-      'Underruns',
-      'Tasks over 50 ms',
-      'Longest of them, ms',
-      'Slowest load to be heard, ms',
-    ];
-    return { text: table(columns, rows) };
-  });
-}
+export const canPlayLive = hasThreadTimes && hasSoundServer;
 
-export async function changes(settings: Settings): Promise<Report> {
-  const { quick } = settings;
-  const live = await withBrowser('chromium', 'changes', settings, async (call) => {
-    const dragged = await call<Dragging>('dragKnob', quick ? 5 : 20);
-    const tracks = await call<Tracks>('manyTracks', 30);
-    const starts = [];
-    for (const mode of ['zero-latency', 'single-fft']) {
-      const { milliseconds, underruns } = await call<{ milliseconds: number; underruns: number }>(
-        'crossfadeStarts',
-        mode,
-      );
-      starts.push(
-        [`A crossfade in \`${mode}\`: slowest of ten, from 'applied' to the sound, ms`, milliseconds],
-        ['Underruns meanwhile', underruns],
-      );
-    }
-    return table(
-      ['Four seconds of stereo, live', ''],
-      [
-        ...starts,
-        ['Set 60 times a second: age of what is heard, ninth decile, ms', dragged.ageMilliseconds],
-        ['Underruns meanwhile', dragged.underruns],
-        ['Tasks over 50 ms meanwhile', dragged.longTasks],
-        ['Thirty nodes on one hall: ready after, ms', tracks.readyMilliseconds],
-        ['Their memory on the audio thread, MB', tracks.megabytes],
-        ['All thirty crossfaded at once: done after, ms', tracks.switchMilliseconds],
-        ['Underruns meanwhile', tracks.underruns],
-      ],
-    );
+export async function live(settings: Settings): Promise<Report> {
+  if (!canPlayLive) return { text: 'This needs Linux and PulseAudio.' };
+  const cases = [1, 16].flatMap((count) => LENGTHS.map((taps): [number, number] => [count, taps]));
+  const chromium = await liveTimes('chromium', settings, ['ours', 'built-in', 'pass-through'], cases);
+  const firefox = BROWSERS.firefox.installed ? await liveTimes('firefox', settings, ['ours', 'built-in'], cases) : [];
+  const rows = cases.map(([count, taps], index) => {
+    const [[ours, builtIn, passThrough], [oursThere, builtInThere] = []] = [chromium[index], firefox[index]];
+    return [`${count} × ${lengthName(taps)}`, passThrough, ours, builtIn / ours, oursThere, builtInThere / oursThere];
   });
-  const { heaviest, startFrames } = await withBrowser('chromium', 'engine', settings, (call) =>
-    call<{ heaviest: number; startFrames: number }>('crossfadeLoad', 480_000, 21),
-  );
-  const many = await withBrowser('chromium', 'changes', settings, (call) =>
-    call<{ megabytes: number; milliseconds: number }>('manyChanges'),
-  );
-  const waiting = `A thousand changes among ten prepared halls of 3 s are scheduled in ${figure(many.milliseconds)} ms, and the audio thread then has ${figure(many.megabytes)} MB.`;
   return {
-    text: `${live}\n\n${waiting}\n\nA crossfade between two ten-second stereo impulses starts after ${figure(startFrames / 48)} ms. Its heaviest quantum takes ${figure(heaviest)} µs, of 2667.`,
+    text: table(['Nodes', 'Copy only, µs', 'Chromium, µs', 'Times faster', 'Firefox, µs', 'Times faster'], rows),
   };
 }

@@ -3,48 +3,34 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { ensureChromium } from '../scripts/browsers.js';
-import { ambisonics } from './ambisonics.js';
-import { binaural } from './binaural.js';
 import { command } from './command.js';
 import { cost } from './cost.js';
 import { engine } from './engine.js';
 import { firstSound } from './first-sound.js';
-import { graph, overhead } from './graph.js';
 import { guard } from './guard.js';
-import { knob } from './knob.js';
-import { latency, savings } from './latency.js';
+import { latency } from './latency.js';
 import { library } from './library.js';
-import { changes, loading, reverbs } from './live.js';
-import { notes, playing, roundTrip } from './playing.js';
+import { live } from './live.js';
+import { loading } from './loading.js';
+import { offline } from './offline.js';
 import type { Report, Settings } from './report.js';
+import { spatial } from './spatial.js';
 import { versus } from './versus.js';
 
 const PARTS: Record<string, (settings: Settings) => Promise<Report>> = {
-  live: (settings) => playing('chromium', settings),
-  'live-firefox': (settings) => playing('firefox', settings),
-  'first-sound': (settings) => firstSound('chromium', settings),
-  'first-sound-firefox': (settings) => firstSound('firefox', settings),
-  'round-trip': roundTrip,
-  guard,
-  notes,
-  chromium: (settings) => graph('chromium', settings),
-  firefox: (settings) => graph('firefox', settings),
-  webkit: (settings) => graph('webkit', settings),
-  overhead,
-  changes,
-  knob,
+  live,
+  'first-sound': firstSound,
+  loading,
+  offline,
   engine,
   latency,
-  savings,
-  reverbs,
-  loading,
-  binaural,
-  ambisonics,
+  guard,
+  spatial,
   library,
   command,
   cost,
 };
-const QUICK_PARTS = ['chromium', 'engine', 'library'];
+const QUICK_PARTS = ['offline', 'engine', 'library'];
 const PAGE = 'docs/performance.md';
 
 const { values, positionals } = parseArgs({

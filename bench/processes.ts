@@ -1,4 +1,4 @@
-// The memory of the browsers that this process has started, and the CPU time of their audio threads. Only Linux tells these.
+// The CPU time of the audio threads of the browsers that this process has started. Only Linux tells it.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 
 export const hasThreadTimes = existsSync('/proc/self/schedstat');
@@ -29,16 +29,6 @@ function descendants(): string[] {
   const found = [String(process.pid)];
   for (const parent of found) found.push(...parents.filter(([, each]) => each === parent).map(([pid]) => pid));
   return found;
-}
-
-export function residentMegabytes(): number {
-  const kib = (pid: string): number[] => [
-    Number(/RssAnon:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1] ?? 0),
-  ];
-  const sizes = descendants()
-    .slice(1)
-    .flatMap((pid) => orNothing(() => kib(pid)));
-  return (1024 * sizes.reduce((sum, size) => sum + size, 0)) / 1e6;
 }
 
 /** Returns a function that gives the microseconds which those threads have run since. */

@@ -1,9 +1,8 @@
 // The engine and the work of loading, beside another commit.
 import { BROWSERS } from '../test/drivers.js';
 import { TITLES, withBrowser } from './browser.js';
-import { SAVINGS } from './latency.js';
+import { canPlayLive, liveTimes } from './live.js';
 import type { Workload } from './page/workloads.js';
-import { canPlayLive, liveTimes } from './playing.js';
 import { lengthName, type Settings, table } from './report.js';
 
 type Job = [title: string, name: string, ...args: unknown[]];
@@ -27,7 +26,7 @@ export async function versus(settings: Required<Settings>): Promise<string> {
       engine('8 by 2 of 4800 taps', { taps: 4800, matrix: [8, 2] }),
       engine('16 by 2 of 256 taps', { taps: 256, matrix: [16, 2] }),
       ['Levelling ten seconds of stereo for loudness, ms', 'levellingTimes', rounds / 5],
-      ...SAVINGS.map(([title, workload]) => engine(title, workload)),
+      engine('Stereo 3 s, latency 4096', { taps: 144_000, options: { latencyFrames: 4096 } }),
       engine('Stereo 1 s without WebAssembly', { taps: 48_000 }, true),
       ['Resampling ten seconds of stereo from 44.1 to 48 kHz, ms', 'resamplingTimes', rounds / 5],
       ['One more node of 2048 taps is ready, ms', 'readyTimes', 2048, 2 * rounds],

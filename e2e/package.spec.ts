@@ -489,6 +489,33 @@ test('a version of Node that cannot build the package is refused before anything
   for (const version of ['20.19.0', '22.12.0', '24.0.0']) expect(installWith(version)).not.toThrow();
 });
 
+test('every link in the packed docs leads to a file of the package, and to a heading of it', () => {
+  const root = join(example('node'), 'node_modules/worklet-convolver');
+  const headingsOf = (path) =>
+    [...readFileSync(path, 'utf8').matchAll(/^#+ (.*)/gm)].map(([, text]) =>
+      text
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const pages = readdirSync(root, { recursive: true }).filter(
+    (name) => name.endsWith('.md') && !name.startsWith('node_modules'),
+  );
+  const links = pages.flatMap((name) =>
+    [...readFileSync(join(root, name), 'utf8').matchAll(/\]\((?!https:)([^)#]*)#?([^)]*)\)/g)].map(
+      ([, file, heading]) => ({
+        name,
+        target: file ? join(root, name, '..', file) : join(root, name),
+        heading,
+      }),
+    ),
+  );
+  expect(links.length).toBeGreaterThan(100);
+  expect(
+    links.filter(({ target, heading }) => !existsSync(target) || (heading && !headingsOf(target).includes(heading))),
+  ).toEqual([]);
+});
+
 test("the docs' snippets pass a strict type check against the installed types", () => {
   const folder = example('node');
   const pages = [

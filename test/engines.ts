@@ -8,9 +8,9 @@ import { Heap } from '../src/memory/heap.js';
 import { simdBinary } from '../src/memory/simd-heap.js';
 import { Mixer } from '../src/mixer/mixer.js';
 import { compilePlan } from '../src/plan/encode.js';
-import { leastRingFor, planFilter, planSpectra } from '../src/plan/filter-plan.js';
-import { denseOutline, outlineOf } from '../src/plan/outline.js';
+import { minRingFor, planFilter, planSpectra } from '../src/plan/filter-plan.js';
 import { resolveRouting } from '../src/plan/routes.js';
+import { denseSummary, summarizeTaps } from '../src/plan/tap-summary.js';
 import { checkTiming } from '../src/plan/timing.js';
 
 export const heaps = { simd: new Heap(simdBinary()), scalar: new Heap(undefined, ScalarKernels) };
@@ -20,8 +20,10 @@ const [WET, DRY] = [Float32Array.of(1), Float32Array.of(0)];
 /** `impulse` is channels, or a count of taps. */
 export function planFor(impulse, routing, options = {}, leadInFrames = 0) {
   const timing = checkTiming(options);
-  const outline = Array.isArray(impulse) ? runNow(outlineOf(impulse)) : denseOutline(impulse, routing.routes.length);
-  return planFilter(planSpectra(outline, routing.routes, timing, leadInFrames), routing, timing, leadInFrames);
+  const summary = Array.isArray(impulse)
+    ? runNow(summarizeTaps(impulse))
+    : denseSummary(impulse, routing.routes.length);
+  return planFilter(planSpectra(summary, routing.routes, timing, leadInFrames), routing, timing, leadInFrames);
 }
 
 /** A mixer with no impulse yet, and a `load` that gives it one and returns its plan. `transform` is for many loads of one. */
@@ -37,8 +39,8 @@ export function makeMixer({
   ...options
 } = {}) {
   const timing = checkTiming(options);
-  const leastRing = leastRingFor(historyFrames, inputs, timing);
-  const mixer = new Mixer({ ...timing, inputs, outputs, leastRing, sparseTaps }, heap, budget, report);
+  const minRing = minRingFor(historyFrames, inputs, timing);
+  const mixer = new Mixer({ ...timing, inputs, outputs, minRing, sparseTaps }, heap, budget, report);
   let order = 0;
   const transform = (channels, { routes, leadInFrames = 0 } = {}) => {
     const planned = planFor(channels, resolveRouting(channels.length, inputs, outputs, routes), options, leadInFrames);

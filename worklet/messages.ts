@@ -11,7 +11,7 @@ export interface ProcessorOptions extends MixerShape {
   simdBinary: Uint8Array<ArrayBuffer>;
   /** Whether a mono input feeds every input, where the node's channel count follows its source. */
   copiesMono: boolean;
-  /** The context had not chosen its quantum, which may turn out to differ from `blockFrames`. */
+  /** The context had not chosen its quantum, which may turn out to differ from `quantumFrames`. */
   isQuantumUnknown: boolean;
   isOffline: boolean;
 }

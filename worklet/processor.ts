@@ -22,7 +22,7 @@ class ConvolverProcessor extends BaseProcessor<Request> implements AudioWorkletP
 
   private mixer: Mixer | undefined;
   private receiver: Receiver | undefined;
-  private readonly blockFrames: number;
+  private readonly quantumFrames: number;
   /** Where a mono input feeds both sides: room to list it twice. */
   private readonly doubled: Float32Array[] | undefined;
   private readonly reblocker: Reblocker | undefined;
@@ -31,15 +31,15 @@ class ConvolverProcessor extends BaseProcessor<Request> implements AudioWorkletP
 
   constructor({ processorOptions }: { processorOptions: ProcessorOptions }) {
     super();
-    const { inputs, blockFrames, outputs, simdBinary, copiesMono, isQuantumUnknown, isOffline } = processorOptions;
+    const { inputs, quantumFrames, outputs, simdBinary, copiesMono, isQuantumUnknown, isOffline } = processorOptions;
     heap ??= new Heap(simdBinary, ScalarKernels);
     budget ??= new CatchUpBudget(isOffline);
     this.mixer = new Mixer(processorOptions, heap, budget, (order, state) =>
       this.report<ChangeReport>({ order, state }),
     );
     this.receiver = new Receiver(heap, this.mixer, isOffline, sampleRate);
-    this.blockFrames = blockFrames;
-    if (isQuantumUnknown) this.reblocker = new Reblocker(blockFrames, inputs, outputs);
+    this.quantumFrames = quantumFrames;
+    if (isQuantumUnknown) this.reblocker = new Reblocker(quantumFrames, inputs, outputs);
     if (copiesMono) this.doubled = new Array(inputs).fill(new Float32Array(0));
   }
 
@@ -53,7 +53,7 @@ class ConvolverProcessor extends BaseProcessor<Request> implements AudioWorkletP
     const input = this.doubled && inputs[0].length === 1 ? this.doubled.fill(inputs[0][0]) : inputs[0];
     const { wet } = parameters;
     const dry = mixer.hasDryPath ? parameters.dry : this.noDry;
-    if (this.reblocker && outputs[0][0].length !== this.blockFrames)
+    if (this.reblocker && outputs[0][0].length !== this.quantumFrames)
       this.reblocker.process(mixer, input, outputs[0], wet, dry, frame);
     else mixer.process(input, outputs[0], wet, dry, frame);
     return true;

@@ -1,7 +1,7 @@
 import type { Mixer } from '../src/mixer/mixer.js';
 
 /**
- * Fits quanta of any size to a mixer's blocks, for a context that did not know its quantum when the node was made.
+ * Fits quanta of any size to the blocks of a mixer or a scene, for a context that did not know its quantum when the node was made.
  * Unless the quantum is a multiple of the block, the output is a block late.
  */
 export class Reblocker {

@@ -3,10 +3,10 @@ import Omnitone from 'omnitone/build/omnitone.esm.js';
 import { createConvolver } from 'worklet-convolver';
 import { type AmbisonicDecoder, ambisonicHeadphones } from 'worklet-convolver/binaural';
 import { encodeWav } from 'worklet-convolver/impulse';
-import { headAt, positionOf, rings, USUAL_DIRECTIONS } from '../../test/heads.js';
+import { headAt, positionOf, USUAL_DIRECTIONS } from '../../test/heads.js';
 import { directAt, errorDb, noise, peak } from '../../test/signals.js';
-import { RATE, startLoop, underruns, watchLongTasks } from './scene.js';
-import { pairedMedians, quantile, sleep } from './versions.js';
+import { RATE, startLoop } from './scene.js';
+import { pairedMedians, sleep } from './versions.js';
 
 const TURNS_PER_SECOND = 60;
 const [SHORT_SECONDS, LONG_SECONDS] = [1, 5];
@@ -14,7 +14,6 @@ const CROSSFADE = { transition: 'crossfade' } as const;
 
 const field = Array.from({ length: 16 }, (_, channel) => noise(2 ** 15, channel, 0.1));
 const headOf = (turn: number) => ({ forward: positionOf(2 * turn, 20 * Math.sin(turn / 30)) });
-const decoderOf = (hrtf = headAt(USUAL_DIRECTIONS)) => ambisonicHeadphones(hrtf, { order: 3 });
 
 async function ours(context: BaseAudioContext, decoder: AmbisonicDecoder, turns: number): Promise<void> {
   const node = await createConvolver(context, decoder);
@@ -52,8 +51,8 @@ async function render(build: typeof ours, decoder: AmbisonicDecoder, isTurning: 
 }
 
 /** Microseconds per quantum: ours still, theirs still, ours turning, theirs turning. The errors are ours and theirs. */
-export async function measure(rounds: number): Promise<{ microseconds: number[]; errorsDb: number[]; taps: number }> {
-  const decoder = await decoderOf();
+export async function measure(rounds: number): Promise<{ microseconds: number[]; errorsDb: number[] }> {
+  const decoder = await ambisonicHeadphones(headAt(USUAL_DIRECTIONS), { order: 3 });
   const { channels } = decoder.impulse;
   const expected = Array.from({ length: 500 }, (_, frame) =>
     field.reduce((sum, samples, input) => sum + directAt(samples, channels[2 * input], 9000 + frame), 0),
@@ -73,37 +72,5 @@ export async function measure(rounds: number): Promise<{ microseconds: number[];
       turns.push((1000 * (long.milliseconds - short.milliseconds)) / quanta);
     }
   }
-  return { microseconds: pairedMedians(lanes.map(({ turns }) => turns)), errorsDb, taps: channels[0].length };
-}
-
-/** Makes a decoder from a large set, and then turns its head live. */
-export async function turnLive(seconds: number) {
-  const hrtf = headAt(
-    rings(
-      Array.from({ length: 25 }, (_, ring) => 5 * ring - 45),
-      6,
-    ),
-    512,
-  );
-  await sleep(2);
-  const made = performance.now();
-  const decoder = await decoderOf(hrtf);
-  const makingMilliseconds = performance.now() - made;
-  const context = new AudioContext({ sampleRate: RATE });
-  const node = await createConvolver(context, decoder);
-  startLoop(context, field).connect(node).connect(context.destination);
-  await sleep(3);
-
-  const [before, longTasks, start] = [underruns(context), watchLongTasks(), performance.now()];
-  const waits: Promise<number>[] = [];
-  for (let turn = 0; turn < seconds * TURNS_PER_SECOND; turn++) {
-    await sleep(turn / TURNS_PER_SECOND - (performance.now() - start) / 1000);
-    const asked = performance.now();
-    waits.push(node.setImpulse(decoder.turned(headOf(turn)), CROSSFADE).then(() => performance.now() - asked));
-  }
-  const usualMilliseconds = quantile(await Promise.all(waits), 0.5);
-  await sleep(1.5);
-  const counts = { underruns: underruns(context) - before, longTasks: longTasks().length };
-  await context.close();
-  return { directions: hrtf.measurements.length, makingMilliseconds, usualMilliseconds, ...counts };
+  return { microseconds: pairedMedians(lanes.map(({ turns }) => turns)), errorsDb };
 }

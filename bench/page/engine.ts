@@ -1,13 +1,13 @@
 // The engine alone, and the work of loading, for both versions in one page.
-import { directAt, errorDb, noise } from '../../test/signals.js';
+import { errorDb, noise } from '../../test/signals.js';
 import { race, requireExact } from '../timing.js';
 import { RATE } from './scene.js';
 import { entryOf, quantile, VERSIONS, type Version } from './versions.js';
 import { type Running, start, type Workload } from './workloads.js';
 
 /** Microseconds for 128 frames, for each of several convolvers in turns. */
-async function meanTimes(convolvers: Running[], rounds: number, leastFrames = 2 ** 18): Promise<number[]> {
-  const spans = convolvers.map(({ periodFrames }) => periodFrames * Math.ceil(leastFrames / periodFrames));
+async function meanTimes(convolvers: Running[], rounds: number, minFrames = 2 ** 18): Promise<number[]> {
+  const spans = convolvers.map(({ periodFrames }) => periodFrames * Math.ceil(minFrames / periodFrames));
   const jobs = convolvers.map(({ blockSize, processBlock }, index) => () => {
     for (let done = 0; done < spans[index]; done += blockSize) processBlock();
   });
@@ -28,26 +28,14 @@ export async function quantumTimes(
 export interface Profile {
   latencyFrames: number;
   mean: number;
-  heaviest: number;
 }
 
-/** The microseconds of the mean quantum, and of the heaviest in the schedule, by the median of its turns. */
+/** The microseconds of the mean quantum. */
 export async function profiles(workloads: Workload[], rounds: number): Promise<Profile[]> {
   const convolvers = [];
   for (const workload of workloads) convolvers.push(await start('ours', workload));
   const means = await meanTimes(convolvers, rounds);
-  return convolvers.map(({ latencyFrames, periodFrames, processBlock }, index) => {
-    const times = Array.from({ length: periodFrames / 128 }, (): number[] => []);
-    for (let round = 0; round < 11; round++) {
-      for (const turns of times) {
-        const before = performance.now();
-        processBlock();
-        turns.push(1000 * (performance.now() - before));
-      }
-    }
-    const heaviest = times.reduce((most, turns) => Math.max(most, quantile(turns, 0.5)), 0);
-    return { latencyFrames, mean: means[index], heaviest };
-  });
+  return convolvers.map(({ latencyFrames }, index) => ({ latencyFrames, mean: means[index] }));
 }
 
 /** Milliseconds to resample ten seconds of stereo from 44.1 to 48 kHz, for each version. */
@@ -97,32 +85,4 @@ export async function readyTimes(taps: number, rounds: number): Promise<number[]
   }
   await context.close();
   return times.map((turns) => quantile(turns, 0.5));
-}
-
-/** The microseconds of the heaviest quantum in a crossfade between two stereo impulses, and the frames until it starts. */
-export async function crossfadeLoad(taps: number, rounds: number): Promise<{ heaviest: number; startFrames: number }> {
-  const { Convolver, transformImpulse } = await entryOf('ours', 'core');
-  const impulses = [0, 2].map((seed) => [noise(taps, seed, 0.001), noise(taps, seed + 1, 0.001)]);
-  const spectra = impulses.map((channels) => transformImpulse(channels));
-  const [inputs, outputs] = [0, 1].map(() => [noise(128, 4), noise(128, 5)]);
-  // The input repeats every quantum, and so does the steady output.
-  const repeated = new Float32Array(128 * Math.ceil(taps / 128 + 1)).map((_, frame) => inputs[0][frame % 128]);
-  const steady = impulses.map(([h]) => directAt(repeated, h, repeated.length - 1));
-  const convolver = new Convolver({ spectra: spectra[0] });
-  const times = Array.from({ length: 512 }, (): number[] => []);
-  let startFrames = 0;
-  for (let quantum = 0; quantum < 512 * Math.ceil(taps / 65536 + 1) - 1; quantum++) convolver.process(inputs, outputs);
-  for (let round = 1; round <= rounds; round++) {
-    convolver.setImpulse(spectra[round % 2], { transition: 'crossfade' });
-    let waited = 0;
-    for (const turns of times) {
-      const start = performance.now();
-      convolver.process(inputs, outputs);
-      turns.push(1000 * (performance.now() - start));
-      if (Math.abs(outputs[0][127] - steady[1 - (round % 2)]) < 1e-5) waited += 128;
-    }
-    requireExact('The crossfade', errorDb([outputs[0][127]], [steady[round % 2]]), -100);
-    startFrames = Math.max(startFrames, waited);
-  }
-  return { heaviest: Math.max(...times.map((turns) => quantile(turns, 0.5))), startFrames };
 }

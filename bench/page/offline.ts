@@ -1,4 +1,3 @@
-import { planConvolution } from 'worklet-convolver/core';
 import { noise } from '../../test/signals.js';
 import type { Entry } from './contenders.js';
 import { CONTENDERS, type Contender } from './contenders.js';
@@ -24,28 +23,21 @@ async function render(name: Contender, scene: Scene, frames: number) {
   return {
     milliseconds: performance.now() - start,
     buffer,
-    latencyFrames: entry.latencyFrames ?? 0,
     mix: entry.mix ?? WET,
   };
 }
 
-/** The frames to leave out, and the period of which a whole number should be timed after them. */
-function spans(name: Contender, taps: number): [lead: number, period: number] {
-  if (name === 'single-fft') {
-    const { latencyFrames, stages } = planConvolution(taps, { mode: name });
-    return [Math.max(RATE, latencyFrames + 128), stages[0].hop];
-  }
-  // Our engine does less until it has heard one impulse length of input. The others cost the same from the start.
-  return [['built-in', 'Elementary', 'pass-through'].includes(name) ? RATE : RATE + taps, 2 ** 16];
-}
+/** A whole number of these is timed, because our schedule repeats after them. */
+const PERIOD_FRAMES = 2 ** 16;
 
 /** A first render, whose output is checked and whose time sets the length of the contender's turns. */
 async function tryOut(name: Contender, scene: Scene) {
-  const [lead, period] = spans(name, scene.taps);
-  const { milliseconds, buffer, latencyFrames, mix } = await render(name, scene, lead + 3 * RATE);
+  // Our engine does less until it has heard one impulse length of input. The others cost the same from the start.
+  const lead = ['built-in', 'Elementary'].includes(name) ? RATE : RATE + scene.taps;
+  const { milliseconds, buffer, mix } = await render(name, scene, lead + 3 * RATE);
   const outputs = [0, 1].map((side) => buffer.getChannelData(side));
   const frames = Math.max(lead, (buffer.length * TURN_MILLISECONDS) / milliseconds);
-  return { lead, timed: Math.ceil(frames / period) * period, errors: lateErrors(scene, outputs, latencyFrames, mix) };
+  return { lead, timed: Math.ceil(frames / PERIOD_FRAMES) * PERIOD_FRAMES, errors: lateErrors(scene, outputs, mix) };
 }
 
 /** A contender in a scene. */
@@ -53,15 +45,13 @@ export interface Entrant {
   name: Contender;
   shape: Shape;
   taps: number;
-  silent?: boolean;
 }
 
 /** Renders each entrant in turn, a short way and a long way. The difference is steady running, with no start-up. */
 export async function measure(entrants: Entrant[], rounds: number): Promise<Result[]> {
   const lanes = [];
-  for (const { name, shape, taps, silent } of entrants) {
+  for (const { name, shape, taps } of entrants) {
     const scene = makeScene(shape, taps);
-    if (silent) for (const input of scene.inputs) input.fill(0);
     lanes.push({
       name,
       scene,

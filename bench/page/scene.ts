@@ -1,12 +1,11 @@
 // The signals and routes that every contender gets.
 import type { Route } from 'worklet-convolver';
-import { hesuviRoutes } from 'worklet-convolver/impulse';
 import { errorDb, noise } from '../../test/signals.js';
 
 export const RATE = 48000;
 const LOOP_FRAMES = 2 ** 16;
 
-export type Shape = 'stereo' | 'true stereo' | 'HeSuVi';
+export type Shape = 'stereo' | 'true stereo';
 
 export interface Mix {
   wet: number;
@@ -16,7 +15,6 @@ export interface Mix {
 export const WET: Mix = { wet: 1, dry: 0 };
 
 export interface Scene {
-  shape: Shape;
   taps: number;
   /** Noise, which plays in a loop. */
   inputs: Float32Array<ArrayBuffer>[];
@@ -28,11 +26,9 @@ export function makeScene(shape: Shape, taps: number): Scene {
   const routes = {
     stereo: [0, 1].map((side) => ({ input: side, output: side, channel: side })),
     'true stereo': [0, 1, 2, 3].map((channel) => ({ input: channel >> 1, output: channel & 1, channel })),
-    HeSuVi: hesuviRoutes({ inputs: 8 }),
   }[shape];
   const count = (part: 'input' | 'channel'): number => 1 + Math.max(...routes.map((route) => route[part]));
   return {
-    shape,
     taps,
     routes,
     inputs: Array.from({ length: count('input') }, (_, input) => noise(LOOP_FRAMES, input, 0.5)),
@@ -60,22 +56,16 @@ export interface Errors {
 }
 
 /** Compares some late frames of both outputs. */
-export function lateErrors(
-  { inputs, channels, routes }: Scene,
-  outputs: Float32Array[],
-  latencyFrames: number,
-  { wet, dry }: Mix,
-): Errors {
+export function lateErrors({ inputs, channels, routes }: Scene, outputs: Float32Array[], { wet, dry }: Mix): Errors {
   const frames = Array.from({ length: 48 }, (_, index) => outputs[0].length - 794 * (1 + (index >> 1)) + (index & 1));
   const expected = [0, 1].flatMap((output) =>
     frames.map((frame) => {
       let sum = 0;
       for (const route of routes.filter((each) => each.output === output)) {
         const [x, h] = [inputs[route.input], channels[route.channel]];
-        const now = frame - latencyFrames;
-        for (let tap = 0; tap < h.length && tap <= now; tap++) sum += h[tap] * x[(now - tap) & (LOOP_FRAMES - 1)];
+        for (let tap = 0; tap < h.length && tap <= frame; tap++) sum += h[tap] * x[(frame - tap) & (LOOP_FRAMES - 1)];
       }
-      return wet * sum + dry * inputs[output][(frame - latencyFrames) & (LOOP_FRAMES - 1)];
+      return wet * sum + dry * inputs[output][frame & (LOOP_FRAMES - 1)];
     }),
   );
   const actual = outputs.flatMap((output) => frames.map((frame) => output[frame]));

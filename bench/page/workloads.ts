@@ -8,13 +8,6 @@ export interface Workload {
   taps: number;
   /** A full matrix, as inputs by outputs. Default: stereo. */
   matrix?: [inputs: number, outputs: number];
-  /** Taps outside this range are zero. */
-  sounding?: [from: number, to: number];
-  /** Only the matrix's diagonal is not zero. */
-  isDiagonal?: boolean;
-  /** How many inputs have sound. Default: all. */
-  soundingInputs?: number;
-  /** What the working copy is given. Another commit plays the same impulse with none of these. */
   options?: { latencyFrames?: number; blockSize?: number; mode?: Mode };
 }
 
@@ -28,29 +21,20 @@ export interface Running {
 }
 
 export async function start(version: Version, workload: Workload): Promise<Running> {
-  const { taps, matrix, sounding: [from, to] = [0, taps], isDiagonal } = workload;
+  const { taps, matrix, options } = workload;
   const [inputs, outputs] = matrix ?? [2, 2];
-  const { soundingInputs = inputs } = workload;
-  const options = version === 'ours' ? workload.options : {};
   const blockSize = options?.blockSize ?? 128;
   const routes = Array.from({ length: matrix ? inputs * outputs : 2 }, (_, channel) => ({
     input: matrix ? Math.floor(channel / outputs) : channel,
     output: channel % outputs,
     channel,
   }));
-  const channels = routes.map(({ input, output, channel }) => {
-    const level = isDiagonal && input !== output ? 0 : 1 / Math.sqrt(taps);
-    return noise(taps, channel + 1, level)
-      .fill(0, 0, from)
-      .fill(0, to);
-  });
+  const channels = routes.map(({ channel }) => noise(taps, channel + 1, 1 / Math.sqrt(taps)));
   const convolver = new (await entryOf(version, 'core')).Convolver({ channels, inputs, outputs, routes, ...options });
   const { latencyFrames, plan } = convolver;
 
   // The input repeats every block, and so in the end does the output.
-  const block = Array.from({ length: inputs }, (_, input) =>
-    noise(blockSize, 100 + input, Number(input < soundingInputs)),
-  );
+  const block = Array.from({ length: inputs }, (_, input) => noise(blockSize, 100 + input));
   const results = Array.from({ length: outputs }, () => new Float32Array(blockSize));
   const processBlock = (): void => convolver.process(block, results);
   const frames = blockSize * Math.ceil((taps + latencyFrames + 100_000) / blockSize);

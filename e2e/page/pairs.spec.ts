@@ -85,7 +85,9 @@ test('long names, and partners of one name, can be told apart', async ({ visitor
   const options = await page.locator('#partner option').allTextContents();
   expect(new Set(options).size).toBe(5);
   await expect(page.locator('#sides p')).toHaveText([`Left: ${stem}_L.wav (2)`, `Right: ${stem}_R.wav (2)`]);
-  const [line, name] = await Promise.all(['#left-side', '#left-side bdi'].map((part) => page.locator(part).boundingBox()));
+  const [line, name] = await Promise.all(
+    ['#left-side', '#left-side bdi'].map((part) => page.locator(part).boundingBox()),
+  );
   expect(name.x + name.width).toBeLessThan(line.x + line.width + 1);
 });
 

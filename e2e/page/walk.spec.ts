@@ -265,6 +265,7 @@ async function walk(visitor: Visitor, seed: number, count: number) {
   const second = new Visitor(await page.context().newPage(), visitor.url);
   await second.page.goto(visitor.url);
   await second.expectImpulse('Hall');
+  await page.bringToFront();
   const walker = new Walker(visitor, second, seededRandom(seed));
   const steps = stepsOf(walker);
   await page.locator('#fold summary').click();

@@ -18,8 +18,8 @@ const NUDGE_DEGREES = 0.01;
 /** The set starts and ends where all its responses are 60 dB below its peak. */
 const QUIET = 1e-3;
 
-const LEAST_RATE = 8000;
-const MOST_RATE = 192_000;
+const MIN_RATE = 8000;
+const MAX_RATE = 192_000;
 
 /** Firefox loads its set on another thread, and is silent until then. */
 const ATTEMPTS = 5;
@@ -31,7 +31,7 @@ const ATTEMPTS = 5;
  * const hrtf = await browserHrtf(context.sampleRate);
  */
 export async function browserHrtf(sampleRate: number): Promise<Hrtf<Taps>> {
-  checkRange('sampleRate', sampleRate, LEAST_RATE, MOST_RATE);
+  checkRange('sampleRate', sampleRate, MIN_RATE, MAX_RATE);
   const stride = 1024 * Math.ceil(sampleRate / 48_000);
   for (let attempt = 0; attempt < ATTEMPTS && globalThis.OfflineAudioContext; attempt++) {
     const ears = await renderClicks(sampleRate, stride);
@@ -58,7 +58,7 @@ export async function browserHrtf(sampleRate: number): Promise<Hrtf<Taps>> {
 
 /** The set that is as loud as PannerNode in a context of any rate. That node's gain grows in proportion to the rate. */
 export async function pannerSet(contextRate: number): Promise<Hrtf> {
-  const hrtf = await browserHrtf(Math.max(LEAST_RATE, Math.min(contextRate, MOST_RATE)));
+  const hrtf = await browserHrtf(Math.max(MIN_RATE, Math.min(contextRate, MAX_RATE)));
   const gain = contextRate / hrtf.sampleRate;
   if (gain === 1) return hrtf;
   for (const each of hrtf.measurements) each.channels = each.channels.map((taps) => taps.map((tap) => gain * tap));

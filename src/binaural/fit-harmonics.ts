@@ -1,18 +1,18 @@
 // Fits a set to spherical harmonics: by least squares in the bass, where the time between the ears counts, and above that
 // by magnitudes alone (MagLS: Schörkhuber, Zaunschirm and Höldrich, 2018). Plain least squares would lose the treble.
 import { checkTapsFinite } from '../common/checks.js';
-import { asPart, mapSteps, runNow, type Steps } from '../common/steps.js';
+import { ceilPowerOfTwo } from '../common/powers-of-two.js';
+import { mapSteps, runNow, type Steps } from '../common/steps.js';
 import type { Hrtf, Impulse } from '../common/types.js';
 import { dot, unitVector } from '../common/vectors.js';
 import { powerAt, signalSteps, spectrumSteps } from '../dsp/fft.js';
 import { degreeOf, evenDirections, fittingMatrix, harmonicsAt } from '../dsp/harmonics.js';
 import { impulseOf, median, padded, peakFrame } from '../dsp/taps.js';
-import { ceilPowerOfTwo } from '../kernels/geometry.js';
 
 const PHASE_HZ_PER_ORDER = 600;
 
 /** The fit rings for a little before the sound arrives, so the sound must not arrive sooner than this. */
-const LEAST_ARRIVAL_SECONDS = 0.0006;
+const MIN_ARRIVAL_SECONDS = 0.0006;
 
 /** A direction this far from every measurement is in a hole. It takes the nearest one, at a low weight, so that it is not loud. */
 const HOLE_COSINE = Math.cos((25 * Math.PI) / 180);
@@ -23,11 +23,11 @@ const HOLE_WEIGHT = 0.02;
 const PENALTY = 1e-4;
 
 /** An error counts for more in a quiet direction, as it does in dB. Past this weight, the fit would swing from bin to bin. */
-const MOST_WEIGHT = 2;
+const MAX_WEIGHT = 2;
 
 /** A filter for each AmbiX channel and, within that, each ear. `frames` is the set's length. */
 export function* fitSteps({ sampleRate, measurements }: Hrtf, frames: number, order: number): Steps<Impulse> {
-  yield* asPart(checkTapsFinite(measurements.flatMap(({ channels }) => channels)), 0, 0);
+  yield* checkTapsFinite(measurements.flatMap(({ channels }) => channels));
   const measured = measurements.map(unitVector);
   const points = measured.map((direction, measurement) => ({ direction, measurement, weight: 1 / measured.length }));
   for (const direction of HOLE_DIRECTIONS) {
@@ -35,7 +35,7 @@ export function* fitSteps({ sampleRate, measurements }: Hrtf, frames: number, or
     const nearest = cosines.reduce((most, cosine) => Math.max(most, cosine));
     const weight = HOLE_WEIGHT / HOLE_DIRECTIONS.length;
     if (nearest < HOLE_COSINE) points.push({ direction, measurement: cosines.indexOf(nearest), weight });
-    yield 0;
+    yield;
   }
   const rows = points.map(({ direction }) => harmonicsAt(direction, order));
   const fit = fittingMatrix(
@@ -50,10 +50,10 @@ export function* fitSteps({ sampleRate, measurements }: Hrtf, frames: number, or
   };
   for (const [channel, row] of fit.entries())
     for (const [point, value] of row.entries()) basis.fit[point * fit.length + channel] = value;
-  yield 0.05;
+  yield;
 
   const arrival = median(measurements.map(({ channels }) => (peakFrame(channels[0]) + peakFrame(channels[1])) / 2));
-  const leadInFrames = Math.max(0, Math.round(LEAST_ARRIVAL_SECONDS * sampleRate - arrival));
+  const leadInFrames = Math.max(0, Math.round(MIN_ARRIVAL_SECONDS * sampleRate - arrival));
   const length = 128 * Math.ceil((frames + leadInFrames) / 128);
   // What rings before the start wraps around to the end of the transform, and is cut off there.
   const size = ceilPowerOfTwo(1.5 * length);
@@ -61,7 +61,7 @@ export function* fitSteps({ sampleRate, measurements }: Hrtf, frames: number, or
     const spectra: Float32Array[] = [];
     for (const { channels } of measurements) {
       spectra.push(new Float32Array(runNow(spectrumSteps(padded(channels[ear], size, leadInFrames), size))));
-      yield (0.3 * spectra.length) / measurements.length;
+      yield;
     }
     const targets = points.map(({ measurement }) => spectra[measurement]);
     const lastPhaseBin = Math.ceil((PHASE_HZ_PER_ORDER * order * size) / sampleRate);
@@ -72,12 +72,12 @@ export function* fitSteps({ sampleRate, measurements }: Hrtf, frames: number, or
       before = fitBin(basis, targets, bin, bin > lastPhaseBin ? delayed(before, turn) : undefined);
       for (const [channel, result] of results.entries())
         result.set(before.subarray(2 * channel, 2 * channel + 2), 2 * bin);
-      yield 0.3 + (1.4 * bin) / size;
+      yield;
     }
     // A real filter has no imaginary part at half the rate.
     return results.map((bins) => new Float32Array(runNow(signalSteps(bins.fill(0, -1))).subarray(0, length)));
   };
-  const ears = yield* asPart(mapSteps([0, 1], earSteps), 0.05, 1);
+  const ears = yield* mapSteps([0, 1], earSteps);
   return impulseOf(
     ears[0].flatMap((left, channel) => [left, ears[1][channel]]),
     sampleRate,
@@ -122,7 +122,7 @@ function fitBin(
       }
       const guessed = Math.sqrt(guessRe * guessRe + guessIm * guessIm);
       const wanted = Math.sqrt(re * re + im * im);
-      const scale = 1 + (wanted / guessed - 1) * Math.min(MOST_WEIGHT, mean / (guessed + wanted));
+      const scale = 1 + (wanted / guessed - 1) * Math.min(MAX_WEIGHT, mean / (guessed + wanted));
       if (Number.isFinite(scale)) {
         re = scale * guessRe;
         im = scale * guessIm;

@@ -1,4 +1,5 @@
 import { checkTapsFinite } from '../common/checks.js';
+import { ceilPowerOfTwo } from '../common/powers-of-two.js';
 import { runNow } from '../common/steps.js';
 import type { Direction, Hrtf, Impulse, Taps } from '../common/types.js';
 import { unitVector } from '../common/vectors.js';
@@ -7,7 +8,6 @@ import { magnitude, powerAt, signalSteps, spectrumSteps } from '../dsp/fft.js';
 import { type Mesh, Neighbours } from '../dsp/mesh.js';
 import { padded } from '../dsp/taps.js';
 import { triangulateSteps } from '../dsp/triangulate.js';
-import { ceilPowerOfTwo } from '../kernels/geometry.js';
 import { checkDirection, checkHrtf } from './checks.js';
 import { markOf } from './level.js';
 

@@ -1,6 +1,6 @@
 // A set is levelled as a whole, so that its directions keep their proportions.
 import { checkTapsFinite } from '../common/checks.js';
-import { asPart, mapSteps, runNow, type Steps } from '../common/steps.js';
+import { mapSteps, runNow, type Steps } from '../common/steps.js';
 import type { Hrtf, Impulse, Level, Taps } from '../common/types.js';
 import { dot, unitVector } from '../common/vectors.js';
 import { median } from '../dsp/taps.js';
@@ -22,7 +22,7 @@ export function* setExcessSteps({ sampleRate, measurements }: Hrtf, level: Level
   );
   const gains = yield* mapSteps([...new Set(nearest)], function* (index): Steps<number> {
     const { channels } = measurements[index];
-    yield* asPart(checkTapsFinite(channels), 0, 0);
+    yield* checkTapsFinite(channels);
     const ears = yield* mapSteps(pathsByOutput(channels, undefined), (ear) =>
       loudestGainSteps([ear], level === 'auto' ? 'loudness' : level, sampleRate),
     );
@@ -33,7 +33,7 @@ export function* setExcessSteps({ sampleRate, measurements }: Hrtf, level: Level
 }
 
 export function* levelSetSteps(given: Hrtf<Taps>, level: Level): Steps<{ hrtf: Hrtf<Taps>; gainDb: number }> {
-  const excess = yield* asPart(setExcessSteps(given, level), 0, 0);
+  const excess = yield* setExcessSteps(given, level);
   const measurements = yield* mapSteps(given.measurements, function* (measurement) {
     const channels = yield* dividedSteps(measurement.channels, excess);
     if (excess < 1) checkResult({ channels, sampleRate: given.sampleRate });

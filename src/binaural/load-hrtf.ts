@@ -1,7 +1,7 @@
 import { checkChoice, checkOptions, PROGRESS } from '../common/checks.js';
 import { ConvolverError } from '../common/error.js';
 import { MAX_HRTF_TAPS } from '../common/limits.js';
-import { asPart, type Steps } from '../common/steps.js';
+import type { Steps } from '../common/steps.js';
 import { abortable, progressPart, runInTurns } from '../common/turns.js';
 import { type Hrtf, LEVELS, type Level, type Progress, type Taps } from '../common/types.js';
 import { unitVector } from '../common/vectors.js';
@@ -50,7 +50,7 @@ function leaningOf({ channels, ...direction }: Hrtf['measurements'][number]): nu
 }
 
 function* hrtfSteps(file: Hdf5File): Steps<Hrtf<Taps>> {
-  const set = yield* asPart(sofaSteps(file), 0, 0.7);
+  const set = yield* sofaSteps(file);
   // All ears share a further delay if one is negative, or a fraction would ring before the first frame.
   let shared = 0;
   let latest = 0;
@@ -65,7 +65,7 @@ function* hrtfSteps(file: Hdf5File): Steps<Hrtf<Taps>> {
       shared = Math.max(shared, Math.ceil(-delay), ring && Math.ceil(ring - delay - onsetFrame([channels[ear]])));
       latest = Math.max(latest, Math.ceil(delay) + ring);
     }
-    yield 0.7;
+    yield;
   }
   const frames = set.measurements[0].channels[0].length + shared + latest;
   if (2 * set.measurements.length * frames > MAX_HRTF_TAPS)
@@ -77,7 +77,7 @@ function* hrtfSteps(file: Hdf5File): Steps<Hrtf<Taps>> {
       shared + latest === 0 ? channels : channels.map((taps, ear) => delayed(taps, shared + delays[ear], frames));
     measurements.push({ ...direction, channels: late });
     leaning += leaningOf(measurements[measurements.length - 1]);
-    yield 0.7 + (0.3 * measurements.length) / set.measurements.length;
+    yield;
   }
   // As in a file that counts its azimuths clockwise.
   const wasMirrored = leaning / measurements.length < MIRRORED_LEANING;

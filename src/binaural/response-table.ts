@@ -1,7 +1,7 @@
 // The costly part of a scene, done once and off the audio thread.
 import { PHASES, type TableShape } from '../../worklet/scene/messages.js';
 import { checkTapsFinite } from '../common/checks.js';
-import { asPart, type Steps } from '../common/steps.js';
+import type { Steps } from '../common/steps.js';
 import type { Hrtf, Level } from '../common/types.js';
 import { arrivalFrame, delayed } from '../dsp/delay.js';
 import { onsetFrame } from '../dsp/taps.js';
@@ -24,9 +24,9 @@ export function* responseTableSteps(
   level: Level = 'none',
 ): Steps<{ shape: TableShape; rows: Float32Array[] }> {
   checkShortHrtf(hrtf, 'a scene');
-  const responses = yield* asPart(atRateSteps(hrtf, sampleRate), 0, 0.3);
-  const mesh = yield* asPart(triangulateSteps(hrtf.measurements), 0.3, 0.4);
-  const excess = yield* asPart(setExcessSteps(hrtf, level), 0.4, 0.4);
+  const responses = yield* atRateSteps(hrtf, sampleRate);
+  const mesh = yield* triangulateSteps(hrtf.measurements);
+  const excess = yield* setExcessSteps(hrtf, level);
   const frames = responses.reduce((longest, { length }) => Math.max(longest, length), 0);
   const arrivals = new Float32Array(responses.length);
   const rows: Float32Array[] = [];
@@ -34,19 +34,19 @@ export function* responseTableSteps(
     arrivals[index] = arrivalFrame(response, sampleRate);
     const levelled = excess === 1 ? response : response.map((tap) => tap / excess);
     for (let phase = 0; phase < PHASES; phase++) rows.push(delayed(levelled, phase / PHASES, frames));
-    yield 0.4 + (0.6 * index) / responses.length;
+    yield;
   }
   return { shape: { mesh, arrivals, frames }, rows };
 }
 
 function* atRateSteps(hrtf: Hrtf, sampleRate: number): Steps<Float32Array[]> {
   const responses = hrtf.measurements.flatMap(({ channels }) => channels);
-  yield* asPart(checkTapsFinite(responses), 0, 0);
+  yield* checkTapsFinite(responses);
   if (hrtf.sampleRate === sampleRate) return responses;
   const onsets: number[] = [];
   for (const taps of responses) {
     onsets.push(onsetFrame([taps]));
-    yield 0;
+    yield;
   }
   const earliest = [...responses.keys()]
     .filter((index) => onsets[index] < EARLY_FRAMES)

@@ -26,7 +26,7 @@ function sceneOn(backend, sources) {
 describe.each(['simd', 'scalar'])('%s', (backend) => {
   it.each([
     [75, 30, -120],
-    [22, 7, -10],
+    [22, 7, -26],
   ])('filters a source at %d, %d, through a silence', (azimuth, elevation, limitDb) => {
     const scene = sceneOn(backend, 1);
     const position = Object.values(positionOf(azimuth, elevation));

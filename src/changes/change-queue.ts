@@ -1,58 +1,58 @@
 import { isBefore } from '../common/timeline.js';
 import type { Change } from './change.js';
-import type { Waiting } from './waiting.js';
+import type { PendingChange } from './pending-change.js';
 
 /** How many changes get ready ahead of their time. */
-const MOST_UPCOMING = 2;
+const MAX_UPCOMING = 2;
 
-/** Two that are due, and the upcoming. */
-export const MOST_PREPARING = 2 + MOST_UPCOMING;
+/** The most that catch up at once: two that are due, and the upcoming ones. */
+export const MAX_PREPARING = 2 + MAX_UPCOMING;
 
 /**
- * The changes that have not started, as one list in order of time. Only those before `end` are got ready.
+ * The changes that have not started, as one list in order of time. Only those before `end` catch up.
  *
  *   first: oldest due -> newest due -> upcoming -> upcoming -> end: the rest
  *
- * The oldest that is due is kept so that a stream of changes is heard, and the newest so that the last one stands.
+ * Of the changes that are due, two are kept: the oldest, so that a turning knob is heard, and the newest, which must play last.
  */
 export class ChangeQueue {
-  first: Waiting | undefined;
-  end: Waiting | undefined;
+  first: PendingChange | undefined;
+  end: PendingChange | undefined;
   /** The change that started last, and the frame at which it really did. */
   private readonly started = { frame: -1, order: -1, atFrame: -1 };
 
-  /** A change's frame in the queue, given the first block at or after its time. `now` is the next frame to be rendered. */
-  placeOf({ origin, calledFrame = 0 }: Change, frame: number, now: number): number {
-    // A scheduled change that is late keeps its place among the others, but a call comes after what had started by then.
+  /** A change's frame in the queue, given the first quantum at or after its time. `now` is the next frame to be rendered. */
+  queuedFrameOf({ origin, calledFrame = 0 }: Change, frame: number, now: number): number {
+    // A scheduled change that arrives late keeps its frame, unless a later change had started before it was even called.
     const keepsPlace = origin === 'scheduled' && (frame >= this.started.frame || calledFrame <= this.started.atFrame);
     return keepsPlace ? frame : Math.max(frame, now);
   }
 
-  add(waiting: Waiting, now: number): void {
-    const isScheduled = waiting.origin === 'scheduled';
-    if (isScheduled && isBefore(waiting, this.started)) {
-      waiting.drop();
+  add(pending: PendingChange, now: number): void {
+    const isScheduled = pending.origin === 'scheduled';
+    if (isScheduled && isBefore(pending, this.started)) {
+      pending.drop();
       return;
     }
-    let previous: Waiting | undefined;
-    for (let other = this.first; other && isBefore(other, waiting); other = other.next) previous = other;
-    waiting.next = previous ? previous.next : this.first;
-    this.link(previous, waiting);
-    const isReplaced = (old: Waiting): boolean =>
-      old !== waiting && old.origin !== 'scheduled' && (old.frame > now || old.frame === waiting.frame);
+    let previous: PendingChange | undefined;
+    for (let other = this.first; other && isBefore(other, pending); other = other.next) previous = other;
+    pending.next = previous ? previous.next : this.first;
+    this.link(previous, pending);
+    const isReplaced = (old: PendingChange): boolean =>
+      old !== pending && old.origin !== 'scheduled' && (old.frame > now || old.frame === pending.frame);
     this.remove((old) => !isScheduled && isReplaced(old), now);
   }
 
   /** Drops the changes that match. */
-  remove(matches: (waiting: Waiting) => boolean, now: number): void {
-    let previous: Waiting | undefined;
-    for (let waiting = this.first; waiting; waiting = waiting.next) {
-      if (matches(waiting)) this.drop(previous, waiting);
-      else previous = waiting;
+  remove(matches: (pending: PendingChange) => boolean, now: number): void {
+    let previous: PendingChange | undefined;
+    for (let pending = this.first; pending; pending = pending.next) {
+      if (matches(pending)) this.drop(previous, pending);
+      else previous = pending;
     }
     this.advanceTo(now - 1);
-    // Sooner changes may have pushed some back that had begun to get ready.
-    for (let waiting = this.end; waiting; waiting = waiting.next) waiting.requeue();
+    // A new, sooner change may have pushed one that was catching up past `end`.
+    for (let pending = this.end; pending; pending = pending.next) pending.requeue();
   }
 
   /** Drops the changes that are due by `frame` and can no longer be heard, and moves `end`. */
@@ -61,36 +61,36 @@ export class ChangeQueue {
     const { first } = this;
     while (first?.next?.next && first.next.next.frame <= frame) this.drop(first, first.next);
     let end = first;
-    for (let upcoming = 0; end && upcoming < MOST_UPCOMING; end = end.next) {
+    for (let upcoming = 0; end && upcoming < MAX_UPCOMING; end = end.next) {
       if (end.frame > frame && !end.isOverruled) upcoming++;
     }
     this.end = end;
   }
 
   /** The newest change that is due. */
-  lastDue(frame: number): Waiting | undefined {
-    let last: Waiting | undefined;
-    for (let waiting = this.first; waiting && waiting.frame <= frame; waiting = waiting.next) last = waiting;
+  lastDue(frame: number): PendingChange | undefined {
+    let last: PendingChange | undefined;
+    for (let pending = this.first; pending && pending.frame <= frame; pending = pending.next) last = pending;
     return last;
   }
 
   /** Takes out a change that starts at `frame`, and drops those before it. */
-  start(waiting: Waiting, frame: number): void {
-    while (this.first && this.first !== waiting) this.drop(undefined, this.first);
-    this.first = waiting.next;
-    this.advanceTo(waiting.frame - 1);
-    waiting.releaseClaims();
-    this.started.frame = waiting.frame;
-    this.started.order = waiting.order;
+  start(pending: PendingChange, frame: number): void {
+    while (this.first && this.first !== pending) this.drop(undefined, this.first);
+    this.first = pending.next;
+    this.advanceTo(pending.frame - 1);
+    pending.releaseClaims();
+    this.started.frame = pending.frame;
+    this.started.order = pending.order;
     this.started.atFrame = frame;
   }
 
-  private drop(previous: Waiting | undefined, waiting: Waiting): void {
-    this.link(previous, waiting.next);
-    waiting.drop();
+  private drop(previous: PendingChange | undefined, pending: PendingChange): void {
+    this.link(previous, pending.next);
+    pending.drop();
   }
 
-  private link(previous: Waiting | undefined, next: Waiting | undefined): void {
+  private link(previous: PendingChange | undefined, next: PendingChange | undefined): void {
     if (previous) previous.next = next;
     else this.first = next;
   }

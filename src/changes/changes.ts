@@ -1,45 +1,31 @@
-// The audio thread's one owner of changes, with one policy for both modes.
+// Starts each change of impulse when its time has come and its filter is ready. There are two ways:
 //
 //   crossfade   a second filter on the newest voice's history, which catches up and then fades in
 //   ring-out    a new voice. With no voice to spare it is a crossfade too, so no tail is ever cut
 //
 // `single-fft` has one voice, because voices of different latencies cannot hand the input over in step.
-import { MAX_TAPS } from '../common/limits.js';
 import type { Filter } from '../engine/filter.js';
-import { type BlockShape, History, historyFloats } from '../engine/history.js';
-import type { ScratchBuffers } from '../engine/scratch-buffers.js';
-import type { Heap } from '../memory/heap.js';
-import { Pool } from '../memory/pool.js';
-import { coveringRing, edgeFramesOf, type RingSize } from '../plan/layout.js';
-import type { Timing } from '../plan/timing.js';
-import type { CatchUpBudget } from './catch-up-budget.js';
-import type { Change, Reporter } from './change.js';
-import { ChangeQueue, MOST_PREPARING } from './change-queue.js';
+import { History, historyFloats } from '../engine/history.js';
+import type { Pool } from '../memory/pool.js';
+import { coveringRing } from '../plan/layout.js';
+import type { Change, ChangeResources } from './change.js';
+import { ChangeMemory } from './change-memory.js';
+import { ChangeQueue } from './change-queue.js';
 import { DelayedRamp } from './delayed-ramp.js';
 import { Layer } from './layer.js';
+import { PendingChange } from './pending-change.js';
 import { Ramp } from './ramp.js';
 import { MAX_SOUNDING, Voice } from './voice.js';
 import { Voices } from './voices.js';
-import { Waiting } from './waiting.js';
 
-/** How long a fade takes to end once it is in the way of the next. */
+/** When a voice has no free layer for the next crossfade, its fades are shortened to this. */
 const HURRIED_FRAMES = 1024;
 
-/** A ring-out with no time waits for a fade that ends within this many frames, so a turning knob gives whole fades. */
+/** A ring-out with no time lets a fade finish that has up to this many frames left. A turning knob then gives whole fades. */
 const SHORT_FADE_FRAMES = 4096;
 
-/** Catching up begins this long before a fade can start, and an eighth of the filter's tail, so that many nodes can take turns. */
+/** A filter starts to catch up this long before its fade, plus an eighth of its tail, so that many nodes can take turns. */
 const NOTICE_FRAMES = 48_000;
-
-/** What the changes of one mixer are made from. They start in the input's time, and are heard `latencyFrames` later. */
-export interface Supplies extends BlockShape, Pick<Timing, 'mode' | 'latencyFrames'> {
-  heap: Heap;
-  scratch: ScratchBuffers;
-  budget: CatchUpBudget;
-  /** The least size of any history. */
-  leastRing: RingSize;
-  report: Reporter;
-}
 
 /** Only the constructor, `floatsToRequest`, `request` and `cancel` allocate. */
 export class Changes {
@@ -47,99 +33,82 @@ export class Changes {
   /** Whether any frame has been rendered. */
   started = false;
   private readonly queue = new ChangeQueue();
-  private readonly supplies: Supplies;
-  private readonly mostSounding: number;
-  private readonly rings: Pool;
-  /** One for each power of two, so that one long impulse does not make every slot long. */
-  private readonly filters: Pool[] = [];
-  // These two cover every change since the queue was last empty, as any of them may land on any new voice.
-  private ring: RingSize;
-  private longestTail = 0;
+  private readonly resources: ChangeResources;
+  private readonly maxSounding: number;
+  private readonly memory: ChangeMemory;
 
-  constructor(first: Filter, supplies: Supplies) {
-    const { heap, inputs, leastRing, latencyFrames, mode } = supplies;
-    this.supplies = supplies;
-    this.mostSounding = mode === 'single-fft' ? 1 : MAX_SOUNDING;
+  constructor(first: Filter, resources: ChangeResources) {
+    const { heap, inputs, minRing, latencyFrames, mode } = resources;
+    this.resources = resources;
+    this.maxSounding = mode === 'single-fft' ? 1 : MAX_SOUNDING;
     const voice = this.makeVoice(this.makeLayer(first, -1));
-    this.ring = coveringRing(first.ring, leastRing);
-    voice.history.place(heap.allocate(historyFloats(inputs, this.ring)), this.ring);
+    const ring = coveringRing(first.ring, minRing);
+    voice.history.takeMemory(heap.allocate(historyFloats(inputs, ring)), ring);
     this.voices = new Voices(voice, latencyFrames);
-    this.rings = new Pool(heap, this.voices.mostVoices);
+    this.memory = new ChangeMemory(resources, this.voices, this.queue);
   }
 
-  get areWaiting(): boolean {
+  get hasPending(): boolean {
     return this.queue.first !== undefined;
   }
 
-  /** The filter that plays alone at full gain, unless another needs the input. */
+  /** The filter that plays alone at full gain. Undefined if there are several, or a pending filter is running too. */
   get onlyFilter(): Filter | undefined {
     const { first, end } = this.queue;
-    for (let waiting = first; waiting && waiting !== end; waiting = waiting.next) if (waiting.host) return undefined;
+    for (let pending = first; pending && pending !== end; pending = pending.next) if (pending.voice) return undefined;
     return this.voices.onlyFilter;
   }
 
   /** The longest tail of any filter that is heard or waits. */
   get tailFrames(): number {
     let frames = this.voices.tailFrames;
-    for (let waiting = this.queue.first; waiting; waiting = waiting.next)
-      frames = Math.max(frames, waiting.filter.tailFrames);
+    for (let pending = this.queue.first; pending; pending = pending.next)
+      frames = Math.max(frames, pending.filter.tailFrames);
     return frames;
   }
 
   /** The filters of the changes that have not started. */
-  *waitingFilters(): Generator<Filter> {
-    for (let waiting = this.queue.first; waiting; waiting = waiting.next) yield waiting.filter;
+  *pendingFilters(): Generator<Filter> {
+    for (let pending = this.queue.first; pending; pending = pending.next) yield pending.filter;
   }
 
   /** About how many floats `request` would allocate. */
-  floatsToRequest({ floatCount, ring }: Pick<Filter, 'floatCount' | 'ring'>, change: Change): number {
-    const ringFloats = historyFloats(this.supplies.inputs, this.openingRing(ring, change));
-    return (
-      this.poolFor(floatCount).floatsToClaim(floatCount, 1) +
-      this.rings.floatsToClaim(ringFloats, this.mayOpenVoice(change) ? 1 : 0) +
-      this.voices.newest.history.floatsToGrow(ring)
-    );
+  floatsToRequest(filter: Pick<Filter, 'floatCount' | 'ring'>, change: Change): number {
+    return this.memory.floatsToReserve(filter, this.ringOutFramesOf(change));
   }
 
   /**
-   * Takes over a filter, sets aside the memory for either way that it may start, and queues it. `now` is the next frame to
-   * be rendered. Returns the frame that the change has in the queue. If it throws, nothing changes.
+   * Queues a change, and takes ownership of its filter. `now` is the next frame to be rendered. Returns the frame at which
+   * the change is due. If it throws, the filter is disposed and nothing else changes.
    */
   request(filter: Filter, change: Change, now: number): number {
-    const { heap, inputs, blockFrames, budget, mode } = this.supplies;
-    const { queue, rings } = this;
-    const [ring, filters] = [this.openingRing(filter.ring, change), this.poolFor(filter.floatCount)];
-    let claimed: Pool | undefined;
+    const { quantumFrames, budget } = this.resources;
+    const { queue, memory } = this;
+    const ringOutFrames = this.ringOutFramesOf(change);
+    let filters: Pool;
     try {
-      filters.claim(filter.floatCount, 1);
-      claimed = filters;
-      this.voices.newest.history.grow(heap, filter.ring, edgeFramesOf(mode));
-      rings.claim(historyFloats(inputs, ring), this.mayOpenVoice(change) ? 1 : 0);
+      filters = memory.reserve(filter, ringOutFrames);
     } catch (error) {
-      claimed?.release();
       filter.dispose();
       throw error;
     }
-    this.ring = ring;
-    this.longestTail = Math.max(filter.tailFrames, queue.first ? this.longestTail : 0);
-
-    const frame = queue.placeOf(change, Math.ceil(change.frame / blockFrames) * blockFrames, now);
+    const frame = queue.queuedFrameOf(change, Math.ceil(change.frame / quantumFrames) * quantumFrames, now);
     const layer = this.makeLayer(filter, change.order);
-    const opening = this.mayOpenVoice(change) ? { voice: this.makeVoice(layer), rings } : undefined;
-    const waiting = new Waiting({ ...change, frame }, layer, filters, opening);
-    waiting.ticket = budget.takeTicket();
-    queue.add(waiting, now);
-    if (change.transition === 'cut') this.cutTo(waiting, now);
+    const newVoice = ringOutFrames === undefined ? undefined : { voice: this.makeVoice(layer), rings: memory.rings };
+    const pending = new PendingChange({ ...change, frame }, layer, filters, newVoice);
+    pending.ticket = budget.takeTicket();
+    queue.add(pending, now);
+    if (change.transition === 'cut') this.cutTo(pending, now);
     return frame;
   }
 
-  /** Drops those of these changes that have not started. */
+  /** Drops these changes, unless they have started. */
   cancel(orders: readonly number[], now: number): void {
     const asked = new Set(orders);
     this.queue.remove(({ order }) => asked.has(order), now);
   }
 
-  /** Before a block: gets the first few changes ready, and starts those whose time has come. */
+  /** Before a quantum: gets the first few changes ready, and starts those whose time has come. */
   prepare(frame: number): void {
     const { queue } = this;
     for (let hasStarted = true; hasStarted && queue.first; ) {
@@ -151,23 +120,23 @@ export class Changes {
     this.started = true;
   }
 
-  /** After the voices have had a block: gives it to the filters that wait, whose output is thrown away, and moves the fades on. */
+  /** After the voices have run: runs the pending filters on the same quantum, unheard, and advances the fades. */
   advance(outlet: number, gains: number): void {
     const { first, end } = this.queue;
-    const { blockFrames } = this.supplies.scratch;
-    for (let waiting = first; waiting && waiting !== end; waiting = waiting.next) {
-      if (waiting.host) waiting.filter.run(waiting.host.history, outlet, gains);
-      if (waiting.state === 'priming') waiting.primedFrames += blockFrames;
+    const { quantumFrames } = this.resources.scratch;
+    for (let pending = first; pending && pending !== end; pending = pending.next) {
+      if (pending.voice) pending.filter.run(pending.voice.history, outlet, gains);
+      if (pending.state === 'priming') pending.primedFrames += quantumFrames;
     }
-    this.voices.advance(blockFrames);
+    this.voices.advance(quantumFrames);
   }
 
   /** Forgets all earlier input. */
   reset(): void {
     const { first, end } = this.queue;
     this.voices.reset();
-    for (let waiting = first; waiting && waiting !== end; waiting = waiting.next)
-      if (waiting.host) waiting.runOn(waiting.host);
+    for (let pending = first; pending && pending !== end; pending = pending.next)
+      if (pending.voice) pending.attachTo(pending.voice);
   }
 
   dispose(): void {
@@ -178,124 +147,109 @@ export class Changes {
   /** Returns whether a change started. */
   private startNext(frame: number): boolean {
     const { first, end } = this.queue;
-    let chosen: Waiting | undefined;
-    let upcoming: Waiting | undefined;
-    // A crossfade that is to follow a ring-out has no history to catch up on yet.
+    let chosen: PendingChange | undefined;
+    let upcoming: PendingChange | undefined;
+    // A crossfade after a pending ring-out will read that ring-out's history, which does not exist yet.
     let followsRingOut = false;
-    for (let waiting = first; waiting && waiting !== end; waiting = waiting.next) {
-      const isDue = waiting.frame <= frame;
-      const opensVoice = this.opensVoice(waiting);
-      if (opensVoice || waiting.isOverruled || (followsRingOut && !isDue)) waiting.requeue();
-      else this.getReady(waiting, frame);
-      if (waiting.isOverruled) continue;
+    for (let pending = first; pending && pending !== end; pending = pending.next) {
+      const isDue = pending.frame <= frame;
+      const opensVoice = this.opensVoice(pending);
+      if (opensVoice || pending.isOverruled || (followsRingOut && !isDue)) pending.requeue();
+      else this.getReady(pending, frame);
+      if (pending.isOverruled) continue;
       followsRingOut ||= opensVoice;
-      if (!isDue) upcoming ??= waiting;
-      else if (opensVoice || waiting.state === 'ready') chosen = waiting;
+      if (!isDue) upcoming ??= pending;
+      else if (opensVoice || pending.state === 'ready') chosen = pending;
     }
     if (chosen) return this.opensVoice(chosen) ? this.ringOut(chosen, frame) : this.crossfade(chosen, frame);
-    if (upcoming && !this.opensVoice(upcoming) && upcoming.frame - frame < HURRIED_FRAMES + this.supplies.blockFrames) {
-      this.voices.makeWayWithin(upcoming.frame - frame);
+    if (
+      upcoming &&
+      !this.opensVoice(upcoming) &&
+      upcoming.frame - frame < HURRIED_FRAMES + this.resources.quantumFrames
+    ) {
+      this.voices.freeLayerWithin(upcoming.frame - frame);
     }
     return false;
   }
 
-  /** Takes a change as far towards `ready` as the notice, the memory, the history and the budget allow. */
-  private getReady(waiting: Waiting, frame: number): void {
-    const { filter } = waiting;
+  /** Moves a crossfade towards `ready`. It may have to wait: for its time to come near, for memory, for history or for CPU. */
+  private getReady(pending: PendingChange, frame: number): void {
+    const { filter } = pending;
     const { newest } = this.voices;
-    const { budget, latencyFrames } = this.supplies;
-    const { blockFrames } = this.supplies.scratch;
-    // The filter has the latency's length more before its fade is heard.
+    const { budget, latencyFrames } = this.resources;
+    const { quantumFrames } = this.resources.scratch;
+    // A fade is heard only after the latency, and the filter goes on filling during that time.
     const primingFrames = Math.max(0, filter.queueFrames - latencyFrames);
-    const uncoveredFrames = filter.leastHistoryFrames - latencyFrames - this.usableFrames(waiting);
-    if (waiting.host !== newest) {
-      const notice = budget.isUnlimited ? primingFrames + blockFrames : NOTICE_FRAMES + (filter.tailFrames >> 3);
-      waiting.requeue();
-      if (uncoveredFrames > notice || waiting.frame - frame > notice || !waiting.runOn(newest)) return;
-      // Scheduled changes take their turns in order of time, not of their calls.
-      if (waiting.origin === 'scheduled') waiting.ticket = budget.takeTicket();
+    const uncoveredFrames = filter.minHistoryFrames - latencyFrames - this.usableFrames(pending);
+    if (pending.voice !== newest) {
+      const notice = budget.isUnlimited ? primingFrames + quantumFrames : NOTICE_FRAMES + (filter.tailFrames >> 3);
+      pending.requeue();
+      if (uncoveredFrames > notice || pending.frame - frame > notice || !pending.attachTo(newest)) return;
+      // A new ticket makes scheduled changes catch up in order of time, and not in the order of their calls.
+      if (pending.origin === 'scheduled') pending.ticket = budget.takeTicket();
     }
-    if (waiting.state === 'catching-up' && budget.spend(waiting.ticket, frame, blockFrames, filter, newest.history)) {
-      waiting.state = 'priming';
+    if (pending.state === 'catching-up' && budget.spend(pending.ticket, frame, quantumFrames, filter, newest.history)) {
+      pending.state = 'priming';
     }
-    if (waiting.state === 'priming' && waiting.primedFrames >= primingFrames && uncoveredFrames <= 0)
-      waiting.state = 'ready';
+    if (pending.state === 'priming' && pending.primedFrames >= primingFrames && uncoveredFrames <= 0)
+      pending.state = 'ready';
   }
 
   /**
-   * How much input a change can catch up on. The silence before a sound counts, unless that would be heard as a gap: a
-   * filter of `single-fft` that is later than the one that plays would go back to it. A change with a time keeps that.
+   * How much history a change can catch up on. The silence before the sound began counts as history, with one exception.
+   * In `single-fft`, a filter with a longer latency would replay that silence as a gap. So an untimed change waits instead.
    */
-  private usableFrames({ filter, origin }: Waiting): number {
+  private usableFrames({ filter, origin }: PendingChange): number {
     const { history, newest: playing } = this.voices.newest;
     const { dryDelayFrames } = playing.filter;
-    const goesBack = filter.dryDelayFrames > dryDelayFrames && history.heldFrames > dryDelayFrames;
-    return goesBack && origin === 'now' && this.supplies.mode === 'single-fft'
+    const replaysSilence = filter.dryDelayFrames > dryDelayFrames && history.heldFrames > dryDelayFrames;
+    return replaysSilence && origin === 'now' && this.resources.mode === 'single-fft'
       ? history.heldFrames
       : history.knownFrames;
   }
 
   // Each of these three returns false if the change has to wait for a fade, or for memory.
 
-  private ringOut(waiting: Waiting, frame: number): boolean {
+  private ringOut(pending: PendingChange, frame: number): boolean {
     const { framesLeft } = this.voices.newest.inputGain;
-    const waitsForFade = waiting.origin === 'now' && framesLeft > 0 && framesLeft <= SHORT_FADE_FRAMES;
-    const voice = waitsForFade || !this.voices.hasRoom(true) ? undefined : waiting.open(this.ring);
+    const waitsForFade = pending.origin === 'now' && framesLeft > 0 && framesLeft <= SHORT_FADE_FRAMES;
+    const voice = waitsForFade || !this.voices.hasSlot(true) ? undefined : pending.openVoice(this.memory.ring);
     if (!voice) return false;
-    this.voices.ringOut(voice, waiting.fadeFrames);
-    return this.start(waiting, frame, this.supplies.latencyFrames);
+    this.voices.ringOut(voice, pending.fadeFrames);
+    return this.start(pending, frame, this.resources.latencyFrames);
   }
 
-  private crossfade(waiting: Waiting, frame: number): boolean {
-    if (!this.voices.makeWayWithin(HURRIED_FRAMES) || !this.voices.hasRoom(false)) return false;
-    this.voices.crossfade(waiting.layer, waiting.fadeFrames);
-    return this.start(waiting, frame, this.supplies.latencyFrames);
+  private crossfade(pending: PendingChange, frame: number): boolean {
+    if (!this.voices.freeLayerWithin(HURRIED_FRAMES) || !this.voices.hasSlot(false)) return false;
+    this.voices.crossfade(pending.layer, pending.fadeFrames);
+    return this.start(pending, frame, this.resources.latencyFrames);
   }
 
-  /** For when there has been no input, and so there is one voice of one layer. */
-  private cutTo(waiting: Waiting, frame: number): boolean {
-    if (!waiting.runOn(this.voices.newest)) return false;
-    this.start(waiting, frame, 0);
-    this.voices.newest.replaceLayer(waiting.layer);
+  /** Replaces the filter with no fade. Only before any input, when there is one voice with one layer. */
+  private cutTo(pending: PendingChange, frame: number): boolean {
+    if (!pending.attachTo(this.voices.newest)) return false;
+    this.start(pending, frame, 0);
+    this.voices.newest.replaceLayer(pending.layer);
     return true;
   }
 
-  private start(waiting: Waiting, frame: number, latencyFrames: number): true {
-    this.queue.start(waiting, frame);
-    waiting.layer.start(latencyFrames);
+  private start(pending: PendingChange, frame: number, latencyFrames: number): true {
+    this.queue.start(pending, frame);
+    pending.layer.start(latencyFrames);
     return true;
   }
 
-  /** One that is due before the first frame will have nothing to ring out. */
-  private mayOpenVoice({ transition, frame }: Change): boolean {
-    return transition === 'ring-out' && this.mostSounding > 1 && (this.started || frame > 0);
+  /** The length of the fade, for a change that may open a voice. Before the first frame there is nothing to ring out. */
+  private ringOutFramesOf({ transition, frame, fadeFrames }: Change): number | undefined {
+    return transition === 'ring-out' && this.maxSounding > 1 && (this.started || frame > 0) ? fadeFrames : undefined;
   }
 
-  private opensVoice({ opening }: Waiting): boolean {
-    return opening !== undefined && this.voices.count < this.mostSounding;
-  }
-
-  /** The size of the histories that are opened while a change waits whose filter needs `ring`. */
-  private openingRing(ring: RingSize, change: Change): RingSize {
-    const { first } = this.queue;
-    let { frames } = ring;
-    if (this.mayOpenVoice(change) && (this.voices.count > 1 || first)) {
-      // For as long as it may be the third, a voice keeps all of its input, so that any impulse can take it over exactly.
-      const olderTail = Math.max(this.voices.newest.newest.filter.tailFrames, first ? this.longestTail : 0);
-      const spareFrames = 2 * this.supplies.blockFrames + edgeFramesOf(this.supplies.mode);
-      frames = Math.max(frames, Math.min(MAX_TAPS, olderTail + change.fadeFrames) + spareFrames);
-    }
-    return coveringRing({ ...ring, frames }, first ? this.ring : this.supplies.leastRing);
-  }
-
-  private poolFor(floatCount: number): Pool {
-    const index = Math.clz32(floatCount);
-    this.filters[index] ??= new Pool(this.supplies.heap, this.voices.mostLayers + MOST_PREPARING);
-    return this.filters[index];
+  private opensVoice({ newVoice }: PendingChange): boolean {
+    return newVoice !== undefined && this.voices.count < this.maxSounding;
   }
 
   private makeLayer(filter: Filter, order: number): Layer {
-    const { scratch, latencyFrames, report } = this.supplies;
+    const { scratch, latencyFrames, report } = this.resources;
     return new Layer(
       filter,
       latencyFrames > 0 ? new DelayedRamp(scratch, latencyFrames) : new Ramp(scratch),
@@ -305,7 +259,7 @@ export class Changes {
   }
 
   private makeVoice(layer: Layer): Voice {
-    const { scratch, latencyFrames } = this.supplies;
-    return new Voice(new History(scratch.memory, this.supplies), layer, scratch, latencyFrames);
+    const { scratch, latencyFrames } = this.resources;
+    return new Voice(new History(scratch.memory, this.resources), layer, scratch, latencyFrames);
   }
 }

@@ -2,8 +2,8 @@ import type { Bus, ScratchBuffers } from '../engine/scratch-buffers.js';
 import { RAMP_UNIT } from '../kernels/geometry.js';
 import { Ramp } from './ramp.js';
 
-/** A filter's gain fades in once and out twice at most, and each fade may be hurried. This leaves room to spare. */
-const MOST_MOVES = 12;
+/** A layer fades in once and out at most twice, and each fade may be shortened. Twelve moves are more than that needs. */
+const MAX_MOVES = 12;
 
 /** One straight line. `elapsed` is negative until it is heard. */
 class Move {
@@ -17,7 +17,7 @@ class Move {
 export class DelayedRamp extends Ramp {
   private readonly delayFrames: number;
   /** A ring of `count` moves from `first`: the one that is heard, and those still to come. */
-  private readonly moves = Array.from({ length: MOST_MOVES }, () => new Move());
+  private readonly moves = Array.from({ length: MAX_MOVES }, () => new Move());
   private first = 0;
   private count = 1;
 
@@ -34,7 +34,7 @@ export class DelayedRamp extends Ramp {
   override moveTo(target: 0 | 1, frames: number): void {
     if (this.restsAt(target)) return;
     super.moveTo(target, frames);
-    if (this.count < MOST_MOVES) this.count++;
+    if (this.count < MAX_MOVES) this.count++;
     const move = this.moveAt(this.count - 1);
     move.start = this.start;
     move.end = target * RAMP_UNIT;
@@ -42,13 +42,12 @@ export class DelayedRamp extends Ramp {
     move.length = frames;
   }
 
-  /** It is silent until the fade is heard. */
+  /** The gain is 0 until the delayed fade begins. */
   override fadeIn(frames: number): void {
     this.moveAt(0).end = 0;
     super.fadeIn(frames);
   }
 
-  /** It may write up to three floats past `gains`. */
   override read(gains: Bus): Bus {
     const { memory, stride } = this.scratch;
     for (let index = 0; index < this.count; index++) {
@@ -65,10 +64,10 @@ export class DelayedRamp extends Ramp {
       const move = this.moveAt(index);
       move.elapsed = Math.min(move.length, move.elapsed + frames);
     }
-    for (; this.count > 1 && this.moveAt(1).elapsed >= 0; this.count--) this.first = (this.first + 1) % MOST_MOVES;
+    for (; this.count > 1 && this.moveAt(1).elapsed >= 0; this.count--) this.first = (this.first + 1) % MAX_MOVES;
   }
 
   private moveAt(index: number): Move {
-    return this.moves[(this.first + index) % MOST_MOVES];
+    return this.moves[(this.first + index) % MAX_MOVES];
   }
 }

@@ -2,13 +2,13 @@ import type { Filter } from '../engine/filter.js';
 import type { Reporter } from './change.js';
 import type { Ramp } from './ramp.js';
 
-/** One change's filter, and the gain after it. It reports on the change. */
+/** One change's filter, and the gain after it. It reports when the change is heard, and when it has ended. */
 export class Layer {
   readonly filter: Filter;
   readonly gain: Ramp;
   private readonly order: number;
   private readonly report: Reporter;
-  /** Above 0 from its start until it is heard. */
+  /** Counts the latency down, from the change's start. */
   private framesUntilHeard = 0;
 
   constructor(filter: Filter, gain: Ramp, order: number, report: Reporter) {

@@ -22,13 +22,15 @@ export class Ramp {
     return this.restsAt(value);
   }
 
-  headsFor(value: 0 | 1): boolean {
+  hasTarget(value: 0 | 1): boolean {
     return this.target === value;
   }
 
   /** Starts from the current value. The next frame still has that value. */
   moveTo(target: 0 | 1, frames: number): void {
     if (this.restsAt(target)) return;
+    // With no frames to write, the kernel only gives the current value. Arithmetic here would run too seldom to be compiled,
+    // and would allocate.
     this.start = this.scratch.memory.kernels.ramp(0, 0, this.start, this.target * RAMP_UNIT, this.elapsed, this.length);
     this.target = target;
     this.elapsed = 0;
@@ -40,7 +42,7 @@ export class Ramp {
   }
 
   /** Speeds up a move that would take more than `frames` frames. */
-  arriveWithin(frames: number): void {
+  finishWithin(frames: number): void {
     if (this.framesLeft > frames) this.moveTo(this.target, frames);
   }
 
@@ -49,7 +51,7 @@ export class Ramp {
     this.moveTo(1, frames);
   }
 
-  /** Writes the gains for the next block. */
+  /** Writes the gains for the next quantum. */
   read(gains: Bus): Bus {
     this.scratch.memory.kernels.ramp(
       gains.at,

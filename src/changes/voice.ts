@@ -7,10 +7,10 @@ import { Ramp } from './ramp.js';
 export const MAX_SOUNDING = 3;
 
 /**
- * With a latency, a filter or a voice that is over in the input's time is still heard for that long: it is leaving.
- * This is how many more of each a mixer has room for, which is enough for a burst, and for a change every 2048 frames.
+ * With a latency, a layer or a voice that has finished is still heard for that long. It is then called draining.
+ * This is how many may drain at once: enough for a burst of changes, and for one every 2048 frames.
  */
-export function leavingRoom(latencyFrames: number): number {
+export function drainingSlots(latencyFrames: number): number {
   return latencyFrames && 8 + Math.ceil(latencyFrames / 2048);
 }
 
@@ -21,16 +21,16 @@ export class Voice {
   /** The first `count` sound, oldest first. */
   readonly layers: Layer[];
   count = 1;
-  /** The first `leavingCount` are leaving. */
-  readonly leaving: Layer[];
-  leavingCount = 0;
+  /** The first `drainingCount` are draining. */
+  readonly draining: Layer[];
+  drainingCount = 0;
   private readonly latencyFrames: number;
 
   constructor(history: History, layer: Layer, scratch: ScratchBuffers, latencyFrames: number) {
     this.history = history;
     this.inputGain = new Ramp(scratch);
     this.layers = new Array<Layer>(MAX_SOUNDING).fill(layer);
-    this.leaving = new Array<Layer>(MAX_SOUNDING ** 2 + leavingRoom(latencyFrames)).fill(layer);
+    this.draining = new Array<Layer>(MAX_SOUNDING ** 2 + drainingSlots(latencyFrames)).fill(layer);
     this.latencyFrames = latencyFrames | 0;
   }
 
@@ -38,13 +38,13 @@ export class Voice {
     return this.layers[this.count - 1];
   }
 
-  /** How many layers are heard, sounding or leaving. */
+  /** How many layers are heard, sounding or draining. */
   get heardCount(): number {
-    return this.count + this.leavingCount;
+    return this.count + this.drainingCount;
   }
 
   heard(index: number): Layer {
-    return index < this.count ? this.layers[index] : this.leaving[index - this.count];
+    return index < this.count ? this.layers[index] : this.draining[index - this.count];
   }
 
   /** Whether one filter has all of the input, at full gain. */
@@ -52,11 +52,11 @@ export class Voice {
     return this.heardCount === 1 && this.inputGain.restsAt(1) && this.layers[0].isSettled;
   }
 
-  /** For a voice of one layer. */
+  /** The voice must have only one layer. */
   replaceLayer(layer: Layer): void {
     this.layers[0].dispose();
     this.layers.fill(layer);
-    this.leaving.fill(layer);
+    this.draining.fill(layer);
   }
 
   /** Attaches every filter afresh, to a history that has forgotten its input. */
@@ -67,32 +67,33 @@ export class Voice {
 
   /** Moves the gains on, and drops the filters that have fallen silent for good. */
   advance(frames: number): void {
-    const { layers, leaving } = this;
+    const { layers, draining } = this;
     this.inputGain.advance(frames);
     for (let index = 0; index < this.heardCount; index++) this.heard(index).advance(frames);
 
     let kept = 0;
     for (let index = 0; index < this.count; index++) {
       const layer = layers[index];
-      if (layer.gain.restsAt(0) || this.ringsOutWithin(layer, this.latencyFrames)) leaving[this.leavingCount++] = layer;
+      if (layer.gain.restsAt(0) || this.ringsOutWithin(layer, this.latencyFrames))
+        draining[this.drainingCount++] = layer;
       else layers[kept++] = layer;
     }
     this.count = kept;
     layers.fill(layers[0], kept);
 
     kept = 0;
-    for (let index = 0; index < this.leavingCount; index++) {
-      const layer = leaving[index];
+    for (let index = 0; index < this.drainingCount; index++) {
+      const layer = draining[index];
       if (layer.gain.isHeardAt(0) || this.ringsOutWithin(layer, 0)) layer.dispose();
-      else leaving[kept++] = layer;
+      else draining[kept++] = layer;
     }
-    leaving.fill(layers[0], kept, this.leavingCount);
-    this.leavingCount = kept;
+    draining.fill(layers[0], kept, this.drainingCount);
+    this.drainingCount = kept;
   }
 
   dispose(): void {
     for (let index = 0; index < this.heardCount; index++) this.heard(index).dispose();
-    this.history.vacate();
+    this.history.freeMemory();
   }
 
   private ringsOutWithin({ filter }: Layer, frames: number): boolean {

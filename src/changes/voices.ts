@@ -1,37 +1,37 @@
 import type { Filter } from '../engine/filter.js';
 import type { Layer } from './layer.js';
-import { leavingRoom, MAX_SOUNDING, type Voice } from './voice.js';
+import { drainingSlots, MAX_SOUNDING, type Voice } from './voice.js';
 
 /** The voices that are heard. Only the constructor allocates. */
 export class Voices {
   /** The first `count` sound, oldest first. */
   readonly slots: Voice[];
   count = 1;
-  /** The first `leavingCount` have only layers that are leaving. */
-  private readonly leaving: Voice[];
-  private leavingCount = 0;
+  /** The first `drainingCount` have only layers that are draining. */
+  private readonly draining: Voice[];
+  private drainingCount = 0;
   /** The most voices, and the most filters in all of them, that are heard at once. */
-  readonly mostVoices: number;
-  readonly mostLayers: number;
+  readonly maxVoices: number;
+  readonly maxLayers: number;
 
   constructor(first: Voice, latencyFrames: number) {
-    this.mostVoices = MAX_SOUNDING + leavingRoom(latencyFrames);
-    this.mostLayers = MAX_SOUNDING ** 2 + leavingRoom(latencyFrames);
+    this.maxVoices = MAX_SOUNDING + drainingSlots(latencyFrames);
+    this.maxLayers = MAX_SOUNDING ** 2 + drainingSlots(latencyFrames);
     this.slots = new Array<Voice>(MAX_SOUNDING).fill(first);
-    this.leaving = new Array<Voice>(this.mostVoices).fill(first);
+    this.draining = new Array<Voice>(this.maxVoices).fill(first);
   }
 
   get newest(): Voice {
     return this.slots[this.count - 1];
   }
 
-  /** How many voices are heard, sounding or leaving. */
+  /** How many voices are heard, sounding or draining. */
   get heardCount(): number {
-    return this.count + this.leavingCount;
+    return this.count + this.drainingCount;
   }
 
   heard(index: number): Voice {
-    return index < this.count ? this.slots[index] : this.leaving[index - this.count];
+    return index < this.count ? this.slots[index] : this.draining[index - this.count];
   }
 
   /** The one filter that has all of the input at full gain, if there is no other. */
@@ -39,7 +39,7 @@ export class Voices {
     return this.heardCount === 1 && this.newest.isSettled ? this.newest.newest.filter : undefined;
   }
 
-  /** Whether the last block of input held any sound. */
+  /** Whether the last quantum of input held any sound. */
   get inputActive(): boolean {
     for (let index = 0; index < this.count; index++) if (this.slots[index].history.silentFrames === 0) return true;
     return false;
@@ -56,11 +56,11 @@ export class Voices {
     return frames;
   }
 
-  /** False while so many are leaving that there is no place for one more filter, or for one more voice. */
-  hasRoom(opensVoice: boolean): boolean {
+  /** False while so many are draining that there is no slot for one more filter, or for one more voice. */
+  hasSlot(opensVoice: boolean): boolean {
     let layers = 0;
     for (let index = 0; index < this.heardCount; index++) layers += this.heard(index).heardCount;
-    return layers < this.mostLayers && !(opensVoice && this.heardCount === this.mostVoices);
+    return layers < this.maxLayers && !(opensVoice && this.heardCount === this.maxVoices);
   }
 
   /** Moves the input across to a new voice, and leaves the others to decay. */
@@ -78,32 +78,32 @@ export class Voices {
     newest.layers[newest.count++] = layer;
   }
 
-  /** Tells whether the newest voice has room for a layer. If not, it hurries the fades there. */
-  makeWayWithin(frames: number): boolean {
+  /** Whether the newest voice has a free layer. If not, its fades are shortened to end within `frames`. */
+  freeLayerWithin(frames: number): boolean {
     const { layers, count } = this.newest;
     if (count < MAX_SOUNDING) return true;
-    for (let index = 0; index < count; index++) layers[index].gain.arriveWithin(frames);
+    for (let index = 0; index < count; index++) layers[index].gain.finishWithin(frames);
     return false;
   }
 
-  /** After a block. */
-  advance(blockFrames: number): void {
-    const { slots, leaving } = this;
-    for (let index = 0; index < this.heardCount; index++) this.heard(index).advance(blockFrames);
+  /** After a quantum. */
+  advance(quantumFrames: number): void {
+    const { slots, draining } = this;
+    for (let index = 0; index < this.heardCount; index++) this.heard(index).advance(quantumFrames);
     let kept = 0;
     for (let index = 0; index < this.count; index++) {
-      if (slots[index].count === 0) leaving[this.leavingCount++] = slots[index];
+      if (slots[index].count === 0) draining[this.drainingCount++] = slots[index];
       else slots[kept++] = slots[index];
     }
     this.count = kept;
     slots.fill(slots[0], kept);
     kept = 0;
-    for (let index = 0; index < this.leavingCount; index++) {
-      if (leaving[index].heardCount === 0) leaving[index].dispose();
-      else leaving[kept++] = leaving[index];
+    for (let index = 0; index < this.drainingCount; index++) {
+      if (draining[index].heardCount === 0) draining[index].dispose();
+      else draining[kept++] = draining[index];
     }
-    this.leavingCount = kept;
-    leaving.fill(slots[0], kept);
+    this.drainingCount = kept;
+    draining.fill(slots[0], kept);
   }
 
   /** Forgets all earlier input. */

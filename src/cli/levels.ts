@@ -5,7 +5,7 @@ import { analyzeImpulse } from '../impulse/analyze.js';
 import { levelSteps } from '../impulse/level.js';
 import { report } from './terminal.js';
 
-const MOST_QUIET_GAIN_DB = 20;
+const MAX_QUIET_GAIN_DB = 20;
 
 /** Each line, and whether it has been said. A batch may level one impulse for several kinds of input. */
 const lines = new Map<string, boolean>();
@@ -39,7 +39,7 @@ export function noteLevelling(name: string, gainDb: number, level: Level): void 
 /** For a filter that the command has made itself: of a curve, an equaliser or a sweep. `'auto'` does not see a narrow boost. */
 export function warnOfGain(name: string, filter: Impulse, remedy: string): void {
   const { peakGainDb } = analyzeImpulse(filter);
-  if (peakGainDb <= MOST_QUIET_GAIN_DB) return;
+  if (peakGainDb <= MAX_QUIET_GAIN_DB) return;
   note(
     `warning: ${name}: the filter has a gain of up to +${peakGainDb.toFixed(1)} dB, which can be dangerously loud. ${remedy}.`,
   );

@@ -36,7 +36,7 @@ const CORRECT_FLAGS = {
   smoothing: 'smoothingOctaves',
 } as const;
 
-const LEAST_GOOD_PEAK_TO_NOISE_DB = 50;
+const MIN_GOOD_PEAK_TO_NOISE_DB = 50;
 
 export async function sweep(args: string[]): Promise<void> {
   const { values: flags, positionals } = parse('sweep', args, ['OUTPUT.wav'], {
@@ -67,7 +67,7 @@ export async function deconvolve(args: string[]): Promise<void> {
     report(
       'warning: the recording clipped, which spoils the result. Turn the speaker or the input down, and record again.',
     );
-  if (measured.peakToNoiseDb < LEAST_GOOD_PEAK_TO_NOISE_DB) {
+  if (measured.peakToNoiseDb < MIN_GOOD_PEAK_TO_NOISE_DB) {
     report(
       `warning: the peak is only ${Math.round(measured.peakToNoiseDb)} dB above the noise. Play the sweep louder, or use a longer one.`,
     );

@@ -1,5 +1,5 @@
+import { ceilPowerOfTwo } from '../common/powers-of-two.js';
 import type { Plan } from '../common/types.js';
-import { ceilPowerOfTwo } from '../kernels/geometry.js';
 import { planConvolution } from '../plan/filter-plan.js';
 import { operationCount, optimalFftSize } from '../plan/operation-count.js';
 import { numberIn, parse } from './arguments.js';

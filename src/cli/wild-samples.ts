@@ -7,7 +7,7 @@ import { openInput } from './input.js';
 export const WILD_LEVEL = 16;
 
 /** With more than this share of such samples, the file is on another scale, such as that of 16-bit integers. */
-const MOST_STRAY_SHARE = 0.01;
+const MAX_STRAY_SHARE = 0.01;
 
 /** Undefined if the file has none. The error says where the first is. */
 export async function findWildSamples(
@@ -35,5 +35,5 @@ export async function findWildSamples(
   const error = invalidArgument(
     `The input has ${count} sample(s) far past full scale, the first of ${first.value.toPrecision(3)} at ${(first.frame / input.sampleRate).toFixed(3)} s, and turning down for those would lose the rest. Repair or scale the file, or give --normalize none.`,
   );
-  return { areStray: count < MOST_STRAY_SHARE * frames * input.channels, error };
+  return { areStray: count < MAX_STRAY_SHARE * frames * input.channels, error };
 }

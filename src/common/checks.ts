@@ -103,7 +103,7 @@ export function* checkTapsFinite(channels: readonly Float32Array[]): Steps<void>
           `The impulse has ${channel[frame]} at frame ${frame} of channel ${index}. Every tap must be a finite number.`,
         );
       }
-      yield (index + from / channel.length) / channels.length;
+      yield;
     }
   }
 }

@@ -1,20 +1,11 @@
-/** A long job that pauses every few milliseconds, yielding the fraction of it that is done. */
-export type Steps<Result> = Generator<number, Result, void>;
+/** A long job that pauses every few milliseconds, so that whoever runs it can let other work in, or abort it. */
+export type Steps<Result> = Generator<void, Result, void>;
 
 /** Runs a job to its end without pausing. */
 export function runNow<Result>(steps: Steps<Result>): Result {
   for (;;) {
     const step = steps.next();
     if (step.done) return step.value;
-  }
-}
-
-/** Runs a job as the part of a larger one that lies between two fractions. */
-export function* asPart<Result>(steps: Steps<Result>, from: number, to: number): Steps<Result> {
-  for (;;) {
-    const step = steps.next();
-    if (step.done) return step.value;
-    yield from + step.value * (to - from);
   }
 }
 
@@ -25,16 +16,14 @@ const DEFAULT_SLICE = 2 ** 15;
 export function* inSlices(count: number, work: (from: number, to: number) => void, slice = DEFAULT_SLICE): Steps<void> {
   for (let from = 0; from < count; from += slice) {
     work(from, Math.min(from + slice, count));
-    yield from / count;
+    yield;
   }
 }
 
-/** Runs `job` on each item as an equal part of one larger job, and collects the results. */
+/** Runs `job` on each item in turn, and collects the results. */
 export function* mapSteps<Item, Result>(items: readonly Item[], job: (item: Item) => Steps<Result>): Steps<Result[]> {
   const results: Result[] = [];
-  for (const item of items) {
-    results.push(yield* asPart(job(item), results.length / items.length, (results.length + 1) / items.length));
-  }
+  for (const item of items) results.push(yield* job(item));
   return results;
 }
 

@@ -2,8 +2,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Timeline } from './timeline.js';
 
-test('events come out by frame and then by order, however they were added, taken and removed', () => {
-  const step = fc.record({ kind: fc.constantFrom('add', 'add', 'add', 'take', 'remove'), frame: fc.nat(12) });
+test('events come out by frame and then by order, however they were added and taken', () => {
+  const step = fc.record({ kind: fc.constantFrom('add', 'add', 'add', 'take'), frame: fc.nat(12) });
   const property = fc.property(fc.array(step, { maxLength: 200, size: 'max' }), (steps) => {
     const timeline = new Timeline();
     let sorted = [];
@@ -11,12 +11,8 @@ test('events come out by frame and then by order, however they were added, taken
       if (kind === 'add') {
         timeline.add({ frame, order });
         sorted = [...sorted, { frame, order }].sort((a, b) => a.frame - b.frame);
-      } else if (kind === 'take') {
-        expect(timeline.takeDue(frame)).toEqual(sorted[0]?.frame <= frame ? sorted.shift() : undefined);
       } else {
-        const matches = (event) => event.frame === frame;
-        expect(timeline.remove(matches)).toHaveLength(sorted.filter(matches).length);
-        sorted = sorted.filter((event) => !matches(event));
+        expect(timeline.takeDue(frame)).toEqual(sorted[0]?.frame <= frame ? sorted.shift() : undefined);
       }
       expect(timeline.first).toEqual(sorted[0]);
     }

@@ -11,7 +11,7 @@ export function isBefore(a: Timed, b: Timed): boolean {
 /** Events that are added in any order and taken in order of time: a binary heap. `take` allocates nothing. */
 export class Timeline<Event extends Timed> {
   /** The first `count` are the heap. The array never shrinks, as that could allocate. */
-  private events: (Event | undefined)[] = [];
+  private readonly events: (Event | undefined)[] = [];
   private count = 0;
 
   /** The earliest. */
@@ -47,18 +47,5 @@ export class Timeline<Event extends Timed> {
   takeDue(frame: number): Event | undefined {
     const { first } = this;
     return first && first.frame <= frame ? this.take() : undefined;
-  }
-
-  /** Removes the events that match, and returns them. */
-  remove(matches: (event: Event) => boolean): Event[] {
-    const all = this.events.slice(0, this.count) as Event[];
-    const removed: Event[] = [];
-    this.events = [];
-    this.count = 0;
-    for (const event of all) {
-      if (matches(event)) removed.push(event);
-      else this.add(event);
-    }
-    return removed;
   }
 }

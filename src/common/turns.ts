@@ -4,9 +4,13 @@ import type { Progress } from './types.js';
 /** How long a job may hold the thread before it lets other tasks run. */
 const TURN_MILLISECONDS = 8;
 
+/** A job does not know how much of it is left, so its progress is an estimate. It reaches a half after this long. */
+const HALFWAY_MILLISECONDS = 200;
+
 /** Runs a job in short turns, so that the page stays responsive. An abort runs the job's `finally` blocks. */
 export async function runInTurns<Result>(steps: Steps<Result>, { signal, onProgress }: Progress = {}): Promise<Result> {
-  let turnStart = performance.now();
+  const start = performance.now();
+  let turnStart = start;
   for (;;) {
     const step = signal?.aborted ? steps.throw(signal.reason) : steps.next();
     if (step.done) {
@@ -14,14 +18,14 @@ export async function runInTurns<Result>(steps: Steps<Result>, { signal, onProgr
       return step.value;
     }
     if (performance.now() - turnStart >= TURN_MILLISECONDS) {
-      onProgress?.(step.value);
+      onProgress?.(1 - HALFWAY_MILLISECONDS / (HALFWAY_MILLISECONDS + performance.now() - start));
       await nextTask();
       turnStart = performance.now();
     }
   }
 }
 
-/** The progress options for the part of a job that lies between two fractions. */
+/** The progress options for one phase of a load, which lies between two fractions. */
 export function progressPart({ signal, onProgress }: Progress, from: number, to: number): Progress {
   return { signal, onProgress: onProgress && ((fraction) => onProgress(from + fraction * (to - from))) };
 }

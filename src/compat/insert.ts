@@ -54,11 +54,11 @@ export async function engineInsert(
 }
 
 /** From this length on, one of ours costs less live than one of the browser's: see docs/performance.md. */
-const LEAST_ENGINE_SECONDS = 1;
+const MIN_ENGINE_SECONDS = 1;
 
 /** Chromium never frees an offline context that has loaded a worklet, nor the buffer that it rendered. */
 export function isBuiltInBetter(context: BaseAudioContext, response: Response): boolean {
-  return isOffline(context) || secondsOf(response) < LEAST_ENGINE_SECONDS || simdHeap().backend === 'scalar';
+  return isOffline(context) || secondsOf(response) < MIN_ENGINE_SECONDS || simdHeap().backend === 'scalar';
 }
 
 /** The browser's own convolver with the same response. */

@@ -4,7 +4,7 @@ import type { SparseTap } from '../engine/direct-filter.js';
 
 const CALIBRATION_GAIN = 0.00125;
 const CALIBRATION_RATE = 44100;
-const LEAST_RMS = 0.000125;
+const MIN_RMS = 0.000125;
 const MAX_DIRECT_TAPS = 8;
 
 /** A buffer's samples as they were when it was assigned, and the gain that normalisation gives them. */
@@ -39,7 +39,7 @@ function normalizationGain(channels: Float32Array[], sampleRate: number): number
   for (const channel of channels) for (let frame = 0; frame < channel.length; frame++) energy += channel[frame] ** 2;
   const rms = Math.sqrt(energy / (channels.length * channels[0].length));
   const gain =
-    (CALIBRATION_GAIN / (Number.isFinite(rms) && rms > LEAST_RMS ? rms : LEAST_RMS)) * (CALIBRATION_RATE / sampleRate);
+    (CALIBRATION_GAIN / (Number.isFinite(rms) && rms > MIN_RMS ? rms : MIN_RMS)) * (CALIBRATION_RATE / sampleRate);
   return channels.length === 4 ? gain / 2 : gain;
 }
 

@@ -51,14 +51,13 @@ test.each([128, 441])(
       convolver.setImpulse([unitImpulse(99, after, 2)], { fadeFrames: 500 });
       const y = [...start, ...run(convolver, [x.subarray(at)], { blockSize })[0]];
       const [from, to] = [before, after].map((taps) => latencyOf(taps, options));
-      const errors = [0, 1, 2].map((blocks) => {
-        const g = (frame) => Math.max(0, Math.min(1, (frame - at - blocks * blockSize) / 500));
-        return errorDb(
-          y,
-          y.map((_, frame) => (1 - g(frame)) * (x[frame - from - 50] ?? 0) + 2 * g(frame) * (x[frame - to - 99] ?? 0)),
-        );
+      // A quantum that is no whole number of ticks passes through a queue, which takes one quantum to fill.
+      const fadeFrame = blockSize === 128 ? at : at + blockSize;
+      const expected = y.map((_, frame) => {
+        const g = Math.max(0, Math.min(1, (frame - fadeFrame) / 500));
+        return (1 - g) * (x[frame - from - 50] ?? 0) + 2 * g * (x[frame - to - 99] ?? 0);
       });
-      expect(Math.min(...errors)).toBeLessThan(-120);
+      expect(errorDb(y, expected)).toBeLessThan(-120);
     }
   },
 );

@@ -7,8 +7,8 @@ import { type Built, buildSteps, compileOn } from '../engine/build.js';
 import type { Backend } from '../kernels/kernels.js';
 import { sharedHeap } from '../memory/shared-heap.js';
 import { Mixer } from '../mixer/mixer.js';
-import { leastRingFor } from '../plan/filter-plan.js';
-import { FOREVER } from '../plan/records.js';
+import { minRingFor } from '../plan/filter-plan.js';
+import { MAX_COUNT } from '../plan/records.js';
 import { checkPorts, type Routing, resolveRouting } from '../plan/routes.js';
 import { checkTiming, type Timing } from '../plan/timing.js';
 import { checkSpectra, holdSpectra, type ImpulseSpectra } from './transform-impulse.js';
@@ -78,11 +78,11 @@ export class Convolver {
     const outputs = checkPorts('outputs', options.outputs ?? ports);
     const timing = checkTiming(options);
     const historyFrames = checkInteger('historyFrames', options.historyFrames ?? 0, 0, Number.MAX_SAFE_INTEGER);
-    const leastRing = leastRingFor(historyFrames, inputs, timing);
+    const minRing = minRingFor(historyFrames, inputs, timing);
     this.#inputs = inputs;
     this.#outputs = outputs;
     this.#timing = timing;
-    this.#mixer = new Mixer({ ...timing, inputs, outputs, leastRing }, sharedHeap());
+    this.#mixer = new Mixer({ ...timing, inputs, outputs, minRing }, sharedHeap());
     try {
       this.#change(spectra ?? (channels as Float32Array[]), options.routes, FIRST_CHANGE);
     } catch (error) {
@@ -106,7 +106,7 @@ export class Convolver {
     checkOptions(options, ['routes', 'transition', 'fadeFrames']);
     this.#change(impulse, options?.routes ?? this.#routes, {
       transition: checkChoice('transition', options?.transition ?? 'ring-out', TRANSITIONS),
-      fadeFrames: checkInteger('fadeFrames', options?.fadeFrames ?? 1440, 0, FOREVER),
+      fadeFrames: checkInteger('fadeFrames', options?.fadeFrames ?? 1440, 0, MAX_COUNT),
       origin: 'now',
       frame: 0,
       order: ++this.#changes,
@@ -119,11 +119,11 @@ export class Convolver {
    */
   process(inputs: readonly Float32Array[], outputs: readonly Float32Array[]): void {
     const mixer = this.#liveMixer();
-    const { blockFrames } = this.#timing;
-    if (inputs?.length !== 0) checkBlock('inputs', inputs, this.#inputs, blockFrames);
-    checkBlock('outputs', outputs, this.#outputs, blockFrames);
+    const { quantumFrames } = this.#timing;
+    if (inputs?.length !== 0) checkBlock('inputs', inputs, this.#inputs, quantumFrames);
+    checkBlock('outputs', outputs, this.#outputs, quantumFrames);
     const frame = this.#clock;
-    if (mixer.needsTime) this.#clock += blockFrames;
+    if (mixer.needsTime) this.#clock += quantumFrames;
     mixer.process(inputs, outputs, WET, DRY, frame);
   }
 

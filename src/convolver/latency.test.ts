@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { makeMixer, planFor, run } from '../../test/engines.js';
 import { direct, errorDb, noise, seededRandom, unitImpulse } from '../../test/signals.js';
 import { Convolver, planConvolution, transformImpulse } from '../core.js';
-import { stageDelay } from '../plan/ladder.js';
+import { stageDelay } from '../plan/partitioning.js';
 import { resolveRouting } from '../plan/routes.js';
 import { balanceTasks, blockTasks, totalCost } from '../plan/schedule.js';
 

@@ -5,7 +5,7 @@ import { Spectra, spectraSteps } from '../engine/spectra.js';
 import { sharedHeap } from '../memory/shared-heap.js';
 import { planSharedSpectra } from '../plan/filter-plan.js';
 import type { SpectraLayout } from '../plan/layout.js';
-import { outlineOf, type Span } from '../plan/outline.js';
+import { type Span, summarizeTaps } from '../plan/tap-summary.js';
 import { checkMadeFor, checkTiming, type PlanOptions, SHORT_TICK_FRAMES, type Timing } from '../plan/timing.js';
 
 /** An impulse that is transformed already. It is plain data, and survives `postMessage`. Leave its contents as they are. */
@@ -37,12 +37,12 @@ export function transformImpulse(
   const { blockSize, latencyFrames } = checkOptions(options, ['blockSize', 'latencyFrames']);
   const timing = withShortTick(checkTiming({ blockSize, latencyFrames }));
   runNow(checkTapsFinite(channels));
-  const outline = runNow(outlineOf(channels));
-  const spectra = runNow(spectraSteps(sharedHeap(), planSharedSpectra(outline, channels.length, timing), channels));
+  const summary = runNow(summarizeTaps(channels));
+  const spectra = runNow(spectraSteps(sharedHeap(), planSharedSpectra(summary, channels.length, timing), channels));
   const floats = spectra.allocation.floats.slice();
   spectra.release();
-  const madeFor = { blockSize: timing.blockFrames, latencyFrames: timing.latencyFrames };
-  const { spans, levels, peakFrame } = outline;
+  const madeFor = { blockSize: timing.quantumFrames, latencyFrames: timing.latencyFrames };
+  const { spans, levels, peakFrame } = summary;
   return { frames, channelCount: channels.length, ...madeFor, spans, levels, peakFrame, floats };
 }
 
@@ -68,7 +68,7 @@ export function checkSpectra(given: ImpulseSpectra, timing: Timing): SpectraLayo
   const made = withShortTick(checkTiming({ blockSize: given.blockSize, latencyFrames: given.latencyFrames }));
   if (made.tickFrames !== withShortTick(timing).tickFrames) {
     throw invalidArgument(
-      `The spectra were made for a blockSize of ${given.blockSize}. Make them for ${timing.blockFrames}.`,
+      `The spectra were made for a blockSize of ${given.blockSize}. Make them for ${timing.quantumFrames}.`,
     );
   }
   const layout = planSharedSpectra({ ...given, taps: given.frames }, given.channelCount, made);

@@ -1,7 +1,8 @@
 // From a response that is drawn or measured to the taps of a filter.
-import { asPart, inSlices, type Steps } from '../common/steps.js';
+
+import { ceilPowerOfTwo } from '../common/powers-of-two.js';
+import { inSlices, type Steps } from '../common/steps.js';
 import type { Curve } from '../common/types.js';
-import { ceilPowerOfTwo } from '../kernels/geometry.js';
 import { signalSteps, spectrumSteps } from './fft.js';
 import { magnitudeErrorDb, minimumPhaseSteps } from './minimum-phase.js';
 import { fadeIn, fadeOut } from './windows.js';
@@ -61,14 +62,10 @@ export function* curveSteps(curve: Curve, sampleRate: number, phase: Phase, taps
         wanted[2 * bin] = Math.exp((gainDbAt(curve, (bin * sampleRate) / size) * Math.LN10) / 20);
       }
     };
-    const part = <Result>(steps: Steps<Result>): Steps<Result> =>
-      asPart(steps, Math.min(1, length / longest), Math.min(1, length / longest));
-    yield* part(inSlices(size / 2 + 1, sample, 4096));
-    const result = yield* part(
-      (phase === 'linear' ? linearSteps : minimumSteps)(wanted.slice(), taps ?? length - spare),
-    );
+    yield* inSlices(size / 2 + 1, sample, 4096);
+    const result = yield* (phase === 'linear' ? linearSteps : minimumSteps)(wanted.slice(), taps ?? length - spare);
     if (taps !== undefined || length >= longest) return result;
-    const actual = yield* part(spectrumSteps(result, size));
+    const actual = yield* spectrumSteps(result, size);
     if (magnitudeErrorDb(actual, wanted, Math.ceil((LOWEST_HZ * size) / sampleRate)) < TOLERANCE_DB) return result;
   }
 }

@@ -6,17 +6,17 @@ const BLOCK_SECONDS = 0.002;
 const FIT_START_DB = -5;
 const FIT_END_DB = -35;
 const NOISE_MARGIN_DB = 10;
-const LEAST_RANGE_DB = 10;
-const LEAST_BLOCKS = 4;
+const MIN_RANGE_DB = 10;
+const MIN_BLOCKS = 4;
 
 /** A computed decay has no noise, and goes on falling past what a sum of its energies can show. It counts as ending 120 dB down. */
-const LEAST_NOISE_SHARE = 1e-12;
+const MIN_NOISE_SHARE = 1e-12;
 
 /** Less than 1 dB down from one tenth of the impulse to the next. */
 const FLAT_RATIO = 0.8;
 
 /** A curve that a line explains less of than this is a few echoes, not a decay. */
-const LEAST_R_SQUARED = 0.8;
+const MIN_R_SQUARED = 0.8;
 
 /** What a decay's energies show. Times are counted in blocks. */
 export interface Decay {
@@ -40,13 +40,13 @@ export function rt60Seconds(channels: Float32Array[], sampleRate: number, onsetF
 
 export function fitDecay(energies: Float64Array): Decay | null {
   const loudest = energies.reduce((most, energy) => Math.max(most, energy), 0);
-  const noise = Math.max(noiseLevel(energies), LEAST_NOISE_SHARE * loudest);
+  const noise = Math.max(noiseLevel(energies), MIN_NOISE_SHARE * loudest);
   const decay = energies.subarray(0, blocksAboveNoise(energies, noise));
-  if (decay.length < LEAST_BLOCKS) return null;
+  if (decay.length < MIN_BLOCKS) return null;
 
   const rangeDb = 10 * Math.log10(decay.reduce((most, energy) => Math.max(most, energy)) / noise);
   const endDb = Math.max(FIT_END_DB, NOISE_MARGIN_DB - rangeDb);
-  if (endDb > FIT_START_DB - LEAST_RANGE_DB) return null;
+  if (endDb > FIT_START_DB - MIN_RANGE_DB) return null;
 
   // What the noise hides is taken to go on at the same slope, which a first fit without it gives closely enough.
   const roughSlope = fittedSlope(decay, 0, endDb);
@@ -111,10 +111,10 @@ function fittedSlope(energies: Float64Array, hidden: number, endDb: number): num
     .map((energy) => 10 * Math.log10(energy / remaining[0]))
     .filter((level) => level <= FIT_START_DB && level >= endDb);
   const count = levels.length;
-  if (count < LEAST_BLOCKS || levels[0] - levels[count - 1] < LEAST_RANGE_DB / 2) return null;
+  if (count < MIN_BLOCKS || levels[0] - levels[count - 1] < MIN_RANGE_DB / 2) return null;
   const mean = levels.reduce((sum, level) => sum + level) / count;
   const covariance = levels.reduce((sum, level, block) => sum + (level - mean) * (block - (count - 1) / 2), 0);
   const slope = covariance / ((count * (count ** 2 - 1)) / 12);
   const variance = levels.reduce((sum, level) => sum + (level - mean) ** 2, 0);
-  return slope * covariance >= LEAST_R_SQUARED * variance ? slope : null;
+  return slope * covariance >= MIN_R_SQUARED * variance ? slope : null;
 }

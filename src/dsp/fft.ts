@@ -1,7 +1,8 @@
 // An ordered float64 FFT, for measuring and designing. It needs neither the engine's memory nor its tables.
 // Complex values lie as re, im, re, im. Every size is a power of two.
-import { asPart, inSlices, type Slice, type Steps, sliced } from '../common/steps.js';
-import { log2 } from '../kernels/geometry.js';
+
+import { log2 } from '../common/powers-of-two.js';
+import { inSlices, type Slice, type Steps, sliced } from '../common/steps.js';
 
 /** A transform of this many values stays in the cache, and is done in one step. */
 const LEAF_SIZE = 2 ** 12;
@@ -12,11 +13,7 @@ const RUN = 2 ** 10;
 /** The spectrum of real samples at `size / 2 + 1` frequencies. Samples past `size` wrap round, which leaves those exact. */
 export function* spectrumSteps(samples: ArrayLike<number>, size: number): Steps<Float64Array> {
   const bins = new Float64Array(size + 2);
-  yield* asPart(
-    inSlices(samples.length, (from, to) => addWrapped(bins, samples, from, to)),
-    0,
-    0,
-  );
+  yield* inSlices(samples.length, (from, to) => addWrapped(bins, samples, from, to));
   return yield* spectrumInPlaceSteps(bins);
 }
 
@@ -24,36 +21,20 @@ export function* spectrumSteps(samples: ArrayLike<number>, size: number): Steps<
 export function* spectrumInPlaceSteps(bins: Float64Array): Steps<Float64Array> {
   const size = bins.length - 2;
   // Even and odd samples go through one complex transform of half the size, and are then told apart.
-  yield* asPart(complexSteps(bins.subarray(0, size)), 0, 0.9);
+  yield* complexSteps(bins.subarray(0, size));
   bins.copyWithin(size, 0, 2);
-  yield* asPart(
-    inSlices(size / 4 + 1, (from, to) => combineHalves(bins, from, to, 1), RUN),
-    0.9,
-    1,
-  );
+  yield* inSlices(size / 4 + 1, (from, to) => combineHalves(bins, from, to, 1), RUN);
   return bins;
 }
 
 /** Undoes {@link spectrumSteps} in place. The last two places of the result are spare. */
 export function* signalSteps(bins: Float64Array): Steps<Float64Array> {
   const size = bins.length - 2;
-  yield* asPart(
-    inSlices(size / 4 + 1, (from, to) => combineHalves(bins, from, to, -1), RUN),
-    0,
-    0.1,
-  );
+  yield* inSlices(size / 4 + 1, (from, to) => combineHalves(bins, from, to, -1), RUN);
   // The inverse transform is the forward one between two conjugations.
-  yield* asPart(
-    inSlices(size / 2, (from, to) => conjugate(bins, from, to, 2 / size)),
-    0.1,
-    0.1,
-  );
-  yield* asPart(complexSteps(bins.subarray(0, size)), 0.1, 1);
-  yield* asPart(
-    inSlices(size / 2, (from, to) => conjugate(bins, from, to, 1)),
-    1,
-    1,
-  );
+  yield* inSlices(size / 2, (from, to) => conjugate(bins, from, to, 2 / size));
+  yield* complexSteps(bins.subarray(0, size));
+  yield* inSlices(size / 2, (from, to) => conjugate(bins, from, to, 1));
   return bins.fill(0, size);
 }
 
@@ -147,12 +128,8 @@ function combineHalves(bins: Float64Array, from: number, to: number, direction: 
 
 function* complexSteps(values: Float64Array): Steps<void> {
   const size = values.length / 2;
-  yield* asPart(
-    inSlices(Math.ceil(size / 64), (from, to) => reverseOrder(values, from, to), 256),
-    0,
-    0.2,
-  );
-  yield* asPart(joinSteps(values, 0, size), 0.2, 1);
+  yield* inSlices(Math.ceil(size / 64), (from, to) => reverseOrder(values, from, to), 256);
+  yield* joinSteps(values, 0, size);
 }
 
 /**
@@ -201,14 +178,14 @@ function reverseBits(word: number, count: number): number {
 function* joinSteps(values: Float64Array, start: number, size: number): Steps<void> {
   if (size <= LEAF_SIZE) {
     transformLeaf(values, start, size);
-    yield (start + size) / (values.length / 2);
+    yield;
     return;
   }
   const span = size / 4;
   for (let quarter = 0; quarter < 4; quarter++) yield* joinSteps(values, start + quarter * span, span);
   for (let from = 0; from < span; from += RUN) {
     radix4Pass(values, start, size, span, from, from + RUN);
-    if (from % (8 * RUN) === 0) yield (start + size) / (values.length / 2);
+    if (from % (8 * RUN) === 0) yield;
   }
 }
 

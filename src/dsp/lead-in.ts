@@ -1,6 +1,6 @@
+import { ceilPowerOfTwo } from '../common/powers-of-two.js';
 import { peakOf } from '../common/samples.js';
-import { asPart, inSlices, mapSteps, type Steps } from '../common/steps.js';
-import { ceilPowerOfTwo } from '../kernels/geometry.js';
+import { inSlices, mapSteps, type Steps } from '../common/steps.js';
 import { magnitude, spectrumSteps } from './fft.js';
 import { PASSBAND } from './polyphase.js';
 
@@ -26,18 +26,17 @@ export function* leadInSteps(channels: Float32Array[], earlyFrames: number, rate
   yield* mapSteps(channels, function* (taps): Steps<void> {
     const farAbove = peakOf(taps.subarray(0, 2 * earlyFrames)) / NEAR_PEAK;
     let startsWithNoise = false;
-    const scanning = inSlices(taps.length, (from, to) => {
+    yield* inSlices(taps.length, (from, to) => {
       startsWithNoise ||= peakOf(taps.subarray(from, to)) >= farAbove;
     });
-    yield* asPart(scanning, 0, 0);
     if (startsWithNoise) return;
 
-    const bins = yield* asPart(spectrumSteps(taps, size), 0, 0.5);
+    const bins = yield* spectrumSteps(taps, size);
     const levels = new Float64Array(binCount).map((_, bin) => magnitude(bins[2 * bin], bins[2 * bin + 1]));
     const floor = FLOOR * Math.max(...levels);
     for (let frame = 0; frame < earlyFrames; frame++) {
       if (!removeTap(bins, levels, floor, taps[frame], frame)) fits[earlyFrames - 1 - frame] = false;
-      yield 0.5 + (0.5 * frame) / earlyFrames;
+      yield;
     }
   });
   return fits.indexOf(true);

@@ -1,5 +1,5 @@
+import { ceilPowerOfTwo } from '../common/powers-of-two.js';
 import type { Steps } from '../common/steps.js';
-import { ceilPowerOfTwo } from '../kernels/geometry.js';
 import { powerAt, spectrumSteps } from './fft.js';
 
 /** Where speech and music have their loudness, and all that is heard. */

@@ -19,7 +19,7 @@ export interface Mesh {
 }
 
 /** Below this, a weight is only rounding. */
-const LEAST_WEIGHT = 1e-7;
+const MIN_WEIGHT = 1e-7;
 
 export class Neighbours {
   /** What to look for. Any length but 0 will do. */
@@ -59,7 +59,7 @@ export class Neighbours {
     let kept = 0;
     this.count = 0;
     for (let corner = 0; corner < 3; corner++) {
-      if (!(shares[corner] > LEAST_WEIGHT * whole)) continue;
+      if (!(shares[corner] > MIN_WEIGHT * whole)) continue;
       kept += shares[corner];
       const vertex = mesh.corners[3 * triangle + corner];
       const parts = vertex < AXES ? STAND_INS : 1;

@@ -1,4 +1,4 @@
-import { asPart, inSlices, type Steps } from '../common/steps.js';
+import { inSlices, type Steps } from '../common/steps.js';
 import { powerAt, signalSteps, spectrumInPlaceSteps } from './fft.js';
 
 /** Zeros on the unit circle have no logarithm, so this share of the highest power is added to every bin. */
@@ -14,24 +14,16 @@ export function* minimumPhaseSteps(bins: Float64Array): Steps<Float64Array> {
   const findPeak = (from: number, to: number): void => {
     for (let bin = from; bin < to; bin++) peak = Math.max(peak, powerAt(bins, bin));
   };
-  yield* asPart(inSlices(half + 1, findPeak), 0, 0);
+  yield* inSlices(half + 1, findPeak);
   if (peak === 0) return bins;
-  yield* asPart(
-    inSlices(half + 1, (from, to) => takeLogarithm(bins, FLOOR * peak, from, to)),
-    0,
-    0.05,
-  );
-  yield* asPart(signalSteps(bins), 0.05, 0.3);
+  yield* inSlices(half + 1, (from, to) => takeLogarithm(bins, FLOOR * peak, from, to));
+  yield* signalSteps(bins);
   // The logarithm of the power is twice that of the magnitude, which does the doubling of the fold.
   bins[0] /= 2;
   bins[half] /= 2;
-  yield* asPart(spectrumInPlaceSteps(bins.fill(0, half + 1)), 0.3, 0.6);
-  yield* asPart(
-    inSlices(half + 1, (from, to) => exponentiate(bins, from, to)),
-    0.6,
-    0.7,
-  );
-  return yield* asPart(signalSteps(bins), 0.7, 1);
+  yield* spectrumInPlaceSteps(bins.fill(0, half + 1));
+  yield* inSlices(half + 1, (from, to) => exponentiate(bins, from, to));
+  return yield* signalSteps(bins);
 }
 
 function takeLogarithm(bins: Float64Array, floor: number, from: number, to: number): void {

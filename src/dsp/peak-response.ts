@@ -1,5 +1,5 @@
-import { asPart, inSlices, mapSteps, type Steps } from '../common/steps.js';
-import { ceilPowerOfTwo } from '../kernels/geometry.js';
+import { ceilPowerOfTwo } from '../common/powers-of-two.js';
+import { inSlices, mapSteps, type Steps } from '../common/steps.js';
 import { magnitude, spectrumInPlaceSteps } from './fft.js';
 import { soundingSpan } from './taps.js';
 import { windowedSinc } from './windows.js';
@@ -25,7 +25,7 @@ export function* peakResponseSteps(paths: WeightedTaps[][]): Steps<number> {
   if (frames === 0) return 0;
   const size = ceilPowerOfTwo(Math.max(2 * frames, Math.min(32 * frames, 4096)));
   // With time zero in the middle of the taps, the spectrum is smooth enough to interpolate.
-  const transforming = mapSteps(paths, function* (path): Steps<Float64Array> {
+  const spectra = yield* mapSteps(paths, function* (path): Steps<Float64Array> {
     const bins = new Float64Array(size + 2);
     const origin = from + (frames >> 1);
     for (const { taps, gain } of path) {
@@ -33,24 +33,23 @@ export function* peakResponseSteps(paths: WeightedTaps[][]): Steps<number> {
         for (let frame = from + first; frame < from + end; frame++)
           bins[(frame - origin) & (size - 1)] += gain * taps[frame];
       };
-      yield* asPart(inSlices(Math.min(to, taps.length) - from, add), 0, 0);
+      yield* inSlices(Math.min(to, taps.length) - from, add);
     }
     return yield* spectrumInPlaceSteps(bins);
   });
-  const spectra = yield* asPart(transforming, 0, 0.9);
 
   let peak = 0;
   const scanBins = (first: number, end: number): void => {
     for (let bin = first; bin < end; bin++) peak = Math.max(peak, levelAt(spectra, bin));
   };
-  yield* asPart(inSlices(size / 2 + 1, scanBins, 4096), 0.9, 0.9);
+  yield* inSlices(size / 2 + 1, scanBins, 4096);
 
   const rows = interpolationRows();
   for (let bin = 0; bin <= size / 2; bin++) {
     const end = Math.min(bin + 4096, size / 2);
     bin = firstBinFrom(spectra, NEAREST_BIN_SHARE * peak, bin, end);
     for (const row of rows) peak = Math.max(peak, levelNear(spectra, bin, row));
-    yield 0.9 + (0.2 * bin) / size;
+    yield;
   }
   return peak;
 }

@@ -71,7 +71,7 @@ function* newFilterSteps(fromRate: number, toRate: number, earlyFrames: number):
       mirror?.slice().reverse() ??
         new Float64Array(2 * reach).map((_, tap) => gain * lowPass(tap + 1 - reach - phase / phases)),
     );
-    yield phase / phases;
+    yield;
   }
   const table = { rows, reach, phases, advance: (phases * fromRate) / toRate, earlyFrames };
   const stepFrames = Math.ceil(MULTIPLIES_PER_STEP / (2 * reach));
@@ -88,7 +88,7 @@ function* tiledSteps(table: Table, stepFrames: number): Steps<Polyphase> {
   const tiles: Tile[] = [];
   for (let frame = 0; frame < laneFrames; frame += TILE_FRAMES) {
     tiles.push(makeTile(rows, start + frame * advance, advance));
-    yield 1;
+    yield;
   }
   const laneInputs = (laneFrames * advance) / phases;
   return {

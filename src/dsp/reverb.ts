@@ -11,8 +11,8 @@ const DIRECT_BLOCKS = 3;
 const CORRECTIONS = 4;
 
 /** The most that time is stretched, corrections included, and the most that a block is lifted. */
-const MOST_STRETCH = 2.8;
-const MOST_GAIN = 1e6;
+const MAX_STRETCH = 2.8;
+const MAX_GAIN = 1e6;
 
 /** The two bands part here, so steeply that neither holds up the other's decay in the next octave. */
 const CROSSOVER_HZ = 3600;
@@ -101,8 +101,8 @@ function withinLimits(gains: Float64Array, energies: Float64Array, factor: numbe
     loudestFrom[block] = Math.max(energies[block], loudestFrom[block + 1]);
   const limited = gains.map((gain, block) => {
     const energy = Math.max(energies[block - 1] ?? 0, energies[block] ?? 0, Number.MIN_VALUE);
-    const most = Math.sqrt(loudestFrom[Math.floor(block / MOST_STRETCH)] / energy);
-    return Math.min(gain, Math.max(1, most), MOST_GAIN);
+    const most = Math.sqrt(loudestFrom[Math.floor(block / MAX_STRETCH)] / energy);
+    return Math.min(gain, Math.max(1, most), MAX_GAIN);
   });
   const eased = (power: number): Float64Array => limited.map((gain) => (gain > 1 ? gain ** power : gain));
   const fits = (tried: Float64Array): boolean =>
@@ -136,11 +136,11 @@ function stretchingGains(levels: Float64Array, { slope, blocks }: Decay, factor:
   const liftDb = (block: number): number => levelAt(DIRECT_BLOCKS + (block - DIRECT_BLOCKS) / factor) - levels[block];
   // Once the decay has met the noise, any lift falls away: at the new slope, or faster where the noise would reach the end.
   const noiseBlocks = 0.9 * last - blocks;
-  const mostDb = Math.max(0, liftDb(blocks));
-  const fallDb = Math.max(-slope / factor, noiseBlocks > 0.05 * last ? mostDb / noiseBlocks : 0);
+  const maxDb = Math.max(0, liftDb(blocks));
+  const fallDb = Math.max(-slope / factor, noiseBlocks > 0.05 * last ? maxDb / noiseBlocks : 0);
   return levels.map((_, block) => {
     if (block <= DIRECT_BLOCKS) return 1;
-    const ceilingDb = block > blocks ? Math.max(0, mostDb - fallDb * (block - blocks)) : Infinity;
+    const ceilingDb = block > blocks ? Math.max(0, maxDb - fallDb * (block - blocks)) : Infinity;
     return 10 ** (Math.min(ceilingDb, liftDb(block)) / 20);
   });
 }

@@ -1,6 +1,6 @@
+import { ceilPowerOfTwo } from '../common/powers-of-two.js';
 import { runNow } from '../common/steps.js';
 import type { Curve } from '../common/types.js';
-import { ceilPowerOfTwo } from '../kernels/geometry.js';
 import { gainDbAt } from './curve.js';
 import { powerAt, spectrumSteps } from './fft.js';
 

@@ -3,9 +3,9 @@ import type { Memory } from '../kernels/kernels.js';
 import { recordsIn } from '../kernels/record-view.js';
 import { FilterRecord, HistoryRecord } from '../plan/records.js';
 import { enter } from './machine.js';
-import { addDelayed, addDry, attach, catchUp, filterBlock, process, remember } from './runner/index.js';
+import { addDelayed, addDry, attach, catchUp, filterQuantum, process, remember } from './runner/index.js';
 
-const runner = { addDelayed, addDry, attach, catchUp, filterBlock, process, remember };
+const runner = { addDelayed, addDry, attach, catchUp, filterQuantum, process, remember };
 
 export type Runner = typeof runner;
 

@@ -1,11 +1,11 @@
 // From taps to a compiled filter: the same steps for the node, `Convolver` and the command line.
-import { asPart, type Steps } from '../common/steps.js';
+import type { Steps } from '../common/steps.js';
 import type { Heap } from '../memory/heap.js';
 import { type CompiledPlan, compilePlan } from '../plan/encode.js';
-import { type FilterPlan, planFittingFilter, planSpectra } from '../plan/filter-plan.js';
+import { type FilterPlan, planFilterWithinLimit, planSpectra } from '../plan/filter-plan.js';
 import type { SpectraLayout } from '../plan/layout.js';
-import { outlineOf } from '../plan/outline.js';
 import type { Routing } from '../plan/routes.js';
+import { summarizeTaps } from '../plan/tap-summary.js';
 import type { Timing } from '../plan/timing.js';
 import { type Spectra, spectraSteps } from './spectra.js';
 
@@ -19,8 +19,8 @@ export interface Built extends Compiled {
   spectra: Spectra;
 }
 
-/** What a filter is for, and what it is told of its impulse. */
-export interface Purpose {
+/** What a filter depends on, besides its taps. */
+export interface FilterOptions {
   routing: Routing;
   timing: Timing;
   leadInFrames?: number | undefined;
@@ -30,15 +30,15 @@ export interface Purpose {
 export function* buildSteps(
   heap: Heap,
   channels: readonly Float32Array[],
-  { routing, timing, leadInFrames }: Purpose,
+  { routing, timing, leadInFrames }: FilterOptions,
 ): Steps<Built> {
-  const layout = planSpectra(yield* asPart(outlineOf(channels), 0, 0), routing.routes, timing, leadInFrames);
-  const planned = planFittingFilter(layout, routing, timing, leadInFrames);
+  const layout = planSpectra(yield* summarizeTaps(channels), routing.routes, timing, leadInFrames);
+  const planned = planFilterWithinLimit(layout, routing, timing, leadInFrames);
   return { planned, compiled: compilePlan(planned), spectra: yield* spectraSteps(heap, layout, channels) };
 }
 
 /** The same, for spectra that were made beforehand. */
-export function compileOn(layout: SpectraLayout, { routing, timing, leadInFrames }: Purpose): Compiled {
-  const planned = planFittingFilter(layout, routing, timing, leadInFrames);
+export function compileOn(layout: SpectraLayout, { routing, timing, leadInFrames }: FilterOptions): Compiled {
+  const planned = planFilterWithinLimit(layout, routing, timing, leadInFrames);
   return { planned, compiled: compilePlan(planned) };
 }

@@ -2,7 +2,7 @@ import type { Allocation, Heap } from '../memory/heap.js';
 import { edgeFramesOf, type RingSize, ringSize } from '../plan/layout.js';
 import { SHORT_TICK_FRAMES, type Timing } from '../plan/timing.js';
 import type { Filter } from './filter.js';
-import { blockStride, type History } from './history.js';
+import { type History, quantumStride } from './history.js';
 
 /** One tap of one route. */
 export interface SparseTap {
@@ -23,23 +23,23 @@ export class DirectFilter implements Filter {
   readonly floatCount = 0;
   readonly dryDelayFrames: number;
   readonly tailFrames: number;
-  readonly leastHistoryFrames: number;
+  readonly minHistoryFrames: number;
   readonly ring: RingSize;
   private taps: SparseTap[];
   private readonly gains: Allocation;
-  private readonly blockFrames: number;
+  private readonly quantumFrames: number;
   private readonly outputs: number;
 
   constructor(heap: Heap, timing: Timing, outputs: number, taps: SparseTap[]) {
-    const { mode, blockFrames, tickFrames, latencyFrames } = timing;
+    const { mode, quantumFrames, tickFrames, latencyFrames } = timing;
     this.taps = taps;
-    this.blockFrames = blockFrames | 0;
+    this.quantumFrames = quantumFrames | 0;
     this.outputs = outputs | 0;
     this.dryDelayFrames = latencyFrames | 0;
     this.tailFrames = (latencyFrames + Math.max(0, ...taps.map((tap) => tap.delayFrames))) | 0;
-    this.leastHistoryFrames = this.tailFrames;
+    this.minHistoryFrames = this.tailFrames;
     // The filter that follows it finds its ticks by their places in these rings.
-    this.ring = ringSize(this.tailFrames + blockFrames + edgeFramesOf(mode), Math.max(SHORT_TICK_FRAMES, tickFrames));
+    this.ring = ringSize(this.tailFrames + quantumFrames + edgeFramesOf(mode), Math.max(SHORT_TICK_FRAMES, tickFrames));
     this.gains = heap.allocate(taps.length + 1);
     this.gains.floats.set(taps.map((tap) => tap.gain));
   }
@@ -49,11 +49,11 @@ export class DirectFilter implements Filter {
     this.taps = [];
   }
 
-  place(): boolean {
+  takeMemory(): boolean {
     return true;
   }
 
-  vacate(): void {}
+  freeMemory(): void {}
 
   attach(): void {}
 
@@ -62,8 +62,8 @@ export class DirectFilter implements Filter {
   }
 
   run(history: History, outlet: number): boolean {
-    if (history.silentFrames >= this.tailFrames + this.blockFrames) return false;
-    const stride = blockStride(this.blockFrames);
+    if (history.silentFrames >= this.tailFrames + this.quantumFrames) return false;
+    const stride = quantumStride(this.quantumFrames);
     history.memory.floats.fill(0, outlet, outlet + this.outputs * stride);
     for (let index = 0; index < this.taps.length; index++) {
       const { input, output, delayFrames } = this.taps[index];

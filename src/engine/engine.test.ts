@@ -135,8 +135,8 @@ describe.each(SETUPS)('$mode on $backend kernels', (setup) => {
 
 test.each([1, 129, 9000])('the engine gives what plain partitioned overlap-save gives, for %i taps', (taps) => {
   const [h, x] = [noise(taps, 1), noise(100 * 128, 2)];
-  const filterBlock = plainConvolver(h, 128);
-  const [plain] = run({ process: ([input], [output]) => output.set(filterBlock(input)) }, [x]);
+  const filterQuantum = plainConvolver(h, 128);
+  const [plain] = run({ process: ([input], [output]) => output.set(filterQuantum(input)) }, [x]);
   expect(errorDb(plain, direct(x, h, x.length))).toBeLessThan(-145);
   for (const backend of ['simd', 'scalar'])
     expect(errorDb(run(makeEngine([h], { backend }), [x])[0], plain)).toBeLessThan(-120);

@@ -1,4 +1,4 @@
-import type { Allocation, Heap, Room } from '../memory/heap.js';
+import type { Allocation, Heap, Region } from '../memory/heap.js';
 import type { Pool } from '../memory/pool.js';
 import type { CompiledPlan } from '../plan/encode.js';
 import type { RingSize } from '../plan/layout.js';
@@ -14,30 +14,30 @@ export interface Filter {
   /** How long it must run, once it has caught up, before its output is right. */
   readonly queueFrames: number;
   /** The history that a crossfade to it waits for. Older input that is not held counts as silence. */
-  readonly leastHistoryFrames: number;
+  readonly minHistoryFrames: number;
   /** What it needs of its history, and of a pool. */
   readonly ring: RingSize;
   readonly floatCount: number;
-  /** Takes room from `pool`, unless it has that already. False if there is none. */
-  place(pool: Pool): boolean;
-  /** Gives up its room. It can be placed again. */
-  vacate(): void;
+  /** Takes its working memory from `pool`, unless it has that already. False if there is none. */
+  takeMemory(pool: Pool): boolean;
+  /** Frees its working memory. It can take some again. */
+  freeMemory(): void;
   /** Starts on a history afresh. */
   attach(history: History): void;
   /** Returns what is left of `budget`, in modelled nanoseconds, or -1 if the filter is still behind. */
   catchUp(history: History, budget: number): number;
-  /** Filters the history's newest block, with the wet gain at `gains` and the dry after it. False if that is silence, and was not written. */
+  /** Filters the history's newest quantum, with the wet gain at `gains` and the dry after it. False if that is silence, and was not written. */
   run(history: History, outlet: number, gains: number): boolean;
   dispose(): void;
 }
 
 /**
- * Spectra on routes. runner/ does its work. Until it is placed it holds only its program, so a change that waits costs
- * little: the delay lines and the blocks in progress come with its room.
+ * An impulse's spectra on their routes. runner/ does its work. Until it takes memory for its delay lines and results it
+ * holds only its program, so a pending change costs little.
  */
 export class PartitionedFilter implements Filter {
   readonly queueFrames: number;
-  readonly leastHistoryFrames: number;
+  readonly minHistoryFrames: number;
   readonly floatCount: number;
   readonly tailFrames: number;
   readonly dryDelayFrames: number;
@@ -45,13 +45,13 @@ export class PartitionedFilter implements Filter {
   private readonly program: Allocation;
   private readonly spectra: Spectra;
   private readonly access: Access;
-  private room: Room | undefined;
+  private region: Region | undefined;
   private address = 0;
 
-  constructor(heap: Heap, { program, floatCount, ring, leastHistoryFrames }: CompiledPlan, spectra: Spectra) {
+  constructor(heap: Heap, { program, floatCount, ring, minHistoryFrames }: CompiledPlan, spectra: Spectra) {
     // Numbers that were sent between threads may arrive as doubles. `| 0` keeps the field a small integer.
     this.floatCount = floatCount | 0;
-    this.leastHistoryFrames = leastHistoryFrames | 0;
+    this.minHistoryFrames = minHistoryFrames | 0;
     this.ring = ring;
     this.program = heap.allocate(program.length);
     this.spectra = spectra.retain();
@@ -65,20 +65,20 @@ export class PartitionedFilter implements Filter {
     this.dryDelayFrames = record.dryDelayFrames;
   }
 
-  place(pool: Pool): boolean {
-    if (this.room) return true;
-    this.room = pool.take();
-    if (!this.room) return false;
+  takeMemory(pool: Pool): boolean {
+    if (this.region) return true;
+    this.region = pool.take();
+    if (!this.region) return false;
     const { memory, base, length } = this.program;
-    this.address = this.room.base;
+    this.address = this.region.base;
     memory.words.copyWithin(this.address, base, base + length);
     this.access.filterAt(this.address).base = this.address;
     return true;
   }
 
-  vacate(): void {
-    this.room?.free();
-    this.room = undefined;
+  freeMemory(): void {
+    this.region?.free();
+    this.region = undefined;
   }
 
   attach(history: History): void {
@@ -90,17 +90,17 @@ export class PartitionedFilter implements Filter {
   }
 
   run(history: History, outlet: number, gains: number): boolean {
-    return history.runner.filterBlock(this.address, history.address, outlet, gains) !== 0;
+    return history.runner.filterQuantum(this.address, history.address, outlet, gains) !== 0;
   }
 
-  /** Writes a block to the history and filters it, in one call. */
+  /** Writes a quantum to the history and filters it, in one call. */
   process(history: History, inlet: number, outlet: number, gains: number): boolean {
     return history.runner.process(this.address, history.address, inlet, outlet, gains) !== 0;
   }
 
   /** Call it once. */
   dispose(): void {
-    this.vacate();
+    this.freeMemory();
     this.program.free();
     this.spectra.release();
   }

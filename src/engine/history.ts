@@ -1,26 +1,26 @@
 import { MAX_PORTS } from '../common/limits.js';
 import { TILE_FLOATS } from '../kernels/geometry.js';
 import type { Memory } from '../kernels/kernels.js';
-import type { Heap, Room } from '../memory/heap.js';
+import type { Heap, Region } from '../memory/heap.js';
 import { coveringRing, type RingSize } from '../plan/layout.js';
-import { FOREVER, type HistoryRecord } from '../plan/records.js';
+import { type HistoryRecord, MAX_COUNT } from '../plan/records.js';
 import { type Access, accessTo, type Runner } from './access.js';
 
 /** The record, and a count for each input. */
 const HEADER_FLOATS = TILE_FLOATS + MAX_PORTS;
 
-/** The blocks that a history is given. */
-export interface BlockShape {
+/** The quanta that a history is given. */
+export interface QuantumShape {
   inputs: number;
-  blockFrames: number;
+  quantumFrames: number;
 }
 
-/** A block, padded to whole vectors. */
-export function blockStride(blockFrames: number): number {
-  return (blockFrames + 3) & ~3;
+/** A quantum, padded to whole vectors. */
+export function quantumStride(quantumFrames: number): number {
+  return (quantumFrames + 3) & ~3;
 }
 
-/** The room that a history takes. */
+/** The memory that a history takes. */
 export function historyFloats(inputs: number, { frames }: RingSize): number {
   return HEADER_FLOATS + inputs * frames;
 }
@@ -32,12 +32,12 @@ export class History {
   /** It changes when the history grows. */
   address = 0;
   private readonly access: Access;
-  private readonly shape: BlockShape;
-  private room: Room | undefined;
+  private readonly shape: QuantumShape;
+  private region: Region | undefined;
   private unitFrames = 0;
 
-  /** It has no memory until it is placed. */
-  constructor(memory: Memory, shape: BlockShape) {
+  /** It has no memory until `takeMemory`. */
+  constructor(memory: Memory, shape: QuantumShape) {
     this.memory = memory;
     this.access = accessTo(memory);
     this.runner = this.access.runner;
@@ -58,17 +58,17 @@ export class History {
     return this.record.silentFrames;
   }
 
-  /** Starts empty in `room`, and takes that over. */
-  place(room: Room, { frames, unitFrames }: RingSize): void {
-    this.room = room;
-    this.address = room.base;
+  /** Starts empty in `region`, which it now owns. */
+  takeMemory(region: Region, { frames, unitFrames }: RingSize): void {
+    this.region = region;
+    this.address = region.base;
     this.unitFrames = unitFrames;
     const { record, shape } = this;
     record.inputs = shape.inputs;
-    record.blockFrames = shape.blockFrames;
-    record.blockStride = blockStride(shape.blockFrames);
-    record.silences = room.base + TILE_FLOATS;
-    record.rings = room.base + HEADER_FLOATS;
+    record.quantumFrames = shape.quantumFrames;
+    record.quantumStride = quantumStride(shape.quantumFrames);
+    record.silences = region.base + TILE_FLOATS;
+    record.rings = region.base + HEADER_FLOATS;
     record.ringFrames = frames;
     this.reset();
   }
@@ -87,10 +87,10 @@ export class History {
   grow(heap: Heap, size: RingSize, edgeFrames: number): void {
     const floatCount = this.floatsToGrow(size);
     if (floatCount === 0) return;
-    const { room } = this;
+    const { region } = this;
     const { silences, rings, ringFrames, head, heldFrames, knownFrames, silentFrames } = this.record;
     const { frames, unitFrames } = this.sizeFor(size);
-    this.place(heap.allocate(floatCount), { frames, unitFrames });
+    this.takeMemory(heap.allocate(floatCount), { frames, unitFrames });
     const grown = Object.assign(this.record, { head, heldFrames, knownFrames, silentFrames });
     const { words } = this.memory;
     words.copyWithin(grown.silences, silences, silences + MAX_PORTS);
@@ -103,11 +103,11 @@ export class History {
       words.copyWithin(to, from, from + head);
       words.copyWithin(to + frames - wrapped, from + ringFrames - wrapped, from + ringFrames);
     }
-    room?.free();
+    region?.free();
     if (heldFrames === ringFrames && knownFrames <= heldFrames) this.fadeInOldest(edgeFrames);
   }
 
-  /** Adds the block at the address `inlet`. */
+  /** Adds the quantum at the address `inlet`. */
   write(inlet: number): void {
     this.runner.remember(this.address, inlet);
   }
@@ -117,15 +117,15 @@ export class History {
     const { record } = this;
     record.head = 0;
     record.heldFrames = 0;
-    record.knownFrames = FOREVER;
-    record.silentFrames = FOREVER;
-    this.memory.words.fill(FOREVER, record.silences, record.silences + MAX_PORTS);
+    record.knownFrames = MAX_COUNT;
+    record.silentFrames = MAX_COUNT;
+    this.memory.words.fill(MAX_COUNT, record.silences, record.silences + MAX_PORTS);
   }
 
-  /** Gives up its memory. It can be placed again. */
-  vacate(): void {
-    this.room?.free();
-    this.room = undefined;
+  /** It can take memory again afterwards. */
+  freeMemory(): void {
+    this.region?.free();
+    this.region = undefined;
   }
 
   private fadeInOldest(frames: number): void {

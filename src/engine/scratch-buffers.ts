@@ -1,26 +1,26 @@
 import type { Memory } from '../kernels/kernels.js';
 import type { Allocation, Heap } from '../memory/heap.js';
-import { blockStride } from './history.js';
+import { quantumStride } from './history.js';
 
-/** One block for each of several channels, end to end. `views` keeps up as the memory moves. */
+/** One quantum for each of several channels, end to end. `views` keeps up as the memory moves. */
 export interface Bus {
   readonly at: number;
   readonly channels: number;
   readonly views: Float32Array[];
 }
 
-/** Working memory for blocks of audio. Its sums run in the kernels, where they are quick and allocate nothing. */
+/** Working memory for quanta of audio. Its sums run in the kernels, where they are quick and allocate nothing. */
 export class ScratchBuffers {
   readonly memory: Memory;
-  readonly blockFrames: number;
+  readonly quantumFrames: number;
   readonly stride: number;
   private readonly allocation: Allocation;
   private readonly viewed: Bus[] = [];
   private taken = 0;
 
-  constructor(heap: Heap, blockFrames: number, channels: number) {
-    this.blockFrames = blockFrames | 0;
-    this.stride = blockStride(blockFrames);
+  constructor(heap: Heap, quantumFrames: number, channels: number) {
+    this.quantumFrames = quantumFrames | 0;
+    this.stride = quantumStride(quantumFrames);
     this.allocation = heap.allocate(channels * this.stride);
     this.memory = this.allocation.memory;
     this.allocation.floats.fill(0);
@@ -64,7 +64,7 @@ export class ScratchBuffers {
   private view({ at, channels, views }: Bus): void {
     for (let channel = 0; channel < channels; channel++) {
       const start = at + channel * this.stride;
-      views[channel] = this.memory.floats.subarray(start, start + this.blockFrames);
+      views[channel] = this.memory.floats.subarray(start, start + this.quantumFrames);
     }
   }
 }

@@ -1,4 +1,4 @@
-import { asPart, inSlices, type Steps } from '../common/steps.js';
+import { inSlices, type Steps } from '../common/steps.js';
 import { GROUP_FLOATS, passCount, TILE_BINS } from '../kernels/geometry.js';
 import { writeTwiddles } from '../kernels/twiddles.js';
 import type { Allocation, Heap } from '../memory/heap.js';
@@ -53,7 +53,7 @@ function* writeSpectra(
   channels: readonly Float32Array[],
   target: Allocation,
 ): Steps<void> {
-  const { stages, places, floatCount, levels } = layout;
+  const { stages, places, levels } = layout;
   // A window as frames, the same as bins, and a gain.
   const scratch = heap.allocate(2 * stages[stages.length - 1].fftSize + 1);
   const { memory, base } = target;
@@ -62,8 +62,7 @@ function* writeSpectra(
       const bins = fftSize / 2;
       const twiddles = base + places[index].twiddles;
       const partitionTaps = layout.mode === 'single-fft' ? layout.taps : hop;
-      const done = (floats: number): number => floats / floatCount;
-      yield* asPart(writeTwiddles(memory, twiddles, bins), done(places[index].twiddles), done(places[index].twiddles));
+      yield* writeTwiddles(memory, twiddles, bins);
       for (const channel of stages[index].channels) {
         const start = places[index].channels[channel];
         for (let partition = 0; partition < partitions; partition++) {
@@ -77,12 +76,10 @@ function* writeSpectra(
                   address: base + start + fftSize + (partition - 1) * GROUP_FLOATS,
                   stride: (partitions - 1) * GROUP_FLOATS,
                 };
-          const transforming = transformPartition(scratch, bins, twiddles, taps, levels[channel], place);
-          yield* asPart(transforming, done(start + partition * fftSize), done(start + (partition + 1) * fftSize));
+          yield* transformPartition(scratch, bins, twiddles, taps, levels[channel], place);
         }
         const sanitize = (from: number, to: number): unknown => memory.kernels.sanitize(base + start + from, to - from);
-        const end = done(start + partitions * fftSize);
-        yield* asPart(inSlices(fftSize * partitions, sanitize, STEP_FLOATS), end, end);
+        yield* inSlices(fftSize * partitions, sanitize, STEP_FLOATS);
       }
     }
   } finally {
@@ -112,7 +109,7 @@ function* transformPartition(
     }
     kernels.pack(work, bins, frames, 2 * bins, 0, 0, from, to);
   };
-  yield* asPart(inSlices(2 * bins, pack, STEP_FLOATS), 0, 0);
+  yield* inSlices(2 * bins, pack, STEP_FLOATS);
   const forward = (from: number, to: number): void => kernels.forward(work, bins, twiddles, address, stride, from, to);
   yield* inSlices((passCount(bins) * bins) / TILE_BINS, forward, STEP_FLOATS / 4);
 }

@@ -1,6 +1,6 @@
 import { ConvolverError } from '../common/error.js';
 import { MAX_TAPS } from '../common/limits.js';
-import { asPart, mapSteps, type Steps } from '../common/steps.js';
+import { mapSteps, type Steps } from '../common/steps.js';
 import type { Taps } from '../common/types.js';
 import {
   type Biquad,
@@ -48,10 +48,7 @@ function* sideSteps({ gainDb, filters, curves }: EqualiserSide, sampleRate: numb
     );
   if (10 * slowest > MAX_TAPS) throw tooLong();
 
-  const source =
-    curves.length > 0
-      ? yield* asPart(curveSteps(summedCurve(curves), sampleRate, 'minimum'), 0, 0.5)
-      : Float64Array.of(1);
+  const source = curves.length > 0 ? yield* curveSteps(summedCurve(curves), sampleRate, 'minimum') : Float64Array.of(1);
   const gain = 10 ** (gainDb / 20);
   const blocks: Float32Array[] = [];
   let energy = 0;
@@ -66,7 +63,7 @@ function* sideSteps({ gainDb, filters, curves }: EqualiserSide, sampleRate: numb
     const isQuiet = (blockEnergy / BLOCK_FRAMES) * slowest ** 2 <= LOST_SHARE ** 2 * energy;
     quietFrames = isQuiet ? quietFrames + BLOCK_FRAMES : 0;
     blocks.push(Float32Array.from(block, (tap) => gain * tap));
-    yield 0.5 + Math.min(0.5, from / (40 * slowest));
+    yield;
   }
   const taps = new Float32Array(blocks.length * BLOCK_FRAMES);
   for (const [index, block] of blocks.entries()) taps.set(block, index * BLOCK_FRAMES);

@@ -1,6 +1,6 @@
 // How loud an impulse is, by each of the measures that a Level names.
 import { checkRoutes } from '../common/checks.js';
-import { asPart, inSlices, mapSteps, type Steps } from '../common/steps.js';
+import { inSlices, mapSteps, type Steps } from '../common/steps.js';
 import type { Impulse, Level, Route } from '../common/types.js';
 import { pinkPowerSteps } from '../dsp/loudness.js';
 import { peakResponseSteps, type WeightedTaps } from '../dsp/peak-response.js';
@@ -20,8 +20,8 @@ interface Powers {
  * Loudness is the gain in the middle of the band. An impulse with little there, such as a subwoofer's filter, still counts as
  * at least these shares of its other gains: 6 dB and 3 dB below them.
  */
-const LEAST_SHARE_OF_WHITE = 0.5;
-const LEAST_SHARE_OF_WIDE = 10 ** (-3 / 20);
+const MIN_SHARE_OF_WHITE = 0.5;
+const MIN_SHARE_OF_WIDE = 10 ** (-3 / 20);
 
 /** `'auto'` leaves a loudness of up to this alone. The margin is for the rounding in a gain of exactly 2. */
 const EXACT_DB = 6.03;
@@ -86,25 +86,25 @@ function* autoSteps(outputs: Path[][], { sampleRate, statesGain }: Impulse): Ste
   const plain = outputs.map((paths) => paths.map((path) => path.map(({ taps }) => ({ taps, gain: 1 }))));
   const alone = loudnessOf(yield* mapSteps(plain.flat(2), (route) => mapSteps([[route]], meter)));
   if (autoExcess(alone, alone, statesGain) === 1) return 1;
-  const together = mapSteps(plain, (paths) => mapSteps(paths, meter));
-  return autoExcess(alone, loudnessOf(yield* asPart(together, 1, 1)), statesGain);
+  const together = loudnessOf(yield* mapSteps(plain, (paths) => mapSteps(paths, meter)));
+  return autoExcess(alone, together, statesGain);
 }
 
 /** That of the loudest output. The inputs are taken as unrelated, so their powers add. */
 function loudnessOf(outputs: Powers[][]): number {
   const loudest = (noise: keyof Powers): number =>
     Math.sqrt(Math.max(...outputs.map((paths) => sum(paths.map((powers) => powers[noise])))));
-  return Math.max(loudest('middle'), LEAST_SHARE_OF_WHITE * loudest('white'), LEAST_SHARE_OF_WIDE * loudest('wide'));
+  return Math.max(loudest('middle'), MIN_SHARE_OF_WHITE * loudest('white'), MIN_SHARE_OF_WIDE * loudest('wide'));
 }
 
 /** Measures paths, and a channel only once, however many routes it is on. */
 function powerMeter(sampleRate: number): (path: Path) => Steps<Powers> {
   const known = new Map<Float32Array, Powers>();
   return function* (path) {
-    const { taps, gain } = yield* asPart(summedSteps(path), 0, 0);
+    const { taps, gain } = yield* summedSteps(path);
     const powers = known.get(taps) ?? {
-      white: yield* asPart(whitePowerSteps([{ taps, gain: 1 }]), 0, 0.5),
-      ...(yield* asPart(pinkPowerSteps(taps, sampleRate), 0.5, 1)),
+      white: yield* whitePowerSteps([{ taps, gain: 1 }]),
+      ...(yield* pinkPowerSteps(taps, sampleRate)),
     };
     known.set(taps, powers);
     const power = gain * gain;
@@ -113,7 +113,7 @@ function powerMeter(sampleRate: number): (path: Path) => Steps<Powers> {
 }
 
 function* whitePowerSteps(path: Path): Steps<number> {
-  const { taps, gain } = yield* asPart(summedSteps(path), 0, 0);
+  const { taps, gain } = yield* summedSteps(path);
   let energy = 0;
   yield* inSlices(taps.length, (from, to) => {
     energy += energyOf(taps.subarray(from, to));

@@ -1,5 +1,5 @@
 import { checkChoice, checkOptions } from '../common/checks.js';
-import { asPart, inSlices, mapSteps, runNow, type Steps } from '../common/steps.js';
+import { inSlices, mapSteps, runNow, type Steps } from '../common/steps.js';
 import { type Impulse, LEVELS, type Level, type Route, type Taps } from '../common/types.js';
 import { impulseOf, unshared } from '../dsp/taps.js';
 import { checkImpulse, checkResult, checkSampleRate, withMarksOf } from './checks.js';
@@ -34,8 +34,8 @@ export function normalizeImpulse(impulse: Impulse, level: Level, options?: Level
 /** {@link normalizeImpulse} as a job, for taps that have been checked. With no gain, the result shares their arrays. */
 export function* levelSteps(given: Impulse, level: Level, routes?: readonly Route[]): Steps<Levelled> {
   checkSampleRate("The impulse's sampleRate", given.sampleRate);
-  const excess = yield* asPart(excessSteps(given, level, routes), 0, 0.7);
-  const channels = yield* asPart(dividedSteps(given.channels, excess), 0.7, 1);
+  const excess = yield* excessSteps(given, level, routes);
+  const channels = yield* dividedSteps(given.channels, excess);
   const scaled = {
     ...impulseOf(channels, given.sampleRate, given.leadInFrames),
     ...(level !== 'none' && { levelled: true }),

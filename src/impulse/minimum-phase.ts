@@ -1,10 +1,10 @@
 import { ConvolverError } from '../common/error.js';
+import { ceilPowerOfTwo } from '../common/powers-of-two.js';
 import { runNow } from '../common/steps.js';
 import type { Impulse, Taps } from '../common/types.js';
 import { spectrumSteps } from '../dsp/fft.js';
 import { magnitudeErrorDb, minimumPhaseSteps } from '../dsp/minimum-phase.js';
 import { padded, soundingSpan } from '../dsp/taps.js';
-import { ceilPowerOfTwo } from '../kernels/geometry.js';
 import { checkImpulse, checkResult, withMarksOf } from './checks.js';
 
 const MAX_TAPS = 2 ** 21;
@@ -25,13 +25,13 @@ export function minimumPhase(impulse: Impulse): Impulse<Taps> {
     throw new ConvolverError('too-large', `The impulse has ${longest} taps, and minimumPhase takes 2^21. Shorten it.`);
   }
   const channels = impulse.channels.map((taps, index) =>
-    padded(leastDelayed(taps.subarray(spans[index].from, spans[index].to)), taps.length),
+    padded(minDelayed(taps.subarray(spans[index].from, spans[index].to)), taps.length),
   );
   return withMarksOf(impulse, checkResult({ channels, sampleRate: impulse.sampleRate }));
 }
 
 /** A deep, narrow notch needs a fine spectrum. Most filters have none, so a coarse one is tried first. */
-function leastDelayed(taps: Float32Array): Float32Array {
+function minDelayed(taps: Float32Array): Float32Array {
   const checkSize = Math.max(4096, ceilPowerOfTwo(4 * taps.length));
   const wanted = runNow(spectrumSteps(taps, checkSize));
   const finest = Math.max(2 ** 22, 2 * checkSize);

@@ -1,5 +1,5 @@
 import { checkOptions, checkTapsFinite, PROGRESS } from '../common/checks.js';
-import { asPart, mapSteps, type Steps } from '../common/steps.js';
+import { mapSteps, type Steps } from '../common/steps.js';
 import { runInTurns } from '../common/turns.js';
 import type { Impulse, Progress, Taps } from '../common/types.js';
 import { leadInSteps } from '../dsp/lead-in.js';
@@ -36,12 +36,12 @@ export async function resampleImpulse(
 /** The result has arrays of its own, each a whole buffer. */
 function* checkedSteps(impulse: Impulse, sampleRate: number): Steps<ResampledImpulse> {
   checkImpulseShape(impulse);
-  yield* asPart(checkTapsFinite(impulse.channels), 0, 0);
+  yield* checkTapsFinite(impulse.channels);
   const resampled = yield* resampleSteps(impulse, sampleRate);
   const channels: Taps[] = [];
   for (const taps of resampled.channels) {
     channels.push(taps.slice());
-    yield 1;
+    yield;
   }
   return { ...resampled, channels };
 }
@@ -68,12 +68,11 @@ export function* resampleSteps(
   const frames = earlyFrames + resampled(Math.max(inputFrames, soundingSpan(channels).to + reach) - origin);
   checkResultSize(channels.length, frames);
 
-  const filter = yield* asPart(designSteps(fromRate, sampleRate, earlyFrames), 0.02, 0.05);
-  const filtering = mapSteps(channels, (taps) => filterSteps(filter, taps, origin, frames));
-  const filtered = yield* asPart(filtering, 0.05, 0.9);
+  const filter = yield* designSteps(fromRate, sampleRate, earlyFrames);
+  const filtered = yield* mapSteps(channels, (taps) => filterSteps(filter, taps, origin, frames));
   // Only the resampler's own ringing may be cut. An earlier lead-in can be half of a linear-phase filter.
   const keptFrames = resampled(origin);
   const ringing = leadInSteps(filtered.slice(0, judgedChannels), earlyFrames - keptFrames, sampleRate / fromRate);
-  const leadInFrames = keptFrames + (yield* asPart(ringing, 0.9, 1));
+  const leadInFrames = keptFrames + (yield* ringing);
   return { channels: filtered.map((taps) => taps.subarray(earlyFrames - leadInFrames)), sampleRate, leadInFrames };
 }

@@ -74,12 +74,12 @@ export function shapeImpulse(impulse: Impulse, options?: ShapeOptions): Impulse<
 }
 
 /** Just under 6 dB. */
-const MOST_RISE = 1.99;
+const MAX_RISE = 1.99;
 
 /** Scales `shaped` down, in place, if its highest tap has risen too far. */
 function limitRise(shaped: Float32Array[], given: readonly Float32Array[]): void {
   const [after, before] = [shaped, given].map((channels) => Math.max(...channels.map(peakOf)));
-  const gain = (MOST_RISE * before) / after;
+  const gain = (MAX_RISE * before) / after;
   if (gain < 1) for (const taps of shaped) for (let frame = 0; frame < taps.length; frame++) taps[frame] *= gain;
 }
 

@@ -1,4 +1,5 @@
 // The sizes and places that kernels and their callers agree on. kernels.ts draws the layout.
+import { log2 } from '../common/powers-of-two.js';
 
 export const GROUP_FLOATS = 8;
 export const TILE_BINS = 16;
@@ -10,18 +11,6 @@ export const LARGEST_SAMPLE = 2 ** 32;
 
 /** A gain of 1 for the `ramp` kernel. JavaScript that is not compiled yet would allocate for every fraction. */
 export const RAMP_UNIT = 1 << 28;
-
-/** The base-two logarithm of a power of two. */
-export function log2(size: number): number {
-  return 31 - Math.clz32(size);
-}
-
-/** The least power of two that is at least `size`. */
-export function ceilPowerOfTwo(size: number): number {
-  let power = 1;
-  while (power < size) power *= 2;
-  return power;
-}
 
 /** A transform has a radix-2 pass if its size needs one, radix-4 passes, and a radix-16 pass within each tile. */
 export function passCount(bins: number): number {
@@ -51,9 +40,4 @@ export function frameOffset(frame: number, bins: number): number {
  */
 export function twiddleFloats(bins: number): number {
   return 2 * bins + Math.max(TILE_FLOATS, bins / 4);
-}
-
-/** A power of two near `peak`, by which scaling is exact. */
-export function powerOfTwoBelow(peak: number): number {
-  return peak === 0 ? 1 : 2 ** Math.max(-1000, Math.floor(Math.log2(peak) - 1e-9));
 }

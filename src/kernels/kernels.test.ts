@@ -88,7 +88,7 @@ describe('the SIMD kernels equal their scalar twins', () => {
       (start, end, [elapsed, length], adding) => {
         const firsts = [];
         expectTwinsAgree(3, (kernels, base) => {
-          firsts.push(kernels.ramp(base + A, 144, start, end, elapsed, length));
+          firsts.push(kernels.ramp(base + A + (length % 4), 141, start, end, elapsed, length));
           kernels.scale(base + B, base + C, base + A, 3, 144, adding);
         });
         expect(new Set(firsts).size).toBe(1);

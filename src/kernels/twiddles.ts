@@ -1,5 +1,6 @@
+import { log2 } from '../common/powers-of-two.js';
 import type { Steps } from '../common/steps.js';
-import { GROUP_FLOATS, log2, TILE_BINS, TILE_FLOATS } from './geometry.js';
+import { GROUP_FLOATS, TILE_BINS, TILE_FLOATS } from './geometry.js';
 import type { Memory } from './kernels.js';
 
 const TILES_PER_STEP = 2048;
@@ -17,7 +18,7 @@ export function* writeTwiddles(memory: Memory, at: number, bins: number): Steps<
     for (let sections = log2(bins) % 2 === 1 ? 2 : 1; sections < tiles; sections *= 4) {
       writeSections(memory.floats, at + 2 * bins, sections, Math.min(from, sections), Math.min(to, sections));
     }
-    yield to / tiles;
+    yield;
   }
 }
 

@@ -14,14 +14,14 @@ const ARRIVAL_SHARE = 0.03;
 const NOISE_PEAKS = 6;
 
 /** Noise alone has peaks of about 15 dB, and other sounds little more. */
-const LEAST_PEAK_TO_NOISE_DB = 24;
+const MIN_PEAK_TO_NOISE_DB = 24;
 
 /** Another sweep is at least this far from the last, in lengths of a sweep, and within 40 dB of the loudest. */
-const LEAST_APART_SHARE = 0.8;
+const MIN_APART_SHARE = 0.8;
 const REPEAT_SHARE = 0.01;
 
 /** A response stands 14 dB above its surroundings. Any other sound is smeared out, and does not. */
-const LEAST_CREST = 5;
+const MIN_CREST = 5;
 
 /** Bass can ring on under noise that is mostly treble, so the bands below these are looked at too. */
 const BANDS_HZ = [150, 1200];
@@ -49,14 +49,14 @@ export function findSweeps(responses: Float32Array[], sweepFrames: number): numb
       if (level <= least) continue;
       const frame = from + peakFrame(part, level);
       const noise = rms(response.subarray(frame - reach, frame - (reach >> 1)));
-      const isClear = level > 10 ** (LEAST_PEAK_TO_NOISE_DB / 20) * noise;
-      if (isClear && level > LEAST_CREST * rms(response.subarray(frame - reach, frame + reach)))
+      const isClear = level > 10 ** (MIN_PEAK_TO_NOISE_DB / 20) * noise;
+      if (isClear && level > MIN_CREST * rms(response.subarray(frame - reach, frame + reach)))
         candidates.push({ frame, level });
     }
   }
   const found: number[] = [];
   for (const { frame } of candidates.sort((a, b) => b.level - a.level)) {
-    if (found.every((other) => Math.abs(frame - other) > LEAST_APART_SHARE * sweepFrames)) found.push(frame);
+    if (found.every((other) => Math.abs(frame - other) > MIN_APART_SHARE * sweepFrames)) found.push(frame);
   }
   return found.sort((a, b) => a - b);
 }
@@ -76,7 +76,7 @@ export function findArrival(responses: Float32Array[], sweepFrames: number): Arr
   const quiet: Arrival['quiet'] = [from, Math.max(from + 1, peak - (searchFrames >> 1))];
   const noise = Math.sqrt(energyOf(loudest.subarray(...quiet)) / (quiet[1] - quiet[0]));
   const peakToNoiseDb = Math.min(200, 20 * Math.log10(highest / noise));
-  if (!(peakToNoiseDb >= LEAST_PEAK_TO_NOISE_DB)) {
+  if (!(peakToNoiseDb >= MIN_PEAK_TO_NOISE_DB)) {
     throw invalidArgument(
       'The recording holds no sweep that matches this one. Check that the speaker was on, that the right input was recorded with no echo cancellation, and that this is the sweep that was played.',
     );
@@ -100,7 +100,7 @@ export function* framesAboveNoise(taps: Float32Array, quiet: Float32Array, sampl
     const stretches = [inBand(quiet), band.subarray(Math.floor(0.9 * band.length))];
     const noise = blockFrames * Math.min(...stretches.map((samples) => energyOf(samples) / samples.length));
     blocks = Math.max(blocks, blocksAboveNoise(blockEnergies([band], 0, blockFrames), noise));
-    yield 0;
+    yield;
   }
   return Math.min(taps.length, Math.ceil(1.25 * blocks * blockFrames));
 }

@@ -1,13 +1,13 @@
 import { checkOptions, checkSeconds, checkTapsFinite, PROGRESS } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
-import { asPart, inSlices, mapSteps, type Steps } from '../common/steps.js';
+import { ceilPowerOfTwo } from '../common/powers-of-two.js';
+import { inSlices, mapSteps, type Steps } from '../common/steps.js';
 import { runInTurns } from '../common/turns.js';
 import type { Impulse, Progress, Taps } from '../common/types.js';
 import { powerAt, signalSteps, spectrumSteps } from '../dsp/fft.js';
 import { energyOf, padded, peakFrame } from '../dsp/taps.js';
 import { fadeIn, fadeOut } from '../dsp/windows.js';
 import { checkImpulseShape, checkResult, checkResultSize } from '../impulse/checks.js';
-import { ceilPowerOfTwo } from '../kernels/geometry.js';
 import { findArrival, findSweeps, framesAboveNoise, SEARCH_SHARE } from './arrival.js';
 import { isClipped } from './clipping.js';
 import { findDropout } from './dropout.js';
@@ -27,7 +27,7 @@ const NEARER_SECONDS = 0.03;
 const CHIRP_RINGING_SECONDS = 0.5;
 
 /** A response that a timing signal cuts short may have this share of its energy in its last tenth: 0.1 dB. */
-const MOST_CUT_SHARE = 1e-4;
+const MAX_CUT_SHARE = 1e-4;
 
 /** The options of {@link deconvolveSweep}. */
 export interface DeconvolveOptions extends Progress {
@@ -77,29 +77,24 @@ export function* deconvolveSteps(
   { length, wasPlayedOnce }: { length?: number; wasPlayedOnce?: boolean },
 ): Steps<MeasuredImpulse> {
   const { sampleRate } = recording;
-  yield* asPart(checkTapsFinite([...recording.channels, ...sweep.channels]), 0, 0);
-  const found = yield* asPart(playedSteps(sweep, sampleRate), 0, 0.05);
+  yield* checkTapsFinite([...recording.channels, ...sweep.channels]);
+  const found = yield* playedSteps(sweep, sampleRate);
   const { samples: played, from: sweepStart, to: sweepEnd, gapFrames } = found;
   const recordedFrames = checkImpulseShape(recording);
 
   // Index `origin` of a response is a delay of zero. What comes before it holds the distortion.
   const origin = played.length;
   const size = ceilPowerOfTwo(Math.max(64, origin + recordedFrames));
-  const heard = yield* asPart(withoutChirpsSteps(recording, found, size), 0.05, 0.05);
-  const { inverse, band } = yield* asPart(inverseSteps(played, size), 0.05, 0.25);
-  const dividing = mapSteps(heard, function* (samples): Steps<Float32Array> {
-    const bins = yield* asPart(spectrumSteps(samples, size), 0, 0.5);
-    yield* asPart(
-      inSlices(size / 2 + 1, (from, to) => multiply(bins, inverse, from, to)),
-      0.5,
-      0.5,
-    );
-    yield* asPart(signalSteps(bins), 0.5, 1);
+  const heard = yield* withoutChirpsSteps(recording, found, size);
+  const { inverse, band } = yield* inverseSteps(played, size);
+  const divided = yield* mapSteps(heard, function* (samples): Steps<Float32Array> {
+    const bins = yield* spectrumSteps(samples, size);
+    yield* inSlices(size / 2 + 1, (from, to) => multiply(bins, inverse, from, to));
+    yield* signalSteps(bins);
     const response = padded(new Float32Array(bins.subarray(0, recordedFrames)), origin + recordedFrames, origin);
     response.set(bins.subarray(size - origin, size));
     return response;
   });
-  const divided = yield* asPart(dividing, 0.25, 0.9);
 
   const sweepFrames = sweepEnd - sweepStart;
   const lead = Math.round(LEAD_SECONDS * sampleRate);
@@ -146,7 +141,7 @@ export function* deconvolveSteps(
         `The sound went or came during the sweep, near ${Number(hertz.toPrecision(2))} Hz. Check that the speaker and the microphone stay on, with no standby or noise gate, and record again.`,
       );
     }
-    yield 0.9;
+    yield;
   }
 
   const start = Math.max(0, first - lead);
@@ -155,7 +150,7 @@ export function* deconvolveSteps(
   const clearTail = Math.max(1, gapFrames - Math.round(NEARER_SECONDS * sampleRate));
   const whole = responses.map((response) => response.subarray(start, first + Math.min(recordedTail, clearTail)));
   const isCutShort = (taps: Float32Array): boolean =>
-    energyOf(taps.subarray(Math.floor(0.9 * taps.length))) > MOST_CUT_SHARE * energyOf(taps);
+    energyOf(taps.subarray(Math.floor(0.9 * taps.length))) > MAX_CUT_SHARE * energyOf(taps);
   if (clearTail < Math.min(recordedTail, length ?? Infinity) && whole.some(isCutShort)) {
     throw invalidArgument(
       `The sweep's file has another sound ${inSeconds(gapFrames)} s after the sweep, such as a timing chirp, and the response has not died away by then. Use a sweep with none, or a lengthSeconds under ${inSeconds(clearTail)}.`,
@@ -164,12 +159,8 @@ export function* deconvolveSteps(
   const frames =
     length ??
     Math.max(
-      ...(yield* asPart(
-        mapSteps(whole, (taps) =>
-          framesAboveNoise(taps, responses[whole.indexOf(taps)].subarray(...quiet), sampleRate),
-        ),
-        0.9,
-        1,
+      ...(yield* mapSteps(whole, (taps) =>
+        framesAboveNoise(taps, responses[whole.indexOf(taps)].subarray(...quiet), sampleRate),
       )),
     );
   const channels = whole.map((taps) => {

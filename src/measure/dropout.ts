@@ -8,18 +8,18 @@ import { fadeIn, fadeOut } from '../dsp/windows.js';
  * Two bands of this width are compared, this far to either side of a frequency. The narrow ones find a short gap, but need more
  * cycles in a window to be told apart. Their part of a click comes so near the arrival that the window's fade takes most of it.
  */
-const WIDE = { octaves: 1 / 4, ratio: 1.2, leastCycles: 10, leastClickShare: 0.5 };
-const NARROW = { octaves: 1 / 16, ratio: 1.05, leastCycles: 25, leastClickShare: 0.02 };
+const WIDE = { octaves: 1 / 4, ratio: 1.2, minCycles: 10, minClickShare: 0.5 };
+const NARROW = { octaves: 1 / 16, ratio: 1.05, minCycles: 25, minClickShare: 0.02 };
 
 type Search = { arrival: number; windowFrames: number; bandHz: number[] };
 
 /** Ratios of power: of the two bands, of the click and the noise, and of the louder band and the click. */
-const LEAST_STEP = 20;
-const LEAST_CLICK_TO_NOISE = 10;
-const MOST_SOUND_TO_CLICK = 1e5;
+const MIN_STEP = 20;
+const MIN_CLICK_TO_NOISE = 10;
+const MAX_SOUND_TO_CLICK = 1e5;
 
 /** A step is of no account in a band that is 30 dB below the loudest. */
-const LEAST_SHARE = 1e-3;
+const MIN_SHARE = 1e-3;
 
 /**
  * The frequency at which the sound went or came, if it did. Either leaves a step in the response, as a filter may. But it
@@ -46,7 +46,7 @@ function findStep(
   { windowFrames, bandHz }: Search,
   bands: typeof WIDE,
 ): number | undefined {
-  const lowestHz = Math.max(1.5 * bandHz[0], (bands.leastCycles * sampleRate) / windowFrames);
+  const lowestHz = Math.max(1.5 * bandHz[0], (bands.minCycles * sampleRate) / windowFrames);
   const length = Math.max(0, Math.floor(24 * Math.log2(bandHz[1] / 1.35 / lowestHz)));
   const edgesHz = Array.from({ length }, (_, step) => lowestHz * 2 ** (step / 24));
   const [belowHz, aboveHz] = [1 / bands.ratio, bands.ratio].map((ratio) => edgesHz.map((hertz) => ratio * hertz));
@@ -58,11 +58,10 @@ function findStep(
 
   return edgesHz.find((_, edge) => {
     const [quiet, loud] = [below[edge], above[edge]].sort((a, b) => a - b);
-    const isStep = loud > LEAST_STEP * quiet && loud > LEAST_SHARE * loudest;
+    const isStep = loud > MIN_STEP * quiet && loud > MIN_SHARE * loudest;
     return (
       isStep &&
-      click[edge] >
-        Math.max(bands.leastClickShare * quiet, LEAST_CLICK_TO_NOISE * noise[edge], loud / MOST_SOUND_TO_CLICK)
+      click[edge] > Math.max(bands.minClickShare * quiet, MIN_CLICK_TO_NOISE * noise[edge], loud / MAX_SOUND_TO_CLICK)
     );
   });
 }

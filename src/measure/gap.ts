@@ -3,10 +3,10 @@ import { peakOf } from '../common/samples.js';
 const BLOCK_SECONDS = 0.005;
 
 /** A gap is two blocks whose peak is this share of that in the blocks before. No filter takes a sweep down so abruptly. */
-const MOST_GAP_SHARE = 0.03;
+const MAX_GAP_SHARE = 0.03;
 
 /** The sound before it must be within 40 dB of the recording's peak. */
-const LEAST_SOUND_SHARE = 0.01;
+const MIN_SOUND_SHARE = 0.01;
 
 /** The frame at which a recorded sweep breaks off, as when a buffer was lost. Undefined if it never does. */
 export function findGap(samples: Float32Array, sampleRate: number): number | undefined {
@@ -14,10 +14,10 @@ export function findGap(samples: Float32Array, sampleRate: number): number | und
   const peaks = Array.from({ length: samples.length / blockFrames }, (_, block) =>
     peakOf(samples.subarray(block * blockFrames, (block + 1) * blockFrames)),
   );
-  const least = LEAST_SOUND_SHARE * peakOf(samples);
+  const least = MIN_SOUND_SHARE * peakOf(samples);
   const block = peaks.findIndex((peak, at) => {
     const before = Math.max(peaks[at - 2], peaks[at - 1]);
-    return before > least && Math.max(peak, peaks[at + 1]) < MOST_GAP_SHARE * before;
+    return before > least && Math.max(peak, peaks[at + 1]) < MAX_GAP_SHARE * before;
   });
   return block < 0 ? undefined : block * blockFrames;
 }

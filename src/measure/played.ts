@@ -1,7 +1,7 @@
 // The sweep within a file that may hold more, such as a timing chirp before and after it.
 import { invalidArgument } from '../common/error.js';
 import { peakOf } from '../common/samples.js';
-import { asPart, type Steps } from '../common/steps.js';
+import type { Steps } from '../common/steps.js';
 import type { Impulse } from '../common/types.js';
 import { energyOf, sum } from '../dsp/taps.js';
 import { resampleSteps } from '../impulse/resample.js';
@@ -63,7 +63,7 @@ export function* playedSteps({ channels, sampleRate: ownRate }: Impulse, sampleR
   if (chirps.length === 0) return played;
   const whole = loudest.map((_, frame) => channels.reduce((total, channel) => total + (channel[frame] ?? 0), 0));
   const spans = chirps.map(({ from, to }) => ({ from: atRate(from), to: atRate(to) }));
-  return { ...played, chirps: { spans, file: yield* asPart(resampledSteps(whole), 1, 1) } };
+  return { ...played, chirps: { spans, file: yield* resampledSteps(whole) } };
 }
 
 function soundsIn(samples: Float32Array, threshold: number, gapFrames: number): Sound[] {

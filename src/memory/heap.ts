@@ -13,15 +13,15 @@ const TOUCH_FLOATS = 2 ** 16;
 type FallbackKernels = new (memory: Memory) => Kernels;
 
 /** A run of floats in a memory. Its contents start out undefined. */
-export interface Room {
+export interface Region {
   /** The address of its first float. */
   readonly base: number;
   /** Gives it back. This allocates nothing. */
   free(): void;
 }
 
-/** Room that comes straight from the heap. */
-export class Allocation implements Room {
+/** A region that comes straight from the heap. */
+export class Allocation implements Region {
   readonly base: number;
   readonly length: number;
   readonly memory: Arena;
@@ -155,8 +155,13 @@ export class Heap {
     return this.#arena?.deref()?.floats.byteLength ?? 0;
   }
 
+  /** False where SIMD cannot run and there is no `Fallback`. */
+  get hasKernels(): boolean {
+    return this.#openArena() !== undefined;
+  }
+
   allocate(floatCount: number): Allocation {
-    return this.#withRoom(floatCount, (arena, length) => arena.allocate(length));
+    return this.#withArena(floatCount, (arena, length) => arena.allocate(length));
   }
 
   /**
@@ -164,13 +169,14 @@ export class Heap {
    * The first write to a page is slow, and this keeps a burst of them out of `process`.
    */
   touch(floatCount: number): boolean {
-    return this.#withRoom(floatCount, (arena, length) => arena.touch(length));
+    return this.#withArena(floatCount, (arena, length) => arena.touch(length));
   }
 
-  #withRoom<Result>(floatCount: number, action: (arena: Arena, length: number) => Result): Result {
+  #withArena<Result>(floatCount: number, action: (arena: Arena, length: number) => Result): Result {
     const length = Math.ceil(floatCount / TILE_FLOATS) * TILE_FLOATS;
     try {
-      const arena = this.#arena?.deref() ?? this.#openArena();
+      const arena = this.#openArena();
+      if (!arena) throw new Error('No kernels');
       return action(arena, length);
     } catch (cause) {
       const message = `There is no room for another ${Math.ceil(length / 2 ** 18)} MiB. Dispose of other convolvers, or use a shorter impulse.`;
@@ -178,14 +184,16 @@ export class Heap {
     }
   }
 
-  #openArena(): Arena {
+  #openArena(): Arena | undefined {
+    const open = this.#arena?.deref();
+    if (open) return open;
     let source: WebAssembly.Instance | FallbackKernels | undefined = this.Fallback;
     try {
       if (this.#module) source = new WebAssembly.Instance(this.#module);
     } catch {
       // The process has used up its memories.
     }
-    if (!source) throw new Error('No kernels');
+    if (!source) return undefined;
     const arena = new Arena(source);
     this.#arena = new WeakRef(arena);
     return arena;

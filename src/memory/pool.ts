@@ -1,7 +1,7 @@
-import type { Allocation, Heap, Room } from './heap.js';
+import type { Allocation, Heap, Region } from './heap.js';
 
-/** Room that goes back to its pool. */
-class Slot implements Room {
+/** A region that goes back to its pool. */
+class Slot implements Region {
   readonly base: number;
   readonly allocation: Allocation;
   nextSpare: Slot | undefined;
@@ -20,12 +20,12 @@ class Slot implements Room {
 }
 
 /**
- * A few slots of one size, which many claims take in turn. The message handler sizes them, so that `process` can have
- * memory without allocating. Only `claim` allocates, and with no claims a pool holds nothing.
+ * Lets `process` have memory without allocating. The message handler makes a claim for each pending change, and the pool
+ * keeps a slot for each claim, up to the most that can be in use at once. Only `claim` allocates.
  */
 export class Pool {
   private readonly heap: Heap;
-  private readonly mostSlots: number;
+  private readonly maxSlots: number;
   private claims = 0;
   private slotFloats = 0;
   /** Rises when the slots are replaced. One that is still out then goes back to the heap. */
@@ -34,10 +34,10 @@ export class Pool {
   private spareCount = 0;
   private lentCount = 0;
 
-  /** `mostSlots` is the most that can be in use at once. */
-  constructor(heap: Heap, mostSlots: number) {
+  /** `maxSlots` is the most that can be in use at once. */
+  constructor(heap: Heap, maxSlots: number) {
     this.heap = heap;
-    this.mostSlots = mostSlots;
+    this.maxSlots = maxSlots;
   }
 
   /** The floats that `claim` would allocate. */
@@ -68,7 +68,7 @@ export class Pool {
   }
 
   /** A slot for one of the claims, or undefined until one comes back. */
-  take(): Room | undefined {
+  take(): Region | undefined {
     const slot = this.spare;
     if (!slot) return undefined;
     this.spare = slot.nextSpare;
@@ -88,9 +88,9 @@ export class Pool {
 
   /** A spare slot for each claim, until there are as many as can be in use. */
   private slotsToAdd(floatCount: number, claims: number): number {
-    const wanted = floatCount + this.slotFloats === 0 ? 0 : Math.min(this.claims + claims, this.mostSlots);
+    const wanted = floatCount + this.slotFloats === 0 ? 0 : Math.min(this.claims + claims, this.maxSlots);
     if (floatCount > this.slotFloats) return wanted;
-    return Math.max(0, Math.min(wanted, this.mostSlots - this.lentCount) - this.spareCount);
+    return Math.max(0, Math.min(wanted, this.maxSlots - this.lentCount) - this.spareCount);
   }
 
   private keep(slot: Slot): void {

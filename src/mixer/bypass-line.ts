@@ -1,11 +1,11 @@
-import { type BlockShape, History, historyFloats } from '../engine/history.js';
+import { History, historyFloats, type QuantumShape } from '../engine/history.js';
 import type { Bus, ScratchBuffers } from '../engine/scratch-buffers.js';
 import type { Heap } from '../memory/heap.js';
 import { ringSize } from '../plan/layout.js';
 
 /**
- * The input, delayed by the latency, for the bypass. Unlike a voice's history, it knows no fades and no resets.
- * While one filter plays alone its history holds the same, so those blocks are copied from there only if they are needed.
+ * The input, delayed by the latency, for the bypass. A voice's history will not do, because fades and resets change it.
+ * While one filter plays alone its history does hold the plain input, so this line skips those quanta and copies them when needed.
  */
 export class BypassLine {
   private readonly line: History;
@@ -13,24 +13,24 @@ export class BypassLine {
   private readonly delayFrames: number;
   private skippedFrames = 0;
 
-  constructor(heap: Heap, scratch: ScratchBuffers, shape: BlockShape, delayFrames: number) {
-    const ring = ringSize(delayFrames + shape.blockFrames, 4);
+  constructor(heap: Heap, scratch: ScratchBuffers, shape: QuantumShape, delayFrames: number) {
+    const ring = ringSize(delayFrames + shape.quantumFrames, 4);
     this.line = new History(scratch.memory, shape);
-    this.line.place(heap.allocate(historyFloats(shape.inputs, ring)), ring);
+    this.line.takeMemory(heap.allocate(historyFloats(shape.inputs, ring)), ring);
     this.scratch = scratch;
     this.delayFrames = delayFrames | 0;
   }
 
-  /** For a block that only the one voice's history is given. */
+  /** Counts a quantum that was not written here. */
   skip(): void {
-    if (this.skippedFrames < this.delayFrames) this.skippedFrames += this.scratch.blockFrames;
+    if (this.skippedFrames < this.delayFrames) this.skippedFrames += this.scratch.quantumFrames;
   }
 
-  /** Adds the blocks that were skipped, from `history`, and then `input`. `unity` is the address of a 1. */
+  /** Adds the quanta that were skipped, from `history`, and then `input`. `unity` is the address of a 1. */
   write(input: Bus, history: History, spare: Bus, unity: number): void {
     const { scratch } = this;
     while (this.skippedFrames > 0) {
-      this.skippedFrames -= scratch.blockFrames;
+      this.skippedFrames -= scratch.quantumFrames;
       scratch.clear(spare);
       history.runner.addDry(history.address, this.skippedFrames, spare.at, spare.channels, unity);
       this.line.write(spare.at);
@@ -43,6 +43,6 @@ export class BypassLine {
   }
 
   dispose(): void {
-    this.line.vacate();
+    this.line.freeMemory();
   }
 }

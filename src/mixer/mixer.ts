@@ -6,7 +6,7 @@ import type { Voice } from '../changes/voice.js';
 import { type Timed, Timeline } from '../common/timeline.js';
 import { DirectFilter, passThrough, type SparseTap } from '../engine/direct-filter.js';
 import { PartitionedFilter } from '../engine/filter.js';
-import type { BlockShape } from '../engine/history.js';
+import type { QuantumShape } from '../engine/history.js';
 import { type Bus, ScratchBuffers } from '../engine/scratch-buffers.js';
 import type { Spectra } from '../engine/spectra.js';
 import { RAMP_UNIT } from '../kernels/geometry.js';
@@ -17,10 +17,10 @@ import type { Timing } from '../plan/timing.js';
 import { BypassLine } from './bypass-line.js';
 
 /** The fixed shape of a mixer. */
-export interface MixerShape extends BlockShape, Timing {
+export interface MixerShape extends QuantumShape, Timing {
   outputs: number;
   /** The least size of its histories. */
-  leastRing?: RingSize;
+  minRing?: RingSize;
   /** What plays until the first change. Default: the input, unchanged. */
   sparseTaps?: SparseTap[];
   /** True where there is no dry path, as in a crossover. */
@@ -38,7 +38,7 @@ export class Mixer {
   hasDryPath: boolean;
   private readonly scratch: ScratchBuffers;
   private readonly changes: Changes;
-  /** Makes what plays where there is no impulse. */
+  /** Makes the filter that plays while there is no impulse. */
   private readonly noImpulse: () => DirectFilter;
   private readonly heap: Heap;
   /** The shares of the output that are bypassed and not. They sum to 1. */
@@ -48,7 +48,7 @@ export class Mixer {
   private readonly bypassLine: BypassLine | undefined;
   private readonly resets = new Timeline<Timed>();
   private resetting = false;
-  /** The filter that plays alone at full gain, for as long as nothing else is going on. */
+  /** Set while one filter plays alone, with no fade and nothing pending. `process` is then one call of the runner. */
   private steady: PartitionedFilter | undefined;
 
   private readonly input: Bus;
@@ -56,10 +56,10 @@ export class Mixer {
   private readonly silence: Bus;
   private readonly voiceInput: Bus;
   private readonly layerOutput: Bus;
-  /** Addresses of a wet gain and a dry gain: those of a steady mix, and 1 and 0. */
+  /** Each is the address of a wet gain, which a dry gain follows. `wetOnly` holds 1 and 0. */
   private readonly steadyGains: number;
   private readonly wetOnly: number;
-  // Gains, of one channel each. The first two are a reset's.
+  // Gain curves, of one channel each. `rising` and `falling` are the fades of a reset.
   private readonly rising: Bus;
   private readonly falling: Bus;
   private readonly wet: Bus;
@@ -69,15 +69,15 @@ export class Mixer {
   private readonly product: Bus;
 
   constructor(shape: MixerShape, heap: Heap, budget = new CatchUpBudget(), report: Reporter = () => {}) {
-    const { inputs, outputs, blockFrames, latencyFrames, mode, leastRing = { frames: 0, unitFrames: 0 } } = shape;
+    const { inputs, outputs, quantumFrames, latencyFrames, mode, minRing = { frames: 0, unitFrames: 0 } } = shape;
     const sparseTaps = shape.sparseTaps ?? passThrough(inputs, outputs);
     this.hasDryPath = !shape.lacksDry;
-    const scratch = new ScratchBuffers(heap, blockFrames, 3 * inputs + 2 * outputs + 8);
+    const scratch = new ScratchBuffers(heap, quantumFrames, 3 * inputs + 2 * outputs + 8);
     this.scratch = scratch;
     this.heap = heap;
     this.noImpulse = () => new DirectFilter(heap, shape, outputs, this.hasDryPath ? sparseTaps : []);
-    const supplies = { inputs, blockFrames, latencyFrames, mode, heap, scratch, budget, leastRing, report };
-    this.changes = new Changes(this.noImpulse(), supplies);
+    const resources = { inputs, quantumFrames, latencyFrames, mode, heap, scratch, budget, minRing, report };
+    this.changes = new Changes(this.noImpulse(), resources);
     this.bypassed = new Ramp(scratch);
     this.bypassed.moveTo(0, 0);
     this.engaged = new Ramp(scratch);
@@ -94,18 +94,17 @@ export class Mixer {
     this.wet = scratch.take(1);
     this.dry = scratch.take(1);
     this.level = scratch.take(1);
-    // A ramp that is read into `gains` may run over into `product`, which is written after it.
     this.gains = scratch.take(1);
     this.product = scratch.take(1);
     const { floats, kernels } = scratch.memory;
     floats[this.wetOnly] = 1;
-    kernels.ramp(this.rising.at, scratch.stride, 0, RAMP_UNIT, 0, blockFrames);
-    kernels.ramp(this.falling.at, scratch.stride, RAMP_UNIT, 0, 0, blockFrames);
+    kernels.ramp(this.rising.at, scratch.stride, 0, RAMP_UNIT, 0, quantumFrames);
+    kernels.ramp(this.falling.at, scratch.stride, RAMP_UNIT, 0, 0, quantumFrames);
   }
 
   /** Whether `process` needs to be told the time. */
   get needsTime(): boolean {
-    return this.steady === undefined && (this.changes.areWaiting || this.resets.first !== undefined);
+    return this.steady === undefined && (this.changes.hasPending || this.resets.first !== undefined);
   }
 
   /** How long the output can outlast the input, with every tail that rings and every change that waits. */
@@ -119,8 +118,8 @@ export class Mixer {
   }
 
   /**
-   * Makes a filter, or with null goes back to no impulse, as `change` says. `now` is the next frame to be rendered.
-   * Returns the frame that the change has on the timeline. If it throws, nothing changes.
+   * Queues a change to an impulse, or with null to none. `now` is the next frame to be rendered.
+   * Returns the frame at which the change is due. If it throws, nothing changes.
    */
   change(impulse: { compiled: CompiledPlan; spectra: Spectra } | null, change: Change, now: number): number {
     this.steady = undefined;
@@ -128,27 +127,27 @@ export class Mixer {
     return this.changes.request(filter, change, now);
   }
 
-  /** A change to no impulse that is still waiting becomes silent too. */
+  /** From now on, no impulse means silence. That goes for pending changes too. */
   endDryPath(): void {
     this.hasDryPath = false;
-    for (const filter of this.changes.waitingFilters()) if (filter instanceof DirectFilter) filter.silence();
+    for (const filter of this.changes.pendingFilters()) if (filter instanceof DirectFilter) filter.silence();
   }
 
-  /** Drops those of these changes that have not started. */
+  /** Drops these changes, unless they have started. */
   cancel(orders: readonly number[], now: number): void {
     this.changes.cancel(orders, now);
   }
 
   /** The filters go on running while bypassed, so coming back is seamless too. */
   setBypass(bypass: boolean, fadeFrames: number): void {
-    if (this.bypassed.headsFor(bypass ? 1 : 0)) return;
+    if (this.bypassed.hasTarget(bypass ? 1 : 0)) return;
     const frames = this.changes.started ? fadeFrames : 0;
     this.bypassed.moveTo(bypass ? 1 : 0, frames);
     this.engaged.moveTo(bypass ? 0 : 1, frames);
     this.steady = undefined;
   }
 
-  /** Fades the tail out over the first block at or after `frame`, and forgets the input before that block. */
+  /** Fades the tail out over the first quantum at or after `frame`, and forgets the input before that quantum. */
   resetAt(frame: number): void {
     this.resets.add({ frame, order: 0 });
     this.steady = undefined;
@@ -193,7 +192,7 @@ export class Mixer {
     this.scratch.dispose();
   }
 
-  /** Starts whatever is due. Returns the one filter that plays in this block, if there is nothing to fade. */
+  /** Starts whatever is due. Returns the one filter that plays in this quantum, if there is nothing to fade. */
   private prepare(frame: number): PartitionedFilter | undefined {
     this.changes.prepare(frame);
     while (this.resets.takeDue(frame)) this.resetting = true;
@@ -216,8 +215,8 @@ export class Mixer {
     if (!this.bypassed.restsAt(0)) this.addBypassed();
 
     if (this.resetting) {
-      // The block runs twice: the old state fades out, then a fresh one starts. Cutting into a sound would click when
-      // that sound came out again, so the fresh start fades in. After a silent block there is no cut, and it starts exactly.
+      // The quantum runs twice: once to fade the old tails out, and once on the emptied history. A sound that entered that
+      // history abruptly would click, so the input fades in. If the input was silent, it needs no fade.
       const cutsSound = voices.inputActive;
       scratch.scale(level, this.engaged.read(level), this.falling);
       for (let index = 0; index < voices.heardCount; index++)
@@ -229,8 +228,8 @@ export class Mixer {
     this.engaged.read(level);
     for (let index = 0; index < voices.heardCount; index++) this.addVoice(voices.heard(index), input, hasDry);
     changes.advance(this.layerOutput.at, this.wetOnly);
-    this.bypassed.advance(scratch.blockFrames);
-    this.engaged.advance(scratch.blockFrames);
+    this.bypassed.advance(scratch.quantumFrames);
+    this.engaged.advance(scratch.quantumFrames);
   }
 
   /** Adds the input to the sum, at the bypass's gain. */
@@ -245,7 +244,7 @@ export class Mixer {
     scratch.addScaled(this.sum, layerOutput, this.bypassed.read(this.level));
   }
 
-  /** Gives a voice a block, and adds its filters' outputs to the sum, at `level`. */
+  /** Gives a voice a quantum, and adds its filters' outputs to the sum, at `level`. */
   private addVoice(voice: Voice, input: Bus, hasDry: boolean): void {
     const { history, inputGain } = voice;
     const { scratch, layerOutput, gains, product } = this;
@@ -265,13 +264,13 @@ export class Mixer {
     }
   }
 
-  /** Gives an AudioParam's values one for each frame. */
+  /** Writes an AudioParam's value for each frame, where the browser may have given just one. */
   private spread({ at }: Bus, values: Float32Array): void {
     const { floats } = this.scratch.memory;
     floats.set(values, at);
-    // Copying the one value, unlike reading it for `fill`, makes no number on the heap.
-    for (let filled = values.length; filled < this.scratch.blockFrames; filled *= 2) {
-      floats.copyWithin(at + filled, at, at + Math.min(filled, this.scratch.blockFrames - filled));
+    // `fill` would need the value as a JavaScript number, which allocates. Copying does not.
+    for (let filled = values.length; filled < this.scratch.quantumFrames; filled *= 2) {
+      floats.copyWithin(at + filled, at, at + Math.min(filled, this.scratch.quantumFrames - filled));
     }
   }
 }

@@ -1,5 +1,5 @@
 import { MAX_FFT_SIZE } from '../common/limits.js';
-import { ceilPowerOfTwo } from '../kernels/geometry.js';
+import { ceilPowerOfTwo } from '../common/powers-of-two.js';
 
 /** A method with its FFT size, and its modelled time. */
 export interface Choice {

@@ -1,8 +1,8 @@
 import { checkChoice, checkInteger, checkOptions } from '../common/checks.js';
 import { ConvolverError } from '../common/error.js';
 import { MAX_FFT_SIZE } from '../common/limits.js';
+import { ceilPowerOfTwo } from '../common/powers-of-two.js';
 import type { Taps } from '../common/types.js';
-import { ceilPowerOfTwo } from '../kernels/geometry.js';
 import { checkFftSize, optimalFftSize } from '../plan/operation-count.js';
 import { chooseMethod } from './choose.js';
 import * as methods from './methods.js';

@@ -1,6 +1,6 @@
 import { shown } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
-import { powerOfTwoBelow } from '../kernels/geometry.js';
+import { powerOfTwoBelow } from '../common/powers-of-two.js';
 
 export type Samples = Float32Array | Float64Array;
 

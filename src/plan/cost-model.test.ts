@@ -38,9 +38,14 @@ function counted(taps) {
 }
 
 it('spreads real work evenly over the quanta, and is in proportion to it at every length', () => {
-  const counts = [128, 2048, 14400, 48000, 144000].map(counted);
-  // The model is of the SIMD kernels, which fuse some copies that the scalar ones make.
-  for (const { heaviest, mean } of counts) expect(heaviest / mean).toBeLessThan(2);
+  // The counts are exact. The model is of the SIMD kernels, which fuse some copies that the scalar ones make, and it charges
+  // for cache misses. So large stages are less even by this count than by the clock.
+  const heaviestShares = { 128: 1, 2048: 1, 14400: 1.22, 48000: 1.37, 144000: 1.9 };
+  const counts = Object.entries(heaviestShares).map(([taps, share]) => {
+    const count = counted(Number(taps));
+    expect(count.heaviest / count.mean, taps).toBeLessThanOrEqual(share);
+    return count;
+  });
   const ratios = counts.map(({ mean, modelled }) => modelled / mean);
-  expect(Math.max(...ratios) / Math.min(...ratios)).toBeLessThan(1.75);
+  expect(Math.max(...ratios) / Math.min(...ratios)).toBeLessThan(1.5);
 });

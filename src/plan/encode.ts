@@ -6,7 +6,7 @@ import type { RingSize } from './layout.js';
 import { FILTER_WORDS, LINE_WORDS, SLICE_WORDS, STAGE_WORDS } from './record-sizes.js';
 import { FilterRecord, Kind, LineRecord, SliceRecord, StageRecord } from './records.js';
 import { used } from './routes.js';
-import { balanceTasks, blockTasks, SUBJECTS, type Task, totalCost } from './schedule.js';
+import { balanceTasks, blockTasks, TASK_SCOPES, type Task, totalCost } from './schedule.js';
 
 /** The program that is being written. */
 const program = { words: new Int32Array(0), floats: new Float32Array(0) };
@@ -20,11 +20,11 @@ export interface CompiledPlan {
   program: Int32Array;
   floatCount: number;
   ring: RingSize;
-  leastHistoryFrames: number;
+  minHistoryFrames: number;
 }
 
 export function compilePlan(planned: FilterPlan): CompiledPlan {
-  const { layout, plan, ring, stages, leastHistoryFrames } = planned;
+  const { layout, plan, ring, stages, minHistoryFrames } = planned;
   program.words = new Int32Array(layout.programWords);
   program.floats = new Float32Array(program.words.buffer);
   const filter = filterAt(0);
@@ -40,7 +40,7 @@ export function compilePlan(planned: FilterPlan): CompiledPlan {
   program.floats[filter.unity] = 1;
   let next = filter.unity + 1;
   for (const index of stages.keys()) next = encodeStage(planned, index, next);
-  return { program: program.words, floatCount: layout.floatCount, ring, leastHistoryFrames };
+  return { program: program.words, floatCount: layout.floatCount, ring, minHistoryFrames };
 }
 
 function bitsOf(routes: readonly Route[], port: 'input' | 'output'): number {
@@ -94,7 +94,7 @@ function encodeStage({ layout, spectra, stages }: FilterPlan, index: number, gai
     if (kind === Kind.MultiplyRows && stage.partitions > 2) storingRoutes[routes[route].input] = route;
   }
   const beginSlice = (slice: SliceRecord, { kind, index: part, from }: Task): void => {
-    const subject = SUBJECTS[kind];
+    const subject = TASK_SCOPES[kind];
     slice.kind = kind;
     slice.from = from;
     if (subject !== 'input') slice.output = subject === 'route' ? routes[part].output : part;

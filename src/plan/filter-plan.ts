@@ -1,17 +1,8 @@
 import { checkOptions, checkTapCount } from '../common/checks.js';
 import { ConvolverError } from '../common/error.js';
 import { MAX_PLAN_BYTES, MAX_TAPS } from '../common/limits.js';
+import { ceilPowerOfTwo } from '../common/powers-of-two.js';
 import type { Mode, Plan, Route } from '../common/types.js';
-import { ceilPowerOfTwo } from '../kernels/geometry.js';
-import {
-  largestHop,
-  partitionedStages,
-  routesIn,
-  singleFftStage,
-  stageDelay,
-  timeSingleFft,
-  timeStage,
-} from './ladder.js';
 import {
   edgeFramesOf,
   type FilterLayout,
@@ -24,13 +15,22 @@ import {
   type SpectraLayout,
 } from './layout.js';
 import { optimalFftSize } from './operation-count.js';
-import { channelsOf, denseOutline, extent, type Outline } from './outline.js';
+import {
+  largestHop,
+  partitionedStages,
+  routesIn,
+  singleFftStage,
+  stageDelay,
+  timeSingleFft,
+  timeStage,
+} from './partitioning.js';
 import { type Routing, resolveRouting, used } from './routes.js';
-import { checkTiming, fittingFrames, type PlanOptions, type Timing } from './timing.js';
+import { channelsOf, denseSummary, extent, type TapSummary } from './tap-summary.js';
+import { checkTiming, type PlanOptions, type Timing, tickAlignmentFrames } from './timing.js';
 
 const RESAMPLING_MARGIN_FRAMES = 1024;
 
-/** Past this, and past half of the impulse, a longer tick costs more for each frame. */
+/** A tick that is longer than both this and half of the impulse costs more for each frame, not less. */
 const CHEAPEST_TICK_FRAMES = 2048;
 
 /** An impulse's spectra on given routes: all that can be known before a tap is transformed. */
@@ -40,13 +40,13 @@ export interface FilterPlan extends Routing {
   stages: FilterStage[];
   layout: FilterLayout;
   ring: RingSize;
-  /** The part of the delay that the stages do not give, as it is not whole ticks. */
+  /** Stages delay by whole ticks. A queue after them adds the rest of the delay. */
   queueFrames: number;
   /** The part of the impulse's lead-in that does not fit in the latency. */
   leadInFrames: number;
   tailFrames: number;
   /** The history that a crossfade to it waits for. */
-  leastHistoryFrames: number;
+  minHistoryFrames: number;
 }
 
 /**
@@ -56,34 +56,34 @@ export interface FilterPlan extends Routing {
 export function planConvolution(taps: number, options?: PlanOptions): Plan {
   const timing = checkTiming(checkOptions(options, ['mode', 'fftSize', 'blockSize', 'latencyFrames']));
   const routing = resolveRouting(1, 1, 1);
-  return planFilter(planSpectra(denseOutline(taps, 1), routing.routes, timing), routing, timing).plan;
+  return planFilter(planSpectra(denseSummary(taps, 1), routing.routes, timing), routing, timing).plan;
 }
 
-/** Chooses the ladder that is cheapest on `routes`, and lays out the channels that they use. */
+/** Chooses the partitioning that is cheapest on `routes`, and lays out the channels that they use. */
 export function planSpectra(
-  outline: Outline,
+  summary: TapSummary,
   routes: readonly Route[],
   timing: Timing,
   leadInFrames = 0,
 ): SpectraLayout {
   const { mode, fftSize } = timing;
-  const { taps } = outline;
+  const { taps } = summary;
   checkTapCount(taps);
-  const routed = new Set(used(routesIn({ channels: channelsOf(outline.spans) }, routes), 'channel'));
-  const spans = outline.spans.filter(({ channel }) => routed.has(channel));
+  const routed = new Set(used(routesIn({ channels: channelsOf(summary.spans) }, routes), 'channel'));
+  const spans = summary.spans.filter(({ channel }) => routed.has(channel));
   const { from, to } = extent(spans);
   const tickFrames = Math.min(timing.tickFrames, ceilPowerOfTwo(Math.max(CHEAPEST_TICK_FRAMES, (to - from) / 2)));
-  const spareFrames = Math.max(0, timing.latencyFrames - fittingFrames(timing) - leadInFrames);
+  const spareFrames = Math.max(0, timing.latencyFrames - tickAlignmentFrames(timing) - leadInFrames);
   const stages =
     mode === 'single-fft'
       ? [singleFftStage({ taps, spans }, tickFrames, fftSize)]
       : partitionedStages({ taps, spans }, tickFrames, spareFrames - (spareFrames % tickFrames), routes);
-  return layOutSpectra({ mode, taps, tickFrames, stages }, outline);
+  return layOutSpectra({ mode, taps, tickFrames, stages }, summary);
 }
 
 /** Spectra that are made before their routes are known. Any routes can use them, and the usual ones cost least. */
 export function planSharedSpectra(
-  outline: Outline,
+  summary: TapSummary,
   channelCount: number,
   timing: Timing,
   leadInFrames = 0,
@@ -93,16 +93,16 @@ export function planSharedSpectra(
     output: index & 1,
     channel: index % channelCount,
   }));
-  const layout = planSpectra(outline, routes, timing, leadInFrames);
+  const layout = planSpectra(summary, routes, timing, leadInFrames);
   checkMemory(layout.floatCount, timing.mode);
   return layout;
 }
 
 /** The least size of a history on which any impulse of up to `frames` frames can catch up. */
-export function leastRingFor(
+export function minRingFor(
   frames: number,
   inputs: number,
-  { mode, fftSize, blockFrames, tickFrames, latencyFrames }: Timing,
+  { mode, fftSize, quantumFrames, tickFrames, latencyFrames }: Timing,
 ): RingSize | undefined {
   if (frames === 0) return undefined;
   if (frames > MAX_TAPS) {
@@ -117,22 +117,22 @@ export function leastRingFor(
   // One large transform reads its whole window, and spreads its work over at most a quarter of that.
   const reach = isSingle ? 1.25 * (fftSize ?? optimalFftSize(taps)) + tickFrames : taps + latencyFrames;
   checkMemory(inputs * reach, mode);
-  const ringFrames = reach + blockFrames + 2 * tickFrames + edgeFramesOf(mode);
+  const ringFrames = reach + quantumFrames + 2 * tickFrames + edgeFramesOf(mode);
   return ringSize(ringFrames, isSingle ? tickFrames : largestHop(reach, tickFrames));
 }
 
-/** The impulse's lead-in and the fitting of blocks come out of the latency that was asked for, as far as they can. */
+/** The latency that was asked for absorbs the impulse's lead-in and the alignment to ticks, as far as it can. */
 export function planFilter(spectra: SpectraLayout, routing: Routing, timing: Timing, leadInFrames = 0): FilterPlan {
   const { mode, tickFrames, taps } = spectra;
   const [first] = spectra.stages;
   const single = mode === 'single-fft' ? timeSingleFft(first, tickFrames, routing.routes) : undefined;
-  const ladderFrames = single
+  const stageFrames = single
     ? stageDelay({ ...first, ...single }, tickFrames)
     : Math.max(0, ...spectra.stages.map(({ hop, offset }) => hop - tickFrames - offset));
-  const leastFrames = fittingFrames(timing) + ladderFrames;
-  const latencyFrames = Math.max(timing.latencyFrames, leastFrames);
-  const delayFrames = Math.max(timing.latencyFrames - leadInFrames, leastFrames);
-  const queueFrames = fittingFrames(timing) + ((delayFrames - leastFrames) % tickFrames);
+  const minFrames = tickAlignmentFrames(timing) + stageFrames;
+  const latencyFrames = Math.max(timing.latencyFrames, minFrames);
+  const delayFrames = Math.max(timing.latencyFrames - leadInFrames, minFrames);
+  const queueFrames = tickAlignmentFrames(timing) + ((delayFrames - minFrames) % tickFrames);
   const tailFrames = delayFrames + taps - 1;
 
   const stages = spectra.stages.map((stage) => ({
@@ -140,7 +140,7 @@ export function planFilter(spectra: SpectraLayout, routing: Routing, timing: Tim
     ...(single ?? timeStage(stage, stage.offset + delayFrames - queueFrames, tickFrames)),
     routes: routesIn(stage, routing.routes),
   }));
-  const layout = layOutFilter(stages, routing.outputs, queueFrames && timing.blockFrames + queueFrames);
+  const layout = layOutFilter(stages, routing.outputs, queueFrames && timing.quantumFrames + queueFrames);
   const ring = ringSizeFor(stages, tailFrames, timing);
   const plan = {
     mode,
@@ -149,13 +149,13 @@ export function planFilter(spectra: SpectraLayout, routing: Routing, timing: Tim
     stages: stages.map(({ fftSize, hop, partitions, offset }) => ({ fftSize, hop, partitions, offset })),
   };
   const frames = { queueFrames, tailFrames, leadInFrames: delayFrames + leadInFrames - latencyFrames };
-  // With less than this, a filter that is late or has its peak late would fade in on silence.
-  const leastHistoryFrames = single ? tailFrames : delayFrames + Math.max(spectra.peakFrame, leadInFrames);
-  return { ...routing, ...frames, leastHistoryFrames, plan, spectra, stages, layout, ring };
+  // With less history, the filter's strongest tap would meet silence, and a crossfade would leave a gap.
+  const minHistoryFrames = single ? tailFrames : delayFrames + Math.max(spectra.peakFrame, leadInFrames);
+  return { ...routing, ...frames, minHistoryFrames, plan, spectra, stages, layout, ring };
 }
 
 /** As {@link planFilter}, for a filter that is to be built. */
-export function planFittingFilter(
+export function planFilterWithinLimit(
   spectra: SpectraLayout,
   routing: Routing,
   timing: Timing,
@@ -166,7 +166,7 @@ export function planFittingFilter(
   return planned;
 }
 
-/** Refuses at once what no plan could fit, from the least that the spectra and the delay lines take. */
+/** Refuses early if even the least that spectra and delay lines could take is past the memory limit. */
 export function checkFeasible(taps: number, routes: readonly Route[], { mode, fftSize, tickFrames }: Timing): void {
   checkTapCount(taps);
   const floats = mode === 'single-fft' ? singleFftStage({ taps, spans: [] }, tickFrames, fftSize).fftSize : 2 * taps;

@@ -1,15 +1,15 @@
 // Where the spectra, a filter's buffers and a history's rings lie, in floats.
 import type { Mode, Route } from '../common/types.js';
 import { TILE_FLOATS, twiddleFloats } from '../kernels/geometry.js';
-import { type Ladder, largestHop, type Stage, type StageTiming } from './ladder.js';
-import type { Outline } from './outline.js';
+import { largestHop, type Partitioning, type Stage, type StageTiming } from './partitioning.js';
 import { FILTER_WORDS, LINE_WORDS, SLICE_WORDS, STAGE_WORDS } from './record-sizes.js';
 import { used } from './routes.js';
 import { blockTasks, fusesEnds } from './schedule.js';
+import type { TapSummary } from './tap-summary.js';
 import type { Timing } from './timing.js';
 
 /** One impulse's spectra. Lists by channel or by input have holes for those that are not used. */
-export interface SpectraLayout extends Ladder, Pick<Outline, 'levels' | 'peakFrame'> {
+export interface SpectraLayout extends Partitioning, Pick<TapSummary, 'levels' | 'peakFrame'> {
   /** For each stage, its twiddles, and each channel's spectra: the first partition's, then rows of the rest. */
   places: { twiddles: number; channels: number[] }[];
   floatCount: number;
@@ -33,7 +33,7 @@ export interface StageBuffers {
 }
 
 export interface FilterLayout {
-  /** The room for the program, which comes first. */
+  /** The size of the program, which comes first. */
   programWords: number;
   stages: StageBuffers[];
   queues: number;
@@ -48,8 +48,8 @@ export interface RingSize {
 }
 
 /**
- * In the default mode, a ring holds this many frames more than its filters need. When it grows, they are faded in, so that a
- * longer filter does not meet a sound that starts abruptly.
+ * In the default mode, a ring holds this many frames more than its filters need. When the ring grows for a longer filter,
+ * these oldest frames are faded in, so that the filter does not meet a sound that starts abruptly.
  */
 const EDGE_FRAMES = 1024;
 
@@ -57,8 +57,8 @@ export function edgeFramesOf(mode: Mode): number {
   return mode === 'single-fft' ? 0 : EDGE_FRAMES;
 }
 
-export function ringSize(leastFrames: number, unitFrames: number): RingSize {
-  return { frames: (Math.ceil(leastFrames / unitFrames) * unitFrames) | 0, unitFrames: unitFrames | 0 };
+export function ringSize(minFrames: number, unitFrames: number): RingSize {
+  return { frames: (Math.ceil(minFrames / unitFrames) * unitFrames) | 0, unitFrames: unitFrames | 0 };
 }
 
 /** The least size that is at least each of two. */
@@ -83,13 +83,13 @@ class Cursor {
   }
 }
 
-export function layOutSpectra(ladder: Ladder, { levels, peakFrame }: Outline): SpectraLayout {
+export function layOutSpectra(partitioning: Partitioning, { levels, peakFrame }: TapSummary): SpectraLayout {
   const cursor = new Cursor();
-  const places = ladder.stages.map((stage) => ({
+  const places = partitioning.stages.map((stage) => ({
     twiddles: cursor.take(twiddleFloats(stage.fftSize / 2)),
     channels: cursor.takeSpectra(stage, stage.channels),
   }));
-  return { ...ladder, levels, peakFrame, places, floatCount: cursor.top };
+  return { ...partitioning, levels, peakFrame, places, floatCount: cursor.top };
 }
 
 export function layOutFilter(stages: readonly FilterStage[], outputs: number, queueStride: number): FilterLayout {
@@ -115,12 +115,12 @@ export function layOutFilter(stages: readonly FilterStage[], outputs: number, qu
 
 /** Rings that hold a filter's whole tail, and each window for as long as its work goes on. */
 export function ringSizeFor(stages: readonly FilterStage[], tailFrames: number, timing: Timing): RingSize {
-  const { mode, blockFrames, tickFrames } = timing;
+  const { mode, quantumFrames, tickFrames } = timing;
   const last = stages[stages.length - 1];
   const windows = stages.map(
     ({ fftSize, hop, spreadTicks, delayFrames }) => fftSize + Math.min(hop, spreadTicks * tickFrames) + delayFrames,
   );
-  const frames = Math.max(tailFrames, ...windows) + blockFrames + tickFrames + edgeFramesOf(mode);
+  const frames = Math.max(tailFrames, ...windows) + quantumFrames + tickFrames + edgeFramesOf(mode);
   if (mode === 'single-fft') return ringSize(frames, fusesEnds(last) ? last.hop : tickFrames);
   // Any shorter impulse may come to use these rings too.
   return ringSize(frames, Math.max(last.hop, largestHop(tailFrames + 1, tickFrames)));

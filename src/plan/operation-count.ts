@@ -1,6 +1,6 @@
 import { checkChoice, checkInteger, checkOptions, shown } from '../common/checks.js';
 import { invalidArgument } from '../common/error.js';
-import { ceilPowerOfTwo } from '../kernels/geometry.js';
+import { ceilPowerOfTwo } from '../common/powers-of-two.js';
 
 const METHODS = [
   'circular-direct',

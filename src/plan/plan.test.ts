@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { planFor } from '../../test/engines.js';
 import { seededRandom } from '../../test/signals.js';
 import { operationCount, optimalFftSize, planConvolution } from '../core.js';
-import { stageDelay } from './ladder.js';
+import { stageDelay } from './partitioning.js';
 import { resolveRouting } from './routes.js';
 import { balanceTasks, blockTasks, totalCost } from './schedule.js';
 

@@ -9,16 +9,16 @@
 import { Int } from '../kernels/int.js';
 
 /** The counts of frames stop here. */
-export const FOREVER: Int = 1 << 29;
+export const MAX_COUNT: Int = 1 << 29;
 
 /** Frames are packed and unpacked in runs of this many. */
 export const RUN_FRAMES: Int = 16;
 
 export class HistoryRecord {
   inputs: Int = 0;
-  blockFrames: Int = 0;
-  /** How far apart the channels of a block lie, on the way in and on the way out. */
-  blockStride: Int = 0;
+  quantumFrames: Int = 0;
+  /** How far apart the channels of a quantum lie, on the way in and on the way out. */
+  quantumStride: Int = 0;
   /** The addresses, in the memory, of the first input's count of silent frames and of its ring. */
   silences: Int = 0;
   rings: Int = 0;
@@ -41,7 +41,7 @@ export class FilterRecord {
   outputs: Int = 0;
   tailFrames: Int = 0;
   dryDelayFrames: Int = 0;
-  /** Where blocks or the latency are not whole ticks, each output passes through a queue that delays it by this much. */
+  /** Where quanta or the latency are not whole ticks, each output passes through a queue that delays it by this much. */
   queueFrames: Int = 0;
   queues: Int = 0;
   queueStride: Int = 0;
@@ -50,7 +50,7 @@ export class FilterRecord {
 
   /** 0 while the filter is idle. */
   isRunning: Int = 0;
-  /** The first stage that has started. It is 0 but while the filter catches up. */
+  /** The first stage that has started. It is above 0 only while the filter catches up, from its last stage backwards. */
   firstStage: Int = 0;
 }
 
@@ -73,7 +73,7 @@ export class StageRecord {
   phase: Int = 0;
   /** How far the stage is behind the input, while it catches up. */
   lagFrames: Int = 0;
-  /** Flips with each block. It picks the hop of the results and the spectrum of the delay lines to write, and the half of the spectrum to sum in full. */
+  /** Flips with each block. It picks the result buffer and the delay line's slot to write, and the half of the spectrum to sum in full. */
   parity: Int = 0;
   /** The slot for the newest spectrum in the delay lines' rows. */
   newest: Int = 0;
@@ -126,13 +126,13 @@ export class SliceRecord {
   /** The output that is summed or transformed back. */
   output: Int = 0;
 
-  // The rest are a product's.
+  // Only Multiply and MultiplyRows use the rest.
   /** The addresses of the route's spectra, of its gain, of its output's sums ahead, and of its input's LineRecord. */
   partitionSpectra: Int = 0;
   gain: Int = 0;
   ahead: Int = 0;
   line: Int = 0;
-  /** A bit for the input of each earlier route to its output. If one of those sounds, this adds to it. */
+  /** A bit for the input of each earlier route to its output. If one of those sounds, this slice adds to the sum, and otherwise starts it. */
   earlierInputs: Int = 0;
   /** 1 for the last product that reads an input's rows, which then moves the newest spectra into them. */
   storing: Int = 0;

@@ -49,8 +49,8 @@ function defaultRoutes(channels: number, inputs: number, outputs: number): Route
 }
 
 /**
- * Whether the unfiltered input belongs at the outputs of a convolver with these routes of its own, or with none. In a
- * crossover it would send the full band to a tweeter, and in a decoder it would drop channels.
+ * Whether a convolver has a dry path. `routes` is undefined for the default ones. In a crossover, a dry path
+ * would send the full band to a tweeter, and in a decoder it would drop channels.
  */
 export function hasDryPath(inputs: number, outputs: number, routes: readonly Route[] | undefined): boolean {
   if (!routes) return inputs === outputs || (inputs === 1 && outputs === 2);

@@ -1,42 +1,21 @@
+// What a stage does for each block, and the cost model that the planner and the scheduler share.
 import type { Route } from '../common/types.js';
 import { outerRadix, passCount, TILE_BINS } from '../kernels/geometry.js';
 import { Kind, RUN_FRAMES } from './records.js';
 import { used } from './routes.js';
 
-/** Cuts a block's tasks, in order, into `ticks` shares of equal cost. */
-export function balanceTasks(tasks: readonly Task[], ticks: number): Task[][] {
-  const shareCost = totalCost(tasks) / ticks;
-  const shares = Array.from({ length: ticks }, (): Task[] => []);
-  let tick = 0;
-  let spent = 0;
-  for (const task of tasks) {
-    for (let from = task.from; from < task.to; ) {
-      const steps = tick === ticks - 1 ? Infinity : Math.round((shareCost * (tick + 1) - spent) / task.stepCost);
-      const to = Math.min(task.to, from + steps);
-      if (to > from) {
-        shares[tick].push({ ...task, from, to });
-        spent += (to - from) * task.stepCost;
-        from = to;
-      } else tick++;
-    }
-  }
-  return shares;
-}
-
-// What a stage does for each block, and the cost model that the planner and the scheduler share.
-
 /** Steps `from..to` of one kernel, each of which costs the same. */
 export interface Task {
   kind: Kind;
-  /** Which input, route or output it is for: see {@link SUBJECTS}. */
+  /** Which input, route or output it is for: see {@link TASK_SCOPES}. */
   index: number;
   from: number;
   to: number;
   stepCost: number;
 }
 
-/** What a block has one task of each kind for. */
-export const SUBJECTS: Record<Kind, 'input' | 'route' | 'output'> = {
+/** Whether a kind of task is done for each input, each route or each output. */
+export const TASK_SCOPES: Record<Kind, 'input' | 'route' | 'output'> = {
   [Kind.Pack]: 'input',
   [Kind.PackFirstPass]: 'input',
   [Kind.Forward]: 'input',
@@ -64,11 +43,11 @@ const ROW_COST = 4;
 const PARTITION_COST = 7.3;
 
 /**
- * Larger stages find less of their data in the cache. A cost grows with the bins that are read, by up to `most` times itself.
- * `most` suits an Intel Skylake server, whose memory is slow, so that no quantum is heavy even there.
+ * Larger stages find less of their data in the cache. A cost grows with the bins that are read, by up to `penalty` times itself.
+ * The penalties suit an Intel Skylake server, whose memory is slow, so that no quantum is heavy even there.
  */
-function cold(cost: number, bins: number, most: number): number {
-  return cost * (1 + most * Math.min(1, bins / 2 ** 20) ** 0.5);
+function withCacheMisses(cost: number, bins: number, penalty: number): number {
+  return cost * (1 + penalty * Math.min(1, bins / 2 ** 20) ** 0.5);
 }
 
 /** The cost of a step in each pass of a forward transform. */
@@ -76,18 +55,18 @@ function passCosts(bins: number): number[] {
   const costs = new Array<number>(passCount(bins)).fill(RADIX_4_COST);
   if (outerRadix(bins) === 2) costs[0] = RADIX_2_COST;
   costs[costs.length - 1] = TILE_PASS_COST;
-  return costs.map((cost) => cold(cost, bins, 1.5));
+  return costs.map((cost) => withCacheMisses(cost, bins, 1.5));
 }
 
-/** Whether each half of a stage's window lies unbroken in the ring, so that its outer passes can do their own copying. */
+/** Whether the FFT's first pass can read the ring itself, and its last pass write the results. Each half of the window must be one hop. */
 export function fusesEnds({ fftSize, hop }: StageSize): boolean {
   return 2 * hop === fftSize;
 }
 
 /**
  * The work for one block, in order. Each input and each output is transformed once, however many routes share it.
- * With several partitions the two halves of the spectrum take turns: one half goes through its rows for this block and
- * the next, while the other only adds the newest partition to what it worked out the block before.
+ * With several partitions, the two halves of the spectrum take turns. One half sums all partitions, for this block and the
+ * next. The other half did that in the last block, and only adds the newest term.
  */
 export function blockTasks(stage: StageSize, routes: readonly Route[]): Task[] {
   const { fftSize, hop, partitions } = stage;
@@ -99,7 +78,7 @@ export function blockTasks(stage: StageSize, routes: readonly Route[]): Task[] {
   };
   const fused = fusesEnds(stage);
   const costs = passCosts(bins);
-  const moveCost = cold(MOVE_COST, bins, 5);
+  const moveCost = withCacheMisses(MOVE_COST, bins, 5);
   const addPasses = (kind: Kind, index: number, passes: number[], first: number): void => {
     for (const [pass, cost] of passes.entries())
       add(kind, index, (first + pass) * tiles, (first + pass + 1) * tiles, cost);
@@ -116,9 +95,17 @@ export function blockTasks(stage: StageSize, routes: readonly Route[]): Task[] {
         if (route.output === output) add(kind, index, 0, count, cost);
       }
     };
-    addProducts(Kind.Multiply, partitions > 1 ? tiles / 2 : tiles, cold(MULTIPLY_COST, bins * partitions, 2));
+    addProducts(
+      Kind.Multiply,
+      partitions > 1 ? tiles / 2 : tiles,
+      withCacheMisses(MULTIPLY_COST, bins * partitions, 2),
+    );
     if (partitions > 1) {
-      addProducts(Kind.MultiplyRows, tiles / 2, cold(ROW_COST + partitions * PARTITION_COST, bins * partitions, 1));
+      addProducts(
+        Kind.MultiplyRows,
+        tiles / 2,
+        withCacheMisses(ROW_COST + partitions * PARTITION_COST, bins * partitions, 1),
+      );
     }
     addPasses(Kind.Inverse, output, costs.slice(Number(fused)).reverse(), 0);
     if (fused) add(Kind.UnpackLastPass, output, 0, tiles, costs[0] + moveCost - MOVE_COST);
@@ -129,4 +116,24 @@ export function blockTasks(stage: StageSize, routes: readonly Route[]): Task[] {
 
 export function totalCost(tasks: readonly Task[]): number {
   return tasks.reduce((sum, task) => sum + (task.to - task.from) * task.stepCost, 0);
+}
+
+/** Cuts a block's tasks, in order, into `ticks` shares of equal cost. */
+export function balanceTasks(tasks: readonly Task[], ticks: number): Task[][] {
+  const shareCost = totalCost(tasks) / ticks;
+  const shares = Array.from({ length: ticks }, (): Task[] => []);
+  let tick = 0;
+  let spent = 0;
+  for (const task of tasks) {
+    for (let from = task.from; from < task.to; ) {
+      const steps = tick === ticks - 1 ? Infinity : Math.round((shareCost * (tick + 1) - spent) / task.stepCost);
+      const to = Math.min(task.to, from + steps);
+      if (to > from) {
+        shares[tick].push({ ...task, from, to });
+        spent += (to - from) * task.stepCost;
+        from = to;
+      } else tick++;
+    }
+  }
+  return shares;
 }

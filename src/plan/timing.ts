@@ -3,9 +3,9 @@ import { ConvolverError, invalidArgument } from '../common/error.js';
 import { MAX_FFT_SIZE, MAX_LATENCY_FRAMES } from '../common/limits.js';
 import type { EngineOptions, Mode } from '../common/types.js';
 
-const MAX_BLOCK_FRAMES = 2 ** 20;
+const MAX_QUANTUM_FRAMES = 2 ** 20;
 
-/** The tick of a 128-frame quantum. Where a longer one would add latency, it is the longest. */
+/** A tick is the engine's step. It is longer than this only for a longer quantum that it divides, in the default mode. */
 export const SHORT_TICK_FRAMES = 128;
 const LONGEST_TICK_FRAMES = 2 ** 15;
 
@@ -19,8 +19,8 @@ export interface PlanOptions extends Pick<EngineOptions, 'mode' | 'fftSize' | 'l
 export interface Timing {
   mode: Mode;
   fftSize: number | undefined;
-  blockFrames: number;
-  /** The longest tick that a ladder may have. */
+  quantumFrames: number;
+  /** The longest tick that a partitioning may have. */
   tickFrames: number;
   /** The delay that was asked for. */
   latencyFrames: number;
@@ -34,18 +34,18 @@ export function checkTiming({ mode = 'zero-latency', fftSize, blockSize, latency
     throw new ConvolverError('too-large', `fftSize is ${fftSize}, and the limit is 2^26. Use a smaller one.`);
   if (checkInteger('latencyFrames', latencyFrames, 0, MAX_LATENCY_FRAMES) > 0 && mode === 'single-fft')
     throw invalidArgument("latencyFrames is not for mode 'single-fft', whose FFT sets its latency. Leave one out.");
-  const blockFrames = checkInteger('blockSize', blockSize ?? 128, 1, MAX_BLOCK_FRAMES);
-  const evenPart = blockFrames & -blockFrames;
+  const quantumFrames = checkInteger('blockSize', blockSize ?? 128, 1, MAX_QUANTUM_FRAMES);
+  const evenPart = quantumFrames & -quantumFrames;
   const tickFrames =
     evenPart >= 32
       ? Math.min(evenPart, mode === 'single-fft' ? SHORT_TICK_FRAMES : LONGEST_TICK_FRAMES)
-      : Math.min(SHORT_TICK_FRAMES, Math.max(32, 2 ** Math.floor(Math.log2(blockFrames))));
-  return { mode, fftSize, blockFrames, tickFrames, latencyFrames };
+      : Math.min(SHORT_TICK_FRAMES, Math.max(32, 2 ** Math.floor(Math.log2(quantumFrames))));
+  return { mode, fftSize, quantumFrames, tickFrames, latencyFrames };
 }
 
-/** The delay that comes of fitting blocks to ticks. */
-export function fittingFrames({ blockFrames, tickFrames }: Timing): number {
-  return Math.max(0, tickFrames - (blockFrames & -blockFrames));
+/** The delay that is needed where a quantum is not a whole number of ticks. */
+export function tickAlignmentFrames({ quantumFrames, tickFrames }: Timing): number {
+  return Math.max(0, tickFrames - (quantumFrames & -quantumFrames));
 }
 
 /** `remedy` says how to make `what` for another latency. */

@@ -3,7 +3,7 @@ import { abortable } from '../common/turns.js';
 
 const watched = new WeakMap<BaseAudioContext, Set<() => void>>();
 
-/** Calls `callback` when a context closes or finishes rendering. Returns a function that calls the watch off. */
+/** Calls `callback` when a context closes or finishes rendering. Returns a function that cancels this. */
 export function onContextEnd(context: BaseAudioContext, callback: () => void): () => void {
   const callbacks = watched.get(context) ?? watch(context);
   callbacks.add(callback);

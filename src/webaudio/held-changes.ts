@@ -16,11 +16,11 @@ export interface HeldChange extends Description, Timed {
   isCancelled?: boolean;
 }
 
-/** The changes that a processor holds: those that wait, play or ring out. Each goes when the processor says that it has ended. */
+/** The changes that a processor holds: those that wait, play or ring out. Each is dropped when the processor reports its end. */
 export class HeldChanges {
   readonly #context: BaseAudioContext;
   readonly #changes = new Map<number, HeldChange>();
-  onHeard: (() => void) | undefined;
+  onAudible: (() => void) | undefined;
 
   constructor(context: BaseAudioContext, noImpulse: Description) {
     this.#context = context;
@@ -66,7 +66,7 @@ export class HeldChanges {
     if (state === 'ended') this.#changes.delete(order);
     else if (change) {
       Object.assign(change, { when: undefined, isCancelled: undefined });
-      this.onHeard?.();
+      this.onAudible?.();
     }
   }
 }

@@ -14,9 +14,9 @@ export type FileDecoder = (bytes: Uint8Array, contextRate: number, progress: Pro
 
 /** An impulse that has been read. A file is decoded only if its taps are asked for. */
 export interface Source {
-  /** The same for the same contents. Undefined for taps that are not worth one, as a knob makes them. */
+  /** The same for the same contents. Plain taps have none, because a knob makes new ones at every move. */
   digest: string | undefined;
-  /** They are finite, and must not be changed. */
+  /** The taps are finite, and must not be changed. */
   taps(progress: Progress): Promise<Impulse>;
 }
 

@@ -6,14 +6,14 @@ import { invalidArgument } from '../common/error.js';
 import { MAX_PORTS } from '../common/limits.js';
 import { progressPart } from '../common/turns.js';
 import { LEVELS, type Level, type Progress, type Route } from '../common/types.js';
-import { checkFeasible, planFittingFilter, planSpectra } from '../plan/filter-plan.js';
-import { FOREVER } from '../plan/records.js';
+import { checkFeasible, planFilterWithinLimit, planSpectra } from '../plan/filter-plan.js';
+import { MAX_COUNT } from '../plan/records.js';
 import { hasDryPath, type Routing, resolveRouting } from '../plan/routes.js';
 import { checkMadeFor, type Timing } from '../plan/timing.js';
 import { type CaptureSettings, capture, type Source, tapsAt } from './impulse-input.js';
-import { borrow, type Loan } from './prepared.js';
+import { type PreparedReference, retainPrepared } from './prepared.js';
 import type { ImpulseInput, NodeImpulse, SetImpulseOptions } from './types.js';
-import { isUploaded, type Request } from './upload.js';
+import { isUploaded, type SpectraRequest } from './upload.js';
 
 const DEFAULT_FADE_SECONDS = 0.03;
 const CHANGE_OPTIONS = ['routes', 'normalize', 'transition', 'fadeSeconds', ...PROGRESS] as const;
@@ -30,24 +30,24 @@ export interface NodeSettings extends Timing, CaptureSettings {
   isDryInUse(): boolean;
 }
 
-/** A checked request. Whoever has it gives back its `loan`. */
+/** A checked call. Its owner must release `prepared`. */
 export interface Load extends Progress {
   change: Change;
   /** For a scheduled change: its time as it was given, which a cancel compares with. */
   when?: number;
   routes: Route[] | undefined;
-  /** Its routes leave the node no dry path, from when the processor takes it. */
+  /** True if its routes have no dry path. The node loses its own when the processor takes the change. */
   endsDryPath: boolean;
-  request: Request;
-  loan: Loan | undefined;
-  /** Does what needs no turn in the node's queue. Null is no impulse. */
+  request: SpectraRequest;
+  prepared: PreparedReference | undefined;
+  /** Fetches and decodes, which need not wait in the node's queue. Null is no impulse. */
   read(signal: AbortSignal): Promise<Source | null>;
 }
 
 /** When a change is to come, and whether it is the node's first. */
-export type Place = Pick<Change, 'origin' | 'frame' | 'order'> & Partial<Change>;
+export type ChangeTime = Pick<Change, 'origin' | 'frame' | 'order'> & Partial<Change>;
 
-/** The first frame at or after a context time. The margin forgives the rounding in `frame / sampleRate`. */
+/** The first frame at or after a context time. The margin allows for the rounding in `frame / sampleRate`. */
 export function frameAt(when: number, sampleRate: number): number {
   return Math.max(0, Math.ceil(checkSeconds('when', when) * sampleRate - 1e-4));
 }
@@ -64,19 +64,16 @@ export function checkLoad(
   settings: NodeSettings,
   input: NodeImpulse,
   given: SetImpulseOptions | undefined,
-  place: Place,
+  time: ChangeTime,
 ): Load {
   const { context } = settings;
-  const options = checkOptions(given, [
-    ...CHANGE_OPTIONS,
-    ...(place.origin === 'scheduled' ? [] : (['when'] as const)),
-  ]);
+  const options = checkOptions(given, [...CHANGE_OPTIONS, ...(time.origin === 'scheduled' ? [] : (['when'] as const))]);
   const { signal, onProgress, transition = 'ring-out', fadeSeconds = DEFAULT_FADE_SECONDS } = options;
   signal?.throwIfAborted();
   const change: Change = {
     transition: checkChoice('transition', transition, TRANSITIONS),
-    fadeFrames: Math.min(Math.round(checkSeconds('fadeSeconds', fadeSeconds) * context.sampleRate), FOREVER),
-    ...place,
+    fadeFrames: Math.min(Math.round(checkSeconds('fadeSeconds', fadeSeconds) * context.sampleRate), MAX_COUNT),
+    ...time,
   };
   const level = checkChoice('normalize', options.normalize ?? settings.normalize, LEVELS);
   const routes = checkEarlyRoutes(options.routes, settings) ?? settings.routes;
@@ -87,10 +84,10 @@ export function checkLoad(
     );
   }
   const request = requestFor(settings, level, routes);
-  const load = { change, routes, endsDryPath, request, signal, onProgress, loan: undefined };
+  const load = { change, routes, endsDryPath, request, signal, onProgress, prepared: undefined };
   if (input === null) return { ...load, read: async () => null };
-  const loan = borrow(input, context);
-  if (loan) return { ...load, ...checkLoan(settings, loan, routes, options.normalize) };
+  const prepared = retainPrepared(input, context);
+  if (prepared) return { ...load, ...checkPrepared(settings, prepared, routes, options.normalize) };
 
   const captured = capture(input as ImpulseInput, settings);
   if (captured.impulse) request.routesFor(captured.impulse);
@@ -104,47 +101,47 @@ export function checkLoad(
   return { ...load, read };
 }
 
-function requestFor(settings: NodeSettings, level: Level, routes: Route[] | undefined): Request {
-  const { context, inputs, outputs, mode, fftSize, latencyFrames, blockFrames } = settings;
+function requestFor(settings: NodeSettings, level: Level, routes: Route[] | undefined): SpectraRequest {
+  const { context, inputs, outputs, mode, fftSize, latencyFrames, quantumFrames } = settings;
   return {
     context,
     level,
-    options: [inputs, outputs, routes, mode, fftSize, latencyFrames, blockFrames],
+    options: [inputs, outputs, routes, mode, fftSize, latencyFrames, quantumFrames],
     routesFor(impulse) {
       const routing = routingFor(settings, impulse.channels.length, routes);
       checkFeasible(tapsAt(context.sampleRate, impulse), routing.routes, settings);
       return routing.routes;
     },
-    layOut(outline, leadInFrames) {
-      const routing = routingFor(settings, outline.levels.length, routes);
-      const layout = planSpectra(outline, routing.routes, settings, leadInFrames);
+    layOut(summary, leadInFrames) {
+      const routing = routingFor(settings, summary.levels.length, routes);
+      const layout = planSpectra(summary, routing.routes, settings, leadInFrames);
       // A plan that is too large is refused before anything is transformed.
-      planFittingFilter(layout, routing, settings, leadInFrames);
+      planFilterWithinLimit(layout, routing, settings, leadInFrames);
       return layout;
     },
   };
 }
 
-/** If it throws, the loan is given back. */
-function checkLoan(
+/** If it throws, the reference is released. */
+function checkPrepared(
   settings: NodeSettings,
-  loan: Loan,
+  prepared: PreparedReference,
   routes: Route[] | undefined,
   normalize: Level | undefined,
-): Pick<Load, 'loan' | 'request' | 'read'> {
+): Pick<Load, 'prepared' | 'request' | 'read'> {
   try {
     if (normalize !== undefined)
       throw invalidArgument('A prepared impulse has its level already. Give normalize to prepareImpulse.');
     if (settings.mode === 'zero-latency')
-      checkMadeFor(loan.latencyFrames, settings, 'The impulse was prepared', 'Prepare it');
-    const { levels, taps } = loan.uploaded.layout;
+      checkMadeFor(prepared.latencyFrames, settings, 'The impulse was prepared', 'Prepare it');
+    const { levels, taps } = prepared.uploaded.layout;
     checkFeasible(taps, routingFor(settings, levels.length, routes).routes, settings);
-    const { level, routesFor, routes: levellingRoutes } = loan.levelling;
+    const { level, routesFor, routes: levellingRoutes } = prepared.levelling;
     const own = requestFor(settings, level, routes);
     const request = { ...own, routesFor, options: [own.options, levellingRoutes] };
-    return { loan, request, read: async () => loan.source };
+    return { prepared, request, read: async () => prepared.source };
   } catch (error) {
-    loan.giveBack();
+    prepared.release();
     throw error;
   }
 }

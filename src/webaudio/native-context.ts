@@ -2,7 +2,7 @@ import { invalidArgument } from '../common/error.js';
 
 type ContextType = 'AudioContext' | 'OfflineAudioContext';
 
-/** For what needs the browser's own context, of this frame or another. It is also taken from Tone's, if Tone was given one. */
+/** Returns the browser's own context, which may be of another frame or inside Tone's. Throws for any other. */
 export function checkNativeContext<Context>(given: Context, types: readonly ContextType[], advice = ''): Context {
   const context = (given as { rawContext?: Context } | undefined)?.rawContext ?? given;
   // The tag, unlike instanceof, also knows a context from another frame.

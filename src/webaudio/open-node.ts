@@ -5,9 +5,9 @@ import { ConvolverError, invalidArgument } from '../common/error.js';
 import { abortable } from '../common/turns.js';
 import { ENGINE_OPTIONS, LEVELS } from '../common/types.js';
 import type { SparseTap } from '../engine/direct-filter.js';
-import { checkFeasible, leastRingFor } from '../plan/filter-plan.js';
+import { checkFeasible, minRingFor } from '../plan/filter-plan.js';
 import { checkPorts, hasDryPath } from '../plan/routes.js';
-import { Delivery } from './delivery.js';
+import { ChangeSender } from './change-sender.js';
 import { hostOf } from './host.js';
 import type { FileDecoder } from './impulse-input.js';
 import { checkEarlyRoutes, checkLoad, frameAt } from './load-request.js';
@@ -56,18 +56,18 @@ export async function openNode(
   const routes = checkEarlyRoutes(options.routes, ports);
   const normalize = checkChoice('normalize', options.normalize ?? 'auto', LEVELS);
   const historyFrames = Math.ceil(checkSeconds('historySeconds', options.historySeconds ?? 0) * context.sampleRate);
-  const leastRing = leastRingFor(historyFrames, ports.inputs, timing);
+  const minRing = minRingFor(historyFrames, ports.inputs, timing);
   const parameterData = { wet: checkGain('wet', wet), dry: checkGain('dry', dry) };
 
   const hasDry = hasDryPath(ports.inputs, ports.outputs, routes);
   if (dry !== 0 && !hasDry) throw noDryPath('dry');
-  const shape = { ...ports, ...timing, leastRing, sparseTaps, lacksDry: !hasDry };
+  const shape = { ...ports, ...timing, minRing, sparseTaps, lacksDry: !hasDry };
   let node: ConvolverWorkletNode | undefined;
   const isDryInUse = (): boolean => Boolean(node && (node.bypass || node.dry.value !== 0));
   const settings = { ...ports, ...timing, context, routes, normalize, hasDry, isDryInUse, decodeFile, sharesTaps };
 
   const failure = new AbortController();
-  // Taps are copied at the call, and a file is fetched beside the processor. Its failure is met below.
+  // Taps are copied at the call, and a file is fetched beside the processor. A failure to read is thrown below.
   const first = impulse == null ? undefined : checkLoad(settings, impulse, { signal, onProgress }, FIRST_CHANGE);
   const reading = first && abortable([signal, failure.signal], first.read);
   reading?.catch(() => {});
@@ -76,15 +76,15 @@ export async function openNode(
     const openOptions = { processorUrl, signal, channelInterpretation, isFollowing, parameterData };
     const opened = await openProcessor(host, shape, openOptions);
     port = opened.port;
-    const delivery = new Delivery(port, settings);
-    const loader = new Loader(delivery);
+    const sender = new ChangeSender(port, settings);
+    const loader = new Loader(sender);
     if (reading) await loader.open({ ...first, read: () => reading });
-    else await abortable([signal], () => delivery.greet());
-    node = addControls(host.present?.(opened.worklet, port.closed) ?? opened.worklet, opened.worklet, delivery, loader);
+    else await abortable([signal], () => sender.ping());
+    node = addControls(host.present?.(opened.worklet, port.closed) ?? opened.worklet, opened.worklet, sender, loader);
     return node;
   } catch (error) {
     failure.abort(error);
-    if (!port) first?.loan?.giveBack();
+    if (!port) first?.prepared?.release();
     port?.close(new ConvolverError('disposed', 'The node could not be made.'));
     throw error;
   }
@@ -102,14 +102,14 @@ type Controls = Omit<ConvolverWorkletNode, keyof AudioWorkletNode>;
 function addControls(
   node: AudioNode,
   worklet: AudioWorkletNode,
-  delivery: Delivery,
+  sender: ChangeSender,
   loader: Loader,
 ): ConvolverWorkletNode {
-  const { port, held } = delivery;
-  held.onHeard = () => node.dispatchEvent(new Event('impulsechange'));
+  const { port, held } = sender;
+  held.onAudible = () => node.dispatchEvent(new Event('impulsechange'));
   const parameter = (name: string): AudioParam => worklet.parameters.get(name) as AudioParam;
-  const { context, blockFrames } = delivery.settings;
-  const reblockingFrames = (): number => (quantumOf(context) % blockFrames === 0 ? 0 : blockFrames);
+  const { context, quantumFrames } = sender.settings;
+  const reblockingFrames = (): number => (quantumOf(context) % quantumFrames === 0 ? 0 : quantumFrames);
   let bypass = false;
   // Asking fails only once the node is disposed, and then there is nothing left to control.
   const tell = (request: Request): void => void holdRender(context, port.ask(request));
@@ -141,7 +141,7 @@ function addControls(
       return held.latest.plan;
     },
     get backend() {
-      return delivery.backend;
+      return sender.backend;
     },
     setImpulse: (impulse, options) => loader.set(impulse, options),
     scheduleImpulse: (impulse, when, options) => loader.schedule(impulse, when, options),

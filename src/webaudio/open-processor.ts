@@ -28,7 +28,7 @@ export interface OpenOptions {
   signal?: AbortSignal;
   parameterData?: Record<string, number>;
   channelInterpretation?: ChannelInterpretation;
-  /** The node's channel counts follow its source's. */
+  /** True if the node is as wide as its input, as a ConvolverNode with a mono response is. */
   isFollowing?: boolean;
 }
 
@@ -49,7 +49,7 @@ export async function openProcessor(host: Host, shape: MixerShape, options: Open
     ...shape,
     simdBinary: simdBinary(),
     copiesMono: Boolean(isFollowing) && channelInterpretation === 'speakers',
-    isQuantumUnknown: quantumOf(context) !== shape.blockFrames,
+    isQuantumUnknown: quantumOf(context) !== shape.quantumFrames,
     isOffline: isOffline(context),
   };
   const channels: AudioWorkletNodeOptions = isFollowing

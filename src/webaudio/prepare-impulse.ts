@@ -8,18 +8,18 @@ import { defaultLevellingRoutes } from '../plan/routes.js';
 import { hostOf, nativeHost } from './host.js';
 import { capture, type FileDecoder, tapsAt } from './impulse-input.js';
 import { type OpenProcessor, openProcessor, timingOf } from './open-processor.js';
-import { type Loan, lenders, preparedDisposedError } from './prepared.js';
-import { releaseSpectra } from './send.js';
+import { type PreparedReference, preparedDisposedError, retainers } from './prepared.js';
+import { releaseSpectra } from './send-spectra.js';
 import type { ImpulseInput, PreparedImpulse, PrepareImpulseOptions, WrappedContext } from './types.js';
-import { type Request, withSpectra } from './upload.js';
+import { type SpectraRequest, withSpectra } from './upload.js';
 
-/** Only a node can speak to the audio thread, so each context has an unconnected one while it has prepared impulses. */
-interface Keeper {
+/** Only a node has a port to the audio thread. So while a context has prepared impulses, an unconnected node holds them. */
+interface HolderNode {
   opening: Promise<OpenProcessor>;
   uses: number;
 }
 
-const keepers = new WeakMap<BaseAudioContext, Keeper>();
+const holders = new WeakMap<BaseAudioContext, HolderNode>();
 
 export async function prepareWith(
   given: BaseAudioContext | WrappedContext,
@@ -42,7 +42,7 @@ export async function prepareWith(
   signal?.throwIfAborted();
 
   const timing = timingOf(context, { latencyFrames });
-  const keeper = keepers.get(context) ?? {
+  const holder = holders.get(context) ?? {
     opening: openProcessor(
       nativeHost(context),
       { ...timing, latencyFrames: 0, inputs: 1, outputs: 1 },
@@ -50,9 +50,9 @@ export async function prepareWith(
     ),
     uses: 0,
   };
-  keepers.set(context, keeper);
-  keeper.uses++;
-  const request: Request = {
+  holders.set(context, holder);
+  holder.uses++;
+  const request: SpectraRequest = {
     context,
     level: normalize,
     options: { routes: ownRoutes, timing },
@@ -61,11 +61,11 @@ export async function prepareWith(
       const count = impulse.channels.length;
       return ownRoutes ? checkRoutes(ownRoutes, count) : defaultLevellingRoutes(count);
     },
-    layOut: (outline, leadInFrames) => planSharedSpectra(outline, outline.levels.length, timing, leadInFrames),
+    layOut: (summary, leadInFrames) => planSharedSpectra(summary, summary.levels.length, timing, leadInFrames),
   };
   try {
     const [{ port }, source] = await abortable([signal], (signal) =>
-      Promise.all([keeper.opening, captured.read(progressPart({ signal, onProgress }, 0, 0.3))]),
+      Promise.all([holder.opening, captured.read(progressPart({ signal, onProgress }, 0, 0.3))]),
     );
     const uploaded = await withSpectra(
       port,
@@ -75,42 +75,42 @@ export async function prepareWith(
       async (each) => ((await port.ask({ type: 'hold', id: each.id })).isGone ? undefined : each),
     );
     const levelling = { level: normalize, routesFor: request.routesFor, routes: ownRoutes };
-    const loan = { uploaded, latencyFrames: timing.latencyFrames, source, levelling };
+    const prepared = { uploaded, latencyFrames: timing.latencyFrames, source, levelling };
     onProgress?.(1);
-    return handleFor(context, loan, port.closed, () => leave(context, keeper, uploaded.id));
+    return handleFor(context, prepared, port.closed, () => releaseHolder(context, holder, uploaded.id));
   } catch (error) {
-    leave(context, keeper);
+    releaseHolder(context, holder);
     throw error;
   }
 }
 
-function leave(context: BaseAudioContext, keeper: Keeper, id?: number): void {
-  const isLast = --keeper.uses === 0;
-  if (isLast) keepers.delete(context);
-  keeper.opening.then(
+function releaseHolder(context: BaseAudioContext, holder: HolderNode, id?: number): void {
+  const isLast = --holder.uses === 0;
+  if (isLast) holders.delete(context);
+  holder.opening.then(
     ({ port }) => (isLast ? port.close(preparedDisposedError()) : id !== undefined && releaseSpectra(port, id)),
     // Whoever waited for the processor has been told why it did not open.
     () => {},
   );
 }
 
-/** A node that plays the spectra holds them by itself. */
+/** Disposes of a prepared impulse that the app has dropped. Nodes that play it hold its spectra themselves. */
 const forgotten = new FinalizationRegistry<() => void>((dispose) => dispose());
 
 /** Loads that were asked for before `dispose` still get the spectra. */
 function handleFor(
   context: BaseAudioContext,
-  given: Omit<Loan, 'giveBack'>,
+  given: Omit<PreparedReference, 'release'>,
   closed: AbortSignal,
-  release: () => void,
+  free: () => void,
 ): PreparedImpulse {
   let spectra: typeof given | undefined = given;
   let uses = 1;
-  const giveBack = (): void => {
-    if (--uses === 0) release();
+  const release = (): void => {
+    if (--uses === 0) free();
   };
   const dispose = (): void => {
-    if (spectra) giveBack();
+    if (spectra) release();
     spectra = undefined;
   };
   const { layout, gainDb } = given.uploaded;
@@ -122,13 +122,13 @@ function handleFor(
     dispose,
   });
   forgotten.register(handle, dispose);
-  lenders.set(handle, (nodeContext) => {
+  retainers.set(handle, (nodeContext) => {
     if (nodeContext !== context)
       throw invalidArgument("The impulse was prepared for another context. Prepare it for this node's.");
     if (!spectra) throw preparedDisposedError();
     closed.throwIfAborted();
     uses++;
-    return { ...spectra, giveBack };
+    return { ...spectra, release };
   });
   return handle;
 }

@@ -20,7 +20,7 @@ export class ProcessorPort<Asked = Request, Reported = ChangeReport> {
   readonly #traffic: Traffic;
   readonly #waiting: { resolve: (reply: Reply) => void; reject: (error: unknown) => void }[] = [];
   readonly #ending = new AbortController();
-  /** Aborts when the link closes, with the error that pending and later work gets. */
+  /** Aborts when the port closes, with the error that pending and later work gets. */
   readonly closed = this.#ending.signal;
 
   /** The port closes by itself when the context ends or the processor fails. */
@@ -60,8 +60,8 @@ export class ProcessorPort<Asked = Request, Reported = ChangeReport> {
   }
 
   /**
-   * As `ask`, but in turn with the other nodes, so that many loads at once do not hold up the audio.
-   * `signals` stop it up to the moment that it is sent.
+   * As `ask`, but takes turns with the other nodes, so that many loads at once do not hold up the audio.
+   * `signals` can abort the request until it is sent.
    */
   async askInTurn(
     request: Asked,

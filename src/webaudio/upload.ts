@@ -6,20 +6,20 @@ import { spectraSteps } from '../engine/spectra.js';
 import { levelSteps } from '../impulse/level.js';
 import { resampleSteps } from '../impulse/resample.js';
 import type { SpectraLayout } from '../plan/layout.js';
-import { type Outline, outlineOf } from '../plan/outline.js';
+import { summarizeTaps, type TapSummary } from '../plan/tap-summary.js';
 import type { Source } from './impulse-input.js';
 import type { ProcessorPort } from './processor-port.js';
-import { newSpectraId, pageHeap, releaseSpectra, sendSpectra } from './send.js';
+import { newSpectraId, pageHeap, releaseSpectra, sendSpectra } from './send-spectra.js';
 
-/** What is to be made of a source. */
-export interface Request {
+/** How to turn a source into spectra. */
+export interface SpectraRequest {
   context: BaseAudioContext;
   level: Level;
   /** All else that `routesFor` and `layOut` depend on, as plain data. */
   options: unknown;
-  /** The routes to level it by. Both functions may refuse it. */
+  /** The routes to level the impulse by. This and `layOut` throw for an impulse that does not fit. */
   routesFor(impulse: Impulse): Route[] | undefined;
-  layOut(outline: Outline, leadInFrames: number): SpectraLayout;
+  layOut(summary: TapSummary, leadInFrames: number): SpectraLayout;
 }
 
 /** Spectra that were sent to the audio thread. They stay there for as long as a filter or a prepared impulse holds them. */
@@ -31,16 +31,16 @@ export interface Uploaded {
 }
 
 /** A context remembers this many uploads. Each takes a few kilobytes here. */
-const MOST_REMEMBERED = 256;
+const MAX_REMEMBERED = 256;
 
 const uploads = new WeakMap<BaseAudioContext, Map<unknown, Promise<Uploaded>>>();
 
-function keyOf({ digest }: Source, { level, options }: Request): string | undefined {
+function keyOf({ digest }: Source, { level, options }: SpectraRequest): string | undefined {
   return digest && JSON.stringify([digest, level, options]);
 }
 
 /** Whether the source's taps will probably not be needed. */
-export function isUploaded(source: Source, request: Request): boolean {
+export function isUploaded(source: Source, request: SpectraRequest): boolean {
   return uploads.get(request.context)?.has(keyOf(source, request)) ?? false;
 }
 
@@ -51,14 +51,14 @@ export function isUploaded(source: Source, request: Request): boolean {
 export async function withSpectra<Result>(
   port: ProcessorPort,
   source: Source,
-  request: Request,
+  request: SpectraRequest,
   { signals, onProgress }: { signals: (AbortSignal | undefined)[]; onProgress: Progress['onProgress'] },
   hold: (uploaded: Uploaded) => Promise<Result | undefined>,
 ): Promise<Result> {
   const key = keyOf(source, request);
   const known = (key && uploads.get(request.context)) || new Map<unknown, Promise<Uploaded>>();
   if (key) uploads.set(request.context, known);
-  if (known.size > MOST_REMEMBERED) known.delete(known.keys().next().value);
+  if (known.size > MAX_REMEMBERED) known.delete(known.keys().next().value);
   const id = newSpectraId();
   let hasUploaded = false;
   try {
@@ -84,13 +84,13 @@ async function upload(
   port: ProcessorPort,
   id: number,
   source: Source,
-  request: Request,
+  request: SpectraRequest,
   progress: Progress,
 ): Promise<Uploaded> {
   const given = await source.taps({ signal: progress.signal });
   const { impulse, gainDb } = await condition(given, request, progressPart(progress, 0.3, 0.6));
   const { channels, leadInFrames = 0 } = impulse;
-  const layout = request.layOut(await runInTurns(outlineOf(channels), { signal: progress.signal }), leadInFrames);
+  const layout = request.layOut(await runInTurns(summarizeTaps(channels), { signal: progress.signal }), leadInFrames);
   const spectra = await runInTurns(spectraSteps(await pageHeap(), layout, channels), progressPart(progress, 0.6, 0.8));
   await sendSpectra(port, id, spectra, progressPart(progress, 0.8, 1));
   return { id, layout, leadInFrames, gainDb };
@@ -99,7 +99,7 @@ async function upload(
 /** Levels first and resamples after, so that a file is equally loud in every context. */
 async function condition(
   given: Impulse,
-  { context, level, routesFor }: Request,
+  { context, level, routesFor }: SpectraRequest,
   progress: Progress,
 ): Promise<{ impulse: Impulse; gainDb: number }> {
   const routes = routesFor(given);

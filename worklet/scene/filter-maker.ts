@@ -6,7 +6,7 @@ import { PHASES, type TableShape } from './messages.js';
 import type { Source } from './source.js';
 
 /** A source that is 180 dB down is silent, so that no product is a slow denormal. */
-const LEAST_GAIN = 1e-9;
+const MIN_GAIN = 1e-9;
 
 /** Makes a source's filter: its neighbours in the table, moved to their mean time of arrival, mixed, and transformed. */
 export class FilterMaker {
@@ -57,7 +57,7 @@ export class FilterMaker {
     source.triangle = neighbours.find(this.shape.mesh, source.triangle);
     source.falloff.update(source.position.value, source.orientation.value, listener.tracks[0].value);
     const { gain } = source.falloff;
-    if (!(gain > LEAST_GAIN)) neighbours.count = 0;
+    if (!(gain > MIN_GAIN)) neighbours.count = 0;
     for (let index = 0; index < neighbours.count; index++) weights[index] *= gain;
   }
 

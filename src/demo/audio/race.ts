@@ -17,7 +17,7 @@ type Runner = (context: OfflineAudioContext) => Promise<AudioNode>;
 const TIMED_SECONDS = 12;
 const ROUNDS = 3;
 
-const LEAST_AGREEMENT_DB = 60;
+const MIN_AGREEMENT_DB = 60;
 
 export async function race(impulse: Impulse, { signal, onProgress }: Progress): Promise<RaceResult> {
   const { channels, sampleRate } = impulse;
@@ -50,7 +50,7 @@ export async function race(impulse: Impulse, { signal, onProgress }: Progress): 
   if (Math.min(...bestMilliseconds) <= 0) throw new Error('This device is too busy to time. Try again.');
   const [ours, builtIn] = outputs.map(lastSecond);
   // WebKitGTK's own node is wrong at the Nyquist frequency, which cancels in the sum of two neighbouring frames.
-  if (!(agreement(paired(ours), paired(builtIn)) >= LEAST_AGREEMENT_DB)) {
+  if (!(agreement(paired(ours), paired(builtIn)) >= MIN_AGREEMENT_DB)) {
     throw new Error(
       'The two outputs differ or are silent, so their times cannot be compared. Try another impulse response.',
     );

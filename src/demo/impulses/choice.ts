@@ -1,6 +1,6 @@
 // What the page shows at one moment, as a value that a job can keep while the visitor goes on.
 import { settings } from '../state/settings.js';
-import { readingOf, takeIngredient, titleOf } from './library.js';
+import { readingOf, takeFiles, titleOf } from './library.js';
 import { matchingOf } from './own-settings.js';
 import type { Matching, Recipe } from './prepare.js';
 
@@ -23,7 +23,7 @@ export function matchings(): Matching[] {
 }
 
 export function takeChoice(): Choice {
-  const [main, blend] = [settings.impulseId.value, settings.blendId.value].filter(Boolean).map(takeIngredient);
+  const [main, blend] = [settings.impulseId.value, settings.blendId.value].filter(Boolean).map(takeFiles);
   const [matching, blendMatching] = matchings();
   const blending = {
     mix: settings.blendPercent.value / 100,

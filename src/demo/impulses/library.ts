@@ -5,7 +5,7 @@ import { settings } from '../state/settings.js';
 import { type OwnEntry, type StoredImpulse, tapsOf } from './entry.js';
 import { isPaired, type Layout, layoutsFor } from './layouts.js';
 import { linkedTo } from './pairs.js';
-import type { Ingredient } from './prepare.js';
+import type { ImpulseFiles } from './prepare.js';
 import { findOwn, ownEntries, readImpulse } from './store.js';
 
 export interface Entry {
@@ -77,7 +77,7 @@ export function readingOf(id: string): Reading {
 }
 
 /** Starts reading an entry as it is now. Whatever happens to the list afterwards, the result gives those taps, at any rate. */
-export function takeIngredient(id: string): (sampleRate: number) => Promise<Ingredient> {
+export function takeFiles(id: string): (sampleRate: number) => Promise<ImpulseFiles> {
   const { ids, layout } = readingOf(id);
   const files = ids.map((each) => {
     const file = held.get(each) ?? readFile(each);

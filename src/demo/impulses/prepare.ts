@@ -6,7 +6,7 @@ import { type Levelled, levelSteps } from '../../impulse/level.js';
 import { responseChangeDb } from './describe.js';
 import { applyLayout, asTrueStereo, type Layout, routesOf } from './layouts.js';
 
-export interface Ingredient {
+export interface ImpulseFiles {
   files: Impulse[];
   layout: Layout;
 }
@@ -16,8 +16,8 @@ export type Matching = 'loudness' | 'auto' | 'none';
 
 /** What is done before the knobs. It can be slow, so the last result is kept. */
 export interface BaseRecipe {
-  main: Ingredient;
-  blend?: Ingredient & { mix: number; align: boolean; matching: Matching };
+  main: ImpulseFiles;
+  blend?: ImpulseFiles & { mix: number; align: boolean; matching: Matching };
   trimOnset: boolean;
   minimumPhase: boolean;
   matching: Matching;
@@ -99,7 +99,7 @@ async function combine({ main, blend, matching }: BaseRecipe): Promise<Impulse> 
   return blendImpulses(a, b, { mix: blend.mix, align: blend.align });
 }
 
-export async function laidOut({ files, layout }: Ingredient, sampleRate: number): Promise<Impulse> {
+export async function laidOut({ files, layout }: ImpulseFiles, sampleRate: number): Promise<Impulse> {
   return applyLayout(await Promise.all(files.map((file) => resampleImpulse(file, sampleRate))), layout);
 }
 

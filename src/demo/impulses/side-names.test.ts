@@ -1,17 +1,20 @@
 import { expect, test } from 'vitest';
-import { findPartner, isLeftOf } from './side-names.js';
+import { isLeftOf, pairsByName } from './side-names.js';
 
 const PAIRS = [
   ['Hall L 48k.wav', 'Hall R 48k.wav'],
   ['PlateL.wav', 'PlateR.aif'],
   ['corr_left.wav', 'corr_right.wav'],
   ['L.wav', 'R.wav'],
+  ['CaféL.wav', 'CaféR.wav'],
+  ['部屋L.wav', '部屋R.wav'],
   ['R 121 roomLeft.wav', 'R 121 roomRight.wav'],
 ];
-const files = [...PAIRS.flat(), 'Hall R 96k.wav', 'Hall.wav', 'Halr.wav'].map((name) => ({ name }));
+const pairsAmong = (names) =>
+  pairsByName(names.map((name) => ({ name, folder: '', channelCount: 1 }))).map((pair) => pair.map(({ name }) => name));
 
 test.each(PAIRS)('%s and %s find each other, and know their sides', (left, right) => {
-  expect([findPartner(left, files)?.name, findPartner(right, files)?.name]).toEqual([right, left]);
+  expect(pairsAmong(PAIRS.flat())).toContainEqual([left, right]);
   expect([isLeftOf(left, right), isLeftOf(right, left)]).toEqual([true, false]);
 });
 
@@ -24,5 +27,7 @@ test.each([
 });
 
 test('a letter of a word is no side, and nor is a name that differs in more', () => {
-  expect(['Hall.wav', 'Hall R 96k.wav'].map((name) => findPartner(name, files))).toEqual([undefined, undefined]);
+  expect(pairsAmong(['Hall.wav', 'Halr.wav', 'Löhre.wav', 'Röhre.wav', 'Hall L 48k.wav', 'Hall R 96k.wav'])).toEqual(
+    [],
+  );
 });

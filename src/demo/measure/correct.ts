@@ -2,7 +2,7 @@
 import { convolve } from 'worklet-convolver/core';
 import { type CorrectionOptions, correctionImpulse, type Impulse } from 'worklet-convolver/impulse';
 import { responseOf } from '../impulses/describe.js';
-import { type Ingredient, laidOut } from '../impulses/prepare.js';
+import { type ImpulseFiles, laidOut } from '../impulses/prepare.js';
 
 export interface Corrected {
   /** Undefined where only the measurements' response was asked for. */
@@ -15,7 +15,7 @@ export async function correct({
   rooms,
   options,
 }: {
-  rooms: Ingredient[];
+  rooms: ImpulseFiles[];
   options?: CorrectionOptions;
 }): Promise<Corrected> {
   const [{ sampleRate }] = rooms[0].files;

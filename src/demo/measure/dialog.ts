@@ -5,8 +5,8 @@ import { loadTarget } from '../../impulse/curves.js';
 import type { Graph } from '../audio/graph.js';
 import type { Player } from '../audio/player.js';
 import { MEASURED_FOLDER, type OwnEntry } from '../impulses/entry.js';
-import { allEntries, takeIngredient, titleOf } from '../impulses/library.js';
-import type { Ingredient } from '../impulses/prepare.js';
+import { allEntries, takeFiles, titleOf } from '../impulses/library.js';
+import type { ImpulseFiles } from '../impulses/prepare.js';
 import { addImpulse, type NewImpulse, ownEntries } from '../impulses/store.js';
 import { runJob } from '../jobs/run-job.js';
 import { area, colour, createPlot, FREQUENCY_AXIS, FREQUENCY_SCALE } from '../plots/plot.js';
@@ -43,9 +43,9 @@ function setUp({ context, isMeasuring }: Graph, player: Player): () => Promise<v
   const plot = createPlot('measure-plot', {
     x: FREQUENCY_SCALE,
     y: {
-      range: (_plot, _least, mostDb) => [
-        5 * Math.ceil((mostDb ?? 0) / 5) + 5 - PLOT_SPAN_DB,
-        5 * Math.ceil((mostDb ?? 0) / 5) + 5,
+      range: (_plot, _least, maxDb) => [
+        5 * Math.ceil((maxDb ?? 0) / 5) + 5 - PLOT_SPAN_DB,
+        5 * Math.ceil((maxDb ?? 0) / 5) + 5,
       ],
     },
     xAxis: FREQUENCY_AXIS,
@@ -96,8 +96,8 @@ function setUp({ context, isMeasuring }: Graph, player: Player): () => Promise<v
     return entry;
   };
   /** Reads the entries at the call. */
-  const roomsOf = (entries: OwnEntry[]): Promise<Ingredient[]> =>
-    Promise.all(entries.map(({ id }) => takeIngredient(id)(context.sampleRate)));
+  const roomsOf = (entries: OwnEntry[]): Promise<ImpulseFiles[]> =>
+    Promise.all(entries.map(({ id }) => takeFiles(id)(context.sampleRate)));
 
   onTask('measure-check', async (signal) => {
     const { clipped, peakToNoiseDb } = await sweep(CHECK_SECONDS, false, signal);

@@ -5,7 +5,7 @@ import { duration } from '../ui/format.js';
 import { area, colour, createPlot, fillBand } from './plot.js';
 
 /** Edges closer than this would merge into a block. */
-const LEAST_EDGE_PIXELS = 4;
+const MIN_EDGE_PIXELS = 4;
 
 export function showEnvelope(): void {
   const plot = createPlot('envelope', {
@@ -35,7 +35,7 @@ function drawPartitions(plot: uPlot): void {
   for (const [stage, { offset, hop, partitions }] of plan.stages.entries()) {
     const edges = Array.from({ length: partitions + 1 }, (_, index) => toMilliseconds(offset + index * hop));
     if ((plan.stages.length - stage) % 2 === 0) fillBand(plot, edges[0], edges[partitions], colour('warm-wash'));
-    const isRoomy = plot.valToPos(edges[1], 'x') - plot.valToPos(edges[0], 'x') >= LEAST_EDGE_PIXELS;
+    const isRoomy = plot.valToPos(edges[1], 'x') - plot.valToPos(edges[0], 'x') >= MIN_EDGE_PIXELS;
     for (const edge of isRoomy ? edges : [edges[0]]) fillBand(plot, edge, edge, colour('warm'), 0.4);
   }
 }

@@ -8,8 +8,8 @@ export function showResponse(): void {
   const plot = createPlot('response', {
     x: FREQUENCY_SCALE,
     y: {
-      range(_plot, _least, mostDb) {
-        const topDb = 10 * Math.ceil(((mostDb ?? 0) + 3) / 10);
+      range(_plot, _least, maxDb) {
+        const topDb = 10 * Math.ceil(((maxDb ?? 0) + 3) / 10);
         return [topDb - SPAN_DB, topDb];
       },
     },

@@ -5,7 +5,7 @@ import { element, onClick, setOptions, setShown, setText } from './dom.js';
 import { duration } from './format.js';
 import { download } from './tasks.js';
 
-const MOST_KEPT = 8;
+const MAX_KEPT = 8;
 
 interface Kept {
   take: Take;
@@ -56,9 +56,9 @@ export class KeptTakes {
     this.kept.push(kept);
     if (!kept.isCancelled || this.chosen?.isCancelled !== false) this.chosen = kept;
     const oldest = this.kept.findIndex((each) => !each.hasFailed && each !== this.chosen && each !== kept);
-    if (this.kept.length > MOST_KEPT && oldest >= 0) {
+    if (this.kept.length > MAX_KEPT && oldest >= 0) {
       const [{ fileName, isCancelled }] = this.kept.splice(oldest, 1);
-      if (isCancelled) notify(`The page keeps ${MOST_KEPT} takes, so the oldest ${fileName} can no longer be saved.`);
+      if (isCancelled) notify(`The page keeps ${MAX_KEPT} takes, so the oldest ${fileName} can no longer be saved.`);
     }
     this.show();
     return kept;

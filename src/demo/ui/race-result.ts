@@ -1,4 +1,4 @@
-// Runs a race and shows how it went. It is downloaded at the first.
+// Runs a race and shows how it went. Loaded on first use.
 import type { Progress } from 'worklet-convolver';
 import { race } from '../audio/race.js';
 import type { Choice } from '../impulses/choice.js';

@@ -17,7 +17,7 @@ import { onClickTask, withProgress } from './tasks.js';
 
 /** An hour at 48 kHz, which is 1.4 GB. At a higher rate it is still half an hour. */
 const LONGEST_TAKE_FRAMES = 3600 * 48_000;
-const LEAST_LIMIT_SECONDS = 1800;
+const MIN_LIMIT_SECONDS = 1800;
 
 /** A job that is running. */
 interface Job {
@@ -76,7 +76,7 @@ function offerRecording(graph: Graph, processor: Processor, { job, outcome, take
       if (tail.to > 0) bar.value = (frames - tail.from) / (tail.to - tail.from);
       if (!finish) return;
       setText('record', `Finish · ${Math.floor(seconds)} s`);
-      if (frames < LONGEST_TAKE_FRAMES || seconds < LEAST_LIMIT_SECONDS) return;
+      if (frames < LONGEST_TAKE_FRAMES || seconds < MIN_LIMIT_SECONDS) return;
       notify(`The recording ended at its limit of ${Math.round(seconds / 60)} minutes. Press Record to start another.`);
       finish();
     };

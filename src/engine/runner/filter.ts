@@ -1,4 +1,4 @@
-// A filter's blocks: cutting them into ticks, summing the stages, going idle, waking and catching up.
+// A filter's quanta: cutting them into ticks, summing the stages, going idle, waking and catching up.
 import { Int } from '../../kernels/int.js';
 import { FilterRecord, HistoryRecord, StageRecord } from '../../plan/records.js';
 import { FILTER_WORDS, kernels, STAGE_WORDS, setWord, stageAt, word } from '../machine.js';
@@ -10,7 +10,7 @@ import { advance, startStage } from './stage.js';
 const TICK_COST = 20;
 
 export function runFilter(filter: FilterRecord, history: HistoryRecord, outlet: Int, gains: Int): Int {
-  const frames = history.blockFrames;
+  const frames = history.quantumFrames;
   if (history.silentFrames >= filter.tailFrames + frames) {
     filter.isRunning = 0;
     return 0;
@@ -21,14 +21,14 @@ export function runFilter(filter: FilterRecord, history: HistoryRecord, outlet: 
 
   const queueFrames = filter.queueFrames;
   const queues = filter.base + filter.queues;
-  const stride = queueFrames ? filter.queueStride : history.blockStride;
+  const stride = queueFrames ? filter.queueStride : history.quantumStride;
   let target = queueFrames ? queues + queueFrames - leftOver : outlet;
   for (let unread = leftOver + frames - tickFrames; unread >= 0; unread -= tickFrames, target += tickFrames) {
     tick(filter, history, unread, target, stride, queueFrames ? filter.base + filter.unity : gains);
   }
   for (let output = 0; queueFrames && output < filter.outputs; output++) {
     const queue = queues + output * stride;
-    kernels.mix(outlet + output * history.blockStride, queue, gains, frames, 0);
+    kernels.mix(outlet + output * history.quantumStride, queue, gains, frames, 0);
     kernels.copy(queue, queue + frames, queueFrames);
   }
   if (word(gains + 1)) mixDry(history, filter.dryDelayFrames, outlet, filter.outputs, gains + 1);

@@ -12,20 +12,20 @@ const TILE_FLOATS = 32;
 /** Modelled nanoseconds for moving a tile of spectra into the rows. */
 const STORE_COST = 40;
 
-/** Empties a stage, and sets it back by up to `mostBlocks` blocks. Its blocks end at multiples of its hop in the rings. */
+/** Empties a stage, and sets it back by up to `maxBlocks` blocks. Its blocks end at multiples of its hop in the rings. */
 export function startStage(
   filter: FilterRecord,
   history: HistoryRecord,
   stage: StageRecord,
   unread: Int,
-  mostBlocks: Int,
+  maxBlocks: Int,
 ): void {
   const hop = stage.hop;
-  // One whose window is not two hops may begin a block at any tick. So it catches up on just one, which is due to play now.
-  const isFree = mostBlocks > 0 && hop !== stage.bins;
+  // The stage of `single-fft`, whose window is not two hops, may begin a block at any tick. So it catches up on one block only.
+  const isFree = maxBlocks > 0 && hop !== stage.bins;
   const phase = isFree ? stage.spreadFrames - filter.tickFrames : positionOf(history, unread) % hop;
   const held = history.heldFrames - unread - phase;
-  const blocks = least(isFree ? 1 : mostBlocks, ((held + hop - 1) / hop) | 0);
+  const blocks = least(isFree ? 1 : maxBlocks, ((held + hop - 1) / hop) | 0);
   stage.phase = blocks > 0 ? hop - filter.tickFrames : phase;
   stage.lagFrames = blocks > 0 ? (blocks - 1) * hop + phase + filter.tickFrames : 0;
   stage.parity = 0;
@@ -140,7 +140,7 @@ function runSlice(
 function pack(history: HistoryRecord, slice: SliceRecord, work: Int, bins: Int, age: Int): void {
   const ring = ringOf(history, slice.input);
   const start = positionOf(history, age + 2 * bins);
-  // The kernel takes whole runs. Where blocks are not whole ticks, the oldest frame that is held may lie inside one.
+  // The kernel takes whole runs. Where quanta are not whole ticks, the oldest frame that is held may lie inside one.
   const silent = most(age + 2 * bins - history.heldFrames, 0) & -RUN_FRAMES;
   kernels.pack(work, bins, ring, history.ringFrames, start, silent, slice.from * RUN_FRAMES, slice.to * RUN_FRAMES);
 }

@@ -89,12 +89,11 @@ function* streamSteps(decoder: Decoder, stream: CodedStream, limits: Limits): St
   // Memory follows what is really decoded, not what the header claims.
   const blocks: Float32Array[][] = [];
   let frames = 0;
-  let done = 0;
   for (const block of decodedBlocks(decoder, stream, pieces)) {
     if (block.length > 0) blocks.push(block);
     frames += block[0]?.length ?? 0;
     checkSize(stream.channels, frames, limits);
-    yield (0.9 * done++) / (pieces.length + 1);
+    yield;
   }
   // What a first page holds beyond its position comes before time zero. A page that is also the last is cut at its end.
   const start = span ? span.firstEnd - (blocks[0]?.[0].length ?? 0) : 0;
@@ -104,12 +103,12 @@ function* streamSteps(decoder: Decoder, stream: CodedStream, limits: Limits): St
 
   const channels = allocateChannels(stream.channels, stated, limits);
   let at = -skipped;
-  for (const [index, block] of blocks.entries()) {
+  for (const block of blocks) {
     for (const [channel, samples] of block.entries()) {
       if (at < stated) channels[channel].set(samples.subarray(Math.max(0, -at), stated - at), Math.max(0, at));
     }
     at += block[0].length;
-    yield 0.9 + (0.1 * index) / blocks.length;
+    yield;
   }
   return { channels, sampleRate };
 }

@@ -86,12 +86,10 @@ export function* flacSteps(bytes: Uint8Array, limits: Limits): Steps<CodedStream
   const header = parseFlacHeader(readerOf(bytes));
   checkSize(header.channels, header.frames, limits);
   const pieces: Uint8Array[] = [];
-  let done = 0;
   for (const frame of flacFrames(readerOf(bytes), header)) {
     checkSize(header.channels, MIN_BLOCK_FRAMES * pieces.length, limits);
     pieces.push(frame);
-    done += frame.length;
-    yield done / bytes.length;
+    yield;
   }
   return { ...header, pieces };
 }

@@ -20,10 +20,10 @@ function boxesOf(bytes: Uint8Array, type: string): Uint8Array[] {
   return bodies;
 }
 
-function boxAt(bytes: Uint8Array, path: string, leastBytes = 0): Uint8Array {
+function boxAt(bytes: Uint8Array, path: string, minBytes = 0): Uint8Array {
   return path.split('/').reduce((parent, type) => {
     const [body] = boxesOf(parent, type);
-    if (!body || body.length < leastBytes) throw cutOff('M4A', `it has no whole "${type}" box`);
+    if (!body || body.length < minBytes) throw cutOff('M4A', `it has no whole "${type}" box`);
     return body;
   }, bytes);
 }

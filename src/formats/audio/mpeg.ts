@@ -49,7 +49,7 @@ export function* mp3Steps(bytes: Uint8Array): Steps<StreamInfo> {
   for (let frame: Frame | undefined = first; frame; frame = frameAt(bytes, at)) {
     at += frame.bytes;
     count++;
-    yield Math.min(1, at / bytes.length);
+    yield;
   }
   if (at > bytes.length || count < statedFrameCount(bytes)) throw cutOff('MP3', 'its last frames are missing');
   return { ...first, frames: count * first.frames };

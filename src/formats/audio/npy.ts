@@ -1,4 +1,4 @@
-import { asPart, type Steps } from '../../common/steps.js';
+import type { Steps } from '../../common/steps.js';
 import type { Taps } from '../../common/types.js';
 import { tagAt, viewOf } from '../bytes.js';
 import { checkSize, cutOff, type Decoded, damaged, type Limits, unsupported } from '../decoded.js';
@@ -42,7 +42,7 @@ export function* npySteps(bytes: Uint8Array, limits: Limits): Steps<Decoded> {
   const channels: Taps[] = [];
   for (let index = 0; index < channelCount; index++) {
     const layout = { channels: 1, frames, dataOffset: dataOffset + index * channelBytes, encoding };
-    const plane = yield* asPart(pcmSteps(bytes, layout, limits), index / channelCount, (index + 1) / channelCount);
+    const plane = yield* pcmSteps(bytes, layout, limits);
     channels.push(plane.channels[0]);
   }
   return { channels };

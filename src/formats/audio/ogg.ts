@@ -1,4 +1,4 @@
-import { asPart, type Steps } from '../../common/steps.js';
+import type { Steps } from '../../common/steps.js';
 import { crcOf, crcTable, hasTag, viewOf } from '../bytes.js';
 import type { CodedStream } from '../decoded.js';
 import { checkSize, checkStated, cutOff, damaged, type Limits, unsupported } from '../decoded.js';
@@ -22,9 +22,9 @@ const MAX_OGG_CHANNELS = 64;
 
 /** Checks every page, which the decoders do not, and finds the codec. */
 export function* oggSteps(bytes: Uint8Array, limits: Limits): Steps<CodedStream> {
-  const pages = yield* asPart(pageSteps(bytes), 0, 0.5);
+  const pages = yield* pageSteps(bytes);
   const head = bodyOf(pages[0]);
-  if (hasTag(head, 0, '\x7fFLAC')) return yield* asPart(flacSteps(yield* nativeFlacSteps(pages), limits), 0.5, 1);
+  if (hasTag(head, 0, '\x7fFLAC')) return yield* flacSteps(yield* nativeFlacSteps(pages), limits);
 
   const isOpus = hasTag(head, 0, 'OpusHead');
   if (!isOpus && !hasTag(head, 0, '\x01vorbis')) throw unsupported('The Ogg file is not Vorbis, Opus or FLAC');
@@ -63,7 +63,7 @@ function* pageSteps(bytes: Uint8Array): Steps<Uint8Array[]> {
   const pages: Uint8Array[] = [];
   let skeleton: number | undefined;
   let at = 0;
-  for (let isLast = false; !isLast; yield at / bytes.length) {
+  for (let isLast = false; !isLast; yield) {
     const bodyOffset = at + HEADER_BYTES + (bytes[at + HEADER_BYTES - 1] ?? 0);
     const end = bytes.subarray(at + HEADER_BYTES, bodyOffset).reduce((sum, length) => sum + length, bodyOffset);
     if (end > bytes.length) throw cutOff('Ogg', 'its last page is missing');
@@ -110,7 +110,7 @@ function* nativeFlacSteps(pages: Uint8Array[]): Steps<Uint8Array> {
     const body = bodyOf(page);
     joined.set(body, length);
     length += body.length;
-    yield 0.5;
+    yield;
   }
   return joined.subarray(9, length);
 }

@@ -1,13 +1,13 @@
 // Samples with no header. The wrong format can give taps hundreds of dB too loud, so the result is checked.
 import { ConvolverError } from '../../common/error.js';
 import { wordsOf } from '../../common/samples.js';
-import { asPart, inSlices, type Steps } from '../../common/steps.js';
+import { inSlices, type Steps } from '../../common/steps.js';
 import type { Decoded, Limits } from '../decoded.js';
 import { bytesPerSample, decodeFrames, pcmSteps, RAW_FORMATS, type RawFormat } from './pcm.js';
 
 /** Floats may be at the scale of 32-bit integers, but no larger, and no filter is quieter than this. */
 const LARGEST_TAP = 2 ** 32;
-const LEAST_PEAK = 1e-15;
+const MIN_PEAK = 1e-15;
 
 /** Misread integers are loud noise. It takes this many to tell them from a filter. */
 const NOISE_RMS = 0.2;
@@ -31,7 +31,7 @@ function addLevel(level: Level, taps: Float32Array): Level {
   return level;
 }
 
-const isInRange = ({ peak }: Level): boolean => peak === 0 || (peak >= LEAST_PEAK && peak <= LARGEST_TAP);
+const isInRange = ({ peak }: Level): boolean => peak === 0 || (peak >= MIN_PEAK && peak <= LARGEST_TAP);
 
 const isNoise = (format: RawFormat, { energy, frames }: Level): boolean =>
   format[0] === 's' && frames >= TELLING_FRAMES && energy > NOISE_RMS ** 2 * frames;
@@ -81,17 +81,9 @@ export function* rawSteps(bytes: Uint8Array, format: RawFormat | undefined, limi
       `The file's ${bytes.length} bytes are not a whole number of ${format} samples. Check format, or export it again.`,
     );
   }
-  const decoded = yield* asPart(
-    pcmSteps(bytes, { channels: 1, frames, dataOffset: 0, encoding: format }, limits),
-    0,
-    0.5,
-  );
+  const decoded = yield* pcmSteps(bytes, { channels: 1, frames, dataOffset: 0, encoding: format }, limits);
   const level = { peak: 0, energy: 0, frames: 0 };
-  yield* asPart(
-    inSlices(frames, (from, to) => addLevel(level, decoded.channels[0].subarray(from, to))),
-    0.5,
-    1,
-  );
+  yield* inSlices(frames, (from, to) => addLevel(level, decoded.channels[0].subarray(from, to)));
   const isPaired = format === 'f64le' && isPairedFloats(bytes, level);
   if (isInRange(level) && !isPaired && !isNoise(format, level) && !isHalvedDoubles(decoded.channels[0])) return decoded;
 

@@ -97,17 +97,17 @@ function parseFormat(reader: ByteReader, chunk: Chunk, little: boolean): Format 
   }
   checkStated('WAV', sampleRate, channels);
 
-  const leastBytes = Math.ceil(bits / 8);
+  const minBytes = Math.ceil(bits / 8);
   let bytes = u16(12) / channels;
-  if (!Number.isInteger(bytes) || bytes < leastBytes || bytes > Math.max(4, leastBytes)) {
+  if (!Number.isInteger(bytes) || bytes < minBytes || bytes > Math.max(4, minBytes)) {
     // Two fields that agree outvote a wrong frame size.
-    if (view.getUint32(8, little) !== sampleRate * channels * leastBytes) {
+    if (view.getUint32(8, little) !== sampleRate * channels * minBytes) {
       throw damaged('WAV', `${channels} channels of ${bits} bits do not make frames of ${u16(12)} bytes`);
     }
-    bytes = leastBytes;
+    bytes = minBytes;
   }
   const isLoose = tag === FORMAT.integer && !isExtensible && little && bits === 24 && bytes === 4;
-  const encoding = bytes === leastBytes || isExtensible || isLoose ? encodingOf(tag, bytes, little) : undefined;
+  const encoding = bytes === minBytes || isExtensible || isLoose ? encodingOf(tag, bytes, little) : undefined;
   if (!encoding) throw unsupported(`The WAV file has ${bits}-bit samples in ${bytes} bytes, which cannot be read`);
   const isBFormat =
     isExtensible && chunk.size >= 40 && hasTag(chunkStart('WAV', reader, chunk, 40), 28, B_FORMAT_GUID_TAIL);

@@ -104,7 +104,7 @@ function variableOf(dataset: Dataset): Variable {
           for (let at = 0; at < values.length; at += length) {
             rows[from + Math.floor(at / length / (end - first))].push(values.slice(at, at + length));
           }
-          yield from / count;
+          yield;
         }
       }
       return rows;

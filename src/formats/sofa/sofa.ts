@@ -31,14 +31,14 @@ export function isHdf5(bytes: Uint8Array): boolean {
 export function* sofaSteps(file: Hdf5File): Steps<SofaSet> {
   const taps = tapsOf(file);
   const { count, emitters } = taps;
-  yield 0;
+  yield;
   const rates = new Set(rowsOf(file, 'Data.SamplingRate', count, 1).flat());
   const [sampleRate] = rates;
   if (rates.size > 1 || !isSampleRate(sampleRate))
     throw damaged(`states a sample rate of ${[...rates].slice(0, 2).join(' and ')}`);
   const delayOf = delaysOf(file, taps);
   const positions = positionsOf(file, count, emitters);
-  yield 0;
+  yield;
   const rows = yield* taps.variable.rowSteps();
   const measurements = oneForEachDirection(positions).map((index) => {
     const { azimuthDegrees, elevationDegrees } = positions[index];

@@ -14,7 +14,7 @@ const EXPORT = 'Export rows of hertz and dB as text';
 const NOT_A_LEVEL = /phase|\bdeg|\brad|delay|^(?:index|no|nr|#|unnamed: 0|re|im)$|^real|^imag/i;
 
 /** Rising rows that count as a curve of their own. */
-const LEAST_RUN_ROWS = 8;
+const MIN_RUN_ROWS = 8;
 
 /** Reads rows of hertz and dB: from the columns that a header names, or else the first two. */
 export function* curveTextSteps(bytes: Uint8Array, isTarget = false): Steps<Curve> {
@@ -83,7 +83,7 @@ function holdsTwoCurves(curve: Curve): boolean {
     runs[runs.length - 1].push(frequencyHz);
   }
   const middles = runs
-    .filter(({ length }) => length >= LEAST_RUN_ROWS)
+    .filter(({ length }) => length >= MIN_RUN_ROWS)
     .map((run) => ({ from: run[run.length >> 2], to: run[(3 * run.length) >> 2] }));
   return middles.some(
     ({ from, to }, index) => index > 0 && from < middles[index - 1].to && to > middles[index - 1].from,

@@ -91,7 +91,7 @@ export function linesOf(bytes: Uint8Array): LinePass {
         rest = rest.slice(cut);
       }
       rest += held;
-      yield at / bytes.length;
+      yield;
     }
   };
 }

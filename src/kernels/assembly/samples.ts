@@ -68,9 +68,11 @@ export function ramp(target: usize, frames: i32, start: i32, end: i32, elapsed: 
   const slope = <f64>(end - start) / <f64>max(1, length);
   const left = length - elapsed;
   const resting = f32x4.splat(<f32>(<f64>end / RAMP_UNIT));
-  for (let frame = 0; frame < frames; frame += 4) v128.store(bytes(target + frame), resting);
-  for (let frame = 0; frame < min(left, frames); frame++) {
-    store<f32>(bytes(target + frame), <f32>((<f64>end - slope * <f64>(left - frame)) / RAMP_UNIT));
+  // Whole vectors at rest, from the end backwards. Then the other frames, one at a time.
+  let moving = frames;
+  for (; moving - 4 >= max(0, left); moving -= 4) v128.store(bytes(target + moving - 4), resting);
+  for (let frame = 0; frame < moving; frame++) {
+    store<f32>(bytes(target + frame), <f32>((<f64>end - slope * <f64>max(0, left - frame)) / RAMP_UNIT));
   }
   return <i32>(<f64>end - slope * <f64>left);
 }

@@ -1,9 +1,9 @@
+import { log2 } from '../../common/powers-of-two.js';
 import {
   binOffset,
   frameOffset,
   GROUP_FLOATS,
   LARGEST_SAMPLE,
-  log2,
   outerRadix,
   passCount,
   RAMP_UNIT,

@@ -1,5 +1,7 @@
 // In JavaScript a load costs more than a multiply. So each value is read once, and `| 0` spares each index an overflow check.
-import { binOffset, GROUP_FLOATS, log2, TILE_BINS, TILE_FLOATS } from '../geometry.js';
+
+import { log2 } from '../../common/powers-of-two.js';
+import { binOffset, GROUP_FLOATS, TILE_BINS, TILE_FLOATS } from '../geometry.js';
 
 /**
  * Radix-4 butterflies on the four lanes of four groups, which start at `from` and lie `gap` floats apart.

@@ -1,4 +1,4 @@
-import { asPart, inSlices, type Steps } from '../../../common/steps.js';
+import { inSlices, type Steps } from '../../../common/steps.js';
 import type { Taps } from '../../../common/types.js';
 import { allocateChannels, type Limits } from '../../decoded.js';
 
@@ -56,11 +56,7 @@ export function inNamedOrder(columns: Column[]): Column[] {
 export function* channelSteps(columns: Column[], limits: Limits, gain = 1): Steps<Taps[]> {
   const channels = allocateChannels(columns.length, columns[0].frames, limits);
   for (const [index, taps] of channels.entries()) {
-    yield* asPart(
-      inSlices(taps.length, (from, to) => copyColumn(columns[index], gain, taps, from, to)),
-      1,
-      1,
-    );
+    yield* inSlices(taps.length, (from, to) => copyColumn(columns[index], gain, taps, from, to));
   }
   return channels;
 }

@@ -1,5 +1,5 @@
 import { ConvolverError } from '../../../common/error.js';
-import { asPart, type Steps } from '../../../common/steps.js';
+import type { Steps } from '../../../common/steps.js';
 import type { Decoded, Limits } from '../../decoded.js';
 import { cutOff, unsupported } from '../../decoded.js';
 import { isSettings, refuseForeignText, unreadForm } from '../foreign.js';
@@ -28,7 +28,7 @@ export function* tapSteps(bytes: Uint8Array, limits: Limits): Steps<Decoded> {
     throw new ConvolverError('damaged-file', 'The text file holds no taps. Export it again.');
   const json = /^[\s[]*\{\s*"/.test(start) ? splitJson(decoderFor(bytes)(0, bytes.length)) : undefined;
   const lines = linesOf(json ? new TextEncoder().encode(json.array) : bytes);
-  const { form, preamble } = yield* asPart(formSteps(lines, start), 0, 0);
+  const { form, preamble } = yield* formSteps(lines, start);
   if (form === 'rew') return yield* rewSteps(lines, limits);
 
   let columns: Column[];

@@ -1,4 +1,4 @@
-import { asPart, type Steps } from '../../../common/steps.js';
+import type { Steps } from '../../../common/steps.js';
 import type { Limits } from '../../decoded.js';
 import { CurveRefusal } from '../../decoded.js';
 import { isBlank, type LinePass, lineError, quoted } from '../lines.js';
@@ -43,8 +43,8 @@ export function* rowSteps(
   limits: Limits,
   needsColumns = false,
 ): Steps<{ survey: Survey; values: Float64Array; width: number }> {
-  const survey = yield* asPart(surveySteps(lines, limits, needsColumns), 0, 0.4);
-  return { survey, ...(yield* asPart(valueSteps(lines, survey, limits), 0.4, 1)) };
+  const survey = yield* surveySteps(lines, limits, needsColumns);
+  return { survey, ...(yield* valueSteps(lines, survey, limits)) };
 }
 
 /** Programs head a list with its length or its rate, and pandas heads columns with 0, 1 and so on. */

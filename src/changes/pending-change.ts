@@ -9,20 +9,20 @@ import type { Voice } from './voice.js';
  * How far a change has come. docs/maintainers/architecture.md draws the ways between these.
  *
  *   queued        it holds its spectra and its program, and does no work
- *   catching-up   its filter runs over its host's history, faster than time passes
- *   priming       its filter runs on each block, unheard, until its output is right
+ *   catching-up   its filter runs over a voice's history, faster than time passes
+ *   priming       its filter runs on each quantum, unheard, until its output is right
  *   ready         the same, and it can fade in
  */
 export type ChangeState = 'queued' | 'catching-up' | 'priming' | 'ready';
 
 /** The voice that a ring-out may open, and where its history is to come from. */
-export interface Opening {
+export interface NewVoice {
   voice: Voice;
   rings: Pool;
 }
 
-/** A change that has not started. It holds a claim on each of its pools. Only its constructor allocates. */
-export class Waiting implements Change {
+/** A change that has not started. It has a reservation in each of its pools. Only its constructor allocates. */
+export class PendingChange implements Change {
   readonly frame: number;
   readonly order: number;
   readonly transition: Change['transition'];
@@ -30,18 +30,18 @@ export class Waiting implements Change {
   readonly origin: Change['origin'];
   readonly filter: Filter;
   readonly layer: Layer;
-  readonly opening: Opening | undefined;
+  readonly newVoice: NewVoice | undefined;
   private readonly filters: Pool;
   state: ChangeState = 'queued';
   /** Unless it is queued: the voice whose history its filter reads. */
-  host: Voice | undefined;
+  voice: Voice | undefined;
   /** How much input it has had since it began priming. */
   primedFrames = 0;
-  /** Its place in line for the time to catch up in. */
+  /** Lower tickets get the catch-up budget first. */
   ticket = 0;
-  next: Waiting | undefined;
+  next: PendingChange | undefined;
 
-  constructor(change: Change, layer: Layer, filters: Pool, opening: Opening | undefined) {
+  constructor(change: Change, layer: Layer, filters: Pool, newVoice: NewVoice | undefined) {
     this.frame = change.frame;
     this.order = change.order;
     this.transition = change.transition;
@@ -50,47 +50,47 @@ export class Waiting implements Change {
     this.filter = layer.filter;
     this.layer = layer;
     this.filters = filters;
-    this.opening = opening;
+    this.newVoice = newVoice;
   }
 
-  /** Whether a later call has asked for a change in the same block. */
+  /** Whether a later call has asked for a change in the same quantum. */
   get isOverruled(): boolean {
     return this.next?.frame === this.frame;
   }
 
-  /** Starts its filter afresh on a voice's history. False if there is no memory for that yet, and it stays queued. */
-  runOn(host: Voice): boolean {
-    if (!this.filter.place(this.filters)) return false;
-    this.filter.attach(host.history);
-    this.host = host;
+  /** Starts the filter afresh on a voice's history. Returns false, and stays queued, if there is no memory yet. */
+  attachTo(voice: Voice): boolean {
+    if (!this.filter.takeMemory(this.filters)) return false;
+    this.filter.attach(voice.history);
+    this.voice = voice;
     // On a silent history there is nothing to catch up on.
-    this.state = host.history.silentFrames >= this.filter.tailFrames ? 'ready' : 'catching-up';
+    this.state = voice.history.silentFrames >= this.filter.tailFrames ? 'ready' : 'catching-up';
     this.primedFrames = 0;
     return true;
   }
 
-  /** Gives its own voice an empty history, and runs on that. Undefined if there is no memory for that yet. */
-  open(ring: RingSize): Voice | undefined {
-    const { opening } = this;
-    const room = opening?.rings.take();
-    if (!opening || !room) return undefined;
-    opening.voice.history.place(room, ring);
-    if (this.runOn(opening.voice)) return opening.voice;
-    opening.voice.history.vacate();
+  /** Gives the new voice an empty history, and attaches the filter to it. Undefined if there is no memory for that yet. */
+  openVoice(ring: RingSize): Voice | undefined {
+    const { newVoice } = this;
+    const region = newVoice?.rings.take();
+    if (!newVoice || !region) return undefined;
+    newVoice.voice.history.takeMemory(region, ring);
+    if (this.attachTo(newVoice.voice)) return newVoice.voice;
+    newVoice.voice.history.freeMemory();
     return undefined;
   }
 
-  /** Stops its work, and gives back the memory for that. */
+  /** Goes back to `queued`, and frees the filter's delay lines. */
   requeue(): void {
-    this.filter.vacate();
-    this.host = undefined;
+    this.filter.freeMemory();
+    this.voice = undefined;
     this.state = 'queued';
   }
 
-  /** For when it starts: its memory now belongs to what sounds. */
+  /** Ends its reservations. Memory that a started change has taken stays with its layer and its voice. */
   releaseClaims(): void {
     this.filters.release();
-    this.opening?.rings.release();
+    this.newVoice?.rings.release();
   }
 
   drop(): void {

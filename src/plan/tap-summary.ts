@@ -1,8 +1,8 @@
 // What the planner needs to know of an impulse's taps: where they are not zero, and how strong they are.
 
+import { powerOfTwoBelow } from '../common/powers-of-two.js';
 import { peakOf } from '../common/samples.js';
 import { inSlices, mapSteps, type Steps } from '../common/steps.js';
-import { powerOfTwoBelow } from '../kernels/geometry.js';
 
 /** Taps `from..to` of one channel. */
 export interface Span {
@@ -11,7 +11,7 @@ export interface Span {
   to: number;
 }
 
-export interface Outline {
+export interface TapSummary {
   /** The length as it was given, zeros and all. */
   taps: number;
   /** Every tap outside these is exactly zero, and the planner spends nothing on it. */
@@ -22,23 +22,23 @@ export interface Outline {
   peakFrame: number;
 }
 
-/** A channel that is weaker than this share of the strongest has no say in `peakFrame`. */
-const LEAST_PEAK_SHARE = 0.01;
+/** A channel that is weaker than this share of the strongest is ignored for `peakFrame`. */
+const MIN_PEAK_SHARE = 0.01;
 
 /** Shorter gaps are not looked for, as no partition would fit in one. */
 const CELL_TAPS = 128;
 
-/** The outline of an impulse whose taps are not known. */
-export function denseOutline(taps: number, channelCount: number): Outline {
+/** The summary of an impulse whose taps are not known. */
+export function denseSummary(taps: number, channelCount: number): TapSummary {
   const spans = Array.from({ length: channelCount }, (_, channel) => ({ channel, from: 0, to: taps }));
   return { taps, spans, levels: spans.map(() => 1), peakFrame: taps - 1 };
 }
 
 /** The taps must be finite. */
-export function* outlineOf(channels: readonly Float32Array[]): Steps<Outline> {
+export function* summarizeTaps(channels: readonly Float32Array[]): Steps<TapSummary> {
   const spans = yield* mapSteps([...channels.keys()], (channel) => spansOf(channels[channel], channel));
   const peaks = yield* mapSteps(channels, strongestTapOf);
-  const least = LEAST_PEAK_SHARE * Math.max(...peaks.map(({ size }) => size));
+  const least = MIN_PEAK_SHARE * Math.max(...peaks.map(({ size }) => size));
   return {
     taps: Math.max(...channels.map(({ length }) => length)),
     spans: spans.flat(),
@@ -57,7 +57,7 @@ function* strongestTapOf(taps: Float32Array): Steps<{ size: number; frame: numbe
   return { size, frame };
 }
 
-/** Later stages are longer, so a gap is kept only if it is as long as all before it. That leaves few spans. */
+/** Partitions grow along an impulse, so a run of zeros splits two spans only if it is as long as all the taps before it. */
 function* spansOf(taps: Float32Array, channel: number): Steps<Span[]> {
   const spans: Span[] = [];
   const scan = (start: number, end: number): void => {

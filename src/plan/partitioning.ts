@@ -1,10 +1,11 @@
-// The ladder: how an impulse is cut into stages, and when each has to deliver. The engine advances in ticks.
+// How an impulse is cut into stages, and when each must deliver. A stage is a run of partitions of one size, its hop.
+// It takes in a block of one hop at a time, and spreads the work on that block over several ticks.
 
 import type { Mode, Route } from '../common/types.js';
 import { checkFftSize, optimalFftSize } from './operation-count.js';
-import { channelsOf, clip, extent, type Outline, type Span } from './outline.js';
 import { used } from './routes.js';
-import { blockTasks, type StageSize, SUBJECTS, totalCost } from './schedule.js';
+import { blockTasks, type StageSize, TASK_SCOPES, totalCost } from './schedule.js';
+import { channelsOf, clip, extent, type Span, type TapSummary } from './tap-summary.js';
 
 export interface Stage extends StageSize {
   /** The first tap that the stage covers. */
@@ -17,12 +18,12 @@ export interface Stage extends StageSize {
 export interface StageTiming {
   /** How many ticks each block's work is spread over. */
   spreadTicks: number;
-  /** How far back in the history it reads, where even the widest spread would deliver too soon. */
+  /** A stage that would deliver too soon even at its widest spread reads its input this much later. */
   delayFrames: number;
 }
 
 /** An impulse's stages, with rising hops. There is at least one. */
-export interface Ladder {
+export interface Partitioning {
   mode: Mode;
   taps: number;
   tickFrames: number;
@@ -35,7 +36,7 @@ const MIN_SINGLE_FFT_SIZE = 256;
 /** The modelled nanoseconds that one tick of `single-fft` aims to stay under. */
 const LIGHT_TICK_COST = 50_000;
 
-/** The modelled nanoseconds, for each frame of a tick, of a first stage that comes as a burst: 4% of the time at 48 kHz. */
+/** The most modelled nanoseconds per frame that a first stage may take during a burst: 4% of the time at 48 kHz. */
 const BURST_COST_PER_FRAME = 800;
 
 const ONE_ROUTE: Route[] = [{ input: 0, output: 0, channel: 0 }];
@@ -45,7 +46,7 @@ export function stageDelay({ hop, spreadTicks, delayFrames }: StageSize & StageT
   return hop + (spreadTicks - 2) * tickFrames + delayFrames;
 }
 
-/** Has a stage deliver `frames` after its input, with its work spread as widely as that allows. */
+/** The timing with which a stage delivers `frames` after its input, with its work spread as widely as possible. */
 export function timeStage({ hop }: StageSize, frames: number, tickFrames: number): StageTiming {
   const spreadTicks = Math.min(hop / tickFrames, (frames - hop) / tickFrames + 2);
   return { spreadTicks, delayFrames: frames - hop - (spreadTicks - 2) * tickFrames };
@@ -64,19 +65,22 @@ export function routesIn<Kind extends Route>({ channels }: Pick<Stage, 'channels
   return routes.filter(({ channel, gain }) => gain !== 0 && sounding.has(channel));
 }
 
-interface Run {
+interface Candidate {
   /** Modelled nanoseconds for each frame. */
   cost: number;
   stages: Stage[];
 }
 
 /**
- * The cheapest run of stages that is no later than `latencyFrames`, which is whole ticks. A first hop of H needs H less
- * a tick of latency or of leading zeros. A later hop of B starts 2 (B - H) taps after the first, and so spreads its
- * work over its whole hop. Where the first comes as a burst anyway, the rest start H earlier, which saves a partition.
+ * The cheapest stages whose latency is at most `latencyFrames`, which is whole ticks.
+ *
+ * - A first hop of H needs H minus one tick of latency, or as many leading zeros.
+ * - A later stage with a hop of B starts 2 (B - H) taps after the first. That lets it spread its work over its whole hop.
+ * - If H is longer than a tick, the first stage works in bursts anyway. The later stages then start H taps earlier, which
+ *   saves a partition.
  */
 export function partitionedStages(
-  { taps, spans }: Pick<Outline, 'taps' | 'spans'>,
+  { taps, spans }: Pick<TapSummary, 'taps' | 'spans'>,
   tickFrames: number,
   latencyFrames: number,
   routes: readonly Route[],
@@ -86,14 +90,14 @@ export function partitionedStages(
   const start = from - (from % tickFrames);
   const longest = largestHop(taps, tickFrames);
 
-  const cheapestWith = (firstHop: number): Run => {
+  const cheapestWith = (firstHop: number): Candidate => {
     const isEarly = (hop: number): boolean => firstHop > tickFrames && hop > firstHop;
     const offsetOf = (hop: number): number => start + 2 * (hop - firstHop) - (isEarly(hop) ? firstHop : 0);
-    const cheapestFrom = new Map<number, Run>();
+    const cheapestFrom = new Map<number, Candidate>();
     for (let hop = Math.max(longest, firstHop); hop >= firstHop; hop /= 2) {
       // An early hop of 2 H would have one tick for all its work.
       if (offsetOf(hop) >= end || (isEarly(hop) && hop === 2 * firstHop)) continue;
-      const upTo = (last: number): Run => {
+      const upTo = (last: number): Candidate => {
         const run = oneStage(clip(spans, offsetOf(hop), last), hop, offsetOf(hop), routes);
         const isTooHeavy = hop === firstHop && run.stages.some((stage) => isBurst(stage, run.cost));
         return isTooHeavy ? { ...run, cost: Infinity } : run;
@@ -105,7 +109,7 @@ export function partitionedStages(
       }
       cheapestFrom.set(hop, best);
     }
-    return cheapestFrom.get(firstHop) as Run;
+    return cheapestFrom.get(firstHop) as Candidate;
   };
   const isBurst = (stage: Stage, costPerFrame: number): boolean => {
     const spreadFrames = timeStage(stage, stage.offset + latencyFrames, tickFrames).spreadTicks * tickFrames;
@@ -121,8 +125,8 @@ export function partitionedStages(
   return best.stages;
 }
 
-/** The stage that covers some spans, in partitions that count from `origin`. No spans need no stage. */
-function oneStage(spans: readonly Span[], hop: number, origin: number, routes: readonly Route[]): Run {
+/** The stage that covers these spans, with its partitions aligned to `origin`. With no spans there is no stage. */
+function oneStage(spans: readonly Span[], hop: number, origin: number, routes: readonly Route[]): Candidate {
   if (spans.length === 0) return { cost: 0, stages: [] };
   const { from, to } = extent(spans);
   const offset = from - ((from - origin) % hop);
@@ -131,9 +135,9 @@ function oneStage(spans: readonly Span[], hop: number, origin: number, routes: r
   return { cost: blockCost(stage, routesIn(stage, routes)) / hop, stages: [stage] };
 }
 
-/** One stage of one partition. Its size follows the length given, zeros and all, so that padding keeps a latency. */
+/** One stage of one partition. Trailing zeros count towards its size, so impulses that are padded to one length have one latency. */
 export function singleFftStage(
-  { taps, spans }: Pick<Outline, 'taps' | 'spans'>,
+  { taps, spans }: Pick<TapSummary, 'taps' | 'spans'>,
   tickFrames: number,
   chosenSize?: number,
 ): Stage {
@@ -146,7 +150,7 @@ export function singleFftStage(
   return { fftSize, hop, partitions: 1, offset: 0, channels: channelsOf(spans) };
 }
 
-/** Spreads the one stage's work over as few ticks as keep each light, and at most a quarter hop. */
+/** Spreading adds latency here. So it uses the fewest ticks that stay under LIGHT_TICK_COST, and at most a quarter hop. */
 export function timeSingleFft(stage: StageSize, tickFrames: number, routes: readonly Route[]): StageTiming {
   // Counting at least two ports gives mono, stereo and true stereo the same latency.
   const ports = Math.max(2, used(routes, 'input').length, used(routes, 'output').length, routes.length / 2);
@@ -157,5 +161,8 @@ export function timeSingleFft(stage: StageSize, tickFrames: number, routes: read
 /** A block's cost for a whole matrix, worked out from one route so that planning a large matrix stays quick. */
 function blockCost(stage: StageSize, routes: readonly Route[]): number {
   const counts = { input: used(routes, 'input').length, route: routes.length, output: used(routes, 'output').length };
-  return blockTasks(stage, ONE_ROUTE).reduce((sum, task) => sum + totalCost([task]) * counts[SUBJECTS[task.kind]], 0);
+  return blockTasks(stage, ONE_ROUTE).reduce(
+    (sum, task) => sum + totalCost([task]) * counts[TASK_SCOPES[task.kind]],
+    0,
+  );
 }

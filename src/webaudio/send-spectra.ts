@@ -55,10 +55,6 @@ export function releaseSpectra(port: ProcessorPort, id: number): void {
 /** The heap in which this thread transforms. The scalar kernels are fetched only by a page that turns out to need them. */
 export async function pageHeap(): Promise<Heap> {
   const heap = simdHeap();
-  try {
-    heap.allocate(1).free();
-  } catch {
-    heap.Fallback = (await import('../kernels/scalar/index.js')).ScalarKernels;
-  }
+  if (!heap.hasKernels) heap.Fallback = (await import('../kernels/scalar/index.js')).ScalarKernels;
   return heap;
 }

@@ -13,8 +13,8 @@ type Sent = Compiled & Uploaded;
 
 type Signals = (AbortSignal | undefined)[];
 
-/** Takes impulses to one processor. */
-export class Delivery {
+/** Sends changes of impulse to one processor. */
+export class ChangeSender {
   readonly port: ProcessorPort;
   readonly settings: NodeSettings;
   readonly held: HeldChanges;
@@ -31,15 +31,15 @@ export class Delivery {
     port.onReport = (report) => this.held.follow(report);
   }
 
-  /** Resolves once the processor is there. */
-  async greet(): Promise<void> {
+  /** Resolves once the processor has been constructed. */
+  async ping(): Promise<void> {
     this.backend = (await this.port.ask({ type: 'hello' })).backend ?? this.backend;
   }
 
-  /** Resolves once the processor holds the change. `signals` stop it until the processor may have taken it. */
-  async deliver(source: Source | null, load: Load, signals: Signals): Promise<void> {
+  /** Resolves once the processor holds the change. `signals` can abort it only until the commit is sent. */
+  async send(source: Source | null, load: Load, signals: Signals): Promise<void> {
     const { port, settings } = this;
-    const { loan, request, onProgress } = load;
+    const { prepared, request, onProgress } = load;
     const commit = (uploaded: Uploaded): Promise<true | undefined> => {
       const { layout, leadInFrames } = uploaded;
       const routing = routingFor(settings, layout.levels.length, load.routes);
@@ -47,8 +47,8 @@ export class Delivery {
       return this.#commit({ ...uploaded, ...compiled }, load, signals);
     };
     if (!source) await this.#commit(null, load, signals);
-    else if (loan && settings.mode === 'zero-latency') {
-      if (!(await commit(loan.uploaded))) throw preparedDisposedError();
+    else if (prepared && settings.mode === 'zero-latency') {
+      if (!(await commit(prepared.uploaded))) throw preparedDisposedError();
     } else await withSpectra(port, source, request, { signals, onProgress }, commit);
   }
 
@@ -57,7 +57,7 @@ export class Delivery {
     const { held } = this;
     const { order } = change;
     const { plan, tailFrames, leadInFrames } = sent?.planned ?? this.#noImpulse;
-    // A report on it can come before the reply.
+    // The entry is added first, because a report on the change can come before the reply.
     const entry = {
       plan,
       tailFrames,
