@@ -33,7 +33,7 @@ export async function findWildSamples(
   }
   if (count === 0) return undefined;
   const error = invalidArgument(
-    `The input has ${count} sample(s) far past full scale, the first of ${first.value.toPrecision(3)} at ${(first.frame / input.sampleRate).toFixed(3)} s, and turning down for those would lose the rest. Repair or scale the file, or give --normalize none.`,
+    `The input has ${count} sample(s) far past full scale, the first of ${first.value.toPrecision(3)} at ${(first.frame / input.sampleRate).toFixed(3)} s, and turning down for those would lose the rest. Repair or scale the file. --normalize none takes it as it is, but also plays the impulse at its exact gain.`,
   );
   return { areStray: count < MAX_STRAY_SHARE * frames * input.channels, error };
 }
