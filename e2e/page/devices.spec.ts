@@ -110,5 +110,5 @@ test('real feedback ends by itself, and the page offers to turn up again @soak',
   await page.getByRole('switch').uncheck();
   await visitor.playSteady(0.1);
   await expect(page.locator('#feedback')).toBeHidden();
-  await visitor.speakers.expectSteady(0.2, 0.2, 2);
+  await visitor.speakers.expectSteady(0.2, 0.2, 1.5);
 });

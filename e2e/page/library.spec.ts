@@ -328,17 +328,17 @@ test('each folder that is named for a rate is asked about, with that rate as the
   page,
 }) => {
   await visitor.open();
-  const rates = [44_100, 48_000, 96_000];
+  const rates = [22_050, 32_000, 44_100, 48_000, 96_000];
   const raw = (n: number) => Buffer.from(Float32Array.of(0.5, n / 9, 0).buffer);
   await visitor.drop(
-    written(Object.fromEntries(rates.flatMap((rate) => [1, 2].map((n) => [`Pack/${rate}/${n}.raw`, raw(n)])))),
+    written(Object.fromEntries(rates.flatMap((rate) => [1, 2].map((n) => [`Pack/${rate}/${44 * n}.raw`, raw(n)])))),
   );
   for (const rate of rates) {
     await expect(page.getByLabel('Rate, Hz')).toHaveValue(`${rate}`);
     await visitor.press('Load');
   }
-  await expect(page.locator('#library-status')).toHaveText('Added 6.');
-  await page.getByTitle('Pack/96000/2.raw').click();
+  await expect(page.locator('#library-status')).toHaveText('Added 10.');
+  await page.getByTitle('Pack/96000/88.raw').click();
   await expect(page.locator('#filter-facts')).toContainText('96 kHz');
 });
 

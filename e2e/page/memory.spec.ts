@@ -169,6 +169,25 @@ test('what 0.4.0 stored opens whole: each entry has the mix and the partner that
   }
 });
 
+test('of two stored pairs with the same names, the newer keeps its mix and gets its own right side', async ({
+  visitor,
+}) => {
+  const impulses = ['L', 'R', 'L', 'R'].map((side, n) => ({
+    id: `own-${n}`,
+    name: `c_${side}.wav`,
+    order: n,
+    sampleRate: 48_000,
+    channels: [[(n + 1) / 10]],
+  }));
+  await store(visitor, {
+    impulses,
+    settings: { impulseId: 'own-2', leftSides: {}, byImpulse: { 'own-1+own-2': { mixPercent: 50 } } },
+  });
+  await visitor.open('c_L.wav (2)');
+  await visitor.playSteady(0.1);
+  await visitor.speakers.expectSteady(0.065, 0.07, 3);
+});
+
 const DAMAGED: [string, Stored, RegExp][] = [
   [
     'nonsense in its records',

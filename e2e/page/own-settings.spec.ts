@@ -84,3 +84,9 @@ for (const rows of [2, 4, 10]) {
     await expect(visitor.page.getByText(/If its rows are hertz and dB|looks like frequencies/)).toBeVisible();
   });
 }
+
+test('a Preamp above pasted rows counts', async ({ visitor }) => {
+  await visitor.openPlaying();
+  await visitor.pasteEqualiser('Name: flat\nPreamp: -20 dB\nHz dB\n20 0\n100 0\n1000 0\n20000 0');
+  await visitor.speakers.expectSteady(0.05, 0.05, 3);
+});

@@ -30,6 +30,9 @@ test('files that come again under the same names are a pair of their own, even i
   await hear(visitor, 'corr_R.wav', 0.1, 0.2);
   await hear(visitor, 'corr_R.wav (2)', 0.3, 0.4);
   await hear(visitor, 'corr_R.wav (3)', 0.6, 0.4);
+  await addPair(visitor, 'corr', 0.1, 0.4);
+  await addPair(visitor, 'corr', 0.1, 0.2);
+  await expect(visitor.page.locator('#impulses [value^=own]')).toHaveCount(11);
 });
 
 test('a WAV pairs with a WAV beside a pair of texts, and a letter of a word is no side', async ({ visitor, page }) => {
@@ -84,19 +87,32 @@ test('long names, and partners of one name, can be told apart', async ({ visitor
   await addPair(visitor, stem, 0.3, 0.4);
   const options = await page.locator('#partner option').allTextContents();
   expect(new Set(options).size).toBe(5);
-  await expect(page.locator('#sides p')).toHaveText([`Left: ${stem}_L.wav (2)`, `Right: ${stem}_R.wav (2)`]);
-  const [line, name] = await Promise.all(
-    ['#left-side', '#left-side bdi'].map((part) => page.locator(part).boundingBox()),
-  );
-  expect(name.x + name.width).toBeLessThan(line.x + line.width + 1);
+  await expect(page.locator('#sides p')).toHaveText(['Left: …seat_L.wav (2)', 'Right: …seat_R.wav (2)']);
+  expect(await page.locator('#right-side').evaluate((line) => line.scrollWidth - line.clientWidth)).toBe(0);
 });
 
-test('a file that is removed and added again is not doubled by Undo', async ({ visitor, page }) => {
+test('a file that is removed and added again is not doubled by Undo, and gets its settings back', async ({
+  visitor,
+  page,
+}) => {
   await visitor.openPlaying();
+  await visitor.slide('Mix', 20);
   await visitor.press('Remove');
   await visitor.addImpulses(tap(visitor, 'half.wav', 0.5));
   await expect(page.locator('#library-status')).toHaveText('Added 1.');
   await visitor.press(/^Undo/);
+  await expect(page.locator('#mix')).toHaveValue('20');
   await visitor.open('half.wav');
   await expect(page.locator('#impulses [value^=own]')).toHaveCount(1);
+});
+
+test('a pair that cannot be played leaves the other pairs of its batch', async ({ visitor }) => {
+  await visitor.openPlaying();
+  const tooLong = [
+    visitor.wav('a_L.wav', [[0.5]], 768_000),
+    visitor.wav('a_R.wav', [new Float32Array(19 * 8000).fill(1e-4)], 8000),
+  ];
+  await visitor.addImpulses(...tooLong, tap(visitor, 'e_L.wav', 0.1), tap(visitor, 'e_R.wav', 0.2));
+  await expect(visitor.alert).toContainText('a_L.wav could not be used');
+  await hear(visitor, 'e_L.wav', 0.1, 0.2);
 });

@@ -57,7 +57,9 @@ export function followSettings(processor: Processor, contextRate: number): void 
       notifyError(`${name} could not be used`, error);
       failedState = wanted.state;
       if (wanted.state !== stateKey()) return;
-      if (applied?.ids.every(titleOf)) restore(filterSettings, applied.values);
+      // Pairs go back only if it was this entry's that changed. A batch of files may have brought others.
+      const { layouts, partners, leftSides, ...others } = applied?.values ?? {};
+      if (applied?.ids.every(titleOf)) restore(filterSettings, others.impulseId === id ? applied.values : others);
       // With nothing to go back to, the default impulse is the best hope.
       else if (settings.blendId.value) settings.blendId.reset();
       else settings.impulseId.reset();

@@ -1,7 +1,7 @@
 // Versions before 0.5.0 found pairs by name at every reading, and let impulses share a mix. This writes down what each one had.
 import { type ImpulseSettings, impulseSettings, settings } from '../state/settings.js';
 import { isPaired } from './layouts.js';
-import { allEntries, readingOf } from './library.js';
+import { allEntries, pathOf, readingOf } from './library.js';
 import { settingsKeyOf } from './own-settings.js';
 import { inOrder, link, type Pair } from './pairs.js';
 import { pairsByName } from './side-names.js';
@@ -25,12 +25,22 @@ export function migrateSettings(stored: Record<string, unknown>): void {
   for (const { id } of allEntries()) {
     const { ids } = readingOf(id);
     const { matchLoudness: _, ...ofFile } = own[ids[0]] ?? own[ids[1]] ?? {};
-    const had: Partial<ImpulseSettings> = own[settingsKeyOf(id)] ?? ofFile;
+    const had: Partial<ImpulseSettings> =
+      own[settingsKeyOf(id)] ?? own[keysWithNamesakes(ids).find((key) => own[key]) ?? ''] ?? ofFile;
     const wasMatched = had.matchLoudness ?? ids.some((each) => findOwn(each)?.excessDb !== 0);
     const hadSharedMix = wasMatched && typeof stored.mixPercent === 'number';
     own[settingsKeyOf(id)] = { ...(hadSharedMix && { mixPercent: stored.mixPercent as number }), ...had };
   }
   byImpulse.value = own;
+}
+
+/** A pair that came again under the same names played each file with the older namesake of its partner. */
+function keysWithNamesakes(ids: string[]): string[] {
+  return ids.flatMap((id, side) => {
+    const partner = findOwn(ids[1 - side]);
+    const older = partner && ownEntries.value.find((entry) => pathOf(entry) === pathOf(partner));
+    return older && older !== partner ? [[id, older.id].sort().join('+')] : [];
+  });
 }
 
 function migratePairs(): void {

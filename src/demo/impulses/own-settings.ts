@@ -33,6 +33,18 @@ export function excessDbOf(id: string): number {
   return Math.round(Math.max(...readingOf(id).ids.map((each) => findOwn(each)?.excessDb ?? 0)));
 }
 
+/** Gives files that were removed and added again the settings that they had, unless they have new ones. */
+export function carrySettings(newIds: Map<string, string>): void {
+  const newKeyOf = (key: string): string =>
+    key
+      .split('+')
+      .map((id) => newIds.get(id) ?? id)
+      .sort()
+      .join('+');
+  const carried = Object.entries(byImpulse.value).map(([key, own]) => [newKeyOf(key), own]);
+  byImpulse.value = { ...Object.fromEntries(carried), ...byImpulse.value };
+}
+
 export function followChoice(): void {
   let isShowing = false;
   watch([impulseId, ownEntries, byImpulse, ...pairingCells], () => {

@@ -69,8 +69,8 @@ export function findOwn(id: string): OwnEntry | undefined {
 }
 
 /** The same taps under the same name and folder. */
-function areSame(a: OwnEntry, b: OwnEntry): boolean {
-  return a.name === b.name && a.folder === b.folder && a.digest === b.digest;
+export function areSame(a: OwnEntry | undefined, b: OwnEntry): boolean {
+  return a?.name === b.name && a.folder === b.folder && a.digest === b.digest;
 }
 
 export async function readImpulse(id: string): Promise<StoredImpulse> {
@@ -106,8 +106,8 @@ export async function renameImpulse(entry: OwnEntry, name: string): Promise<void
   publish([...ownEntries.value, renamed]);
 }
 
-/** Deletes impulses. The function that it returns brings back those that have not been added again since. */
-export async function removeImpulses(entries: OwnEntry[]): Promise<() => void> {
+/** Deletes impulses. The function that it returns brings them back. For one that has been added again since, it gives the new id. */
+export async function removeImpulses(entries: OwnEntry[]): Promise<() => Map<string, string>> {
   const impulses = await Promise.all(entries.map(({ id }) => readImpulse(id).catch(() => undefined)));
   for (const { id } of entries) {
     unstored.delete(id);
@@ -120,12 +120,15 @@ export async function removeImpulses(entries: OwnEntry[]): Promise<() => void> {
   const kept = entriesById;
   return () => {
     const since = ownEntries.value.filter(({ id }) => !kept.has(id));
+    const newIds = new Map<string, string>();
     const back = entries.filter((entry, index) => {
-      const impulse = !since.some((other) => areSame(entry, other)) && impulses[index];
-      if (impulse) put(impulse, entry);
-      return impulse;
+      const [again, impulse] = [since.find((other) => areSame(entry, other)), impulses[index]];
+      if (again) newIds.set(entry.id, again.id);
+      else if (impulse) put(impulse, entry);
+      return impulse && !again;
     });
     publish([...ownEntries.value, ...back]);
+    return newIds;
   };
 }
 

@@ -48,8 +48,7 @@ export async function addFiles(arrivals: Arrival[], sampleRate: number, player: 
       }
     }
   }
-  await pairArrivals(arrived, added);
-  const chosen = ([...added][0] ?? arrived[0])?.id;
+  const chosen = (await pairArrivals(arrived, added))?.id;
   // A visitor who is typing keeps the focus, and the text.
   if (chosen && isTyping({ target: document.activeElement })) settings.impulseId.value = chosen;
   else if (chosen) revealImpulse(chosen);

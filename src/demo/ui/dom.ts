@@ -14,13 +14,6 @@ export function create<Tag extends keyof HTMLElementTagNameMap>(
   return Object.assign(document.createElement(tag), properties);
 }
 
-/** One line of text, which is cut short at its end unless it has the class `at-start`. */
-export function clipped(text: string, className: string): HTMLElement {
-  const span = create('span', { className: `clipped ${className}` });
-  span.append(create('bdi', { textContent: text }));
-  return span;
-}
-
 export function setText(id: string, text: string): void {
   // Writing the same text again would make a screen reader repeat it.
   if (element(id).textContent !== text) element(id).textContent = text;

@@ -5,7 +5,7 @@ import { pairingCells } from '../impulses/pairs.js';
 import { ownEntries } from '../impulses/store.js';
 import { watch } from '../state/cell.js';
 import { settings } from '../state/settings.js';
-import { bindCheckbox, clipped, create, element, onClick, setShown, setText } from './dom.js';
+import { bindCheckbox, create, element, onClick, setShown, setText } from './dom.js';
 import { duration } from './format.js';
 
 const STEPS: Record<string, number> = { ArrowLeft: -1, ArrowRight: 1 };
@@ -66,7 +66,8 @@ export function showImpulseList(): void {
   watch([impulseId, settings.byImpulse, ...pairingCells], () => {
     draw();
     const excessDb = excessDbOf(impulseId.value);
-    setText('unmatched', excessDb > 0 ? `(off: ${excessDb} dB louder)` : '(off: exact gain)');
+    const louder = matchingOf(impulseId.value) === 'auto' ? 'partly turned down' : `${excessDb} dB louder`;
+    setText('unmatched', `(off: ${excessDb > 0 ? louder : 'exact gain'})`);
   });
   // The list shrinks when the controls below it appear.
   new ResizeObserver(showChosen).observe(list);
@@ -135,6 +136,13 @@ export function revealImpulse(id: string): void {
   element('impulses').querySelector<HTMLElement>(':checked')?.focus();
 }
 
+/** Files of a pack differ at the end of their names, so a long one is clipped at its start. */
+function clippedAtStart(text: string, className = ''): HTMLElement {
+  const span = create('span', { className: `clipped at-start ${className}` });
+  span.append(create('bdi', { textContent: text }));
+  return span;
+}
+
 function rowFor(entry: Entry | OwnEntry): HTMLElement {
   const label = create('label', { title: pathOf(entry) });
   const title = titleOf(entry.id) ?? entry.name;
@@ -142,9 +150,8 @@ function rowFor(entry: Entry | OwnEntry): HTMLElement {
   const leapDb = leapDbOf(entry.id);
   label.append(
     create('input', { type: 'radio', name: 'impulse', value: entry.id }),
-    ...(entry.folder ? [clipped(entry.folder, 'at-start hint folder')] : []),
-    // Files of a pack differ at the end of their names.
-    clipped(title.startsWith(folder) ? title.slice(folder.length) : title, 'at-start'),
+    ...(entry.folder ? [clippedAtStart(entry.folder, 'hint folder')] : []),
+    clippedAtStart(title.startsWith(folder) ? title.slice(folder.length) : title),
     leapDb > 0
       ? create('span', { className: 'badge', textContent: `loud: +${leapDb} dB` })
       : create('span', { className: 'hint', textContent: 'seconds' in entry ? duration(entry.seconds) : 'synthetic' }),

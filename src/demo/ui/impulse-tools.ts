@@ -1,6 +1,7 @@
 // What can be done to the chosen impulse: renaming it, and removing it.
 import type { OwnEntry } from '../impulses/entry.js';
 import { titleOf } from '../impulses/library.js';
+import { carrySettings } from '../impulses/own-settings.js';
 import { findOwn, ownEntries, removeImpulses, renameImpulse } from '../impulses/store.js';
 import { watch } from '../state/cell.js';
 import { settings } from '../state/settings.js';
@@ -75,7 +76,11 @@ export function showImpulseTools(): void {
   onSingleClick('remove-impulse', (own) => remove([own], titleOf(own.id) ?? own.name));
   onSingleClick('remove-folder', ({ folder }) => removeFolder(folder));
   onSingleClick('remove-pack', ({ folder }) => removeFolder(folder.split('/')[0]));
-  onClick('undo-remove', () => undos.at(-1)?.undo());
+  onClick('undo-remove', () => {
+    undos.at(-1)?.undo();
+    // The button has gone, and would take the focus with it.
+    if (undos.length === 0) revealImpulse(impulseId.value);
+  });
   onClickTask('rename-impulse', 'The name is as it was', rename);
 }
 
@@ -108,7 +113,8 @@ async function remove(entries: OwnEntry[], what: string): Promise<void> {
   const next = isSearching ? (after ?? before) : before;
   if (next) revealImpulse(next);
   offerUndo(`Removed ${what}.`, `removing ${what}`, () => {
-    bringBack();
-    if (titleOf(chosen)) revealImpulse(chosen);
+    const newIds = bringBack();
+    carrySettings(newIds);
+    revealImpulse(newIds.get(chosen) ?? chosen);
   });
 }

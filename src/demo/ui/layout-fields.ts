@@ -5,7 +5,7 @@ import { choosePartner, link, linkedTo, pairingCells } from '../impulses/pairs.j
 import { findOwn, ownEntries } from '../impulses/store.js';
 import { watch } from '../state/cell.js';
 import { settings } from '../state/settings.js';
-import { clipped, element, onClick, setOptions, setShown } from './dom.js';
+import { element, onClick, setOptions, setShown, setText } from './dom.js';
 import { offerUndo } from './impulse-tools.js';
 
 const { impulseId, layouts } = settings;
@@ -23,9 +23,11 @@ export function showLayoutFields(): void {
     setOptions('partner', [['', 'None'], ...others], ids.find((id) => id !== own?.id) ?? '');
     setShown('partner-field', others.length > 0);
     const [left, right = ''] = ids.map((id) => titleOf(id) ?? '');
-    const clipping = right.startsWith(left.slice(0, left.length / 2)) ? 'at-start' : '';
-    element('left-side').replaceChildren('Left: ', clipped(left, clipping));
-    element('right-side').replaceChildren('Right: ', clipped(right, clipping));
+    // A line holds about twenty letters, so long names are shown from just before they differ.
+    const alike = left.split('').findIndex((letter, at) => letter !== right[at]);
+    const shown = (title: string): string => (alike > 12 ? `…${title.slice(alike - 5)}` : title);
+    setText('left-side', `Left: ${shown(left)}`);
+    setText('right-side', `Right: ${shown(right)}`);
     setShown('sides', isPaired(layout));
   });
 

@@ -4,6 +4,7 @@ import { MAX_TAPS } from '../../common/limits.js';
 import { isEqualiser } from '../../formats/text/equaliser/read.js';
 import type { Player } from '../audio/player.js';
 import { PASTED_NAME } from '../impulses/entry.js';
+import { pathOf } from '../impulses/library.js';
 import type { PackFile } from '../impulses/packs.js';
 import type { NewImpulse } from '../impulses/store.js';
 import { answerOf, element, setShown, setText } from './dom.js';
@@ -17,16 +18,25 @@ const MAY_BE_RAW = /\.(?:raw|pcm|dbl|f32|f64|bin)$/i;
 
 /** The rate that a name such as "corr-44.1k" or "96000" states. Of a path, the last part that states one counts. */
 function rateIn(path: string): number | undefined {
-  const stated = /(?<!\d)(?:44|48|88|96|176|192|352|384)(?=[.,_]?\d?\s?k|[0-48]00(?!\d)|1?(?:\.\w+)?(?:$|\/))/gi;
-  const kilohertz = Number(path.match(stated)?.at(-1));
-  return (kilohertz % 44 === 0 ? (kilohertz / 44) * 44_100 : 1000 * kilohertz) || undefined;
+  const usual = /(?<!\d)(?:44|48|88|96|176|192|352|384)(?=[.,_]?\d?\s?k|[0-48]00(?!\d)|1?(?:\.\w+)?(?:$|\/))/;
+  // These could be a number of bits, so they need a k or all their digits.
+  const rarer = /(?<!\d)(?:11|16|22|24|32|64)(?=(?:[.,_]\d+)?\s?k(?:hz|\b)|0[025][05](?!\d))/;
+  const kilohertz = Number(path.match(new RegExp(`${usual.source}|${rarer.source}`, 'gi'))?.at(-1));
+  return (kilohertz % 11 === 0 ? (kilohertz / 11) * 11_025 : 1000 * kilohertz) || undefined;
+}
+
+async function holdsEqualiser(file: File): Promise<boolean> {
+  return isEqualiser(new Uint8Array(await file.slice(0, 2 ** 14).arrayBuffer()));
 }
 
 /** Rows of hertz and dB, as an equaliser's text. Undefined for any other file, such as taps beside their numbers. */
 async function curveTextOf(file: File): Promise<string | undefined> {
+  if (await holdsEqualiser(file)) return undefined;
   const curve = await loadCurve(file).catch(() => undefined);
   if (!curve || curve[curve.length - 1].frequencyHz <= 2 * curve.length) return undefined;
-  return `GraphicEQ: ${curve.map(({ frequencyHz, gainDb }) => `${frequencyHz} ${gainDb}`).join('; ')}`;
+  // A curve's reader skips a line such as Preamp as a title.
+  const settings = (await file.text()).match(/^\s*[a-z].*:.*\n/gim) ?? [];
+  return `${settings.join('')}GraphicEQ: ${curve.map(({ frequencyHz, gainDb }) => `${frequencyHz} ${gainDb}`).join('; ')}`;
 }
 
 interface Answer {
@@ -65,7 +75,7 @@ export class BatchReader {
     const opened = await packed.open();
     const curveText = opened.name === PASTED_NAME && (await curveTextOf(opened));
     const file = curveText ? new File([curveText], PASTED_NAME) : opened;
-    if (isEqualiser(new Uint8Array(await file.slice(0, 2 ** 14).arrayBuffer()))) {
+    if (await holdsEqualiser(file)) {
       const impulse = await loadImpulse(file, { assumeSampleRate: this.sampleRate });
       return { ...impulse, equaliser: new Uint8Array(await file.arrayBuffer()) };
     }
@@ -109,7 +119,7 @@ export class BatchReader {
         : 'does not state its sample rate. Give the rate that it was made for';
       const mayBeCurve = !needsFormat && (await curveTextOf(file));
       const other = ' That reads it as taps. If its rows are hertz and dB, skip it, and give its text to Paste EQ.';
-      setText('ask-reason', `${packed.name} ${lack}.${mayBeCurve ? other : ''}`);
+      setText('ask-reason', `${pathOf(packed)} ${lack}.${mayBeCurve ? other : ''}`);
       setShown('ask-format-field', needsFormat);
       const { button, format, assumeSampleRate } = await this.ask('ask', packed, later, code);
       if (button !== 'load') throw new Error(`It ${lack}.`);
@@ -126,9 +136,11 @@ export class BatchReader {
     if (given) return given;
     const alike = later.filter((other) => kindOf(other) === kindOf(file));
     const rate = element<HTMLInputElement>('ask-rate');
-    if (dialog === 'ask') rate.valueAsNumber = rateIn(`${folder}/${name}`) ?? rate.valueAsNumber;
+    if (dialog === 'ask') rate.valueAsNumber = rateIn(folder) ?? rateIn(name) ?? rate.valueAsNumber;
     const mayShare =
-      dialog === 'long' || alike.every((other) => [undefined, rateIn(name)].includes(rateIn(other.name)));
+      dialog === 'long' ||
+      Boolean(rateIn(folder)) ||
+      alike.every((other) => [undefined, rateIn(name)].includes(rateIn(other.name)));
     const forAll = Object.assign(element<HTMLInputElement>(`${dialog}-all`), { checked: mayShare });
     setShown(`${dialog}-all-field`, alike.length > 0);
     setShown(`${dialog}-cancel`, later.length > 0);

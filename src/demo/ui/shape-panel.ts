@@ -1,6 +1,6 @@
 import { filter } from '../audio/filter.js';
 import { takeChoice } from '../impulses/choice.js';
-import { allEntries, pathOf } from '../impulses/library.js';
+import { allEntries, pathOf, titleOf } from '../impulses/library.js';
 import { ownEntries } from '../impulses/store.js';
 import { runJob } from '../jobs/run-job.js';
 import { watch } from '../state/cell.js';
@@ -21,7 +21,10 @@ export function showShapePanel(sampleRate: number): void {
   watch([ownEntries, foldOpen], () => {
     // A thousand options are made only once they can be seen.
     if (!foldOpen.value) return;
-    const others = allEntries().map((entry): [string, string] => [entry.id, pathOf(entry)]);
+    const others = allEntries().map((entry): [string, string] => [
+      entry.id,
+      titleOf(entry.id) === entry.name ? pathOf(entry) : `${titleOf(entry.id)}`,
+    ]);
     setOptions('blend-with', [['', 'Nothing'], ...others], blendId.value);
   });
   bindSlider('decay', settings.decayPercent, '%');

@@ -36,8 +36,8 @@ export function explainSilence({ context, asksAboutOutput }: Graph, processor: P
   setInterval(() => {
     waitingLooks = playing.value && processor.isWaiting ? waitingLooks + 1 : 0;
     setText('to-come-name', `${filter.value?.name} is still to come.`);
-    setShown('to-come', waitingLooks > SHORT_WAIT_LOOKS);
     const found = findReason();
+    setShown('to-come', waitingLooks > SHORT_WAIT_LOOKS && found !== 'delay');
     const reason = found === lastFound ? found : undefined;
     lastFound = found;
     setText('silence-reason', reason ? REASONS[reason] : '');
