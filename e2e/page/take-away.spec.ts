@@ -132,8 +132,11 @@ test('@soak half an hour is rendered to its last frame, at the file’s own rate
   writeFileSync(path, wav(Buffer.concat(parts), { channels: 1, rate: 44_100, bits: 16 }));
   await visitor.choose('File');
   await page.locator('#source-file').setInputFiles(path);
+  const saving = page.waitForEvent('download', { timeout: 500_000 });
   await visitor.press('Render file');
-  const { bytes, last } = await endOf(await page.waitForEvent('download', { timeout: 500_000 }));
+  await expect(page.locator('#take-status')).toContainText(/Saved|Nothing|Not saved/, { timeout: 400_000 });
+  await expect(page.locator('#notice-lines')).toBeEmpty();
+  const { bytes, last } = await endOf(await saving);
   expect(bytes / 8 / frames).toBeCloseTo(1, 5);
   expect(last).toBeCloseTo((0.5 * 0x2020) / 0x8000, 5);
 });
