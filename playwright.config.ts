@@ -1,6 +1,9 @@
 import { defineConfig } from '@playwright/test';
 import { CHROMIUM_FLAGS, findChromium } from './scripts/browsers.js';
 
+// With no locale, Chromium cannot name a download in anything but ASCII.
+process.env.LANG ??= 'C.UTF-8';
+
 /** The command line, the checks in Chromium, and a few journeys through the page. */
 const QUICK = /cli\.spec|checks\.spec\.ts chromium|@quick/;
 const SOAK = /@soak/;

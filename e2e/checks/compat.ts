@@ -248,6 +248,13 @@ async function until(holds, what, step = () => sleep(20)) {
 }
 
 /** These need a context that runs. */
+/** WebKitGTK can crash if a context is closed while a worklet is rendering. */
+async function stop(context) {
+  await context.suspend();
+  await sleep(300);
+  await context.close();
+}
+
 export const liveChecks = {
   'collects forgotten nodes, and cuts no note: not a later one, nor one behind a delay': () =>
     countingEngines(async (engines) => {
@@ -292,7 +299,7 @@ export const liveChecks = {
       below(engines.live, 1.5, `the processors after ${finalised.count} nodes were finalised`);
       play(context, [note], bus);
       below(Math.abs(10 * Math.log10((await meter.takeAfter(1.5)) / expected)), 0.3, 'the later note');
-      await context.close();
+      await stop(context);
     }),
 
   'a node that has rested gets its engine back, and its sound is the same throughout': () =>
@@ -311,7 +318,7 @@ export const liveChecks = {
       await until(() => engines.live === 2, 'the engine is back');
       const expected = 0.25 * note.reduce((total, sample) => total + sample ** 2, 0);
       below(Math.abs(10 * Math.log10((await meter.takeAfter(2.5)) / expected)), 0.1, 'the error in dB');
-      await context.close();
+      await stop(context);
     }),
 
   async 'with a mono response, a tail stays on its side through the hand-over, and a later mono source is mono'() {
@@ -319,7 +326,8 @@ export const liveChecks = {
     await context.resume();
     // One at a time, because WebKitGTK can deadlock if a running context adds its first modules side by side.
     const [left, right, panned] = [await energyMeter(context), await energyMeter(context), await energyMeter(context)];
-    const h = unitImpulse(RATE / 2);
+    // WebKit's own node leaves later taps to a background thread, and loses them on a busy machine.
+    const h = unitImpulse(RATE / 5);
     const node = new WorkletConvolverNode(context, { buffer: bufferOf(context, [h]), disableNormalization: true });
     const sides = node.connect(new ChannelSplitterNode(context));
     for (const [side, meter] of [left, right].entries()) sides.connect(meter.node, side);
@@ -336,12 +344,17 @@ export const liveChecks = {
       play(context, [constant(960, 0), note], node);
       await expectShare(left, 1, 0, 'the left of a note on the right');
       await expectShare(right, 0, 1, 'its right');
-      await panned.takeAfter(1.5);
-      play(context, [note], node);
-      await expectShare(panned, 1, 1, 'a mono note, panned hard');
+      // Panned hard, a stereo note has four times the energy. The node goes back to mono later if its polls are late.
+      let share = 4;
+      for (let tries = 0; tries < 5 && share > 3; tries++) {
+        await panned.takeAfter(0.5);
+        play(context, [note], node);
+        share = (await panned.takeAfter(0.6)) / energy;
+      }
+      below(Math.abs(share - 1), 0.25, 'a mono note, panned hard');
       for (const meter of [left, right]) await meter.takeAfter(0);
     }
-    await context.close();
+    await stop(context);
   },
 
   "once installed, leaves short responses and offline renders to the browser's node": () =>

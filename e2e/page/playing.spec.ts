@@ -165,7 +165,7 @@ test('Single FFT counts down to the sound, and again for a longer impulse', asyn
   await visitor.choose('Single FFT');
   await expect(page.locator('#sizes-name')).toHaveText('FFT size (N)');
   await visitor.playSteady(0.5);
-  await expect(page.locator('#silence')).toContainText(/You will hear it in [1-5] s/);
+  await expect(page.locator('#silence')).toContainText(/It comes in [1-5] s/);
   await visitor.choose('Hall');
   await expect(page.locator('#silence')).toContainText(/in ([6-9]|1\d) s/);
   await expect(page.locator('#silence')).toBeHidden({ timeout: 30_000 });

@@ -19,11 +19,13 @@ export class StereoLatch {
   readonly #meter: AnalyserNode;
   /** The context time until which a stereo tail may ring. Undefined if none has since the last release. */
   #stereoUntil: number | undefined;
+  #polledAt: number;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(feed: GainNode) {
     const { context } = feed;
     this.#feed = feed;
+    this.#polledAt = context.currentTime;
     this.#tiny = new GainNode(context, { gain: LATCH_GAIN });
     this.#delay = new DelayNode(context, { maxDelayTime: 0.01 });
     feed.connect(this.#tiny).connect(this.#delay).connect(feed);
@@ -41,10 +43,13 @@ export class StereoLatch {
 
   /** Lets the input be mono again, once its sides have been alike for a whole tail. */
   poll(tailSeconds: number): void {
-    const { currentTime } = this.#feed.context;
+    const { currentTime, sampleRate } = this.#feed.context;
     const samples = new Float32Array(this.#meter.fftSize);
     this.#meter.getFloatTimeDomainData(samples);
-    if (samples.some((sample) => Math.abs(sample) > 1e-20)) this.#stereoUntil = currentTime + tailSeconds;
+    // After a late poll, the meter may have missed a stereo sound.
+    const isLate = currentTime - this.#polledAt > samples.length / sampleRate;
+    this.#polledAt = currentTime;
+    if (isLate || samples.some((sample) => Math.abs(sample) > 1e-20)) this.#stereoUntil = currentTime + tailSeconds;
     else if (this.#stereoUntil !== undefined && currentTime > this.#stereoUntil) this.#release();
   }
 

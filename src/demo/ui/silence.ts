@@ -18,7 +18,7 @@ const REASONS = {
   suspended: 'The browser has paused the audio. Press Resume to hear it.',
   muted: 'The page is muted. Press Mute or M to hear it.',
   mutedTrack: 'The system has muted the microphone, as it does during a call. It comes back when the system allows it.',
-  delay: 'Single FFT delays the sound. You will hear it',
+  delay: 'Single FFT delays the sound. It comes',
 };
 
 export function explainSilence({ context, asksAboutOutput }: Graph, processor: Processor, { playing }: Player): void {
