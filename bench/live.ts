@@ -1,4 +1,4 @@
-// What live sound costs, and how long it takes from the speakers to the microphone.
+// What live sound costs.
 import { BROWSERS } from '../test/drivers.js';
 import { hasSoundServer } from '../test/sound-server.js';
 import { withLiveBrowser } from './browser.js';

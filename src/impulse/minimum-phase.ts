@@ -25,13 +25,13 @@ export function minimumPhase(impulse: Impulse): Impulse<Taps> {
     throw new ConvolverError('too-large', `The impulse has ${longest} taps, and minimumPhase takes 2^21. Shorten it.`);
   }
   const channels = impulse.channels.map((taps, index) =>
-    padded(minDelayed(taps.subarray(spans[index].from, spans[index].to)), taps.length),
+    padded(leastDelayed(taps.subarray(spans[index].from, spans[index].to)), taps.length),
   );
   return withMarksOf(impulse, checkResult({ channels, sampleRate: impulse.sampleRate }));
 }
 
 /** A deep, narrow notch needs a fine spectrum. Most filters have none, so a coarse one is tried first. */
-function minDelayed(taps: Float32Array): Float32Array {
+function leastDelayed(taps: Float32Array): Float32Array {
   const checkSize = Math.max(4096, ceilPowerOfTwo(4 * taps.length));
   const wanted = runNow(spectrumSteps(taps, checkSize));
   const finest = Math.max(2 ** 22, 2 * checkSize);

@@ -76,3 +76,8 @@ export async function entryOf(impulse: StoredImpulse): Promise<OwnEntry> {
   const seconds = channels[0].length / sampleRate;
   return { id, name, order, folder, layout, kind, clipped, channelCount: channels.length, seconds, digest, ...level };
 }
+
+/** Such as ".wav", in lower case. */
+export function endingOf(name: string): string | undefined {
+  return /\.\w+$/.exec(name)?.[0].toLowerCase();
+}

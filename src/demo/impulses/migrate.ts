@@ -2,7 +2,7 @@
 import { type ImpulseSettings, impulseSettings, settings } from '../state/settings.js';
 import { isPaired } from './layouts.js';
 import { allEntries, pathOf, readingOf } from './library.js';
-import { settingsKeyOf } from './own-settings.js';
+import { joinedKey, settingsKeyOf } from './own-settings.js';
 import { inOrder, link, type Pair } from './pairs.js';
 import { pairsByName } from './side-names.js';
 import { findOwn, ownEntries } from './store.js';
@@ -24,12 +24,13 @@ export function migrateSettings(stored: Record<string, unknown>): void {
   // A pair with no settings had those of a file, but not its exact gain. A matched impulse with no mix had the shared one.
   for (const { id } of allEntries()) {
     const { ids } = readingOf(id);
+    const key = joinedKey(ids);
     const { matchLoudness: _, ...ofFile } = own[ids[0]] ?? own[ids[1]] ?? {};
     const had: Partial<ImpulseSettings> =
-      own[settingsKeyOf(id)] ?? own[keysWithNamesakes(ids).find((key) => own[key]) ?? ''] ?? ofFile;
+      own[key] ?? own[keysWithNamesakes(ids).find((other) => own[other]) ?? ''] ?? ofFile;
     const wasMatched = had.matchLoudness ?? ids.some((each) => findOwn(each)?.excessDb !== 0);
     const hadSharedMix = wasMatched && typeof stored.mixPercent === 'number';
-    own[settingsKeyOf(id)] = { ...(hadSharedMix && { mixPercent: stored.mixPercent as number }), ...had };
+    own[key] = { ...(hadSharedMix && { mixPercent: stored.mixPercent as number }), ...had };
   }
   byImpulse.value = own;
 }
@@ -39,7 +40,7 @@ function keysWithNamesakes(ids: string[]): string[] {
   return ids.flatMap((id, side) => {
     const partner = findOwn(ids[1 - side]);
     const older = partner && ownEntries.value.find((entry) => pathOf(entry) === pathOf(partner));
-    return older && older !== partner ? [[id, older.id].sort().join('+')] : [];
+    return older && older !== partner ? [joinedKey([id, older.id])] : [];
   });
 }
 

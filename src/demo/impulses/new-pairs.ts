@@ -1,5 +1,5 @@
 // Pairs files as they are added: those that arrive together, or a lone one with a lone one.
-import type { OwnEntry } from './entry.js';
+import { endingOf, type OwnEntry } from './entry.js';
 import { inOrder, isLone, link, linkedTo, type Pair } from './pairs.js';
 import { pairsByName } from './side-names.js';
 import { addImpulse, areSame, ownEntries, readImpulse } from './store.js';
@@ -35,7 +35,7 @@ export async function pairArrivals(arrived: OwnEntry[], added: Set<OwnEntry>): P
 
 /** A file prefers a partner with its own ending. */
 function pairsOf(entries: OwnEntry[]): Pair[] {
-  const alike = pairsByName(entries, ({ name }) => /\.\w+$/.exec(name)?.[0].toLowerCase());
+  const alike = pairsByName(entries, ({ name }) => endingOf(name));
   const taken = new Set(alike.flat());
   return [...alike, ...pairsByName(entries.filter((entry) => !taken.has(entry)))];
 }

@@ -9,9 +9,14 @@ import { findOwn, ownEntries } from './store.js';
 const { impulseId, byImpulse } = settings;
 const SETTINGS = Object.entries(impulseSettings) as [keyof ImpulseSettings, Setting<unknown>][];
 
-/** Where an entry's settings are in `byImpulse`. A pair has one key, whichever file is its left. */
+/** A pair has one key, whichever file is its left. */
+export function joinedKey(ids: string[]): string {
+  return [...ids].sort().join('+');
+}
+
+/** Where an entry's settings are in `byImpulse`. */
 export function settingsKeyOf(id: string): string {
-  return readingOf(id).ids.sort().join('+');
+  return joinedKey(readingOf(id).ids);
 }
 
 /** What the visitor has set, or else the default. */
@@ -35,12 +40,7 @@ export function excessDbOf(id: string): number {
 
 /** Gives files that were removed and added again the settings that they had, unless they have new ones. */
 export function carrySettings(newIds: Map<string, string>): void {
-  const newKeyOf = (key: string): string =>
-    key
-      .split('+')
-      .map((id) => newIds.get(id) ?? id)
-      .sort()
-      .join('+');
+  const newKeyOf = (key: string): string => joinedKey(key.split('+').map((id) => newIds.get(id) ?? id));
   const carried = Object.entries(byImpulse.value).map(([key, own]) => [newKeyOf(key), own]);
   byImpulse.value = { ...Object.fromEntries(carried), ...byImpulse.value };
 }

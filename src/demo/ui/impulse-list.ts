@@ -41,11 +41,10 @@ export function showImpulseList(): void {
     const shown = shownEntries();
     let made = 0;
     for (const [index, entry] of shown.entries()) {
-      const row =
-        rows.get(keyOf(entry.id)) ??
-        (made++ < ROWS_PER_TURN || entry.id === impulseId.value ? rowFor(entry) : undefined);
+      const key = keyOf(entry.id);
+      const row = rows.get(key) ?? (made++ < ROWS_PER_TURN || entry.id === impulseId.value ? rowFor(entry) : undefined);
       row?.classList.toggle('same-folder', entry.folder === shown[index - 1]?.folder);
-      if (row) kept.set(keyOf(entry.id), row);
+      if (row) kept.set(key, row);
     }
     for (const [key, row] of rows) if (!kept.has(key)) row.remove();
     let next = list.firstChild;

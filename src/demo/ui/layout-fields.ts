@@ -10,6 +10,11 @@ import { offerUndo } from './impulse-tools.js';
 
 const { impulseId, layouts } = settings;
 
+/** The file that an entry plays with, or '' if it plays alone. */
+function partnerIdOf(id: string): string {
+  return readingOf(id).ids.find((each) => each !== id) ?? '';
+}
+
 export function showLayoutFields(): void {
   watch([impulseId, ownEntries, ...pairingCells], () => {
     const { offered, layout, ids } = readingOf(impulseId.value);
@@ -20,7 +25,7 @@ export function showLayoutFields(): void {
     const layoutOptions = offered.map((each): [string, string] => [each, LAYOUTS[each]]);
     setOptions('layout', layoutOptions, layout);
     setShown('layout-field', offered.length > 1 || layout !== 'plain');
-    setOptions('partner', [['', 'None'], ...others], ids.find((id) => id !== own?.id) ?? '');
+    setOptions('partner', [['', 'None'], ...others], partnerIdOf(impulseId.value));
     setShown('partner-field', others.length > 0);
     const [left, right = ''] = ids.map((id) => titleOf(id) ?? '');
     // A line holds about twenty letters, so long names are shown from just before they differ.
@@ -53,7 +58,7 @@ export function showLayoutFields(): void {
   menu.addEventListener('change', () => {
     const [own, other] = [impulseId.value, menu.value].map(findOwn);
     if (document.activeElement === menu) takeBack?.();
-    if (!own || (other?.id ?? own.id) === (readingOf(own.id).ids.find((id) => id !== own.id) ?? own.id)) return;
+    if (!own || (other?.id ?? '') === partnerIdOf(own.id)) return;
     const news = other ? `Paired with ${titleOf(other.id)}.` : 'The two play apart.';
     takeBack = offerUndo(news, `${other ? 'pairing' : 'parting'} ${titleOf(own.id)}`, choosePartner(own, other));
   });

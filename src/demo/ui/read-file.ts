@@ -3,7 +3,7 @@ import { ConvolverError, type LoadedImpulse, loadCurve, loadImpulse, type RawFor
 import { MAX_TAPS } from '../../common/limits.js';
 import { isEqualiser } from '../../formats/text/equaliser/read.js';
 import type { Player } from '../audio/player.js';
-import { PASTED_NAME } from '../impulses/entry.js';
+import { endingOf, PASTED_NAME } from '../impulses/entry.js';
 import { pathOf } from '../impulses/library.js';
 import type { PackFile } from '../impulses/packs.js';
 import type { NewImpulse } from '../impulses/store.js';
@@ -129,8 +129,7 @@ export class BatchReader {
 
   private async ask(dialog: 'ask' | 'long', file: PackFile, later: PackFile[], question = ''): Promise<Answer> {
     const { name, folder } = file;
-    const kindOf = (each: PackFile): string =>
-      `${/\.\w+$/.exec(each.name)?.[0].toLowerCase()} ${dialog === 'ask' && rateIn(each.folder)}`;
+    const kindOf = (each: PackFile): string => `${endingOf(each.name)} ${dialog === 'ask' && rateIn(each.folder)}`;
     const key = `${dialog} ${question} ${kindOf(file)}`;
     const given = this.answers.get(key);
     if (given) return given;
